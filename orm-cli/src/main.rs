@@ -1,0 +1,3 @@
+//! The `orm` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Catalogs, diffs, plans and DDL for orm's migrator.

@@ -1,0 +1,1 @@
+//! Values, the typed query builder and SQL rendering for orm.

@@ -1,0 +1,1 @@
+//! An async data layer for SQLite, PostgreSQL and MySQL: one schema block, typed queries, safe migrations.

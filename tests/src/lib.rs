@@ -1,0 +1,1 @@
+//! One suite, written once, run on every back end.
