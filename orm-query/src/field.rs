@@ -1,0 +1,155 @@
+//! How a Rust type becomes the value of a column.
+
+use std::borrow::Cow;
+
+use jiff::Timestamp;
+use jiff::civil::{Date, DateTime, Time};
+use rust_decimal::Decimal;
+use uuid::Uuid;
+
+use crate::convert::{self, coerce};
+use crate::{Kind, Value};
+
+/// Why a value could not be converted. `orm` adds the entity and the field.
+pub type FieldError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A Rust type that fits in one column.
+///
+/// `#[derive(orm::Field)]` implements it for a newtype or a plain enum. For anything else, say which
+/// [`Stored`] type holds it and convert both ways; either way may fail.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the value of a column",
+    label = "not a column type",
+    note = "for a type of your own, add `#[derive(orm::Field)]` or implement `orm::Field`"
+)]
+pub trait Field: Sized + Send + Sync + 'static {
+    /// What the column holds.
+    type Stored: Stored;
+
+    /// The value to store.
+    fn to_stored(&self) -> Result<Self::Stored, FieldError>;
+
+    /// The value that `stored` stands for.
+    fn from_stored(stored: Self::Stored) -> Result<Self, FieldError>;
+
+    /// Overridden to borrow instead of copying, or to store NULL.
+    #[doc(hidden)]
+    #[inline]
+    fn to_value(&self) -> Result<Value<'_>, FieldError> {
+        self.to_stored().map(Stored::into_value)
+    }
+
+    /// `value` is as the driver gave it: of any kind, or NULL.
+    #[doc(hidden)]
+    #[inline]
+    fn from_value(value: Value<'_>) -> Result<Self, FieldError> {
+        Self::from_stored(Stored::out_of_value(value)?)
+    }
+}
+
+/// A type that databases hold directly.
+///
+/// These are `bool`, `i64`, `f64`, `Decimal`, `String`, `Vec<u8>`, jiff's `Date`, `Time`, `DateTime` and `Timestamp`,
+/// `Uuid` and `serde_json::Value`.
+#[diagnostic::on_unimplemented(
+    message = "a database cannot hold `{Self}` directly",
+    note = "store it as bool, i64, f64, Decimal, String, Vec<u8>, a jiff date or time, Uuid or serde_json::Value"
+)]
+pub trait Stored: sealed::Stored + Sized + Send + Sync + 'static {
+    #[doc(hidden)]
+    const KIND: Kind;
+
+    #[doc(hidden)]
+    fn into_value(self) -> Value<'static>;
+
+    #[doc(hidden)]
+    fn out_of_value(value: Value<'_>) -> Result<Self, FieldError>;
+}
+
+mod sealed {
+    pub trait Stored {}
+}
+
+macro_rules! stored {
+    ($($kind:ident: $type:ty, $into:expr, $out_of:expr;)*) => {$(
+        impl sealed::Stored for $type {}
+
+        impl Stored for $type {
+            const KIND: Kind = Kind::$kind;
+
+            #[inline]
+            fn into_value(self) -> Value<'static> {
+                Value::$kind($into(self))
+            }
+
+            #[inline]
+            fn out_of_value(value: Value<'_>) -> Result<Self, FieldError> {
+                match value {
+                    Value::$kind(inner) => $out_of(inner),
+                    other => Self::out_of_value(coerce(other, Kind::$kind)?),
+                }
+            }
+        }
+    )*};
+}
+
+stored! {
+    Bool: bool, std::convert::identity, Ok;
+    Int: i64, std::convert::identity, Ok;
+    Float: f64, std::convert::identity, Ok;
+    Decimal: Decimal, std::convert::identity, |number: Decimal| Ok(number.normalize());
+    Text: String, Cow::Owned, |text: Cow<'_, str>| Ok(text.into_owned());
+    Bytes: Vec<u8>, Cow::Owned, |bytes: Cow<'_, [u8]>| Ok(bytes.into_owned());
+    Date: Date, std::convert::identity, Ok;
+    Time: Time, convert::cut_time, Ok;
+    DateTime: DateTime, convert::cut_datetime, Ok;
+    Timestamp: Timestamp, convert::cut_timestamp, Ok;
+    Uuid: Uuid, std::convert::identity, Ok;
+    Json: serde_json::Value, |json: Self| Cow::Owned(json.to_string()), |text: Cow<'_, str>| Ok(serde_json::from_str(&text)?);
+}
+
+/// What one cell of a row can be: a [`Field`], or an `Option` of one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the value of a column",
+    label = "not a column type",
+    note = "for a type of your own, add `#[derive(orm::Field)]` or implement `orm::Field`"
+)]
+pub trait Cell: Sized + Send + Sync + 'static {
+    /// How it is stored.
+    const KIND: Kind;
+
+    /// The value to bind.
+    fn encode(&self) -> Result<Value<'_>, FieldError>;
+
+    /// Reads what a driver gave.
+    fn decode(value: Value<'_>) -> Result<Self, FieldError>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Field> Cell for T {
+    const KIND: Kind = T::Stored::KIND;
+
+    #[inline]
+    fn encode(&self) -> Result<Value<'_>, FieldError> {
+        self.to_value()
+    }
+
+    #[inline]
+    fn decode(value: Value<'_>) -> Result<Self, FieldError> {
+        T::from_value(value)
+    }
+}
+
+impl<T: Field> Cell for Option<T> {
+    const KIND: Kind = T::Stored::KIND;
+
+    #[inline]
+    fn encode(&self) -> Result<Value<'_>, FieldError> {
+        self.as_ref().map_or(Ok(Value::Null(Self::KIND)), T::to_value)
+    }
+
+    #[inline]
+    fn decode(value: Value<'_>) -> Result<Self, FieldError> {
+        if value.is_null() { Ok(None) } else { T::from_value(value).map(Some) }
+    }
+}

@@ -1,0 +1,160 @@
+//! Untyped values, as they travel to and from a driver.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use jiff::Timestamp;
+use jiff::civil::{Date, DateTime, Time};
+use rust_decimal::Decimal;
+use uuid::Uuid;
+
+use crate::{Dialect, FieldError, convert};
+
+/// How a value is stored, whatever its Rust type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub enum Kind {
+    Bool,
+    Int,
+    Float,
+    Decimal,
+    Text,
+    Bytes,
+    Date,
+    Time,
+    DateTime,
+    Timestamp,
+    Uuid,
+    Json,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Bool => "a boolean",
+            Self::Int => "a 64-bit integer",
+            Self::Float => "a floating-point number",
+            Self::Decimal => "a decimal",
+            Self::Text => "text",
+            Self::Bytes => "bytes",
+            Self::Date => "a date",
+            Self::Time => "a time of day",
+            Self::DateTime => "a date and time",
+            Self::Timestamp => "an instant",
+            Self::Uuid => "a UUID",
+            Self::Json => "JSON",
+        })
+    }
+}
+
+/// One value of a parameter or of a result column.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub enum Value<'a> {
+    /// PostgreSQL needs the type of a NULL parameter. In a result the kind means nothing.
+    Null(Kind),
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Decimal(Decimal),
+    Text(Cow<'a, str>),
+    Bytes(Cow<'a, [u8]>),
+    Date(Date),
+    Time(Time),
+    DateTime(DateTime),
+    Timestamp(Timestamp),
+    Uuid(Uuid),
+    /// JSON text.
+    Json(Cow<'a, str>),
+    /// An array parameter, only where the dialect binds arrays. Every element has this kind.
+    List(Kind, Box<[Value<'a>]>),
+}
+
+impl Value<'_> {
+    /// The kind of the value, or of a list's elements.
+    pub fn kind(&self) -> Kind {
+        match self {
+            Self::Null(kind) | Self::List(kind, _) => *kind,
+            Self::Bool(_) => Kind::Bool,
+            Self::Int(_) => Kind::Int,
+            Self::Float(_) => Kind::Float,
+            Self::Decimal(_) => Kind::Decimal,
+            Self::Text(_) => Kind::Text,
+            Self::Bytes(_) => Kind::Bytes,
+            Self::Date(_) => Kind::Date,
+            Self::Time(_) => Kind::Time,
+            Self::DateTime(_) => Kind::DateTime,
+            Self::Timestamp(_) => Kind::Timestamp,
+            Self::Uuid(_) => Kind::Uuid,
+            Self::Json(_) => Kind::Json,
+        }
+    }
+
+    /// Whether this is SQL's NULL.
+    #[inline]
+    pub fn is_null(&self) -> bool {
+        matches!(self, Self::Null(_))
+    }
+
+    /// The same value, without copying its text.
+    pub fn borrowed(&self) -> Value<'_> {
+        match self {
+            Self::Text(text) => Value::Text(Cow::Borrowed(text)),
+            Self::Json(text) => Value::Json(Cow::Borrowed(text)),
+            Self::Bytes(bytes) => Value::Bytes(Cow::Borrowed(bytes)),
+            Self::List(kind, items) => Value::List(*kind, items.iter().map(Value::borrowed).collect()),
+            plain => plain.clone(),
+        }
+    }
+
+    /// The same value, borrowing nothing.
+    pub fn into_owned(self) -> Value<'static> {
+        match self {
+            Self::Null(kind) => Value::Null(kind),
+            Self::Bool(value) => Value::Bool(value),
+            Self::Int(value) => Value::Int(value),
+            Self::Float(value) => Value::Float(value),
+            Self::Decimal(value) => Value::Decimal(value),
+            Self::Text(text) => Value::Text(Cow::Owned(text.into_owned())),
+            Self::Bytes(bytes) => Value::Bytes(Cow::Owned(bytes.into_owned())),
+            Self::Date(value) => Value::Date(value),
+            Self::Time(value) => Value::Time(value),
+            Self::DateTime(value) => Value::DateTime(value),
+            Self::Timestamp(value) => Value::Timestamp(value),
+            Self::Uuid(value) => Value::Uuid(value),
+            Self::Json(text) => Value::Json(Cow::Owned(text.into_owned())),
+            Self::List(kind, items) => Value::List(kind, items.into_iter().map(Value::into_owned).collect()),
+        }
+    }
+
+    /// Refuses a value that `dialect` would change or cannot hold.
+    #[inline]
+    pub fn check(&self, dialect: Dialect) -> Result<(), FieldError> {
+        let refuse = |what: &str| Err(format!("{dialect} cannot hold {what}").into());
+        // SQLite compares dates as text, and MySQL's calendar starts in year 0 with no leap day.
+        let year =
+            |year: i16| if year < 1 && dialect != Dialect::Postgres { refuse("a year before 1") } else { Ok(()) };
+        match self {
+            Self::Float(number) if number.is_nan() && dialect != Dialect::Postgres => refuse("NaN"),
+            Self::Float(number) if number.is_infinite() && dialect.is_mysql_family() => refuse("infinity"),
+            Self::Text(text) if dialect == Dialect::Postgres && text.contains('\0') => {
+                refuse("a NUL character in text")
+            }
+            Self::Json(text) if dialect == Dialect::Postgres && has_escaped_nul(text) => {
+                refuse("a NUL character in JSON")
+            }
+            Self::Decimal(number) if dialect == Dialect::Sqlite && convert::sqlite_number(*number).is_none() => {
+                refuse("this decimal exactly: it keeps whole numbers of 64 bits, and others to about 15 digits")
+            }
+            Self::Date(date) => year(date.year()),
+            Self::DateTime(moment) => year(moment.year()),
+            Self::Timestamp(moment) => year(convert::utc(*moment).year()),
+            Self::List(_, items) => items.iter().try_for_each(|item| item.check(dialect)),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn has_escaped_nul(json: &str) -> bool {
+    json.contains("\\u0000") && json.split("\\\\").any(|piece| piece.contains("\\u0000"))
+}
