@@ -1,0 +1,108 @@
+//! Errors and warnings, and how they are shown.
+
+use std::fmt::{self, Write};
+
+use crate::Span;
+
+/// Whether a [`Diagnostic`] stops the schema from being used.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    /// The schema cannot be used.
+    Error,
+    /// The schema works, though perhaps not as meant.
+    Warning,
+}
+
+/// One problem in a schema. `Display` gives one line with no location; [`Diagnostic::render`] gives it all.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Diagnostic {
+    /// Error or warning.
+    pub severity: Severity,
+    /// What is wrong.
+    pub message: String,
+    /// What to do about it.
+    pub help: Option<String>,
+    /// A line that, added to the schema, puts it right.
+    pub paste: Option<String>,
+    /// Where it is.
+    pub span: Span,
+}
+
+/// Characters of a long line that an excerpt shows on each side of the place.
+const EXCERPT_REACH: usize = 100;
+
+impl Diagnostic {
+    /// An error at `span`.
+    pub fn error(span: &Span, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Error, message: message.into(), help: None, paste: None, span: span.clone() }
+    }
+
+    /// A warning at `span`.
+    pub fn warning(span: &Span, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
+    }
+
+    /// Adds advice.
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    /// Whether this is an error.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The diagnostic as a compiler would print it: message, place, excerpt and advice, ending in a newline.
+    pub fn render(&self) -> String {
+        let label = if self.is_error() { "error" } else { "warning" };
+        let gutter = " ".repeat(self.span.line.to_string().len());
+        let mut out = format!("{label}: {}\n", self.message);
+        if self.span.line > 0 || self.span.path().is_some() {
+            let _ = writeln!(out, "{gutter}--> {}", self.span);
+        }
+        if let Some((line, marker)) = self.excerpt() {
+            let _ = writeln!(out, "{gutter} |\n{} | {line}\n{gutter} | {marker}", self.span.line);
+        }
+        if let Some(advice) = self.advice() {
+            let _ = writeln!(out, "{gutter} = help: {advice}");
+        }
+        // A file's control characters must not reach the terminal.
+        out.replace(|c: char| c.is_control() && c != '\n', " ")
+    }
+
+    fn advice(&self) -> Option<String> {
+        match (&self.help, &self.paste) {
+            (Some(help), Some(paste)) => Some(format!("{help} `{paste}`")),
+            (help, paste) => help.clone().or_else(|| paste.clone()),
+        }
+    }
+
+    fn excerpt(&self) -> Option<(String, String)> {
+        let line = self.span.source.as_ref()?.text.lines().nth(self.span.line.checked_sub(1)?)?;
+        let before = self.span.column.saturating_sub(1);
+        let skipped = before.saturating_sub(EXCERPT_REACH);
+        let shown: String = line.chars().skip(skipped).take(before - skipped + EXCERPT_REACH).collect();
+        let marker = " ".repeat(before - skipped) + &"^".repeat(self.span.length.clamp(1, EXCERPT_REACH));
+        Some((shown.trim_end().to_owned(), marker))
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        self.advice().map_or(Ok(()), |advice| write!(f, "; {advice}"))
+    }
+}
+
+/// The errors that stop a schema from being used. `Display` renders each of them.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Errors(pub Vec<Diagnostic>);
+
+impl fmt::Display for Errors {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rendered: Vec<String> = self.0.iter().map(Diagnostic::render).collect();
+        f.write_str(rendered.join("\n").trim_end())
+    }
+}
+
+impl std::error::Error for Errors {}
