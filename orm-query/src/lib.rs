@@ -1,5 +1,6 @@
 //! Values, the typed query builder and SQL rendering for orm.
 
+mod builder;
 pub mod convert;
 mod dialect;
 mod error;
@@ -8,8 +9,10 @@ mod record;
 mod row;
 mod sql;
 mod table;
+mod tree;
 mod value;
 
+pub use builder::*;
 pub use dialect::Dialect;
 pub use error::{Culprit, Error, ErrorKind, Result};
 pub use field::{Cell, Field, FieldError, Stored};

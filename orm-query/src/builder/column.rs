@@ -1,0 +1,197 @@
+//! Handles to columns, and what `schema!` declares with them.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::marker::{NotNull, Nullness, PerRow};
+use crate::Record;
+use crate::tree::ColumnId;
+
+/// A column of a table, of a subquery, or of a query's group keys.
+///
+/// `T` is its Rust type and `L` its [level](super::Level). It is `Copy`, and has all the methods of an `Expr`.
+/// It means something only inside the query that gave it out.
+pub struct Col<T, L = PerRow> {
+    pub(crate) id: ColumnId,
+    marker: PhantomData<fn() -> (T, L)>,
+}
+
+/// The key of an entity whose `Primary` line names several fields. It compares and sorts part by part.
+pub struct CompositeKey<E, N = NotNull, L = PerRow> {
+    pub(crate) at: Anchor,
+    marker: PhantomData<fn(E, N) -> L>,
+}
+
+/// Where a run of columns starts.
+#[derive(Clone, Copy, Debug)]
+pub struct Anchor(pub(crate) ColumnId);
+
+impl Anchor {
+    /// The column `ahead` places after the first.
+    #[inline]
+    pub fn col<T, L>(self, ahead: usize) -> Col<T, L> {
+        Col { id: self.0.plus(ahead), marker: PhantomData }
+    }
+
+    /// The key of the entity that starts here.
+    #[inline]
+    pub fn composite<E, N, L>(self, _: usize) -> CompositeKey<E, N, L> {
+        CompositeKey { at: self, marker: PhantomData }
+    }
+
+    /// Moves past `width` columns, and returns where they start.
+    #[inline]
+    pub fn take(&mut self, width: usize) -> Self {
+        std::mem::replace(self, Self(self.0.plus(width)))
+    }
+}
+
+impl<T, L> Clone for Col<T, L> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T, L> Copy for Col<T, L> {}
+
+impl<T, L> fmt::Debug for Col<T, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Col").field(&self.id.index).finish()
+    }
+}
+
+impl<E, N, L> Clone for CompositeKey<E, N, L> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<E, N, L> Copy for CompositeKey<E, N, L> {}
+
+impl<E, N, L> fmt::Debug for CompositeKey<E, N, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("CompositeKey").field(&self.at.0.index).finish()
+    }
+}
+
+/// An entity that queries can name. Only `schema!` implements it.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not an entity of a schema")]
+pub trait Queryable: Record {
+    /// Its columns, such as `GameCols`.
+    type Cols<N: Nullness, L>: Copy;
+
+    #[doc(hidden)]
+    fn cols<N: Nullness, L>(at: Anchor) -> Self::Cols<N, L>;
+}
+
+/// The columns of one entity, such as `GameCols`. Only `schema!` implements it.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not the columns of an entity")]
+pub trait EntityCols: Copy {
+    /// The entity.
+    type Record: Queryable;
+    /// Whether it is on the outer side of a join.
+    type Null: Nullness;
+    /// Whether it is a row or a group key.
+    type Level;
+
+    #[doc(hidden)]
+    fn anchor(&self) -> Anchor;
+}
+
+/// Declares `GameCols` for `schema!`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! entity_cols {
+    ($(#[$attribute:meta])* $cols:ident for $record:ty {
+        $($(#[$field_attribute:meta])* $field:ident: $mode:ident $type:ty = $index:expr,)*
+    }) => {
+        $(#[$attribute])*
+        pub struct $cols<Null__: $crate::Nullness = $crate::NotNull, Level__ = $crate::PerRow> {
+            $($(#[$field_attribute])* pub $field: $crate::entity_col!($mode $record, $type, Null__, Level__),)*
+            __at: $crate::CompositeKey<$record, Null__, Level__>,
+        }
+
+        #[automatically_derived]
+        impl<Null__: $crate::Nullness, Level__> ::core::clone::Clone for $cols<Null__, Level__> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+
+        #[automatically_derived]
+        impl<Null__: $crate::Nullness, Level__> ::core::marker::Copy for $cols<Null__, Level__> {}
+
+        #[automatically_derived]
+        impl<Null__: $crate::Nullness, Level__> ::core::fmt::Debug for $cols<Null__, Level__> {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.write_str(::core::stringify!($cols))
+            }
+        }
+
+        #[automatically_derived]
+        impl $crate::Queryable for $record {
+            type Cols<Null__: $crate::Nullness, Level__> = $cols<Null__, Level__>;
+
+            fn cols<Null__: $crate::Nullness, Level__>(__at: $crate::Anchor) -> $cols<Null__, Level__> {
+                $cols { $($field: $crate::entity_col!($mode __at at $index),)* __at: __at.composite(0) }
+            }
+        }
+
+        #[automatically_derived]
+        impl<Null__: $crate::Nullness, Level__> $crate::EntityCols for $cols<Null__, Level__> {
+            type Record = $record;
+            type Null = Null__;
+            type Level = Level__;
+
+            fn anchor(&self) -> $crate::Anchor {
+                self.__at.anchor()
+            }
+        }
+    };
+}
+
+/// The type, or the value, of one field of `GameCols`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! entity_col {
+    (composite $anchor:ident at $index:expr) => { $anchor.composite($index) };
+    ($mode:ident $anchor:ident at $index:expr) => { $anchor.col($index) };
+    (required $record:ty, $type:ty, $null:ty, $level:ty) => { $crate::Col<<$null as $crate::Nullness>::Of<$type>, $level> };
+    (optional $record:ty, $type:ty, $null:ty, $level:ty) => { $crate::Col<::core::option::Option<$type>, $level> };
+    (composite $record:ty, $type:ty, $null:ty, $level:ty) => { $crate::CompositeKey<$record, $null, $level> };
+}
+
+impl<E, N, L> CompositeKey<E, N, L> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn anchor(&self) -> Anchor {
+        self.at
+    }
+}
+
+/// An entity's table. `schema!` declares one as a constant with the entity's name.
+///
+/// On its own it is the query for all rows.
+pub struct Table<E>(PhantomData<fn() -> E>);
+
+impl<E> Table<E> {
+    #[doc(hidden)]
+    #[allow(clippy::new_without_default)]
+    pub const fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<E> Clone for Table<E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<E> Copy for Table<E> {}
+
+impl<E: Record> fmt::Debug for Table<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Table").field(&E::table().entity).finish()
+    }
+}

@@ -1,0 +1,3 @@
+//! The typed query builder.
+
+pub use orm_query::{Col, CompositeKey, Maybe, NotNull, Nullness, PerGroup, PerRow, Table};
