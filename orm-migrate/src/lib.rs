@@ -2,6 +2,7 @@
 
 mod catalog;
 mod plan;
+pub mod versioned;
 
 pub use catalog::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, Object, ObjectKind, Table};
 pub use orm_query::Dialect;

@@ -1,0 +1,312 @@
+//! What a hand-written statement does, as far as its first words tell.
+
+use orm_query::Dialect;
+
+use super::lexer::{Lexer, Token, TokenKind};
+use super::script::{Action, Script, Statement};
+
+/// A table or an index that a statement names.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Name {
+    /// As the statement writes it, with any quotes and schema.
+    pub sql: String,
+    /// Its last part, without quotes.
+    pub plain: String,
+}
+
+/// Data that a statement may destroy.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loss {
+    /// Such as "drops table game".
+    pub what: String,
+    /// A query for how many rows or values are at stake, if that can be known.
+    pub count: Option<String>,
+}
+
+impl Script {
+    /// What running it may destroy, outside rebuilds. With `rewrites`, also by changing values or their types.
+    pub fn losses(&self, done: usize, rewrites: bool) -> Vec<(usize, Loss)> {
+        let mut rebuilding = false;
+        let mut losses = Vec::new();
+        for item in self.segments_after(done).iter().flat_map(|segment| segment.items) {
+            match &item.action {
+                Action::BeginRebuild { .. } => rebuilding = true,
+                Action::EndRebuild => rebuilding = false,
+                Action::Run(statement) if !rebuilding => {
+                    losses.extend(statement.losses(rewrites).into_iter().map(|loss| (item.line, loss)));
+                }
+                _ => {}
+            }
+        }
+        losses
+    }
+}
+
+impl Statement {
+    fn words(&self) -> Words<'_> {
+        Words { sql: &self.sql, tokens: Lexer::new(&self.sql, self.dialect) }
+    }
+
+    fn starts_with_any(&self, words: &[&str]) -> bool {
+        self.words().eat_any(words)
+    }
+
+    fn mentions(&self, words: &[&str]) -> bool {
+        self.words().tokens.any(|token| token.is_any(words))
+    }
+
+    /// Its start, on one line, for messages.
+    pub fn summary(&self) -> String {
+        const LONGEST: usize = 72;
+        let mut letters = self.sql.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+        let start: String = letters.by_ref().take(LONGEST).collect();
+        if letters.next().is_some() { start + "..." } else { start }
+    }
+
+    pub(super) fn begins(&self) -> bool {
+        let mut words = self.words();
+        words.eat(&["START", "TRANSACTION"]) || words.eat(&["BEGIN"]) && !words.eat(&["NOT", "ATOMIC"])
+    }
+
+    pub(super) fn commits(&self) -> bool {
+        self.starts_with_any(&["COMMIT", "END"])
+    }
+
+    /// MySQL commits around nearly everything that is not a query or a change of rows.
+    pub(super) fn commits_implicitly(&self) -> bool {
+        let stays = [
+            "INSERT",
+            "UPDATE",
+            "DELETE",
+            "REPLACE",
+            "SELECT",
+            "WITH",
+            "SET",
+            "DO",
+            "SAVEPOINT",
+            "RELEASE",
+            "ROLLBACK",
+        ];
+        self.dialect.is_mysql_family() && !self.starts_with_any(&stays)
+    }
+
+    pub(super) fn why_unsupported(&self) -> Option<&'static str> {
+        if self.starts_with_any(&["COPY"]) && self.mentions(&["STDIN"]) {
+            Some("COPY ... FROM stdin needs psql; use INSERT (pg_dump --inserts)")
+        } else if self.starts_with_any(&["ROLLBACK", "ABORT"]) && !self.mentions(&["TO"]) {
+            Some("ROLLBACK would leave the migration recorded but not applied")
+        } else {
+            None
+        }
+    }
+
+    /// Whether it sets something that later statements may rely on, and so is run again when a file is resumed.
+    pub fn sets_session(&self) -> bool {
+        let in_versioned_comment = self.sql.starts_with("/*!") && self.sql.split_whitespace().nth(1) == Some("SET");
+        self.starts_with_any(&["SET", "USE", "PREPARE", "DEALLOCATE"])
+            || self.starts_with_any(&["SELECT"]) && self.mentions(&["set_config"])
+            || in_versioned_comment
+    }
+
+    /// MySQL's LOCK TABLES shuts out the history table too, until UNLOCK TABLES.
+    pub fn locks_tables(&self) -> Option<bool> {
+        (self.dialect.is_mysql_family() && self.starts_with_any(&["LOCK", "UNLOCK"]))
+            .then(|| self.starts_with_any(&["LOCK"]))
+    }
+
+    /// With foreign keys on, SQLite's DROP TABLE deletes every row first, and that cascades to other tables.
+    pub fn needs_foreign_keys_off(&self) -> bool {
+        let turns_them_off =
+            self.words().eat(&["PRAGMA", "foreign_keys"]) && self.mentions(&["OFF", "0", "FALSE", "NO"]);
+        self.dialect == Dialect::Sqlite && (turns_them_off || self.words().eat(&["DROP", "TABLE"]))
+    }
+
+    /// The table that it creates, if it would fail where that exists.
+    pub fn created_table(&self) -> Option<Name> {
+        let mut words = self.words();
+        (words.eat(&["CREATE", "TABLE"]) && !words.eat(&["IF", "NOT"])).then(|| words.name())?
+    }
+
+    /// The index that it builds concurrently, which a failure leaves behind, invalid.
+    pub fn concurrent_index(&self) -> Option<Name> {
+        let mut words = self.words();
+        if !words.eat(&["CREATE", "INDEX", "CONCURRENTLY"])
+            && !words.eat(&["CREATE", "UNIQUE", "INDEX", "CONCURRENTLY"])
+        {
+            return None;
+        }
+        words.eat(&["IF", "NOT", "EXISTS"]);
+        (!words.eat(&["ON"])).then(|| words.name())?
+    }
+
+    fn losses(&self, rewrites: bool) -> Vec<Loss> {
+        let mut words = self.words();
+        let unknown = || vec![Loss { what: format!("runs `{}`", self.summary()), count: None }];
+        let of_tables = |verb: &str, tables: Vec<Name>| {
+            if tables.is_empty() || self.mentions(&["JOIN"]) && self.dialect.is_mysql_family() {
+                return unknown();
+            }
+            tables.iter().map(|table| Loss::of_rows(format!("{verb} {}", table.plain), table)).collect()
+        };
+        if words.eat(&["DROP", "TABLE"]) {
+            words.eat(&["IF", "EXISTS"]);
+            of_tables("drops table", words.names())
+        } else if self.starts_with_any(&["DROP", "TRUNCATE"]) && self.mentions(&["CASCADE"]) {
+            let holds_no_data = words.eat(&["DROP"]) && words.eat_any(&["VIEW", "INDEX", "TRIGGER"]);
+            if holds_no_data { Vec::new() } else { unknown() }
+        } else if words.eat(&["TRUNCATE"]) {
+            words.eat(&["TABLE"]);
+            of_tables("empties table", words.names())
+        } else if words.eat(&["CREATE", "OR", "REPLACE", "TABLE"]) {
+            of_tables("replaces table", words.names())
+        } else if words.eat(&["DELETE", "FROM"]) {
+            of_tables("deletes from table", words.names())
+        } else if words.eat(&["ALTER", "TABLE"]) {
+            words.eat(&["IF", "EXISTS"]);
+            words.name().map_or_else(unknown, |table| altered_columns(&table, words, rewrites))
+        } else if rewrites && words.eat(&["UPDATE"]) {
+            of_tables("overwrites values in table", words.names())
+        } else {
+            let drops_everything = words.eat(&["DROP", "DATABASE"]) || words.eat(&["DROP", "SCHEMA"]);
+            let runs_code = self.starts_with_any(&["DO", "CALL", "EXECUTE", "BEGIN", "IF"]);
+            let changes_rows = self.starts_with_any(&["DELETE", "REPLACE", "MERGE"])
+                || self.starts_with_any(&["WITH", "INSERT"]) && self.mentions(&["DELETE", "UPDATE", "REPLACE"]);
+            if drops_everything || rewrites && runs_code || changes_rows { unknown() } else { Vec::new() }
+        }
+    }
+}
+
+impl Loss {
+    fn of_rows(what: String, table: &Name) -> Loss {
+        Loss { what, count: Some(format!("SELECT count(*) FROM {}", table.sql)) }
+    }
+
+    fn of_values(verb: &str, table: &Name, column: &Name) -> Loss {
+        // Qualified, because SQLite takes an unknown name in double quotes for a string.
+        let count = format!("SELECT count(t.{}) FROM {} t", column.sql, table.sql);
+        Loss { what: format!("{verb} column {}.{}", table.plain, column.plain), count: Some(count) }
+    }
+}
+
+/// Goes through the comma-separated actions of an ALTER TABLE.
+fn altered_columns(table: &Name, mut words: Words, rewrites: bool) -> Vec<Loss> {
+    let not_columns = ["CONSTRAINT", "INDEX", "KEY", "PRIMARY", "FOREIGN", "CHECK"];
+    let mut losses = Vec::new();
+    loop {
+        if words.eat(&["DROP", "PARTITION"]) || words.eat(&["TRUNCATE", "PARTITION"]) {
+            losses.push(Loss::of_rows(format!("drops a partition of {}", table.plain), table));
+        } else if words.eat(&["DROP"]) && !words.eat_any(&not_columns) {
+            losses.extend(words.column().map(|column| Loss::of_values("drops", table, &column)));
+        } else if rewrites && words.eat_any(&["MODIFY", "CHANGE"]) {
+            losses.extend(words.column().map(|column| Loss::of_values("converts", table, &column)));
+        } else if rewrites && words.eat(&["ALTER"]) {
+            let retyped = words.column().filter(|_| words.eat(&["TYPE"]) || words.eat(&["SET", "DATA"]));
+            losses.extend(retyped.map(|column| Loss::of_values("converts", table, &column)));
+        }
+        if !words.skip_past_comma() {
+            return losses;
+        }
+    }
+}
+
+/// A cursor over a statement's code.
+struct Words<'a> {
+    sql: &'a str,
+    tokens: Lexer<'a>,
+}
+
+impl<'a> Words<'a> {
+    fn next(&mut self) -> Option<Token<'a>> {
+        self.tokens.find(|token| token.kind != TokenKind::Comment)
+    }
+
+    /// Passes over `words` if they all come next.
+    fn eat(&mut self, words: &[&str]) -> bool {
+        let start = self.tokens.position;
+        let found = words.iter().all(|word| self.next().is_some_and(|token| token.is(word)));
+        if !found {
+            self.tokens.position = start;
+        }
+        found
+    }
+
+    fn eat_any(&mut self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.eat(&[word]))
+    }
+
+    fn name(&mut self) -> Option<Name> {
+        self.eat(&["ONLY"]);
+        let mut part = self.next()?;
+        let start = part.start;
+        while self.eat(&["."]) {
+            part = self.next()?;
+        }
+        let is_name = matches!(part.kind, TokenKind::Word | TokenKind::QuotedName);
+        is_name.then(|| Name { sql: self.sql[start..part.end()].to_owned(), plain: part.unquoted() })
+    }
+
+    fn names(&mut self) -> Vec<Name> {
+        let mut names = Vec::from_iter(self.name());
+        while self.eat(&[","]) {
+            names.extend(self.name());
+        }
+        names
+    }
+
+    fn column(&mut self) -> Option<Name> {
+        self.eat(&["COLUMN"]);
+        self.eat(&["IF", "EXISTS"]);
+        self.name()
+    }
+
+    /// False at the end of the statement.
+    fn skip_past_comma(&mut self) -> bool {
+        let mut depth = 0_i64;
+        while let Some(token) = self.next() {
+            depth += i64::from(token.is("(")) - i64::from(token.is(")"));
+            if depth == 0 && token.is(",") {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn losses(sql: &str) -> Vec<String> {
+        let statement = Statement { sql: sql.to_owned(), dialect: Dialect::Postgres };
+        statement.losses(true).into_iter().map(|loss| loss.what).collect()
+    }
+
+    #[test]
+    fn destructive_statements_are_recognised() {
+        assert_eq!(losses(r#"drop table if exists a, public."b c" cascade"#), ["drops table a", "drops table b c"]);
+        assert_eq!(
+            losses(
+                "ALTER TABLE ONLY t DROP CONSTRAINT k, ADD x numeric(1, 2), DROP a, DROP COLUMN IF EXISTS b, ALTER c TYPE int"
+            ),
+            ["drops column t.a", "drops column t.b", "converts column t.c"]
+        );
+        assert_eq!(losses("/* why */ DELETE FROM t WHERE a"), ["deletes from table t"]);
+        assert_eq!(losses("TRUNCATE t"), ["empties table t"]);
+        assert_eq!(losses("UPDATE t SET a = NULL"), ["overwrites values in table t"]);
+        assert_eq!(losses("DROP TYPE mood CASCADE"), ["runs `DROP TYPE mood CASCADE`"]);
+        assert_eq!(losses("WITH d AS (DELETE FROM t) SELECT 1"), ["runs `WITH d AS (DELETE FROM t) SELECT 1`"]);
+    }
+
+    #[test]
+    fn harmless_statements_are_not() {
+        for sql in [
+            "DROP INDEX i",
+            "DROP VIEW v CASCADE",
+            "ALTER TABLE t ALTER a DROP NOT NULL, ALTER COLUMN b DROP DEFAULT",
+            "ALTER TABLE t RENAME a TO b",
+            "INSERT INTO t VALUES ('DROP TABLE t')",
+        ] {
+            assert_eq!(losses(sql), [""; 0], "{sql}");
+        }
+    }
+}

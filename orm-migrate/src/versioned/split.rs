@@ -1,0 +1,292 @@
+//! Cuts a SQL file into statements, keeping the bodies of triggers, functions and procedures whole.
+
+use orm_query::Dialect;
+
+use super::lexer::{Lexer, Token, TokenKind};
+
+#[derive(Debug)]
+pub enum Piece<'a> {
+    /// A comment between statements.
+    Comment(&'a str),
+    /// Without its delimiter.
+    Statement(&'a str),
+}
+
+/// Each piece comes with the offset at which it starts, and so does an error.
+pub fn split(text: &str, dialect: Dialect) -> Result<Vec<(usize, Piece<'_>)>, (usize, String)> {
+    let mut lexer = Lexer::new(text, dialect);
+    let mut delimiter = ";";
+    let mut pieces = Vec::new();
+    while let Some(first) = lexer.clone().next() {
+        let line = || text[first.start..].lines().next().unwrap_or_default();
+        if first.kind == TokenKind::Comment {
+            pieces.push((first.start, Piece::Comment(first.text)));
+            lexer.position = first.end();
+        } else if first.is("DELIMITER") && dialect.is_mysql_family() {
+            let Some(new) = line().split_whitespace().nth(1) else {
+                return Err((first.start, "DELIMITER needs the new delimiter after it".into()));
+            };
+            delimiter = new;
+            lexer.position = first.start + line().len();
+        } else if first.is("\\") {
+            // pg_dump brackets its output with these two, which mean nothing to a server.
+            if !matches!(line().split_whitespace().next(), Some("\\restrict" | "\\unrestrict")) {
+                return Err((first.start, "this is a command of the database's own client, not SQL".into()));
+            }
+            lexer.position = first.start + line().len();
+        } else {
+            let end = statement_end(text, &mut lexer, dialect, delimiter)?;
+            if end > first.start {
+                pieces.push((first.start, Piece::Statement(&text[first.start..end])));
+            }
+        }
+    }
+    Ok(pieces)
+}
+
+/// Reads one statement and its delimiter, and gives the end of its last token.
+fn statement_end(text: &str, lexer: &mut Lexer, dialect: Dialect, delimiter: &str) -> Result<usize, (usize, String)> {
+    let mut nesting = Nesting::new(dialect, lexer);
+    let mut end = 0;
+    while let Some(token) = lexer.next() {
+        match token.kind {
+            TokenKind::Comment => continue,
+            TokenKind::Unclosed => return Err((token.start, "this quote or comment is never closed".into())),
+            _ if token.text.contains(['\0', char::REPLACEMENT_CHARACTER]) => {
+                return Err((token.start, "this is not UTF-8 text; save the file as UTF-8".into()));
+            }
+            // A delimiter may touch a word, as in `END$$`.
+            TokenKind::Word | TokenKind::Symbol if delimiter != ";" => {
+                let starts_here = |at: &usize| text.get(*at..).is_some_and(|rest| rest.starts_with(delimiter));
+                if let Some(at) = (token.start..token.end()).find(starts_here) {
+                    lexer.position = at + delimiter.len();
+                    return Ok(if at > token.start { at } else { end });
+                }
+            }
+            TokenKind::Symbol if token.is(";") && nesting.is_closed() => break,
+            _ => nesting.advance(token, lexer),
+        }
+        end = token.end();
+    }
+    Ok(end)
+}
+
+/// What is open at a point in a statement, and so whether a semicolon there ends it.
+struct Nesting<'a> {
+    dialect: Dialect,
+    has_body: bool,
+    parentheses: usize,
+    blocks: Vec<Block>,
+    previous: Option<Token<'a>>,
+}
+
+#[derive(PartialEq)]
+enum Block {
+    /// Ends at any END.
+    Case,
+    /// Ends at an END that starts a statement. Elsewhere `end` may be a column.
+    Statements,
+}
+
+impl<'a> Nesting<'a> {
+    fn new(dialect: Dialect, lexer: &Lexer) -> Self {
+        Self { dialect, has_body: has_body(lexer), parentheses: 0, blocks: Vec::new(), previous: None }
+    }
+
+    fn is_closed(&self) -> bool {
+        // Only PostgreSQL's rules hold statements in parentheses; elsewhere an open one is a mistake.
+        self.blocks.is_empty() && (self.parentheses == 0 || self.dialect != Dialect::Postgres)
+    }
+
+    fn advance(&mut self, token: Token<'a>, ahead: &Lexer) {
+        if token.is("(") {
+            self.parentheses += 1;
+        } else if token.is(")") {
+            self.parentheses = self.parentheses.saturating_sub(1);
+        } else if self.has_body && self.parentheses == 0 && token.kind == TokenKind::Word && !self.after(&[".", "@"]) {
+            self.keyword(token, ahead);
+        }
+        self.previous = Some(token);
+    }
+
+    fn after(&self, texts: &[&str]) -> bool {
+        self.previous.is_some_and(|previous| previous.is_any(texts))
+    }
+
+    fn keyword(&mut self, token: Token, ahead: &Lexer) {
+        let before = |texts: &[&str]| ahead.clone().code().next().is_some_and(|next| next.is_any(texts));
+        if token.is("END") {
+            let starts_statement = self.after(&[";", "BEGIN", "ATOMIC"]);
+            // MariaDB's FOR loop is not counted, because the word has so many other uses.
+            if self.blocks.last() == Some(&Block::Case) || starts_statement && !before(&["FOR"]) || before(&["REPEAT"])
+            {
+                self.blocks.pop();
+            }
+        } else if self.after(&["END"]) {
+            // The second word of END IF, END CASE and the like.
+        } else if token.is("CASE") {
+            self.blocks.push(Block::Case);
+        } else if token.is("BEGIN") {
+            let is_column = self.after(&[",", "=", "SET", "SELECT", "WHERE", "AND", "OR", "BY", "OF", "IF", "DECLARE"])
+                || before(&[",", "=", "<", ">", ";", "FROM", "IS"]);
+            if !is_column && (self.dialect != Dialect::Postgres || before(&["ATOMIC"])) {
+                self.blocks.push(Block::Statements);
+            }
+        } else if self.dialect.is_mysql_family()
+            && (token.is_any(&["LOOP", "WHILE"])
+                || token.is("REPEAT") && !before(&["("])
+                || token.is("IF") && opens_if(ahead))
+        {
+            self.blocks.push(Block::Statements);
+        }
+    }
+}
+
+/// Whether the statement defines a routine or a trigger, or is one of MariaDB's compound statements.
+fn has_body(lexer: &Lexer) -> bool {
+    let mut tokens = lexer.clone().code();
+    match tokens.next() {
+        Some(first) if first.is_any(&["CREATE", "ALTER"]) => {
+            let routines = ["TRIGGER", "FUNCTION", "PROCEDURE", "EVENT"];
+            let object = |token: &Token| token.is_any(&routines) || token.is_any(&["TABLE", "VIEW", "INDEX", ";"]);
+            // The longest way there is `OR REPLACE DEFINER = user @ host AGGREGATE`.
+            tokens.take(12).find(object).is_some_and(|object| object.is_any(&routines))
+        }
+        Some(first) if first.is("BEGIN") => {
+            tokens.take(2).filter(|token| token.is_any(&["NOT", "ATOMIC"])).count() == 2
+        }
+        first => first.is_some_and(|first| first.is_any(&["IF", "CASE", "WHILE", "LOOP", "REPEAT"])),
+    }
+}
+
+/// Whether the IF just read starts a statement, and is not the function `IF(a, b, c)` or the clause `IF EXISTS name`.
+fn opens_if(ahead: &Lexer) -> bool {
+    let mut tokens = ahead.clone().code().skip_while(|token| token.is("NOT"));
+    match tokens.next() {
+        Some(first) if first.is("EXISTS") => tokens.next().is_some_and(|next| next.is("(")),
+        Some(first) if first.is("(") => {
+            let mut depth = 1;
+            for token in tokens {
+                depth += i64::from(token.is("(")) - i64::from(token.is(")"));
+                if depth == 0 || depth == 1 && token.is(",") || token.is(";") {
+                    return depth == 0;
+                }
+            }
+            false
+        }
+        first => first.is_some(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn statements(text: &str, dialect: Dialect) -> Vec<&str> {
+        let pieces = split(text, dialect).unwrap().into_iter();
+        pieces.filter_map(|(_, piece)| if let Piece::Statement(text) = piece { Some(text) } else { None }).collect()
+    }
+
+    #[track_caller]
+    fn assert_whole(dialect: Dialect, cases: &[&str]) {
+        for case in cases {
+            let text = format!("SELECT 1; {case}; -- no; more\n SELECT 2");
+            assert_eq!(statements(&text, dialect), ["SELECT 1", case, "SELECT 2"]);
+        }
+    }
+
+    #[test]
+    fn sqlite_statements_stay_whole() {
+        assert_whole(
+            Dialect::Sqlite,
+            &[
+                r#"INSERT INTO [a;b] ("c;""", `d;`) /* ; */ VALUES ('\', 'it''s;')"#,
+                "CREATE TEMP TRIGGER t AFTER UPDATE OF begin, end ON a WHEN CASE WHEN 1 THEN 1 END BEGIN \
+                 UPDATE a SET end = CASE WHEN new.end THEN 1 END; SELECT begin FROM a; END",
+                "CREATE TABLE event (trigger TEXT, begin INT)",
+                "BEGIN",
+            ],
+        );
+    }
+
+    #[test]
+    fn postgres_statements_stay_whole() {
+        assert_whole(
+            Dialect::Postgres,
+            &[
+                r"SELECT E'\';', '\', a$b$, x[1] /* /* ; */ ; */, $1",
+                "CREATE FUNCTION f() RETURNS trigger AS $body$ BEGIN a := $$;$$; RETURN NEW; END; $body$ LANGUAGE plpgsql",
+                "CREATE OR REPLACE FUNCTION f(begin int) RETURNS int BEGIN ATOMIC SELECT CASE WHEN a THEN 1 END; END",
+                "CREATE RULE r AS ON INSERT TO t DO (DELETE FROM a; DELETE FROM b)",
+                "DO $$ BEGIN PERFORM 1; END $$",
+            ],
+        );
+    }
+
+    #[test]
+    fn mysql_statements_stay_whole() {
+        assert_whole(
+            Dialect::MariaDb,
+            &[
+                "SELECT 'a\\';', \"b;\", 1--1 # ;\n, 2",
+                "/*!40101 SET a = 1 */",
+                "CREATE DEFINER=`a`@`b` TRIGGER t BEFORE INSERT ON a FOR EACH ROW SET NEW.a = IF(NEW.b, 1, 2)",
+                "CREATE TRIGGER IF NOT EXISTS t BEFORE INSERT ON a FOR EACH ROW IF (NEW.a < 0) THEN SET NEW.a = 0; END IF",
+                "CREATE PROCEDURE p(IN a INT) top: BEGIN DECLARE CONTINUE HANDLER FOR NOT FOUND BEGIN END; \
+                 DROP TABLE IF EXISTS x; IF NOT EXISTS (SELECT 1) THEN SET a = REPEAT('a', 2); ELSE SET end = 1; END IF; \
+                 CASE a WHEN 1 THEN SELECT CASE WHEN a THEN IF(a, 1, 2) END; END CASE; l: LOOP LEAVE l; END LOOP l; \
+                 WHILE a DO SET a = 0; END WHILE; REPEAT SET a = 1; UNTIL a END REPEAT; \
+                 FOR i IN 1..3 DO SET a = i; END FOR; END top",
+                "BEGIN NOT ATOMIC SELECT 1; END",
+            ],
+        );
+    }
+
+    #[test]
+    fn mysql_delimiter_lines_are_followed() {
+        let text = "DELIMITER $$\nCREATE PROCEDURE p() BEGIN SELECT '$$'; END$$\ndelimiter //\nSELECT 1 //\nDELIMITER ;\nDO 2;;";
+        assert_eq!(
+            statements(text, Dialect::MySql),
+            ["CREATE PROCEDURE p() BEGIN SELECT '$$'; END", "SELECT 1", "DO 2"]
+        );
+    }
+
+    #[test]
+    fn no_text_panics() {
+        let parts = [
+            "'",
+            "\"",
+            "`",
+            "$",
+            "$a$",
+            "é",
+            "\\",
+            "--",
+            "/*",
+            "*/",
+            ";",
+            " ",
+            "\n",
+            "E",
+            "END",
+            "BEGIN",
+            "(",
+            ")",
+            "[",
+            "DELIMITER ",
+            "CREATE TRIGGER ",
+            "IF",
+            "#",
+            "!",
+        ];
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..5000 {
+            let text: String = (0..random.usize(..12)).map(|_| parts[random.usize(..parts.len())]).collect();
+            for dialect in Dialect::ALL {
+                if let Err((offset, _)) = split(&text, dialect) {
+                    assert!(text.is_char_boundary(offset), "{text:?}");
+                }
+            }
+        }
+    }
+}
