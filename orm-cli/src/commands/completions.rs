@@ -1,0 +1,28 @@
+//! `orm completions`.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use crate::args::Cli;
+use crate::console::Console;
+use crate::failure::{Exit, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  orm completions bash > ~/.local/share/bash-completion/completions/orm
+  orm completions zsh > ~/.zfunc/_orm
+  orm completions fish > ~/.config/fish/completions/orm.fish";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The shell to write the script for
+    shell: Shell,
+}
+
+pub fn run(args: &Args, console: Console) -> Outcome<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "orm", &mut script);
+    console.document(&String::from_utf8_lossy(&script))?;
+    Ok(Exit::Done)
+}

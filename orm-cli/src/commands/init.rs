@@ -1,0 +1,94 @@
+//! `orm init`.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use crate::args::Global;
+use crate::console::{Console, GOOD};
+use crate::failure::{Exit, Failure, Outcome};
+use crate::project::{CONFIG_FILE, rust_files_with_schemas};
+use crate::redact::redact;
+
+const SCHEMA_FILE: &str = "src/schema.rs";
+
+const SCHEMA: &str = "\
+orm::schema! {
+    /// An entity to start from: change it, then run `orm migrate`.
+    Note
+        title Text
+        body Text Maybe
+        created UTCTime default=CURRENT_TIMESTAMP
+        UniqueNoteTitle title
+}
+";
+
+pub fn run(flags: &Global, console: Console) -> Outcome<Exit> {
+    if Path::new(CONFIG_FILE).exists() {
+        return Err(Failure::new(format!("{CONFIG_FILE} already exists; nothing was changed")));
+    }
+    let src = Path::new("src");
+    let has_schema = !flags.schema.is_empty() || src.is_dir() && !rust_files_with_schemas(src)?.is_empty();
+    let mut created = Vec::new();
+    if !has_schema {
+        fs::create_dir_all(src).map_err(|error| Failure::io("create", src, &error))?;
+        // A project that comes from Diesel already has a src/schema.rs.
+        let path = if Path::new(SCHEMA_FILE).exists() { "src/entities.rs" } else { SCHEMA_FILE };
+        create(path, SCHEMA)?;
+        created.push(path);
+    }
+    let database = flags.database.as_deref().filter(|url| redact(url) == *url);
+    if database.is_none() && flags.database.is_some() {
+        console.warning(format_args!("{CONFIG_FILE} is no place for a password: put DATABASE_URL in .env instead"));
+    }
+    create(CONFIG_FILE, &config(flags, database))?;
+    created.push(CONFIG_FILE);
+
+    if console.wants_json() {
+        console.json(&json!({ "created": created }))?;
+        return Ok(Exit::Done);
+    }
+    for path in &created {
+        console.line(format_args!("{GOOD}Created{GOOD:#} {path}"))?;
+    }
+    match created.first().and_then(|path| path.strip_prefix("src/")?.strip_suffix(".rs")) {
+        Some(module) => {
+            console.message(format_args!("Next: add `mod {module};` to your crate, and run `orm migrate`."))
+        }
+        None => console.message("Next: run `orm migrate`."),
+    }
+    Ok(Exit::Done)
+}
+
+fn config(flags: &Global, database: Option<&str>) -> String {
+    // JSON's strings and lists of strings are also TOML's.
+    let schema = if flags.schema.is_empty() { vec![PathBuf::from("src")] } else { flags.schema.clone() };
+    let schema = json!(schema.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
+    let migrations = json!(flags.migrations.as_deref().unwrap_or(Path::new("migrations")).to_string_lossy());
+    let database = match (database, &flags.database) {
+        (None, Some(_)) => "# database = \"sqlite://app.db\"".to_owned(),
+        _ => format!("database = {}", json!(database.unwrap_or("sqlite://app.db"))),
+    };
+    format!(
+        "# --database, DATABASE_URL and .env come before this. Keep passwords in those.
+{database}
+
+# Schema files, Rust files with schema! blocks, or folders of Rust files.
+schema = {schema}
+
+# `orm migrate` follows the schema directly until `orm migrate new` puts a migration in this folder.
+migrations = {migrations}
+
+# The back ends that `orm migrate new` writes SQL for.
+backends = [\"sqlite\", \"postgres\", \"mysql\"]
+"
+    )
+}
+
+fn create(path: &str, text: &str) -> Outcome<()> {
+    fs::File::create_new(path)
+        .and_then(|mut file| file.write_all(text.as_bytes()))
+        .map_err(|error| Failure::io("create", Path::new(path), &error))
+}
