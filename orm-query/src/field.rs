@@ -8,6 +8,7 @@ use rust_decimal::Decimal;
 use uuid::Uuid;
 
 use crate::convert::{self, coerce};
+use crate::types::tagged;
 use crate::{Kind, Value};
 
 /// Why a value could not be converted. `orm` adds the entity and the field.
@@ -44,6 +45,18 @@ pub trait Field: Sized + Send + Sync + 'static {
     #[inline]
     fn from_value(value: Value<'_>) -> Result<Self, FieldError> {
         Self::from_stored(Stored::out_of_value(value)?)
+    }
+
+    /// Appends the value as it stands inside a list, a map or an embedded entity.
+    #[doc(hidden)]
+    fn write_tagged(&self, out: &mut String) -> Result<(), FieldError> {
+        tagged::write_scalar(&self.to_value()?, out)
+    }
+
+    /// Undoes `write_tagged`.
+    #[doc(hidden)]
+    fn from_tagged(tree: tagged::Tree) -> Result<Self, FieldError> {
+        Self::from_value(tagged::read_scalar(&tree, Self::Stored::KIND)?)
     }
 }
 

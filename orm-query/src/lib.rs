@@ -10,6 +10,7 @@ mod row;
 mod sql;
 mod table;
 mod tree;
+pub mod types;
 mod value;
 
 pub use builder::*;

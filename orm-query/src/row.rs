@@ -113,8 +113,9 @@ impl<'a> RowWriter<'a> {
         }
     }
 
+    /// Fails the write at the next value.
     #[cold]
-    fn fail(&mut self, cause: FieldError) {
+    pub fn fail(&mut self, cause: FieldError) {
         self.failure.get_or_insert((self.values.len(), cause));
     }
 
