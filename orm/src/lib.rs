@@ -1,3 +1,20 @@
 //! An async data layer for SQLite, PostgreSQL and MySQL: one schema block, typed queries, safe migrations.
 
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+pub mod prelude;
 pub mod query;
+mod schema;
+
+pub use orm_query::types::{Checkmark, Element, Json};
+pub use orm_query::{Entity, Error, ErrorKind, Field, FieldError, Insertable, Key, Record, Result, Stored, Unique};
+pub use schema::Schema;
+
+#[doc(no_inline)]
+pub use {jiff, rust_decimal, rust_decimal::Decimal, serde, serde_json, uuid, uuid::Uuid};
+
+#[doc = include_str!("doc/field.md")]
+pub use orm_macros::Field;
+#[doc = include_str!("doc/schema.md")]
+pub use orm_macros::schema;

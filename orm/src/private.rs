@@ -1,0 +1,49 @@
+//! What generated code calls. Not for any other use: it may change in any release.
+
+pub use orm_query::types::{enums, keys, tagged};
+pub use orm_query::{
+    Cell, ColumnDef, Fill, ForeignKeyDef, KeySource, Kind, RowReader, RowWriter, TableCache, TableDef, UniqueDef,
+    Value, entity_cols,
+};
+
+use crate::{Field, FieldError, Schema};
+
+/// The result of converting a value.
+pub type Converted<T> = Result<T, FieldError>;
+
+/// An entity, which knows the block that declares it.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not an entity of a schema")]
+pub trait Declared {
+    /// That block.
+    fn schema() -> &'static Schema;
+}
+
+/// The `SCHEMA` of a block with this canonical text and these `extern` entities.
+pub const fn schema(text: &'static str, externs: &'static [fn() -> &'static Schema]) -> Schema {
+    Schema { text, externs }
+}
+
+/// Compiles only if `T` is stored as `Expected`.
+pub fn stored_as<T: Field<Stored: StoredAs<Expected, T>>, Expected>() {}
+
+/// Holds when the two stored types of `T` are the same.
+#[diagnostic::on_unimplemented(
+    message = "`{T}` is stored as `{Self}`, but the schema says that it is stored as `{Expected}`",
+    label = "this line and the type's `orm::Field` impl must agree"
+)]
+pub trait StoredAs<Expected, T> {}
+
+#[diagnostic::do_not_recommend]
+impl<S, T> StoredAs<S, T> for S {}
+
+/// The source of a key that has the type of an `extern` entity's key, whose kind only the compiler knows.
+pub const fn shared_key_source(kind: Kind) -> KeySource {
+    if matches!(kind, Kind::Int) { KeySource::Auto } else { KeySource::Given }
+}
+
+/// Fails the write of a sum entity unless exactly one of its fields is set.
+pub fn require_one(set: &[bool], out: &mut RowWriter<'_>) {
+    if set.iter().filter(|&&is_set| is_set).count() != 1 {
+        out.fail("exactly one field of a sum entity must be set".into());
+    }
+}
