@@ -1,8 +1,10 @@
 //! Errors and warnings, and how they are shown.
 
 use std::fmt::{self, Write};
+use std::path::PathBuf;
 
 use crate::Span;
+use crate::limits::MAX_DIAGNOSTICS;
 
 /// Whether a [`Diagnostic`] stops the schema from being used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,6 +47,11 @@ impl Diagnostic {
     /// Adds advice.
     pub fn help(self, help: impl Into<String>) -> Self {
         Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    /// Adds, as advice, where something related is, if that is known.
+    pub(crate) fn see_also(self, what: &str, span: &Span) -> Self {
+        if span.line == 0 { self } else { self.help(format!("{what} is at {span}")) }
     }
 
     /// Whether this is an error.
@@ -106,3 +113,77 @@ impl fmt::Display for Errors {
 }
 
 impl std::error::Error for Errors {}
+
+/// Collects diagnostics, up to a limit.
+#[derive(Default)]
+pub(crate) struct Report {
+    diagnostics: Vec<Diagnostic>,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Report {
+    pub fn add(&mut self, mut diagnostic: Diagnostic) {
+        // Counted apart, so that a flood of warnings cannot hide an error.
+        let count = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
+        *count += 1;
+        if *count <= MAX_DIAGNOSTICS {
+            shorten(&mut diagnostic.message);
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    pub fn error(&mut self, span: &Span, message: impl Into<String>) {
+        self.add(Diagnostic::error(span, message));
+    }
+
+    pub fn warning(&mut self, span: &Span, message: impl Into<String>) {
+        self.add(Diagnostic::warning(span, message));
+    }
+
+    /// The closest of `candidates` to `word`. Each search looks at every candidate, so they stop once a file has
+    /// so many problems that nobody will read this one.
+    pub fn closest<S: AsRef<str>>(&self, word: &str, candidates: impl IntoIterator<Item = S>) -> Option<String> {
+        (self.errors + self.warnings < MAX_SUGGESTIONS).then(|| crate::suggest::closest(word, candidates)).flatten()
+    }
+
+    /// Adds `diagnostic`, with "did you mean" if one of `candidates` is close to `word`.
+    pub fn suggest<S: AsRef<str>>(
+        &mut self,
+        diagnostic: Diagnostic,
+        word: &str,
+        candidates: impl IntoIterator<Item = S>,
+    ) {
+        match self.closest(word, candidates) {
+            Some(closest) => self.add(diagnostic.help(format!("did you mean `{closest}`?"))),
+            None => self.add(diagnostic),
+        }
+    }
+
+    /// The diagnostics in the order of the text, with `files` in the order given.
+    pub fn finish(mut self, files: &[PathBuf]) -> Vec<Diagnostic> {
+        self.diagnostics.sort_by_cached_key(|Diagnostic { span, .. }| {
+            (files.iter().position(|file| Some(file.as_path()) == span.path()), span.line, span.column)
+        });
+        for (count, severity, noun) in
+            [(self.errors, Severity::Error, "errors"), (self.warnings, Severity::Warning, "warnings")]
+        {
+            if count > MAX_DIAGNOSTICS {
+                let message = format!("{} more {noun} are not shown", count - MAX_DIAGNOSTICS);
+                self.diagnostics.push(Diagnostic { severity, ..Diagnostic::error(&Span::default(), message) });
+            }
+        }
+        self.diagnostics
+    }
+}
+
+const MAX_SUGGESTIONS: usize = 100;
+
+/// Drops the middle of a message that quotes an absurdly long word.
+fn shorten(message: &mut String) {
+    const KEPT: usize = 300;
+    if message.len() > 3 * KEPT {
+        message
+            .replace_range(message.floor_char_boundary(KEPT)..message.floor_char_boundary(message.len() - KEPT), "…");
+    }
+}

@@ -1,18 +1,41 @@
 //! The schema language of orm: parser, checker and printer.
+//!
+//! ```
+//! let model = orm_schema::parse("GameTag\n    addedAt UTCTime Maybe").into_result()?;
+//! assert_eq!(model.entities[0].table, "game_tag");
+//! assert_eq!(model.to_string(), "GameTag\n    addedAt UTCTime Maybe\n");
+//! # Ok::<(), orm_schema::Errors>(())
+//! ```
+//!
+//! Text passes through three stages, each of which reports what is wrong and carries on: `read` splits it into lines
+//! and words and follows includes, `build` turns those into a [`Model`], and `resolve` fills in and checks whatever
+//! involves more than one entity. `inline` turns a macro's tokens into text for the first stage.
 
+mod build;
 mod diagnostic;
+mod diagram;
+mod inline;
+pub mod limits;
+mod link;
 mod model;
 pub mod naming;
+mod print;
+mod read;
+mod resolve;
 mod span;
-mod token;
+mod suggest;
 
 use std::path::{Path, PathBuf};
 
 pub use diagnostic::{Diagnostic, Errors, Severity};
+pub use diagram::mermaid;
+pub use inline::{Token, TokenKind, parse_rust, parse_rust_file, parse_tokens, tokenize};
+pub use link::link;
 pub use model::*;
 pub use naming::Naming;
 pub use span::{Source, Span};
-pub use token::{Token, TokenKind};
+
+use read::Reader;
 
 /// What reading a schema gives: always a model, and whatever was wrong.
 #[derive(Debug, Clone, Default)]
@@ -38,47 +61,30 @@ impl Parsed {
     }
 }
 
-fn pending() -> Parsed {
-    Parsed {
-        diagnostics: vec![Diagnostic::error(&Span::default(), "the parser is not written yet")],
-        ..Parsed::default()
-    }
-}
-
 /// Parses schema text. An `include` is relative to the current directory.
-pub fn parse(_text: &str) -> Parsed {
-    pending()
+pub fn parse(text: &str) -> Parsed {
+    let mut reader = Reader::default();
+    reader.plain_text(text, Path::new(""));
+    finish(reader)
 }
 
 /// Parses a schema file, in any usual encoding.
-pub fn parse_file(_path: &Path) -> Parsed {
-    pending()
+pub fn parse_file(path: &Path) -> Parsed {
+    let mut reader = Reader::default();
+    reader.file(path, &Span::whole_file(path));
+    finish(reader)
 }
 
-/// Parses the body of a `schema!` call: inline tokens, or one string literal. An `include` is relative to `crate_root`.
-pub fn parse_tokens(_tokens: &[Token], _crate_root: &Path) -> Parsed {
-    pending()
-}
-
-/// Parses each `schema!` block of a Rust file. An `include` is relative to the nearest folder above with a `Cargo.toml`.
-pub fn parse_rust_file(_path: &Path) -> Vec<Parsed> {
-    vec![pending()]
-}
-
-/// Joins blocks into one model, resolving each `extern` entity. Equal blocks count once.
-pub fn link(_blocks: Vec<Model>) -> Parsed {
-    pending()
+fn finish(reader: Reader) -> Parsed {
+    let Reader { blocks, mut report, files, .. } = reader;
+    let mut model = build::build(&blocks, &mut report);
+    resolve::resolve(&mut model, &mut report);
+    Parsed { model, diagnostics: report.finish(&files), files }
 }
 
 impl Model {
     /// Checks a model that was built by hand, and fills in its derived members.
     pub fn resolve(self) -> Parsed {
-        pending()
-    }
-}
-
-impl std::fmt::Display for Model {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("-- the printer is not written yet\n")
+        parse(&self.to_string())
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub struct Source {
     /// The file that holds the text, if one does.
     pub path: Option<PathBuf>,
-    /// The text, for excerpts. Empty for the tokens of a macro.
+    /// The text, for excerpts.
     pub text: String,
 }
 
@@ -18,7 +18,7 @@ pub struct Source {
 /// All spans are equal, so that two models compare by what they say and not by where they say it.
 #[derive(Clone, Default)]
 pub struct Span {
-    /// The text that `line` counts in. `None` in a model built by hand.
+    /// The text that `line` counts in. `None` for a macro's tokens, and in a model built by hand.
     pub source: Option<Arc<Source>>,
     /// The line, from 1; 0 if unknown.
     pub line: usize,
@@ -32,6 +32,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub(crate) fn whole_file(path: &std::path::Path) -> Span {
+        Span { source: Some(Arc::new(Source { path: Some(path.into()), text: String::new() })), ..Span::default() }
+    }
+
     /// The file that this span is in, if it is in one.
     pub fn path(&self) -> Option<&std::path::Path> {
         self.source.as_ref()?.path.as_deref()

@@ -88,6 +88,20 @@ impl Entity {
         self.id().into_iter().chain(self.fields.iter().filter(|field| field.presence != Presence::SafeToRemove))
     }
 
+    /// `id` if there is one, then every field.
+    pub(crate) fn all_fields_mut(&mut self) -> impl Iterator<Item = &mut Field> {
+        let id = match &mut self.key {
+            Key::Id(field) => Some(&mut **field),
+            Key::Primary { .. } => None,
+        };
+        id.into_iter().chain(&mut self.fields)
+    }
+
+    /// The foreign keys of every field, then the `Foreign` lines.
+    pub(crate) fn foreign_keys_mut(&mut self) -> impl Iterator<Item = &mut ForeignKey> {
+        self.fields.iter_mut().filter_map(|field| field.reference.as_mut()).chain(&mut self.foreigns)
+    }
+
     /// The columns of the primary key, in the key's order.
     pub fn key_fields(&self) -> Vec<&Field> {
         match &self.key {

@@ -28,15 +28,28 @@ pub enum Type {
 }
 
 impl Type {
+    /// The type directly inside a list, set, map or option.
+    pub fn element(&self) -> Option<&Type> {
+        match self {
+            Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::IntMap(inner) | Type::Maybe(inner) => {
+                Some(inner)
+            }
+            _ => None,
+        }
+    }
+
     /// The type at the bottom of any lists, sets, maps and options.
     pub fn innermost(&self) -> &Type {
-        let mut ty = self;
-        while let Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::IntMap(inner) | Type::Maybe(inner) =
-            ty
-        {
-            ty = inner;
+        self.element().map_or(self, Type::innermost)
+    }
+
+    pub(crate) fn innermost_mut(&mut self) -> &mut Type {
+        match self {
+            Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::IntMap(inner) | Type::Maybe(inner) => {
+                inner.innermost_mut()
+            }
+            _ => self,
         }
-        ty
     }
 }
 

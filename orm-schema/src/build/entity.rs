@@ -1,0 +1,185 @@
+//! An entity's line and the sorting of its members.
+
+use std::collections::{HashMap, HashSet};
+
+use super::field::{WORDS, action, field_name};
+use super::{Builder, declared_twice};
+use crate::limits::MAX_FIELDS;
+use crate::read::{Block, Line};
+use crate::{Diagnostic, Entity, Field, Key, naming};
+
+/// An entity under construction, with its fields indexed.
+pub struct Draft {
+    pub entity: Entity,
+    positions: HashMap<String, usize>,
+    /// Fields that were left out after an error. Mentioning one is not a further error.
+    pub failed: HashSet<String>,
+    /// An `Id` or `Primary` line has been read.
+    pub has_key_line: bool,
+}
+
+impl Draft {
+    pub fn field(&self, name: &str) -> Option<&Field> {
+        self.positions.get(name).and_then(|at| self.entity.fields.get(*at))
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn entity(&mut self, name: &str, block: &Block) -> Entity {
+        let entity = self.entity_line(name, &block.head);
+        let mut draft = Draft { entity, positions: HashMap::new(), failed: HashSet::new(), has_key_line: false };
+        // Constraints wait until every field is known, and all of them until the key is.
+        let (mut primaries, mut constraints) = (Vec::new(), Vec::new());
+        let mut rust_names = HashMap::new();
+        let mut members = block.members.iter().peekable();
+        while let Some(line) = members.next() {
+            match line.first.text.as_str() {
+                "deriving" => draft.entity.deriving.extend(classes(line)),
+                "Id" => {
+                    let id = self.id(name, line);
+                    if self.claim_key(&mut draft, line) {
+                        draft.entity.key = Key::id(id);
+                    }
+                }
+                "Primary" => primaries.push(line),
+                word if is_wrapped_attribute(line) => {
+                    let error = Diagnostic::error(&line.first.span, format!("`{word}` is on a line of its own"));
+                    self.report.add(error.help("a member cannot continue on the next line; join the two"));
+                }
+                word if naming::is_type_name(word) && line.rest.is_empty() && !line.broken => {
+                    let inside: Vec<&Line> =
+                        std::iter::from_fn(|| members.next_if(|next| next.indent > line.indent)).collect();
+                    self.extra_block(name, line, &inside);
+                }
+                word if word.starts_with(|c: char| c == '@' || c.is_uppercase()) => constraints.push(line),
+                _ => self.add_field(&mut draft, line, &mut rust_names),
+            }
+        }
+        for line in primaries {
+            self.primary(&mut draft, line);
+        }
+        self.check_id_field(&mut draft);
+        for line in constraints.into_iter().filter(|line| !line.broken) {
+            self.constraint(&mut draft, line);
+        }
+        let mut seen = HashSet::new();
+        draft.entity.deriving.retain(|class| seen.insert(class.clone()));
+        draft.entity
+    }
+
+    fn entity_line(&mut self, name: &str, line: &Line) -> Entity {
+        let mut entity = Entity::new(name, self.naming.sql_name(name));
+        (entity.span, entity.docs, entity.sum) =
+            (line.first.span.clone(), line.docs.clone(), line.first.text.starts_with('+'));
+        if let Key::Id(id) = &mut entity.key {
+            (id.span, id.type_span) = (entity.span.clone(), entity.span.clone());
+        }
+        for (at, word) in line.rest.iter().enumerate() {
+            match word.attribute() {
+                Some(("sql", _)) => entity.table = self.value(word).unwrap_or(entity.table),
+                Some(("was", _)) => entity.was = self.value(word),
+                None if word.text == "json" => entity.json = true,
+                None if word.text == "!no-migrate" => entity.no_migrate = true,
+                None if line.rest.get(at + 1).is_some_and(|next| crate::Scalar::from_name(&next.text).is_some()) => {
+                    let error = Diagnostic::error(
+                        &word.span,
+                        format!("the field `{}` is on the line of its entity", word.text),
+                    );
+                    self.report
+                        .add(error.help(format!("each field goes on a line of its own, indented under `{name}`")));
+                    break;
+                }
+                _ => self.unknown_attribute(word, name, ["json", "sql=", "was=", "!no-migrate"]),
+            }
+        }
+        entity
+    }
+
+    fn add_field(&mut self, draft: &mut Draft, line: &Line, rust_names: &mut HashMap<String, usize>) {
+        let entity = &mut draft.entity;
+        let Some(field) = self.field(&entity.name, entity.sum, line) else {
+            draft.failed.insert(field_name(&line.first).into());
+            return;
+        };
+        let error = match rust_names.get(&field.rust_name()).and_then(|at| entity.fields.get(*at)) {
+            Some(first) if first.name == field.name => {
+                declared_twice(&format!("the field `{}.{}`", entity.name, field.name), &field.span, &first.span)
+            }
+            Some(first) => {
+                let message = format!(
+                    "the fields `{}` and `{}` are both `{}` in Rust",
+                    first.name,
+                    field.name,
+                    field.rust_name()
+                );
+                Diagnostic::error(&field.span, message).help("rename one, and keep its column with `sql=`")
+            }
+            None if entity.fields.len() == MAX_FIELDS => {
+                Diagnostic::error(&field.span, format!("`{}` has more than {MAX_FIELDS} fields", entity.name))
+            }
+            None => {
+                rust_names.insert(field.rust_name(), entity.fields.len());
+                draft.positions.insert(field.name.clone(), entity.fields.len());
+                return entity.fields.push(field);
+            }
+        };
+        self.report.add(error);
+        draft.failed.insert(field.name);
+    }
+
+    /// Whether `line` is the entity's first `Id` or `Primary` line.
+    pub(super) fn claim_key(&mut self, draft: &mut Draft, line: &Line) -> bool {
+        if draft.has_key_line {
+            let error = Diagnostic::error(&line.first.span, format!("`{}` has a key already", draft.entity.name));
+            self.report.add(error.help("an entity has one `Id` line or one `Primary` line"));
+        }
+        !std::mem::replace(&mut draft.has_key_line, true)
+    }
+
+    /// A field called `id` cannot stand beside the key column of that name.
+    fn check_id_field(&mut self, draft: &mut Draft) {
+        let Some(at) = draft
+            .entity
+            .fields
+            .iter()
+            .position(|field| field.rust_name() == "id")
+            .filter(|_| draft.entity.id().is_some())
+        else {
+            return;
+        };
+        let field = draft.entity.fields.remove(at);
+        let error = Diagnostic::error(&field.span, format!("`{}` has a key called `id` already", draft.entity.name));
+        self.report
+            .add(error.help(format!("remove this field, or make it the key with the line `Primary {}`", field.name)));
+        draft.positions = draft.entity.fields.iter().enumerate().map(|(at, field)| (field.name.clone(), at)).collect();
+        draft.failed.insert(field.name);
+    }
+
+    /// Persistent keeps such blocks for other tools. They are ignored, so one that looks like a slip gets a warning.
+    fn extra_block(&mut self, entity: &str, line: &Line, inside: &[&Line]) {
+        let name = &line.first.text;
+        let has_fields = inside.iter().any(|line| line.rest.first().is_some_and(|ty| self.scope.knows(&ty.text)));
+        if inside.is_empty() || has_fields {
+            let warning = Diagnostic::warning(
+                &line.first.span,
+                format!("`{name}` opens an extra block of `{entity}`, which is ignored"),
+            );
+            self.report.add(
+                warning
+                    .help(format!("an entity starts in the same column as `{entity}`, and a unique lists its fields")),
+            );
+        }
+    }
+}
+
+fn is_wrapped_attribute(line: &Line) -> bool {
+    let word = line.first.text.as_str();
+    let alone = line.rest.first().is_none_or(|next| next.attribute().is_some());
+    line.first.attribute().is_some() || action(word).is_some() || (alone && (WORDS.contains(&word) || word == "!force"))
+}
+
+/// The classes of `deriving Eq Show`, or of Haskell's own `deriving stock (Eq, Show)`.
+fn classes(line: &Line) -> impl Iterator<Item = String> {
+    let names = line.rest.iter().flat_map(|word| word.text.split([',', ' ']));
+    names.filter(|name| name.split('.').all(naming::is_type_name)).map(String::from)
+}

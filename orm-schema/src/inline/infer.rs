@@ -1,0 +1,314 @@
+//! Layout from the words alone, for editors, which give a macro no positions.
+//!
+//! The hard case is a capitalised word followed by a name: `Tag label Text` opens an entity, while
+//! `UniqueLabel label Post …` is a unique and then an entity. They are told apart by whether the entity so far has such
+//! a field, and whether what follows is a type.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Token;
+use super::layout::Layout;
+use super::words::{Kind, Word, words};
+use crate::Scalar;
+use crate::build::{APPLIED, BACKEND_KEY, FIELD_WORDS, OBSOLETE, action};
+
+const CLASSES: [&str; 20] = [
+    "Show",
+    "Read",
+    "Eq",
+    "Ord",
+    "Typeable",
+    "Generic",
+    "Data",
+    "Enum",
+    "Bounded",
+    "Hashable",
+    "NFData",
+    "ToJSON",
+    "FromJSON",
+    "Debug",
+    "Clone",
+    "Copy",
+    "PartialEq",
+    "PartialOrd",
+    "Hash",
+    "Default",
+];
+
+/// What a run of words is.
+enum Shape {
+    /// A line at the margin.
+    Top,
+    Member,
+    /// More of the line before.
+    Continued,
+    Skipped,
+}
+
+pub fn layout(tokens: &[Token]) -> Layout {
+    let words = words(tokens);
+    let mut guess = Guess::new(&words);
+    let mut layout = Layout::default();
+    let mut at = 0;
+    while at < words.len() {
+        let (shape, end) = guess.line(at);
+        let end = end.clamp(at + 1, words.len());
+        let mut indent = match shape {
+            Shape::Top => Some(0),
+            Shape::Member => Some(1),
+            Shape::Continued | Shape::Skipped => None,
+        };
+        for word in words[at..end].iter().filter(|_| !matches!(shape, Shape::Skipped)) {
+            if word.kind == Kind::Doc {
+                layout.doc(&word.text, word.token);
+                indent = Some(1);
+                continue;
+            }
+            match indent.take() {
+                Some(indent) => layout.new_line(indent),
+                None => layout.spaces(1),
+            }
+            layout.push(&word.text, word.token);
+        }
+        at = end;
+    }
+    layout
+}
+
+struct Guess<'a> {
+    words: &'a [Word],
+    /// The names after `enum`, `type` and `extern`.
+    declared: HashSet<&'a str>,
+    /// The names that appear with `Id` after them, and so are entities.
+    keyed: HashSet<&'a str>,
+    counts: HashMap<&'a str, usize>,
+    /// The fields of the current entity so far; `None` outside an entity.
+    fields: Option<HashSet<&'a str>>,
+}
+
+impl<'a> Guess<'a> {
+    fn new(words: &'a [Word]) -> Self {
+        let mut guess =
+            Guess { words, declared: HashSet::new(), keyed: HashSet::new(), counts: HashMap::new(), fields: None };
+        for (at, word) in words.iter().enumerate() {
+            if guess.equals_sign(at).is_some() {
+                guess.declared.insert(guess.text(at + 1));
+            }
+            if matches!(word.kind, Kind::Upper | Kind::Group) {
+                guess
+                    .keyed
+                    .extend(word.text.split(['(', ')', '[', ']', ' ']).filter_map(|name| name.strip_suffix("Id")));
+                *guess.counts.entry(&word.text).or_default() += 1;
+            }
+        }
+        guess
+    }
+
+    fn text(&self, at: usize) -> &'a str {
+        self.words.get(at).filter(|word| word.kind != Kind::Doc).map_or("", |word| &word.text)
+    }
+
+    fn is(&self, at: usize, kind: Kind) -> bool {
+        self.words.get(at).is_some_and(|word| word.kind == kind)
+    }
+
+    /// The first place from `at` where `goes_on` fails.
+    fn run(&self, at: usize, goes_on: impl Fn(usize) -> bool) -> usize {
+        (at..self.words.len()).find(|at| !goes_on(*at)).unwrap_or(self.words.len())
+    }
+
+    /// Where the `=` is, if `enum X =`, `type X =` or `extern X =` starts here.
+    fn equals_sign(&self, at: usize) -> Option<usize> {
+        if !matches!(self.text(at), "enum" | "type" | "extern") || !self.is(at + 1, Kind::Upper) {
+            return None;
+        }
+        let sign = self.run(at + 2, |at| self.is(at, Kind::Lower) && self.text(at).len() == 1);
+        (self.text(sign) == "=").then_some(sign)
+    }
+
+    /// The end of the declaration that starts here, if one does.
+    fn declaration(&self, at: usize) -> Option<usize> {
+        let Some(sign) = self.equals_sign(at) else {
+            let is_one = match self.text(at) {
+                "include" => self.text(at + 1).starts_with('"'),
+                "naming" => self.is(at + 1, Kind::Lower),
+                "extern" => self.is(at + 1, Kind::Upper) && !self.is_type(at + 1),
+                _ => false,
+            };
+            return is_one.then_some(at + 2);
+        };
+        if self.text(at) != "enum" {
+            let example = APPLIED.iter().find(|(head, _)| *head == self.text(sign + 1));
+            return Some(sign + 2 + example.map_or(0, |(_, example)| example.matches(' ').count()));
+        }
+        let mut end = sign + 1;
+        loop {
+            let variant = self.run(end, |at| self.is(at, Kind::Doc) || self.text(at) == "|");
+            let has_bar = (end..variant).any(|at| self.text(at) == "|");
+            if !self.is(variant, Kind::Upper) || !(has_bar || end == sign + 1) {
+                return Some(end);
+            }
+            end = variant + 1;
+        }
+    }
+
+    /// Whether the word can only be a type. An embedded entity is not counted: its name may open it instead.
+    fn is_type(&self, at: usize) -> bool {
+        let text = self.text(at);
+        // A unique may end in `Id` too, and then a field of the entity follows it.
+        let is_key = text.len() > 2 && text.ends_with("Id") && (self.is_key(at) || !self.has_field(at + 1));
+        self.is(at, Kind::Group)
+            || self.is(at, Kind::Upper)
+                && (text.contains('.')
+                    || Scalar::from_name(text).is_some()
+                    || text == BACKEND_KEY
+                    || self.declared.contains(text)
+                    || is_key)
+    }
+
+    /// Whether the word is a field that the current entity has already, which no new line of it can start with.
+    fn lists_fields(&self, at: usize) -> bool {
+        self.has_field(at) && self.declaration(at).is_none()
+    }
+
+    fn has_field(&self, at: usize) -> bool {
+        self.fields.as_ref().is_some_and(|fields| fields.contains(self.text(at)))
+    }
+
+    /// Whether the word opens an entity, going by how its name is used elsewhere.
+    fn is_surely_entity(&self, at: usize) -> bool {
+        let text = self.text(at);
+        self.is(at, Kind::Upper)
+            && !self.declared.contains(text)
+            && Scalar::from_name(text).is_none()
+            && ((self.keyed.contains(text) && self.counts.get(text) == Some(&1))
+                || (self.text(at + 1) == "json" && !self.is_type(at + 2)))
+    }
+
+    fn starts_field(&self, at: usize) -> bool {
+        (self.is(at, Kind::Lower) || self.is(at, Kind::Marked)) && self.is_type(at + 1)
+    }
+
+    /// The end of a list of field names.
+    fn field_list(&self, at: usize) -> usize {
+        self.run(at, |at| {
+            self.is(at, Kind::Lower)
+                && self.text(at) != "deriving"
+                && self.declaration(at).is_none()
+                && (self.lists_fields(at) || !self.is_type(at + 1))
+        })
+    }
+
+    /// The end of the attributes that start here.
+    fn attributes(&self, at: usize, plain: impl Fn(usize) -> bool) -> usize {
+        self.run(at, |at| {
+            self.is(at, Kind::Attribute) || !self.starts_field(at) && (self.is(at, Kind::Marked) || plain(at))
+        })
+    }
+
+    fn is_field_attribute(&self, at: usize) -> bool {
+        let text = self.text(at);
+        let is_obsolete = OBSOLETE.contains(&text) && !self.keyed.contains(text) && self.text(at + 1) != "json";
+        let is_action = action(text).is_some() || text.starts_with("onDelete") || text.starts_with("onUpdate");
+        FIELD_WORDS.contains(&text) || is_obsolete || is_action
+    }
+
+    /// The shape and the end of the line that starts here.
+    fn line(&mut self, at: usize) -> (Shape, usize) {
+        if let Some(end) = self.declaration(at) {
+            self.fields = None;
+            return (Shape::Top, end);
+        }
+        let text = self.text(at);
+        let none = |_| false;
+        let end = match text {
+            _ if self.is(at, Kind::Doc) => return (Shape::Continued, at + 1),
+            "--" | "#" => return (Shape::Skipped, self.comment(at)),
+            _ if text.starts_with('+') || (self.fields.is_none() && self.is(at, Kind::Upper)) => {
+                return self.entity(at);
+            }
+            _ if self.fields.is_none() => return (Shape::Skipped, at + 1),
+            "deriving" => self.run(at + 2, |at| CLASSES.contains(&self.text(at)) && !self.is_surely_entity(at)),
+            "Id" => self.attributes(at + 1 + usize::from(self.is_type(at + 1) || self.is_id_type(at + 1)), |at| {
+                self.text(at) == BACKEND_KEY
+            }),
+            "Primary" | "@index" => self.attributes(self.field_list(at + 1), none),
+            "Unique" if self.is(at + 1, Kind::Upper) => self.attributes(self.field_list(at + 2), none),
+            "Foreign" => self.attributes(self.foreign(at), none),
+            "@check" => at + 3,
+            _ if self.is(at, Kind::Upper) => return self.capitalised(at),
+            _ if self.is(at, Kind::Lower) || self.is(at, Kind::Marked) => return self.field(at),
+            _ => return (Shape::Skipped, at + 1),
+        };
+        (Shape::Member, end)
+    }
+
+    /// Whether the word after `Id` is a type that an included file declares.
+    fn is_id_type(&self, at: usize) -> bool {
+        self.is(at, Kind::Upper) && self.is(at + 1, Kind::Attribute) && !self.is_surely_entity(at)
+    }
+
+    fn entity(&mut self, at: usize) -> (Shape, usize) {
+        self.fields = Some(HashSet::new());
+        (Shape::Top, self.attributes(at + 1, |at| self.text(at) == "json"))
+    }
+
+    fn field(&mut self, at: usize) -> (Shape, usize) {
+        let typed = self.is_type(at + 1)
+            || (self.is(at + 1, Kind::Upper) && !self.is_surely_entity(at + 1) && !self.opens_member(at + 1));
+        if !typed {
+            // A field that is still being typed, or an attribute that we do not know.
+            return (Shape::Skipped, self.attributes(at + 1, |_| false));
+        }
+        let name = self.text(at).trim_start_matches(['!', '~']);
+        self.fields.get_or_insert_default().insert(name);
+        (Shape::Member, self.attributes(at + 2, |at| self.is_field_attribute(at)))
+    }
+
+    fn opens_member(&self, at: usize) -> bool {
+        let text = self.text(at);
+        matches!(text, "Id" | "Primary" | "Foreign")
+            || text.starts_with("Unique") && (text == "Unique" || self.lists_fields(at + 1))
+    }
+
+    /// A unique, an extra block or an entity.
+    fn capitalised(&mut self, at: usize) -> (Shape, usize) {
+        if matches!(self.text(at + 2), "AFTER" | "BEFORE" | "INSTEAD") {
+            let is_sql = |at| self.is(at, Kind::Upper) && !self.text(at).contains(char::is_lowercase);
+            return (Shape::Skipped, self.run(at + 1, |at| is_sql(at) || (self.is(at, Kind::Lower) && is_sql(at + 1))));
+        }
+        let is_unique = if self.text(at).starts_with("Unique") {
+            self.field_list(at + 1) > at + 1
+        } else {
+            self.lists_fields(at + 1) && !self.is_type(at + 2)
+        };
+        if is_unique && !self.is_surely_entity(at) {
+            (Shape::Member, self.attributes(self.field_list(at + 1), |_| false))
+        } else {
+            self.entity(at)
+        }
+    }
+
+    /// Whether the word is the key of an entity whose name appears in the schema.
+    fn is_key(&self, at: usize) -> bool {
+        self.text(at).strip_suffix("Id").is_some_and(|entity| self.counts.contains_key(entity))
+    }
+
+    fn foreign(&self, at: usize) -> usize {
+        let fields = self.run(at + 2, |at| action(self.text(at)).is_some()) + 1;
+        let end = self.field_list(fields);
+        if self.text(end) == "References" { end + 1 + end.saturating_sub(fields) } else { end }
+    }
+
+    /// Nothing marks the end of a `--` comment, so it is taken to run up to what is plainly schema again.
+    fn comment(&self, at: usize) -> usize {
+        self.run(at + 1, |at| {
+            let first_field = at + 1 + usize::from(self.text(at + 1) == "json");
+            let is_entity = self.is(at, Kind::Upper) && self.starts_field(first_field) || self.is_surely_entity(at);
+            let is_member = self.starts_field(at)
+                || self.opens_member(at)
+                || matches!(self.text(at), "deriving" | "@index" | "@check");
+            !(is_entity || is_member || self.is(at, Kind::Doc) || self.declaration(at).is_some())
+        })
+    }
+}
