@@ -6,6 +6,7 @@ mod console;
 mod failure;
 mod project;
 mod redact;
+mod schema;
 
 use std::process::ExitCode;
 

@@ -8,7 +8,7 @@ pub fn closest<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S
     let wanted = folded(word);
     let allowed = match wanted.len() {
         0..=2 => 0,
-        3..=7 => 1,
+        3..=11 => 1,
         _ => 2,
     };
     candidates

@@ -1,12 +1,19 @@
 //! `orm diagram`.
 
-use crate::Context;
-use crate::failure::{Exit, Failure, Outcome};
+use serde_json::json;
+
+use crate::failure::{Exit, Outcome};
+use crate::{Context, schema};
 
 #[derive(clap::Args)]
 pub struct Args {}
 
-pub fn run(_args: &Args, context: &Context) -> Outcome<Exit> {
-    context.project.schema_paths()?;
-    Err(Failure::new("`orm diagram` is not written yet"))
+pub fn run(_args: &Args, Context { project, console }: &Context) -> Outcome<Exit> {
+    let diagram = orm_schema::mermaid(&schema::load(&project.schema_paths()?, *console)?);
+    if console.wants_json() {
+        console.json(&json!({ "mermaid": diagram }))?;
+    } else {
+        console.document(&diagram)?;
+    }
+    Ok(Exit::Done)
 }

@@ -46,5 +46,6 @@ pub fn rust_files_with_schemas(folder: &Path) -> Outcome<Vec<PathBuf>> {
 
 fn has_schema(path: &Path) -> Outcome<bool> {
     let bytes = fs::read(path).map_err(|error| Failure::io("read", path, &error))?;
-    Ok(String::from_utf8_lossy(&bytes).contains("schema!"))
+    // The search spares most files the lexer, which tells a block from a mention in a comment, a string or a test.
+    Ok(String::from_utf8_lossy(&bytes).contains("schema!") && !orm_schema::parse_rust_file(path).is_empty())
 }

@@ -2,7 +2,7 @@
 
 use crate::limits::{MAX_DEPTH, MAX_NAME};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum TypeExpr {
     /// A name or a literal, and its arguments.
     Apply(String, Vec<TypeExpr>),

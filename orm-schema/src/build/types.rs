@@ -69,10 +69,13 @@ pub struct Scope {
 }
 
 impl Scope {
-    /// Declares a name; false, with an error, if it is taken.
+    /// Declares a name; false if it is taken.
     pub fn declare(&mut self, name: &str, declared: Declared, span: &Span, report: &mut Report) -> bool {
-        if let Some((_, first)) = self.names.get(name) {
-            report.add(super::declared_twice(&format!("`{name}`"), span, first));
+        if let Some((existing, first)) = self.names.get(name) {
+            // Each of several included files may bring the same alias.
+            if !matches!((existing, &declared), (Declared::Alias(a), Declared::Alias(b)) if a == b) {
+                report.add(super::declared_twice(&format!("`{name}`"), span, first));
+            }
             return false;
         }
         self.names.insert(name.into(), (declared, span.clone()));

@@ -9,8 +9,8 @@ use std::collections::{HashMap, HashSet};
 use super::Token;
 use super::layout::Layout;
 use super::words::{Kind, Word, words};
-use crate::Scalar;
 use crate::build::{APPLIED, BACKEND_KEY, FIELD_WORDS, OBSOLETE, action};
+use crate::{Naming, Scalar};
 
 const CLASSES: [&str; 20] = [
     "Show",
@@ -250,7 +250,13 @@ impl<'a> Guess<'a> {
 
     fn entity(&mut self, at: usize) -> (Shape, usize) {
         self.fields = Some(HashSet::new());
-        (Shape::Top, self.attributes(at + 1, |at| self.text(at) == "json"))
+        // In `A B sql=app_a`, the table is named after `A`, so `B` is a stray word and not the next entity.
+        let is_table_of = |name: usize| self.text(at + 2).ends_with(&Naming::LowerCase.sql_name(self.text(name)));
+        let stray = self.is(at + 1, Kind::Upper)
+            && self.text(at + 2).starts_with("sql=")
+            && is_table_of(at)
+            && !is_table_of(at + 1);
+        (Shape::Top, self.attributes(at + 1 + usize::from(stray), |at| self.text(at) == "json"))
     }
 
     fn field(&mut self, at: usize) -> (Shape, usize) {
@@ -282,7 +288,7 @@ impl<'a> Guess<'a> {
         } else {
             self.lists_fields(at + 1) && !self.is_type(at + 2)
         };
-        if is_unique && !self.is_surely_entity(at) {
+        if is_unique && (self.text(at).starts_with("Unique") || !self.is_surely_entity(at)) {
             (Shape::Member, self.attributes(self.field_list(at + 1), |_| false))
         } else {
             self.entity(at)

@@ -38,6 +38,7 @@ pub fn words(tokens: &[Token]) -> Vec<Word> {
             // The `a` of `type Score a = Int` is a type variable: no attribute has a name so short.
             TokenKind::Ident if is(1, "=") && first.text.len() > 1 => (Kind::Attribute, 2 + value(&rest[2..])),
             TokenKind::Ident => (Kind::Lower, 1),
+            TokenKind::Literal if first.text.contains('=') => (Kind::Attribute, 1),
             _ if opens(first) => (Kind::Group, bracketed(rest)),
             _ if (is(0, "!") || is(0, "~")) && is_name(1) => (Kind::Marked, 1 + joined(&rest[1..], "-")),
             _ if (is(0, "@") || is(0, "+")) && is_name(1) => (Kind::Other, 2),
