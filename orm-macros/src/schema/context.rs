@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use orm_schema::{Entity, Field, Model, Type, naming};
+use orm_schema::{Entity, Field, Model, Parsed, Type, naming};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 pub(super) struct Context<'a> {
     pub model: &'a Model,
+    pub has_errors: bool,
     spans: &'a [Span],
     entities: HashMap<&'a str, &'a Entity>,
     externs: HashMap<&'a str, &'a orm_schema::Span>,
@@ -18,11 +19,13 @@ pub(super) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(model: &'a Model, spans: &'a [Span]) -> Self {
+    pub fn new(parsed: &'a Parsed, spans: &'a [Span]) -> Self {
+        let model = &parsed.model;
         let types = model.extern_types.iter().map(|declared| (declared.name.as_str(), &declared.span));
         let entities = model.extern_entities.iter().map(|declared| (declared.name.as_str(), &declared.span));
         let mut context = Self {
             model,
+            has_errors: parsed.has_errors(),
             spans,
             entities: model.entities.iter().map(|entity| (entity.name.as_str(), entity)).collect(),
             externs: types.chain(entities).collect(),

@@ -23,8 +23,9 @@ use context::Context;
 pub(crate) fn expand(input: proc_macro::TokenStream) -> TokenStream {
     let block = tokens::Block::read(input);
     let crate_root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
-    let Parsed { model, diagnostics, files } = orm_schema::parse_tokens(&block.tokens, &crate_root);
-    let context = Context::new(&model, &block.spans);
+    let parsed = orm_schema::parse_tokens(&block.tokens, &crate_root);
+    let Parsed { model, diagnostics, files } = &parsed;
+    let context = Context::new(&parsed, &block.spans);
 
     let mut out = block.error;
     out.extend(diagnostics.iter().map(|diagnostic| report::diagnostic(&context, diagnostic, &crate_root)));

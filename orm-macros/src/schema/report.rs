@@ -37,7 +37,7 @@ fn place(context: &Context<'_>, span: &orm_schema::Span, crate_root: &Path) -> S
         }
         None if context.is_string_form() && span.line > 0 => {
             let literal = context.token_span(span).unwrap();
-            format!("{}:{}: ", literal.file(), literal.line() + span.line - 1)
+            format!("{}:{}:{}: ", literal.file(), span.line, span.column)
         }
         None => String::new(),
     }

@@ -25,10 +25,17 @@ impl<'a> Context<'a> {
 
     /// The same without its `Option`.
     pub fn base_type(&self, owner: &Entity, field: &'a Field) -> TokenStream {
+        if field.has_stand_in_type && self.has_errors {
+            // Beside a `compile_error!` the compiler is silent about an unknown name, and about every use of the field.
+            return quote!(TypeInError);
+        }
         let ty = self.rust_type(&field.ty, &field.type_span);
-        let holds_owner =
-            held_directly(field).is_some_and(|name| self.reachable([name], all_held_directly).contains(&*owner.name));
-        if holds_owner { quote!(::std::boxed::Box<#ty>) } else { ty }
+        let holds_owner = |name| self.reachable([name], all_held_directly).contains(&*owner.name);
+        if field.nullability == Nullability::Maybe && held_directly(field).is_some_and(holds_owner) {
+            quote!(::std::boxed::Box<#ty>)
+        } else {
+            ty
+        }
     }
 
     pub fn rust_type(&self, ty: &'a Type, at: &orm_schema::Span) -> TokenStream {

@@ -69,6 +69,7 @@ impl Builder<'_> {
         };
         let mut field = Field::new(name, self.naming.sql_name(name), resolved);
         (field.span, field.type_span, field.docs) = (line.first.span.clone(), ty.span.clone(), line.docs.clone());
+        field.has_stand_in_type = self.scope.gave_stand_in;
         if let Some(reference) = &mut field.reference {
             reference.span = ty.span.clone();
         }

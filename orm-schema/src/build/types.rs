@@ -221,16 +221,7 @@ impl Scope {
             },
             ("Vector", [element]) => Type::List(self.element(element, site, depth, report)?),
             ("IntMap", [value]) => Type::IntMap(self.element(value, site, depth, report)?),
-            ("Set", [element]) => {
-                let element = self.element(element, site, depth, report)?;
-                if let Type::Scalar(scalar @ (Scalar::Double | Scalar::Float | Scalar::Value)) = element.innermost() {
-                    return Err(format!(
-                        "`{}` has no order in Rust, so it cannot be in a set; use a list",
-                        scalar.name()
-                    ));
-                }
-                Type::Set(element)
-            }
+            ("Set", [element]) => Type::Set(self.element(element, site, depth, report)?),
             ("Map", [key, value]) => match *self.element(key, site, depth, report)? {
                 Type::Scalar(Scalar::Text) => Type::Map(self.element(value, site, depth, report)?),
                 _ => return Err("the keys of a `Map` are `Text`; for integer keys there is `(IntMap a)`".into()),

@@ -168,6 +168,8 @@ pub struct Field {
     pub was: Option<String>,
     /// The type, without the `Maybe` of an optional field.
     pub ty: Type,
+    /// The type as written was an error, and `ty` only stands in for it.
+    pub has_stand_in_type: bool,
     /// *Derived*: the kind of column.
     pub storage: Storage,
     /// Whether the column takes NULL.
@@ -215,6 +217,7 @@ impl Field {
             column: column.into(),
             was: None,
             ty,
+            has_stand_in_type: false,
             storage,
             nullability: Nullability::Required,
             presence: Presence::Record,

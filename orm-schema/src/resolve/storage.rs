@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::build::BUILTIN;
 use crate::diagnostic::Report;
 use crate::limits::MAX_DEPTH;
-use crate::{Diagnostic, Entity, Model, Scalar, Storage, Type};
+use crate::{Diagnostic, Entity, Model, Nullability, Scalar, Storage, Type};
 
 pub fn resolve(model: &mut Model, report: &mut Report) {
     break_cycles(model, report);
@@ -69,6 +69,8 @@ fn break_cycles(model: &mut Model, report: &mut Report) {
         let record = entity.record_fields().map(|field| (2 * at, field));
         for (from, field) in record.chain(entity.key_fields().into_iter().map(|field| (2 * at + 1, field))) {
             let to = match &field.ty {
+                // An optional one is boxed.
+                Type::Embedded(_) if field.nullability == Nullability::Maybe => None,
                 Type::Embedded(name) => positions.get(name.as_str()).map(|at| 2 * at),
                 Type::Key(name) => positions.get(name.as_str()).map(|at| 2 * at + 1),
                 _ => None,
@@ -94,7 +96,7 @@ fn break_cycles(model: &mut Model, report: &mut Report) {
             _ => continue,
         };
         report.add(error);
-        (field.ty, field.reference) = (Scalar::Int.into(), None);
+        (field.ty, field.reference, field.has_stand_in_type) = (Scalar::Int.into(), None, true);
     }
 }
 
