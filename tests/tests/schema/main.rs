@@ -1,0 +1,3 @@
+//! The schema language and the field types, from the macro to the database.
+
+mod generated;
