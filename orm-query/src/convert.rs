@@ -130,6 +130,7 @@ fn to_bytes(value: Value<'_>) -> Option<Cow<'_, [u8]>> {
 fn to_uuid(value: &Value<'_>) -> Option<Uuid> {
     match value {
         Value::Bytes(bytes) if bytes.len() == 16 => Uuid::from_slice(bytes).ok(),
+        Value::Text(text) if text.len() == 16 => Uuid::from_slice(text.as_bytes()).ok(),
         other => Uuid::try_parse(text_of(other)?).ok(),
     }
 }

@@ -203,6 +203,11 @@ impl Error {
         &self.0.culprit
     }
 
+    pub fn without_source(mut self) -> Self {
+        self.0.source = None;
+        self
+    }
+
     pub fn with_source(mut self, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         self.0.source = Some(Arc::from(source.into()));
         self

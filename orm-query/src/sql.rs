@@ -25,8 +25,8 @@ pub struct Sql<'a> {
 pub enum Effect {
     /// It only reads, so it is safe to stop and start again.
     Read,
-    /// It writes one row, found by key or unique.
-    WriteOne,
+    /// It writes a few rows, given or found by key or unique, so it is short.
+    WriteFew,
     /// Anything, as far as we know.
     #[default]
     Any,

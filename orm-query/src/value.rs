@@ -96,6 +96,16 @@ impl Value<'_> {
         matches!(self, Self::Null(_))
     }
 
+    /// About how many bytes it takes to send.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Text(text) | Self::Json(text) => text.len(),
+            Self::Bytes(bytes) => bytes.len(),
+            Self::List(_, items) => items.iter().map(|item| item.size() + 4).sum(),
+            _ => 8,
+        }
+    }
+
     /// The same value, without copying its text.
     pub fn borrowed(&self) -> Value<'_> {
         match self {

@@ -3,12 +3,23 @@
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+mod db;
+mod driver;
+mod pool;
 pub mod prelude;
 pub mod query;
 mod schema;
+pub mod testing;
+mod timer;
+mod trace;
+mod tx;
+mod url;
 
+pub use db::{Db, DbBuilder, Isolation, Options};
+pub use pool::PoolStatus;
+pub use tx::{ReadTx, Tx};
 pub use orm_query::types::{Checkmark, Element, Json};
-pub use orm_query::{Entity, Error, ErrorKind, Field, FieldError, Insertable, Key, Record, Result, Stored, Unique};
+pub use orm_query::{Dialect, Entity, Error, ErrorKind, Field, FieldError, Insertable, Key, Record, Result, Stored, Unique};
 pub use schema::Schema;
 
 #[doc(no_inline)]

@@ -2,4 +2,4 @@
 //!
 //! It is short on purpose, so that no name in it clashes with an entity.
 
-pub use crate::Entity;
+pub use crate::{Db, Entity, ReadTx, Tx};

@@ -47,3 +47,18 @@ pub fn require_one(set: &[bool], out: &mut RowWriter<'_>) {
         out.fail("exactly one field of a sum entity must be set".into());
     }
 }
+
+pub use crate::url::redact_url;
+
+/// Runs hand-written SQL as it stands, outside any transaction, on a connection that is closed afterwards.
+pub async fn run_script(db: &crate::Db, script: &str) -> crate::Result<()> {
+    let mut connection = db.writer().await?;
+    connection.set_discard(true);
+    connection.batch(script).await
+}
+
+/// The rows of a hand-written query without parameters, each value as text.
+pub async fn query_text(db: &crate::Db, query: &str) -> crate::Result<Vec<Vec<Option<String>>>> {
+    let sql = orm_query::Sql::new(query.to_owned(), Vec::new());
+    db.writer().await?.fetch(&sql, |row| (0..row.remaining()).map(|_| row.read()).collect()).await
+}

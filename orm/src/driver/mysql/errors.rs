@@ -1,0 +1,80 @@
+//! MySQL's errors, in our kinds.
+
+use orm_query::{Culprit, Error, ErrorKind};
+use sqlx_mysql::MySqlDatabaseError;
+
+use crate::driver::server::{lost, without_quoted};
+use crate::driver::{Failure, Reach};
+
+pub(super) fn translate(error: sqlx_core::Error) -> Failure {
+    let Some(cause) = error.as_database_error().and_then(|cause| cause.try_downcast_ref::<MySqlDatabaseError>()) else {
+        return lost(error);
+    };
+    let (number, text) = (cause.number(), cause.message());
+    let (kind, reach) = match number {
+        1062 | 1586 => (ErrorKind::UniqueViolation, Reach::Statement),
+        1216 | 1217 | 1451 | 1452 => (ErrorKind::ForeignKeyViolation, Reach::Statement),
+        1048 | 1364 => (ErrorKind::NotNullViolation, Reach::Statement),
+        3819 | 4025 => (ErrorKind::CheckViolation, Reach::Statement),
+        // A deadlock, which is also how Galera reports a lost certification; and a row changed since the snapshot.
+        1213 | 1020 => (ErrorKind::Conflict, Reach::Transaction),
+        // With `innodb_rollback_on_timeout` the whole transaction is gone, and we cannot tell.
+        1205 => (ErrorKind::Timeout, Reach::Transaction),
+        3572 => (ErrorKind::Locked, Reach::Statement),
+        1317 | 1969 | 3024 => (ErrorKind::Timeout, Reach::Transaction),
+        1792 => (ErrorKind::ReadOnly, Reach::Statement),
+        1290 | 1836 => (ErrorKind::ReadOnly, Reach::Session),
+        1153 => (ErrorKind::InvalidValue, Reach::Session),
+        // A node that left its cluster, a shutdown, a failure in the middle of a commit, a killed or idle connection.
+        1047 | 1053 | 1180 | 1927 | 4031 => (ErrorKind::Connection, Reach::Connection),
+        1265 | 1366 | 1367 | 1411 => (ErrorKind::InvalidValue, Reach::Statement),
+        _ if cause.code().is_some_and(|state| state.starts_with("08")) => (ErrorKind::Connection, Reach::Connection),
+        _ if cause.code().is_some_and(|state| state.starts_with("22")) => (ErrorKind::InvalidValue, Reach::Statement),
+        _ => (ErrorKind::Database, Reach::Statement),
+    };
+    let culprit = culprit(kind, text);
+    let message = match kind {
+        ErrorKind::UniqueViolation | ErrorKind::InvalidValue => match text.rsplit_once(" for ") {
+            Some((value, place)) if place.starts_with("key ") || place.starts_with("column ") => {
+                format!("{} for {place}", without_quoted(value, '\''))
+            }
+            _ => without_quoted(text, '\''),
+        },
+        _ => text.to_owned(),
+    };
+    Failure::new(
+        reach,
+        Error::new(kind, message).with_code(number.to_string()).with_culprit(culprit).with_source(error),
+    )
+}
+
+fn culprit(kind: ErrorKind, text: &str) -> Culprit {
+    let between = |start: &str, end: &str| Some(text.rsplit_once(start)?.1.split_once(end)?.0.to_owned());
+    let mut culprit = Culprit::default();
+    match kind {
+        ErrorKind::UniqueViolation => {
+            // MySQL puts the table before the key's name, and MariaDB does not.
+            let key = between(" for key '", "'").unwrap_or_default();
+            let (table, name) = key.split_once('.').map_or((None, &*key), |(table, name)| (Some(table), name));
+            (culprit.table, culprit.constraint) = (table.map(str::to_owned), Some(name.to_owned()));
+        }
+        ErrorKind::ForeignKeyViolation => {
+            let child = text.split_once("`, CONSTRAINT").and_then(|(before, _)| before.rsplit_once("`.`"));
+            culprit.table = child.map(|(_, table)| table.to_owned());
+            culprit.constraint = between("CONSTRAINT `", "`");
+            let columns = between("FOREIGN KEY (`", "`)");
+            culprit.columns = columns.iter().flat_map(|names| names.split("`, `")).map(str::to_owned).collect();
+        }
+        ErrorKind::CheckViolation => {
+            culprit.constraint = between("CONSTRAINT `", "`").or_else(|| between("constraint '", "'"));
+        }
+        ErrorKind::NotNullViolation => {
+            culprit.columns.extend(between("Column '", "'").or_else(|| between("Field '", "'")))
+        }
+        ErrorKind::InvalidValue => {
+            culprit.columns.extend(between("for column '", "'").or_else(|| between("`.`", "` at row")))
+        }
+        _ => {}
+    }
+    culprit
+}

@@ -1,0 +1,102 @@
+//! Our values as MySQL's parameters, and its binary rows as our values.
+
+use std::borrow::Cow;
+
+use jiff::civil::{Date, DateTime, Time};
+use orm_query::{FieldError, Kind, Row, Value, convert};
+use sqlx_core::arguments::Arguments;
+use sqlx_core::decode::Decode;
+use sqlx_core::row::Row as _;
+use sqlx_core::type_info::TypeInfo;
+use sqlx_core::value::ValueRef;
+use sqlx_mysql::{MySql, MySqlArguments, MySqlRow};
+
+const MALFORMED: &str = "the server sent a malformed value";
+
+pub(super) fn arguments(values: &[Value<'_>]) -> Result<MySqlArguments, sqlx_core::Error> {
+    let mut arguments = MySqlArguments::default();
+    arguments.reserve(values.len(), values.iter().map(|value| value.size() + 4).sum());
+    for value in values {
+        let added = match value {
+            Value::Null(_) => arguments.add(None::<&str>),
+            Value::Bool(truth) => arguments.add(*truth),
+            Value::Int(number) => arguments.add(*number),
+            Value::Float(number) => arguments.add(*number),
+            Value::Decimal(number) => arguments.add(*number),
+            Value::Text(text) | Value::Json(text) => arguments.add(&**text),
+            Value::Bytes(bytes) => arguments.add(&**bytes),
+            other => match convert::stored_text(other) {
+                // The server writes a space there, and two times that are both text compare as text.
+                Some(text) => arguments.add(text.replace('T', " ")),
+                None => Err("MySQL has no arrays".into()),
+            },
+        };
+        added.map_err(sqlx_core::Error::Encode)?;
+    }
+    Ok(arguments)
+}
+
+pub(super) struct BinaryRow<'a>(pub &'a MySqlRow);
+
+impl Row for BinaryRow<'_> {
+    fn width(&self) -> usize {
+        self.0.len()
+    }
+
+    fn value(&self, index: usize) -> Result<Value<'_>, FieldError> {
+        let raw = self.0.try_get_raw(index).map_err(|_| "the row has too few columns")?;
+        if raw.is_null() {
+            return Ok(Value::Null(Kind::Text));
+        }
+        let bytes = <&[u8] as Decode<MySql>>::decode(raw.clone())?;
+        Ok(match raw.type_info().name() {
+            "BIGINT" | "INT" | "BOOLEAN" | "TINYINT" | "SMALLINT" | "MEDIUMINT" => {
+                let unused_bits = 64_usize.saturating_sub(8 * bytes.len()) % 64;
+                Value::Int(little_endian(bytes).cast_signed() << unused_bits >> unused_bits)
+            }
+            "DOUBLE" => Value::Float(f64::from_le_bytes(bytes.try_into()?)),
+            "FLOAT" => Value::Float(f32::from_le_bytes(bytes.try_into()?).into()),
+            "DECIMAL" => {
+                let digits = std::str::from_utf8(bytes)?;
+                convert::parse_decimal(digits).map_or(Value::Text(Cow::Borrowed(digits)), Value::Decimal)
+            }
+            "DATE" => Value::Date(datetime(bytes)?.date()),
+            "DATETIME" | "TIMESTAMP" => Value::DateTime(datetime(bytes)?),
+            "TIME" => Value::Time(time(bytes)?),
+            "BIT" => unsigned(bytes.iter().fold(0, |sum, byte| sum << 8 | u64::from(*byte))),
+            name if name == "YEAR" || name.ends_with("UNSIGNED") => unsigned(little_endian(bytes)),
+            // Text with a binary collation is flagged as bytes, so the content decides; either converts to the other.
+            _ => std::str::from_utf8(bytes).map_or(Value::Bytes(Cow::Borrowed(bytes)), |text| Value::Text(text.into())),
+        })
+    }
+}
+
+fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |sum, byte| sum << 8 | u64::from(*byte))
+}
+
+fn unsigned(number: u64) -> Value<'static> {
+    i64::try_from(number).map_or_else(|_| Value::Decimal(number.into()), Value::Int)
+}
+
+/// A length, the date, and then as much of the time as is not zero.
+fn datetime(bytes: &[u8]) -> Result<DateTime, FieldError> {
+    let [_length, low, high, month, day, clock @ ..] = bytes else { return Err(MALFORMED.into()) };
+    let date = Date::new(i16::from_le_bytes([*low, *high]), month.cast_signed(), day.cast_signed());
+    Ok(date.map_err(|_| "the date has a zero month or day")?.to_datetime(time_of_day(clock)?))
+}
+
+/// A length, and unless that is zero a sign, four bytes of days and the time.
+fn time(bytes: &[u8]) -> Result<Time, FieldError> {
+    match bytes {
+        [0] => Ok(Time::MIN),
+        [_length, 0, 0, 0, 0, 0, clock @ ..] => time_of_day(clock),
+        _ => Err("the time is negative, or a day or longer".into()),
+    }
+}
+
+fn time_of_day(clock: &[u8]) -> Result<Time, FieldError> {
+    let [hour, minute, second, micros @ ..] = clock else { return Ok(Time::MIN) };
+    let nanos = i32::try_from(little_endian(micros).saturating_mul(1000))?;
+    Ok(Time::new(hour.cast_signed(), minute.cast_signed(), second.cast_signed(), nanos)?)
+}

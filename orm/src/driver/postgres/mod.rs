@@ -1,0 +1,120 @@
+//! PostgreSQL, on a sqlx connection.
+
+mod connect;
+mod decode;
+mod encode;
+mod errors;
+
+use std::sync::Arc;
+
+use futures_core::future::BoxFuture;
+use orm_query::{Row, Sql, Value};
+use sqlx_core::connection::Connection;
+use sqlx_core::executor::Executor;
+use sqlx_core::sql_str::AssertSqlSafe;
+use sqlx_postgres::{PgConnection, PgQueryResult, PgRow};
+
+use connect::Backend;
+pub(super) use connect::PostgresConnector;
+
+use super::server::{Answers, Protocol, collect, forward};
+use super::{About, Access, BatchSender, Driver, Failure, Outcome, Reply, Request, Sink, Stopper};
+use crate::Isolation;
+
+/// How much of a bulk load is encoded before it is sent, so that the server works while we encode.
+const COPY_PIECE_BYTES: usize = 64 * 1024;
+
+struct Postgres {
+    connection: PgConnection,
+    about: Arc<About>,
+    backend: Arc<Backend>,
+}
+
+impl Protocol for Postgres {
+    type Done = PgQueryResult;
+    type Row = PgRow;
+
+    fn with_row<T>(row: &PgRow, read: impl FnOnce(&dyn Row) -> T) -> T {
+        read(&decode::PostgresRow(row))
+    }
+
+    fn add(outcome: &mut Outcome, done: PgQueryResult) {
+        outcome.rows += done.rows_affected();
+    }
+
+    fn failure(error: sqlx_core::Error) -> Failure {
+        errors::translate(error)
+    }
+}
+
+impl Postgres {
+    fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Self>, Failure> {
+        let (text, arguments) = encode::statement(sql).map_err(Self::failure)?;
+        let query = sqlx_core::query::query_with(AssertSqlSafe(text), arguments).persistent(!self.about.behind_pooler);
+        Ok(self.connection.fetch_many(query))
+    }
+
+    async fn script(&mut self, script: &str, sink: &mut dyn Sink) -> Reply {
+        collect::<Self>(self.connection.fetch_many(AssertSqlSafe(script)), &[], sink).await
+    }
+
+    async fn begin(&mut self, access: Access, isolation: Option<Isolation>, sink: &mut dyn Sink) -> Reply {
+        let level = isolation.unwrap_or(Isolation::ReadCommitted).sql();
+        let begin = format!("BEGIN ISOLATION LEVEL {level}{}", if access == Access::Read { " READ ONLY" } else { "" });
+        if !self.about.behind_pooler {
+            return self.script(&begin, sink).await;
+        }
+        // A pooler picks the server process for each transaction, so only now can we learn which one to stop.
+        self.backend = self.backend.of_new_transaction(&mut self.connection, &begin).await.map_err(Self::failure)?;
+        Ok(Outcome::default())
+    }
+
+    async fn copy(&mut self, statement: &str, width: usize, values: &[Value<'_>]) -> Result<u64, sqlx_core::Error> {
+        let mut copy = self.connection.copy_in_raw(statement).await?;
+        let mut piece = String::with_capacity(2 * COPY_PIECE_BYTES);
+        for row in values.chunks(width.max(1)) {
+            encode::copy_row(&mut piece, row);
+            if piece.len() >= COPY_PIECE_BYTES {
+                copy.send(piece.as_bytes()).await?;
+                piece.clear();
+            }
+        }
+        copy.send(piece.as_bytes()).await?;
+        copy.finish().await
+    }
+}
+
+impl Driver for Postgres {
+    fn about(&self) -> &Arc<About> {
+        &self.about
+    }
+
+    fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
+        match request {
+            Request::Statement(sql) => {
+                Box::pin(async move { collect::<Self>(self.send(sql)?, &sql.outputs, sink).await })
+            }
+            Request::Script(script) | Request::Savepoint(script) => Box::pin(self.script(script, sink)),
+            Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
+            Request::Commit => Box::pin(self.script("COMMIT", sink)),
+            Request::Rollback => Box::pin(self.script("ROLLBACK", sink)),
+            Request::Ping => Box::pin(self.script("", sink)),
+            Request::Copy { statement, width, values, .. } => Box::pin(async move {
+                let rows = self.copy(statement, width, values).await.map_err(Self::failure)?;
+                Ok(Outcome { rows, last_id: 0 })
+            }),
+        }
+    }
+
+    fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
+        Box::pin(async move { forward::<Self>(self.send(sql)?, &sql.outputs, batches).await })
+    }
+
+    fn stopper(&self) -> Arc<dyn Stopper> {
+        self.backend.clone()
+    }
+
+    fn close(self: Box<Self>) -> BoxFuture<'static, ()> {
+        Box::pin(async move { drop(self.connection.close().await) })
+    }
+}

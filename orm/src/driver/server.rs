@@ -1,0 +1,151 @@
+//! What the two drivers on sqlx share.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use futures_core::stream::BoxStream;
+use futures_util::{FutureExt, StreamExt};
+use orm_query::{ColumnDef, Error, ErrorKind, Result, Row};
+use sqlx_core::Either;
+
+use super::{BatchSender, Failure, Outcome, Reach, Reply, Sink};
+
+/// How one server's answers are read.
+pub(super) trait Protocol {
+    type Done: Send;
+    type Row: Send;
+
+    fn with_row<T>(row: &Self::Row, read: impl FnOnce(&dyn Row) -> T) -> T;
+
+    fn add(outcome: &mut Outcome, done: Self::Done);
+
+    fn failure(error: sqlx_core::Error) -> Failure;
+}
+
+pub(super) type Answers<'a, P> =
+    BoxStream<'a, Result<Either<<P as Protocol>::Done, <P as Protocol>::Row>, sqlx_core::Error>>;
+
+/// Reads all answers. After a row that cannot be decoded it reads on, so that the connection stays in step.
+pub(super) async fn collect<P: Protocol>(
+    mut answers: Answers<'_, P>,
+    outputs: &[Option<&'static ColumnDef>],
+    sink: &mut dyn Sink,
+) -> Reply {
+    let (mut outcome, mut decoded) = (Outcome::default(), Ok(()));
+    while let Some(answer) = answers.next().await {
+        match answer.map_err(P::failure)? {
+            Either::Left(done) => P::add(&mut outcome, done),
+            Either::Right(row) if decoded.is_ok() => decoded = P::with_row(&row, |row| sink.push(row, outputs)),
+            Either::Right(_) => {}
+        }
+    }
+    decoded.map(|()| outcome).map_err(|error| Failure::new(Reach::Nothing, error))
+}
+
+/// As [`collect`], but hands rows over whenever a batch is full or the server makes us wait.
+pub(super) async fn forward<P: Protocol>(
+    mut answers: Answers<'_, P>,
+    outputs: &[Option<&'static ColumnDef>],
+    mut batches: BatchSender,
+) -> Reply {
+    let (mut outcome, mut decoded) = (Outcome::default(), Ok(()));
+    loop {
+        let ready = if batches.is_full() { None } else { answers.next().now_or_never() };
+        let is_row = matches!(ready, Some(Some(Ok(Either::Right(_)))));
+        if !is_row && let Some(batch) = batches.take() {
+            // A reader that left is noticed below.
+            let _ = batches.channel.send(batch).await;
+        }
+        let answer = match ready {
+            Some(answer) => answer,
+            None => answers.next().await,
+        };
+        match answer.transpose().map_err(P::failure)? {
+            Some(Either::Left(done)) => P::add(&mut outcome, done),
+            Some(Either::Right(row)) if decoded.is_ok() && !batches.channel.is_closed() => {
+                decoded = P::with_row(&row, |row| batches.batch.push(row, outputs));
+            }
+            Some(Either::Right(_)) => {}
+            None => return decoded.map(|()| outcome).map_err(|error| Failure::new(Reach::Nothing, error)),
+        }
+    }
+}
+
+/// Any failure that is not the server's own answer leaves the connection in doubt.
+pub(super) fn lost(error: sqlx_core::Error) -> Failure {
+    let message = match &error {
+        sqlx_core::Error::Io(cause) if cause.kind() == std::io::ErrorKind::UnexpectedEof => {
+            "the server closed the connection".to_owned()
+        }
+        sqlx_core::Error::Io(cause) => format!("the connection failed: {cause}"),
+        sqlx_core::Error::Encode(cause) => {
+            return Failure::new(
+                Reach::Nothing,
+                Error::new(ErrorKind::InvalidValue, format!("cannot bind a value: {cause}")),
+            );
+        }
+        other => other.to_string(),
+    };
+    Failure::new(Reach::Connection, Error::new(ErrorKind::Connection, message).with_source(error))
+}
+
+pub(super) fn bad_url(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Config, format!("the database URL is not valid: {cause}"))
+}
+
+/// The hosts of one URL, and the one to try first.
+pub(super) struct Hosts<H> {
+    hosts: Vec<(String, H)>,
+    first: AtomicUsize,
+}
+
+impl<H> Hosts<H> {
+    /// Each host comes with the name to call it by.
+    pub fn new(hosts: Vec<(String, H)>) -> Self {
+        Self { hosts, first: AtomicUsize::new(0) }
+    }
+
+    pub fn are_several(&self) -> bool {
+        self.hosts.len() > 1
+    }
+
+    /// Starts with the next host next time.
+    pub fn rotate(&self) {
+        self.first.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Tries each host in turn. Gives the first connection that `open` accepts, and its host's position.
+    pub async fn connect<'a, C, F>(&'a self, patience: Duration, open: impl Fn(&'a H) -> F) -> Result<(usize, C)>
+    where
+        F: Future<Output = Result<C>>,
+    {
+        let first = self.first.load(Ordering::Relaxed) % self.hosts.len().max(1);
+        let mut refusals = Vec::new();
+        let mut code = None;
+        for (position, (name, host)) in self.hosts.iter().enumerate().cycle().skip(first).take(self.hosts.len()) {
+            match tokio::time::timeout(patience, open(host)).await {
+                Ok(Ok(connection)) => {
+                    if position != first {
+                        self.first.store(position, Ordering::Relaxed);
+                    }
+                    return Ok((position, connection));
+                }
+                Ok(Err(error)) => {
+                    code = error.code().map(str::to_owned);
+                    refusals.push(format!("{name}: {error}"));
+                }
+                Err(_) => refusals.push(format!("{name}: no answer within {patience:?}")),
+            }
+        }
+        let error = Error::new(ErrorKind::Connection, format!("cannot connect to {}", refusals.join("; nor to ")));
+        Err(code.into_iter().fold(error, Error::with_code))
+    }
+}
+
+/// `message` without what stands between its first and last `quote`, where a server repeats a value.
+pub(super) fn without_quoted(message: &str, quote: char) -> String {
+    match (message.split_once(quote), message.rsplit_once(quote)) {
+        (Some((before, _)), Some((_, after))) => format!("{before}{quote}…{quote}{after}"),
+        _ => message.to_owned(),
+    }
+}

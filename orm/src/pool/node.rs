@@ -1,0 +1,95 @@
+//! The pool of connections to one database.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult};
+use orm_query::{Error, ErrorKind, Result};
+
+use super::{Link, PoolSettings};
+use crate::driver::{Connector, Discard, Request};
+use crate::timer::within;
+
+/// A connection that was used more recently than this is lent without a ping.
+const TRUSTED_FOR: Duration = Duration::from_millis(500);
+
+const PING_LIMIT: Duration = Duration::from_secs(2);
+
+pub(super) struct Node(pub managed::Pool<Manager>);
+
+pub(super) struct Manager {
+    connector: Arc<dyn Connector>,
+    settings: PoolSettings,
+    generation: Arc<Generation>,
+}
+
+/// One lost connection casts doubt on all that were opened before it, as after a restart or a failover.
+#[derive(Default)]
+pub(super) struct Generation(AtomicU64);
+
+impl Generation {
+    pub fn current(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Ends `generation`, unless it is over already.
+    pub fn end(&self, generation: u64) {
+        self.0.fetch_max(generation + 1, Ordering::Relaxed);
+    }
+}
+
+impl Node {
+    pub fn new(connector: &Arc<dyn Connector>, size: usize, settings: PoolSettings) -> Result<Self> {
+        let manager = Manager { connector: Arc::clone(connector), settings, generation: Arc::default() };
+        // The connection used last has the warmest caches, and needs no ping.
+        let pool = managed::Pool::builder(manager).max_size(size).queue_mode(QueueMode::Lifo).build();
+        pool.map(Self).map_err(|error| Error::new(ErrorKind::Config, error.to_string()))
+    }
+
+    /// Waits without limit.
+    pub async fn get(&self) -> Result<Object<Manager>> {
+        self.0.get().await.map_err(|error| match error {
+            PoolError::Backend(error) => error,
+            _ => Error::new(ErrorKind::Closed, "the database was closed"),
+        })
+    }
+
+    /// Refuses new work, and says goodbye on the idle connections.
+    pub async fn close(&self) {
+        let idle = self.0.retain(|_, _| false).removed;
+        self.0.close();
+        for link in idle {
+            link.close().await;
+        }
+    }
+}
+
+impl managed::Manager for Manager {
+    type Type = Link;
+    type Error = Error;
+
+    async fn create(&self) -> Result<Link> {
+        let driver = self.connector.connect(self.settings.connect_timeout).await?;
+        Ok(Link::new(driver, Arc::clone(&self.generation)))
+    }
+
+    async fn recycle(&self, link: &mut Link, metrics: &Metrics) -> RecycleResult<Error> {
+        let now = Instant::now();
+        let is_usable = link.is_current()
+            && now.duration_since(metrics.created) < self.settings.max_lifetime
+            && (now.duration_since(link.last_used) < TRUSTED_FOR || Box::pin(self.answers(link)).await);
+        if is_usable { Ok(()) } else { Err(RecycleError::message("the connection is too old, or gone")) }
+    }
+}
+
+impl Manager {
+    async fn answers(&self, link: &mut Link) -> bool {
+        let limit = PING_LIMIT.min(self.settings.connect_timeout);
+        let answered = matches!(within(Some(limit), link.ask(Request::Ping, &mut Discard)).await, Some(Ok(_)));
+        if !answered {
+            link.lose();
+        }
+        answered
+    }
+}

@@ -1,0 +1,101 @@
+//! Spans and events, with OpenTelemetry's field names for databases.
+
+use std::time::Duration;
+
+use orm_query::{Dialect, Error, Sql};
+use tracing::field::Empty;
+use tracing::{Span, debug, debug_span, warn};
+
+use crate::Db;
+use crate::driver::{About, Access, Request};
+
+fn system(dialect: Dialect) -> &'static str {
+    match dialect {
+        Dialect::Sqlite => "sqlite",
+        Dialect::Postgres => "postgresql",
+        Dialect::MariaDb => "mariadb",
+        _ => "mysql",
+    }
+}
+
+pub(crate) fn transaction(db: &Db, access: Access) -> Span {
+    let about = &db.shared.pools.about;
+    debug_span!(
+        target: "orm",
+        "transaction",
+        db.system.name = system(about.dialect),
+        db.namespace = about.database,
+        orm.read_only = access == Access::Read,
+        otel.status_code = Empty,
+    )
+}
+
+pub(crate) fn transaction_ended(span: &Span, succeeded: bool) {
+    if !succeeded {
+        span.record("otel.status_code", "ERROR");
+    }
+}
+
+fn text(request: Request<'_>) -> &str {
+    match request {
+        Request::Statement(sql) => &sql.text,
+        Request::Script(text) | Request::Savepoint(text) | Request::Copy { statement: text, .. } => text,
+        Request::Begin { .. } => "BEGIN",
+        Request::Commit => "COMMIT",
+        Request::Rollback => "ROLLBACK",
+        Request::Ping => "",
+    }
+}
+
+/// Fields are worked out only if someone listens.
+pub(crate) fn statement(about: &About, request: Request<'_>, show_values: bool) -> Span {
+    let sql = match request {
+        Request::Statement(sql) => Some(sql),
+        _ => None,
+    };
+    let operation = || text(request).split_whitespace().next().unwrap_or_default().to_ascii_uppercase();
+    let table = || sql.and_then(|sql| sql.table).map(|table| table.name);
+    debug_span!(
+        target: "orm",
+        "statement",
+        otel.name = table().map_or_else(operation, |table| format!("{} {table}", operation())),
+        otel.kind = "client",
+        otel.status_code = Empty,
+        db.system.name = system(about.dialect),
+        db.namespace = about.database,
+        db.operation.name = operation(),
+        db.collection.name = table(),
+        db.query.text = text(request),
+        db.query.parameters = sql.filter(|_| show_values).map(values),
+        db.response.returned_rows = Empty,
+        db.response.status_code = Empty,
+        error.r#type = Empty,
+        server.address = about.address.as_ref().map(|(host, _)| host.as_str()),
+        server.port = about.address.as_ref().map(|(_, port)| port),
+    )
+}
+
+fn values(sql: &Sql<'_>) -> String {
+    format!("{:?}", sql.params)
+}
+
+#[inline]
+pub(crate) fn statement_ended(db: &Db, span: &Span, request: Request<'_>, elapsed: Duration, rows: usize) {
+    span.record("db.response.returned_rows", rows);
+    let shown_values = || match request {
+        Request::Statement(sql) if db.shared.show_values => Some(values(sql)),
+        _ => None,
+    };
+    if elapsed >= db.shared.slow_statement {
+        warn!(target: "orm::sql", ?elapsed, values = shown_values(), "slow statement: {}", text(request));
+    } else {
+        debug!(target: "orm::sql", ?elapsed, values = shown_values(), "{}", text(request));
+    }
+}
+
+#[cold]
+pub(crate) fn statement_failed(span: &Span, error: &Error) {
+    span.record("otel.status_code", "ERROR");
+    span.record("error.type", tracing::field::debug(error.kind()));
+    span.record("db.response.status_code", error.code());
+}

@@ -1,0 +1,83 @@
+//! From a database's error to ours: in the schema's names, and without the values that were bound.
+
+use orm_query::{ColumnDef, Error, ErrorKind, Sql, TableDef, Value, same_name};
+
+use crate::driver::Request;
+
+pub(super) fn explain(mut error: Error, request: Request<'_>, show_values: bool) -> Error {
+    // Only what a database said has a code, and only that can quote a value.
+    if error.code().is_none() {
+        return error;
+    }
+    if let Request::Statement(sql) = request
+        && !show_values
+    {
+        let message = sql.params.iter().fold(error.to_string(), hide);
+        error = error.with_message(message);
+    }
+    let error = match request {
+        Request::Statement(&Sql { table: Some(table), .. }) | Request::Copy { table, .. } => name_fields(error, table),
+        _ => error,
+    };
+    if show_values { error } else { error.without_source() }
+}
+
+/// Triggers and functions may quote what they were given.
+fn hide(message: String, value: &Value<'_>) -> String {
+    /// A shorter text is more likely to be a word of the message than a secret.
+    const DISTINCTIVE: usize = 8;
+    match value {
+        Value::Text(text) | Value::Json(text) if !text.is_empty() && message.contains(&**text) => {
+            if text.len() >= DISTINCTIVE {
+                return message.replace(&**text, "…");
+            }
+            message.replace(&format!("'{text}'"), "'…'").replace(&format!("\"{text}\""), "\"…\"")
+        }
+        Value::List(_, items) => items.iter().fold(message, hide),
+        _ => message,
+    }
+}
+
+/// Says which of `table`'s fields a refused write is about.
+pub(crate) fn name_fields(error: Error, table: &'static TableDef) -> Error {
+    let mut culprit = error.culprit().clone();
+    let is_elsewhere = culprit.table.as_ref().is_some_and(|name| !table.is_called(name));
+    let columns = if is_elsewhere { Vec::new() } else { columns_of(&error, table) };
+    let (entity, fields) = (table.entity, columns.iter().map(|column| column.field).collect::<Vec<_>>());
+    let listed = fields.join(" and ");
+    let message = match (error.kind(), fields.is_empty()) {
+        (ErrorKind::UniqueViolation, false) => format!("another {entity} already has this {listed}"),
+        (ErrorKind::ForeignKeyViolation, false) => format!("the {listed} of this {entity} refers to no row"),
+        (ErrorKind::ForeignKeyViolation, true) => match culprit.table.as_ref().filter(|_| is_elsewhere) {
+            Some(other) => format!("a row of table {other} still refers to this {entity}"),
+            None => format!("this change to {entity} would leave a reference without its row"),
+        },
+        (ErrorKind::NotNullViolation, false) => format!("{entity}.{listed} needs a value"),
+        (ErrorKind::InvalidValue, false) => format!("cannot store {entity}.{listed}: {error}"),
+        (ErrorKind::UniqueViolation | ErrorKind::NotNullViolation | ErrorKind::CheckViolation, _) => {
+            format!("cannot store this {entity}: {error}")
+        }
+        _ => return error,
+    };
+    if !is_elsewhere {
+        culprit.table = Some(table.name.to_owned());
+        culprit.columns = columns.iter().map(|column| column.name.to_owned()).collect();
+    }
+    error.with_message(message).with_culprit(culprit).about(entity, fields)
+}
+
+/// A database names the columns, or else the constraint.
+fn columns_of(error: &Error, table: &'static TableDef) -> Vec<&'static ColumnDef> {
+    let culprit = error.culprit();
+    let named: Option<Vec<usize>> = culprit.columns.iter().map(|name| table.position(name)).collect();
+    if let Some(positions) = named.filter(|positions| !positions.is_empty()) {
+        return table.pick(&positions).collect();
+    }
+    let Some(constraint) = &culprit.constraint else { return Vec::new() };
+    let constraints = table.uniques.iter().chain(table.checks).map(|unique| (unique.name, unique.columns));
+    let references = table.foreign_keys.iter().map(|reference| (reference.name, reference.columns));
+    let mut all = constraints.chain(references).chain([("PRIMARY", table.key)]);
+    all.find(|(name, _)| same_name(name, constraint))
+        .map(|(_, columns)| table.pick(columns).collect())
+        .unwrap_or_default()
+}

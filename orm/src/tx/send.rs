@@ -1,0 +1,178 @@
+//! The way of one request to the driver and back: timed, traced, and accounted for if it fails.
+
+use std::time::{Duration, Instant};
+
+use orm_query::{Decode, Effect, Error, ErrorKind, Result, Sql};
+use tracing::{Instrument, Span};
+
+use super::{ReadTx, explain};
+use crate::driver::{Access, Discard, Failure, Outcome, Reach, Reply, Request, Rows, Sink};
+use crate::pool::unusable;
+use crate::timer::within;
+use crate::trace;
+
+/// How long statements that need no waiting may follow one another before other tasks get a turn.
+const FAIR_SHARE: Duration = Duration::from_millis(1);
+
+impl ReadTx {
+    /// All rows of a statement.
+    pub(crate) async fn fetch<R: Send + 'static>(&mut self, sql: &Sql<'_>, decode: Decode<R>) -> Result<Vec<R>> {
+        let mut sink = Rows::new(decode);
+        self.perform(Request::Statement(sql), &mut sink).await?;
+        Ok(sink.rows)
+    }
+
+    /// Runs a statement, and ignores any rows.
+    pub(crate) async fn run_sql(&mut self, sql: &Sql<'_>) -> Result<Outcome> {
+        self.perform(Request::Statement(sql), &mut Discard).await
+    }
+
+    /// Runs any number of statements that have no parameters, as they stand and without preparing them.
+    pub(crate) async fn batch(&mut self, script: &str) -> Result<()> {
+        self.perform(Request::Script(script), &mut Discard).await.map(drop)
+    }
+
+    /// Sends work that is a transaction of its own unless one is open.
+    pub(crate) async fn perform(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
+        if self.in_transaction {
+            return self.send(request, sink).await;
+        }
+        // Preparing and executing are two round trips, and only a transaction keeps both on one server connection.
+        if self.db.shared.pools.about.behind_pooler && !matches!(request, Request::Script(_)) {
+            return Box::pin(self.send_in_transaction(request, sink)).await;
+        }
+        let outcome = self.send(request, sink).await?;
+        self.note_write().await;
+        Ok(outcome)
+    }
+
+    async fn send_in_transaction(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
+        let limit = self.db.options.timeout;
+        let is_outermost = self.begin_atomic().await?;
+        let sent = within(limit, self.send(request, sink)).await;
+        let sent = sent.unwrap_or_else(|| Err(out_of_time(limit.unwrap_or_default()).error));
+        self.end_atomic(is_outermost, sent.as_ref().err()).await?;
+        sent
+    }
+
+    pub(super) async fn send(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
+        self.ready().await?;
+        loop {
+            let link = self.lease.link().ok_or_else(|| unusable().error)?;
+            if link.held_thread_for > FAIR_SHARE {
+                link.held_thread_for = Duration::ZERO;
+                tokio::task::yield_now().await;
+            }
+            link.needs_rollback |= !self.in_transaction && may_open_transaction(request);
+            let span = trace::statement(&link.about, request, self.db.shared.show_values);
+            let started = Instant::now();
+            let (reply, was_inline) = match link.try_now(request, sink) {
+                Some(reply) => (reply, true),
+                None => (Box::pin(self.wait_for(request, sink).instrument(span.clone())).await, false),
+            };
+            let ended = Instant::now();
+            trace::statement_ended(&self.db, &span, request, ended - started, sink.count());
+            if let Some(link) = self.lease.link() {
+                link.last_used = ended;
+                link.held_thread_for =
+                    if was_inline { link.held_thread_for + (ended - started) } else { Duration::ZERO };
+                link.needs_rollback &= !(reply.is_ok() && matches!(request, Request::Commit | Request::Rollback));
+            }
+            let was_untouched = std::mem::take(&mut self.is_untouched);
+            match reply {
+                Ok(outcome) => return Ok(outcome),
+                Err(failure) if was_untouched && failure.reach == Reach::Connection && self.is_harmless(request) => {
+                    sink.clear();
+                    Box::pin(self.swap_connection()).await?;
+                }
+                Err(failure) => return Err(self.account_for(failure, request, &span)),
+            }
+        }
+    }
+
+    /// Finishes a stream that was dropped, and refuses to go on in a spoiled transaction.
+    pub(super) async fn ready(&mut self) -> Result<()> {
+        if self.lease.link().is_some_and(|link| !link.is_idle()) {
+            Box::pin(self.catch_up()).await;
+        }
+        self.check_unspoiled()
+    }
+
+    async fn catch_up(&mut self) {
+        let limit = self.db.options.statement_limit();
+        let failure = match within(Some(limit), self.finish_stream()).await {
+            Some(()) if self.lease.link().is_some_and(|link| link.is_idle()) => return,
+            Some(()) => unusable(),
+            None => out_of_time(limit),
+        };
+        self.spoil(failure.reach, &failure.error);
+        self.lease.end().await;
+    }
+
+    async fn wait_for(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Reply {
+        let options = &self.db.options;
+        let whole_call = options.timeout.filter(|_| !self.in_transaction && !matches!(request, Request::Rollback));
+        let limit = options.statement_limit().min(whole_call.unwrap_or(Duration::MAX));
+        let link = self.lease.link().ok_or_else(unusable)?;
+        if let Some(reply) = within(Some(limit), link.ask(request, sink)).await {
+            return reply;
+        }
+        self.lease.end().await;
+        Err(out_of_time(limit))
+    }
+
+    /// Whether sending it twice does no harm.
+    fn is_harmless(&self, request: Request<'_>) -> bool {
+        match request {
+            Request::Begin { .. } | Request::Rollback | Request::Ping => true,
+            Request::Statement(sql) => sql.effect == Effect::Read,
+            Request::Commit => self.access == Access::Read,
+            Request::Script(_) | Request::Copy { .. } | Request::Savepoint(_) => false,
+        }
+    }
+
+    /// Replaces a connection that died while it lay in the pool.
+    async fn swap_connection(&mut self) -> Result<()> {
+        self.lease.end().await;
+        self.lease = self.db.shared.pools.lease(self.access, self.db.options.acquire_limit()).await?;
+        Ok(())
+    }
+
+    /// The error to report, and a note of what it did to the transaction.
+    #[cold]
+    pub(super) fn account_for(&mut self, failure: Failure, request: Request<'_>, span: &Span) -> Error {
+        let Failure { error, reach } = failure;
+        let mut error = explain::explain(error, request, self.db.shared.show_values);
+        let is_commit = matches!(request, Request::Commit);
+        if (is_commit || !self.in_transaction) && !self.is_harmless(request) {
+            const UNKNOWN: &str = "the work may or may not have been committed";
+            match error.kind() {
+                _ if reach == Reach::Connection => error = error.with_kind(ErrorKind::CommitUnknown).context(UNKNOWN),
+                ErrorKind::Timeout if is_commit => error = error.with_kind(ErrorKind::CommitUnknown).context(UNKNOWN),
+                ErrorKind::Timeout if reach == Reach::Session => error = error.context(UNKNOWN),
+                _ => {}
+            }
+        }
+        trace::statement_failed(span, &error);
+        self.spoil(reach, &error);
+        error
+    }
+}
+
+/// Hand-written SQL can start a transaction behind our back.
+fn may_open_transaction(request: Request<'_>) -> bool {
+    match request {
+        Request::Begin { .. } | Request::Script(_) => true,
+        Request::Statement(sql) if sql.effect == Effect::Any => {
+            let verb = sql.text.split_whitespace().next().unwrap_or_default();
+            !["SELECT", "INSERT", "UPDATE", "DELETE", "WITH"].iter().any(|plain| plain.eq_ignore_ascii_case(verb))
+        }
+        _ => false,
+    }
+}
+
+#[cold]
+pub(super) fn out_of_time(limit: Duration) -> Failure {
+    let message = format!("the statement took longer than {limit:?} and was stopped");
+    Failure::new(Reach::Session, Error::new(ErrorKind::Timeout, message))
+}
