@@ -38,6 +38,11 @@ impl Dialect {
         self != Self::MySql
     }
 
+    /// Whether the driver reports a counted-up key by itself. Where it does, counting also goes on past a given key.
+    pub fn reports_last_id(self) -> bool {
+        self != Self::Postgres
+    }
+
     /// Whether `ON CONFLICT` can name the one unique that it handles.
     pub fn has_on_conflict(self) -> bool {
         !self.is_mysql_family()

@@ -9,6 +9,7 @@ mod pool;
 pub mod prelude;
 pub mod query;
 mod schema;
+mod store;
 pub mod testing;
 mod timer;
 mod trace;
@@ -17,6 +18,7 @@ mod url;
 
 pub use db::{Db, DbBuilder, Isolation, Options};
 pub use pool::PoolStatus;
+pub use store::{Clash, Inserted};
 pub use tx::{ReadTx, Tx};
 pub use orm_query::types::{Checkmark, Element, Json};
 pub use orm_query::{Dialect, Entity, Error, ErrorKind, Field, FieldError, Insertable, Key, Record, Result, Stored, Unique};

@@ -10,6 +10,8 @@ use std::time::Duration;
 
 use orm_query::{Dialect, Error, ErrorKind, Result};
 
+pub(crate) use explain::name_fields;
+
 use crate::driver::{Access, Discard, Failure, Reach, Request};
 use crate::pool::Lease;
 use crate::timer::within;
@@ -122,7 +124,7 @@ impl ReadTx {
         }
     }
 
-    fn check_unspoiled(&self) -> Result<()> {
+    pub(crate) fn check_unspoiled(&self) -> Result<()> {
         let Some(Failure { error, .. }) = self.spoiled.as_deref() else { return Ok(()) };
         Err(match error.kind() {
             // These keep their kind, so that `retry` and the caller can tell.
@@ -175,6 +177,11 @@ impl ReadTx {
     /// Goes on after a failed statement, on a back end that undoes only the statement. Gives the failure back.
     pub(crate) fn forgive(&mut self) -> Option<Error> {
         self.spoiled.take_if(|failure| failure.reach == Reach::Statement).map(|failure| failure.error)
+    }
+
+    /// Takes [`forgive`](Self::forgive) back.
+    pub(crate) fn unforgive(&mut self, error: &Error) {
+        self.spoil(Reach::Statement, error);
     }
 }
 
