@@ -82,14 +82,16 @@ struct Guess<'a> {
     /// The names that appear with `Id` after them, and so are entities.
     keyed: HashSet<&'a str>,
     counts: HashMap<&'a str, usize>,
+    has_include: bool,
     /// The fields of the current entity so far; `None` outside an entity.
     fields: Option<HashSet<&'a str>>,
 }
 
 impl<'a> Guess<'a> {
     fn new(words: &'a [Word]) -> Self {
-        let mut guess =
-            Guess { words, declared: HashSet::new(), keyed: HashSet::new(), counts: HashMap::new(), fields: None };
+        let has_include = words.windows(2).any(|pair| pair[0].text == "include" && pair[1].text.starts_with('"'));
+        let (declared, keyed, counts) = Default::default();
+        let mut guess = Guess { words, declared, keyed, counts, has_include, fields: None };
         for (at, word) in words.iter().enumerate() {
             if guess.equals_sign(at).is_some() {
                 guess.declared.insert(guess.text(at + 1));
@@ -261,7 +263,10 @@ impl<'a> Guess<'a> {
 
     fn field(&mut self, at: usize) -> (Shape, usize) {
         let typed = self.is_type(at + 1)
-            || (self.is(at + 1, Kind::Upper) && !self.is_surely_entity(at + 1) && !self.opens_member(at + 1));
+            || (self.is(at + 1, Kind::Upper)
+                && !self.is_surely_entity(at + 1)
+                && !self.opens_member(at + 1)
+                && !self.is_next_entity(at + 1));
         if !typed {
             // A field that is still being typed, or an attribute that we do not know.
             return (Shape::Skipped, self.attributes(at + 1, |_| false));
@@ -269,6 +274,19 @@ impl<'a> Guess<'a> {
         let name = self.text(at).trim_start_matches(['!', '~']);
         self.fields.get_or_insert_default().insert(name);
         (Shape::Member, self.attributes(at + 2, |at| self.is_field_attribute(at)))
+    }
+
+    /// Whether a word in the place of a type opens the next entity, since the field before it has no type yet.
+    fn is_next_entity(&self, at: usize) -> bool {
+        let text = self.text(at);
+        let built_in = Scalar::ALL.iter().map(|scalar| scalar.name()).chain(Scalar::SYNONYMS.iter().map(|pair| pair.0));
+        let mut names = built_in.chain(self.counts.keys().copied()).filter(|name| *name != text);
+        // An included file may declare any type, an embedded entity is named twice, and a type may be half typed.
+        !self.has_include
+            && self.counts.get(text) == Some(&1)
+            && self.starts_field(at + 1)
+            && !text.ends_with('I')
+            && !names.any(|name| name.starts_with(text))
     }
 
     fn opens_member(&self, at: usize) -> bool {
