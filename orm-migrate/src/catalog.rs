@@ -2,7 +2,8 @@
 
 pub use orm_schema::Action;
 
-use crate::Dialect;
+use crate::default::DefaultValue;
+use crate::{Class, Dialect, SqlType};
 
 /// The tables of one database (on PostgreSQL, of its current schema).
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -77,6 +78,15 @@ impl Table {
     pub(crate) fn label_of<'a>(&'a self, column: &'a str) -> &'a str {
         self.column(column).and_then(|column| column.field.as_deref()).unwrap_or(column)
     }
+
+    /// `Game.title`, or `Game (title, company)`.
+    pub(crate) fn describe(&self, columns: &[String]) -> String {
+        let fields: Vec<_> = columns.iter().map(|column| self.label_of(column)).collect();
+        match fields.as_slice() {
+            [field] => format!("{}.{field}", self.label()),
+            _ => format!("{} ({})", self.label(), fields.join(", ")),
+        }
+    }
 }
 
 /// A column.
@@ -104,9 +114,51 @@ pub struct Column {
     pub field: Option<String>,
     /// The names that `was=` may stand for.
     pub former_names: Vec<String>,
-    /// Other types that an existing column may have without that being a difference.
+    /// Other types that a column made by someone else may have without that being a difference.
     pub accepts: Vec<String>,
+    /// What the field holds, where the type does not show it: on SQLite, under `sqltype=`.
+    pub holds: Option<Class>,
 }
+
+impl Column {
+    /// Whether the type of `live`, a column of `table`, will do for this wanted column.
+    pub fn is_satisfied_by(&self, live: &Column, table: &Table, dialect: Dialect) -> bool {
+        let found = SqlType::parse(&live.sql_type, dialect);
+        let is_found = |spelling: &String| SqlType::parse(spelling, dialect) == found;
+        let ours = table.managed || (dialect.is_mysql_family() && live.collation.as_deref() == collation(dialect));
+        is_found(&self.sql_type) || (!ours && self.accepts.iter().any(is_found))
+    }
+
+    pub(crate) fn class(&self, dialect: Dialect) -> Class {
+        self.holds.unwrap_or_else(|| SqlType::parse(&self.sql_type, dialect).class)
+    }
+
+    pub(crate) fn default_value(&self, dialect: Dialect) -> DefaultValue {
+        DefaultValue::parse(self.default.as_deref(), self.class(dialect))
+    }
+
+    /// What to write after `DEFAULT`.
+    pub(crate) fn default_sql(&self, dialect: Dialect) -> Option<String> {
+        match &self.default {
+            // A rebuild must repeat a default exactly, and SQLite gives it to us as it was written.
+            Some(sql) if dialect == Dialect::Sqlite => Some(sql.clone()),
+            _ => self.default_value(dialect).to_sql(self.class(dialect), dialect),
+        }
+    }
+}
+
+/// The collation that compares by code point, with no padding.
+pub(crate) fn collation(dialect: Dialect) -> Option<&'static str> {
+    match dialect {
+        Dialect::Postgres => Some("C"),
+        Dialect::MariaDb => Some("utf8mb4_nopad_bin"),
+        Dialect::MySql => Some("utf8mb4_0900_bin"),
+        _ => None,
+    }
+}
+
+/// What marks the tables, indexes and checks that we create: a comment, or on MySQL the end of a check's name.
+pub const MARK: &str = "orm";
 
 /// How a database numbers new rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,13 +1,28 @@
 //! Catalogs, diffs, plans and DDL for orm's migrator. Nothing here does I/O.
+//!
+//! A model becomes a wanted [`Catalog`]; [`diff`] compares it with a live one, and gives the steps between them and
+//! the probes that judge those steps against the rows.
 
 mod catalog;
+mod ddl;
+mod default;
+mod diff;
+mod guard;
+mod notes;
+mod number;
 mod plan;
+mod sql_type;
+mod sqlite_schema;
+mod steps;
+mod token;
 pub mod versioned;
+mod wanted;
 
-pub use catalog::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, Object, ObjectKind, Table};
+pub use catalog::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, Table};
+pub use diff::{Question, Spellings, between, diff};
+pub use guard::{Conversion, Tally};
 pub use orm_query::Dialect;
 pub use plan::{Changes, Probe, Problem, Severity, Step, StepKind, Test};
-
-/// A change of a column's type.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Conversion {}
+pub use sql_type::{Class, SqlType};
+pub use sqlite_schema::SqliteEntry;
+pub use steps::drop_tables;

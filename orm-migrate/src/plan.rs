@@ -28,8 +28,9 @@ pub struct Step {
     pub rebuilds: Option<String>,
 }
 
-/// The sorts of [`Step`].
+/// What sort of change a step is.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum StepKind {
     /// It adds something.
     Create,
@@ -88,6 +89,11 @@ pub struct Problem {
 }
 
 impl Probe {
+    /// Whether it may find a loss, which no database would refuse by itself.
+    pub fn may_find_loss(&self) -> bool {
+        !matches!(self.test, Test::Count { severity: Severity::Impossible, .. })
+    }
+
     /// The problem that a [`Test::Count`] finds, given its answer.
     pub fn problem(&self, count: u64) -> Option<Problem> {
         let Test::Count { severity, counted, remedy } = &self.test else { return None };

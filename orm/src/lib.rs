@@ -5,6 +5,7 @@
 pub mod __private;
 mod db;
 mod driver;
+pub mod migrate;
 mod pool;
 pub mod prelude;
 pub mod query;

@@ -28,7 +28,6 @@ impl fmt::Debug for Schema {
 }
 
 /// One model of `schemas` and of every block that their `extern` entities come from.
-#[allow(dead_code)]
 pub(crate) fn link(schemas: &[&Schema]) -> Result<Model> {
     let mut blocks: Vec<&Schema> = Vec::new();
     let mut pending: Vec<&Schema> = schemas.iter().rev().copied().collect();

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use orm_query::{Effect, Error, ErrorKind, Result, Sql, Value};
 
 use crate::Db;
+use crate::migrate::Migratable;
 use crate::url::{Family, Url};
 
 /// A database that exists only as long as this value. It derefs to [`Db`].
@@ -28,6 +29,16 @@ enum Place {
 }
 
 impl TestDb {
+    /// A new database, of the kind and on the server that `url` names, brought up to date by [`Db::migrate`].
+    pub fn new(url: &str, target: impl Migratable) -> impl Future<Output = Result<Self>> + Send {
+        let target = target.into_target();
+        async move {
+            let test_db = Self::empty(url).await?;
+            test_db.migrate(target).await?;
+            Ok(test_db)
+        }
+    }
+
     /// A new database with no tables, of the kind and on the server that `url` names.
     pub async fn empty(url: &str) -> Result<Self> {
         let given = Url::parse(url)?;

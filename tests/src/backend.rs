@@ -30,8 +30,7 @@ impl Backend {
 
     /// A database of the test's own, with the tables of `schema`.
     pub async fn migrated(self, schema: &'static orm::Schema) -> TestDb {
-        let _ = schema;
-        self.empty().await
+        TestDb::new(&self.url(), schema).await.unwrap()
     }
 
     /// The one of three things, often SQL, that is for this back end.

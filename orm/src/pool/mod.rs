@@ -62,6 +62,13 @@ impl Pools {
         Ok(pools)
     }
 
+    /// A pool of one more connection to the primary, for holding a lock however small or busy this one is.
+    pub fn aside(&self) -> Result<Self> {
+        let (about, connector) = (Arc::clone(&self.about), Arc::clone(&self.connector));
+        let primary = Node::new(&connector, 1, self.primary.0.manager().settings)?;
+        Ok(Self { about, connector, size: 1, primary, readers: None, turns: None, replicas: None })
+    }
+
     pub async fn lease(&self, access: Access, limit: Duration) -> Result<Lease> {
         let node = match (access, &self.replicas) {
             (Access::Write, _) => &self.primary,

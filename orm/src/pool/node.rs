@@ -20,7 +20,7 @@ pub(super) struct Node(pub managed::Pool<Manager>);
 
 pub(super) struct Manager {
     connector: Arc<dyn Connector>,
-    settings: PoolSettings,
+    pub settings: PoolSettings,
     generation: Arc<Generation>,
 }
 

@@ -32,6 +32,13 @@ impl ReadTx {
         self.perform(Request::Script(script), &mut Discard).await.map(drop)
     }
 
+    /// As [`batch`](Self::batch), with the rows of all its statements. A server sends their values as text.
+    pub(crate) async fn fetch_script<R: Send + 'static>(&mut self, script: &str, decode: Decode<R>) -> Result<Vec<R>> {
+        let mut sink = Rows::new(decode);
+        self.perform(Request::Script(script), &mut sink).await?;
+        Ok(sink.rows)
+    }
+
     /// Sends work that is a transaction of its own unless one is open.
     pub(crate) async fn perform(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
         if self.in_transaction {

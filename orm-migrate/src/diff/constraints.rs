@@ -1,0 +1,252 @@
+//! Comparing indexes, checks and foreign keys by what they do.
+//!
+//! Undeclared uniques and foreign keys are dropped, as Persistent drops them. Undeclared indexes and checks are
+//! dropped only if we made them.
+
+use std::collections::{HashMap, HashSet};
+
+use orm_schema::naming;
+
+use super::{Comparison, Delta, RenamedConstraint, same_set};
+use crate::wanted::mysql;
+use crate::{Action, Catalog, Dialect, ForeignKey, Index, Table, token};
+
+impl Comparison<'_> {
+    /// Whether a constraint that does the right thing can stay, which where names matter may take a rename.
+    pub(super) fn keep_under_name(&self, delta: &mut Delta<'_>, from: &str, to: &str, is_index: bool) -> bool {
+        if !self.exact_names || from == to {
+            return true;
+        }
+        let can_rename = self.dialect == Dialect::Postgres || (is_index && self.dialect.is_mysql_family());
+        if can_rename {
+            delta.renamed_constraints.push(RenamedConstraint { from: from.into(), to: to.into(), is_index });
+        }
+        can_rename
+    }
+
+    pub(super) fn indexes(&mut self, delta: &mut Delta<'_>) {
+        let (live, wanted, dialect) = (delta.live, delta.wanted, self.dialect);
+        let mut declared = HashSet::new();
+        for index in &wanted.indexes {
+            let mut index = index.clone();
+            if dialect.is_mysql_family() {
+                index.prefixes = mysql::prefixes(&delta.result, &index, dialect);
+            }
+            let mut candidates: Vec<_> =
+                live.indexes.iter().enumerate().filter(|(at, _)| !declared.contains(at)).collect();
+            candidates.sort_by_key(|(_, found)| found.name != index.name);
+            let found = candidates.into_iter().find(|(_, found)| self.same_index(delta, found, &index));
+            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &index.name, true)) {
+                Some((at, _)) => _ = declared.insert(at),
+                None => delta.indexes.added.push(index),
+            }
+        }
+        delta.result.indexes.clear();
+        for (at, index) in live.indexes.iter().enumerate() {
+            let is_replaced = delta.indexes.added.iter().any(|added| added.name == index.name);
+            let loses_column = delta.columns.dropped.iter().any(|column| uses(index, &column.name, dialect));
+            let repeats_key = !delta.key_changed && index.constraint && same_set(&index.columns, &live.key);
+            let is_unwanted = is_replaced || loses_column || (!repeats_key && is_ours_to_drop(index, dialect));
+            if !declared.contains(&at) && is_unwanted {
+                delta.indexes.dropped.push(index);
+            } else if delta.changed_columns.iter().any(|c| c.recreated && uses(index, &c.live.name, dialect)) {
+                delta.indexes.dropped.push(index);
+                delta.indexes.added.push(index.clone());
+            } else {
+                delta.result.indexes.push(index.clone());
+            }
+        }
+    }
+
+    fn same_index(&mut self, delta: &Delta<'_>, live: &Index, wanted: &Index) -> bool {
+        let same_columns =
+            if wanted.constraint { same_set(&live.columns, &wanted.columns) } else { live.columns == wanted.columns };
+        // A descending or collated unique still refuses duplicates.
+        let usable = !live.invalid && (!live.exotic || (live.constraint && wanted.unique));
+        let is_retyped = |name: &String| delta.change_of(name).is_some_and(|change| change.retyped);
+        let is_recreated = |name: &String| delta.change_of(name).is_some_and(|change| change.recreated);
+        same_columns
+            && usable
+            && live.unique == wanted.unique
+            && (!self.exact_names || live.constraint == wanted.constraint && live.managed)
+            && (live.prefixes == wanted.prefixes || !wanted.columns.iter().any(is_retyped))
+            && !wanted.columns.iter().any(is_recreated)
+            && match (&live.condition, &wanted.condition) {
+                (Some(found), Some(sql)) => self.same_condition(delta, found, sql),
+                (found, sql) => found == sql,
+            }
+    }
+
+    fn same_condition(&mut self, delta: &Delta<'_>, live: &str, wanted: &str) -> bool {
+        let dialect = self.dialect;
+        // PostgreSQL has bound a condition to the old types of its columns.
+        let mut rebound = delta.changed_columns.iter().filter(|change| change.retyped || change.recreated);
+        if dialect == Dialect::Postgres && rebound.any(|change| token::mentions(live, &change.live.name, dialect)) {
+            return false;
+        }
+        let mut names = delta.live.columns.iter().chain(&delta.columns.added).map(|column| &column.name);
+        names.all(|name| {
+            token::mentions(live, name, dialect) || !token::mentions(wanted, name, dialect) || is_keyword(name)
+        }) && self.spellings.are_same([live, wanted], None, delta.live, dialect)
+    }
+
+    pub(super) fn checks(&mut self, delta: &mut Delta<'_>) {
+        let (live, wanted, dialect) = (delta.live, delta.wanted, self.dialect);
+        let mut declared = HashSet::new();
+        for check in &wanted.checks {
+            let mut candidates: Vec<_> =
+                live.checks.iter().enumerate().filter(|(at, _)| !declared.contains(at)).collect();
+            candidates.sort_by_key(|(_, found)| found.name != check.name);
+            let found = candidates.into_iter().find(|(_, found)| self.same_condition(delta, &found.sql, &check.sql));
+            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &check.name, false)) {
+                Some((at, _)) => _ = declared.insert(at),
+                None => delta.checks.added.push(check.clone()),
+            }
+        }
+        delta.result.checks.clear();
+        for (at, check) in live.checks.iter().enumerate() {
+            let uses = |name: &str| token::mentions(&check.sql, name, dialect);
+            // On MySQL ours has a longer name than the one that the schema gave it.
+            let is_replaced = delta.checks.added.iter().any(|added| {
+                added.name == check.name || added.name.strip_suffix("_orm").is_some_and(|name| name == check.name)
+            });
+            let is_unwanted = check.managed || is_replaced || delta.columns.dropped.iter().any(|c| uses(&c.name));
+            if !declared.contains(&at) && is_unwanted && check.column.is_none() {
+                delta.checks.dropped.push(check);
+            } else if delta.changed_columns.iter().any(|change| change.recreated && uses(&change.live.name)) {
+                delta.checks.dropped.push(check);
+                delta.checks.added.push(check.clone());
+            } else {
+                delta.result.checks.push(check.clone());
+            }
+        }
+    }
+
+    /// Runs after everything else, since a foreign key must make way for changes at either of its ends.
+    pub(super) fn foreign_keys(&self, deltas: &mut [Delta<'_>], wanted: &Catalog, live: &HashMap<&str, &Table>) {
+        let dialect = self.dialect;
+        let by_table: HashMap<_, _> = deltas.iter().map(|delta| (delta.live.name.as_str(), delta)).collect();
+        let in_the_way = |delta: &Delta<'_>, key: &ForeignKey| {
+            let target = by_table.get(key.target_table.as_str());
+            disturbs(delta, &key.columns, false, dialect)
+                || target.is_some_and(|target| disturbs(target, &key.target_columns, true, dialect))
+        };
+        let disturbed: Vec<Vec<bool>> = deltas
+            .iter()
+            .map(|delta| delta.live.foreign_keys.iter().map(|key| in_the_way(delta, key)).collect())
+            .collect();
+        let in_schema: HashSet<_> = wanted.tables.iter().map(|table| table.name.as_str()).collect();
+
+        for (delta, disturbed) in deltas.iter_mut().zip(disturbed) {
+            let table = delta.live;
+            let mut missing: Vec<_> = delta.wanted.foreign_keys.iter().collect();
+            delta.result.foreign_keys.clear();
+            for (key, disturbed) in table.foreign_keys.iter().zip(disturbed) {
+                // A table in another namespace is meant only if the current one has none of that name.
+                let is_namesake = key.target_namespace.is_some() && in_schema.contains(key.target_table.as_str());
+                let declared = missing.iter().position(|wanted| !is_namesake && same_foreign_key(key, wanted, dialect));
+                let keep = match declared {
+                    Some(at) => !disturbed && self.keep_under_name(delta, &key.name, &missing[at].name, false),
+                    None => {
+                        let loses_column = delta.columns.dropped.iter().any(|c| key.columns.contains(&c.name));
+                        !loses_column && !self.exact_names && leads_outside(table, key, &in_schema, live)
+                    }
+                };
+                if keep {
+                    declared.map(|at| missing.remove(at));
+                    delta.result.foreign_keys.push(key.clone());
+                } else {
+                    delta.foreign_keys.dropped.push(key);
+                }
+            }
+            delta.foreign_keys.added = missing.into_iter().cloned().collect();
+            if dialect.is_mysql_family() {
+                drop_implicit_indexes(delta);
+            }
+        }
+    }
+}
+
+/// A column with such a name may only seem to be used, by words that a server's respelling leaves out.
+fn is_keyword(name: &str) -> bool {
+    const WORDS: [&str; 15] = [
+        "in", "like", "between", "not", "true", "false", "from", "for", "year", "month", "day", "hour", "end", "time",
+        "zone",
+    ];
+    WORDS.iter().any(|word| word.eq_ignore_ascii_case(name))
+}
+
+fn uses(index: &Index, column: &str, dialect: Dialect) -> bool {
+    let parts = index.sql.as_deref().filter(|_| index.exotic).and_then(|sql| sql.split_once('(')).map(|(_, rest)| rest);
+    index.columns.iter().any(|name| name == column)
+        || index.condition.as_deref().into_iter().chain(parts).any(|sql| token::mentions(sql, column, dialect))
+}
+
+fn is_ours_to_drop(index: &Index, dialect: Dialect) -> bool {
+    // MySQL cannot tell Persistent's unique constraint from someone's unique index, except by the habit of its name.
+    let is_constraint =
+        index.constraint && (!dialect.is_mysql_family() || index.name.to_lowercase().starts_with("unique"));
+    index.managed || (is_constraint && !index.exotic && !index.name.starts_with("__manual_"))
+}
+
+fn same_foreign_key(live: &ForeignKey, wanted: &ForeignKey, dialect: Dialect) -> bool {
+    let effect = |action| match action {
+        Action::NoAction => Action::Restrict,
+        Action::SetDefault if dialect.is_mysql_family() => Action::Restrict,
+        other => other,
+    };
+    let pairs = |key: &ForeignKey| -> HashSet<(String, String)> {
+        key.columns.iter().cloned().zip(key.target_columns.iter().cloned()).collect()
+    };
+    live.target_table == wanted.target_table
+        && effect(live.on_delete) == effect(wanted.on_delete)
+        && effect(live.on_update) == effect(wanted.on_update)
+        && pairs(live) == pairs(wanted)
+}
+
+/// Whether an undeclared foreign key points at something that the schema knows nothing of, and is not one of ours.
+fn leads_outside(table: &Table, key: &ForeignKey, in_schema: &HashSet<&str>, live: &HashMap<&str, &Table>) -> bool {
+    let target = key.target_table.as_str();
+    if key.target_namespace.is_some() || live.get(target).is_none_or(|target| target.key.is_empty()) {
+        return true;
+    }
+    let has_our_name = matches!(&*key.columns, [column] if key.name == naming::foreign_key_name(&table.name, column));
+    !in_schema.contains(target) && !has_our_name
+}
+
+/// Whether the server would refuse this table's changes while a foreign key from or to `columns` stands.
+fn disturbs(delta: &Delta<'_>, columns: &[String], is_target: bool, dialect: Dialect) -> bool {
+    let mut changes = columns.iter().filter_map(|name| delta.change_of(name));
+    let mut dropped = delta.indexes.dropped.iter();
+    match dialect {
+        Dialect::Sqlite => false,
+        Dialect::Postgres => {
+            let loses_key = delta.key_changed && same_set(&delta.live.key, columns);
+            changes.any(|change| change.retyped || change.recreated)
+                || is_target && (loses_key || dropped.any(|index| index.unique && same_set(&index.columns, columns)))
+        }
+        _ => {
+            changes.any(|change| change.is_redefined())
+                || (delta.key_changed && delta.live.key.starts_with(columns))
+                || dropped.any(|index| mysql::serves(index, columns))
+        }
+    }
+}
+
+/// MySQL makes an index for a foreign key, under the same name, and leaves it behind when the key is dropped.
+fn drop_implicit_indexes(delta: &mut Delta<'_>) {
+    for index in delta.live.indexes.iter().filter(|index| !index.managed && !index.unique) {
+        let is_implicit =
+            delta.foreign_keys.dropped.iter().any(|key| key.name == index.name && key.columns == index.columns);
+        let is_needed = delta.result.foreign_keys.iter().any(|key| mysql::serves(index, &key.columns))
+            || delta.wanted.indexes.iter().any(|wanted| {
+                wanted.columns == index.columns && !delta.indexes.added.iter().any(|added| added.name == wanted.name)
+            });
+        if let Some(at) =
+            delta.result.indexes.iter().position(|kept| kept == index).filter(|_| is_implicit && !is_needed)
+        {
+            delta.result.indexes.remove(at);
+            delta.indexes.dropped.push(index);
+        }
+    }
+}

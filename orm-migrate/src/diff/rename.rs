@@ -1,0 +1,123 @@
+//! Finding what `was=` renames, and rewriting the wanted catalog in the names that the database has now.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::wanted::sql_name;
+use crate::{Catalog, Dialect, Table, token};
+
+/// Starts the name of a new table or column whose own name is still held by one that is about to be renamed.
+const WAITING: &str = "_orm_next_";
+/// Starts the name of a column that is still being filled, or a table that is being rebuilt.
+pub(crate) const STAGED: &str = "_orm_new_";
+
+pub(crate) struct Rename {
+    /// For a column, its table. Columns are renamed before tables.
+    pub table: Option<String>,
+    pub from: String,
+    pub to: String,
+}
+
+/// For each wanted name that the database spells otherwise for now, that spelling.
+type Interim = HashMap<String, String>;
+
+pub(super) fn to_live_names(live: &Catalog, wanted: &mut Catalog) -> Vec<Rename> {
+    let dialect = live.dialect;
+    let declared: Vec<_> = wanted.tables.iter().map(|table| (&table.name, &table.former_names)).collect();
+    let (tables, table_renames) =
+        resolve(live.tables.iter().map(|table| &table.name), &declared, live.folds_table_names, dialect);
+
+    let live_tables: HashMap<_, _> = live.tables.iter().map(|table| (&table.name, table)).collect();
+    let mut renames = Vec::new();
+    let mut columns: HashMap<String, Interim> = HashMap::new();
+    for table in &wanted.tables {
+        let Some(found) = live_tables.get(tables.get(&table.name).unwrap_or(&table.name)) else { continue };
+        let declared: Vec<_> = table.columns.iter().map(|column| (&column.name, &column.former_names)).collect();
+        let present = found.columns.iter().map(|column| &column.name);
+        let (interim, pairs) = resolve(present, &declared, dialect != Dialect::Postgres, dialect);
+        renames.extend(pairs.into_iter().map(|(from, to)| Rename { table: Some(found.name.clone()), from, to }));
+        if !interim.is_empty() {
+            columns.insert(table.name.clone(), interim);
+        }
+    }
+    renames.extend(table_renames.into_iter().map(|(from, to)| Rename { table: None, from, to }));
+
+    for table in &mut wanted.tables {
+        if let Some(interim) = columns.get(&table.name) {
+            rename_columns(table, interim, dialect);
+        }
+        for key in &mut table.foreign_keys {
+            if let Some(interim) = columns.get(&key.target_table) {
+                replace(&mut key.target_columns, interim);
+            }
+            replace([&mut key.target_table], &tables);
+        }
+        replace([&mut table.name], &tables);
+    }
+    renames
+}
+
+/// Matches `declared` names, each with its former names, to the `present` ones. Also gives the renames, in order.
+fn resolve<'a>(
+    present: impl Iterator<Item = &'a String>,
+    declared: &[(&String, &Vec<String>)],
+    folds_case: bool,
+    dialect: Dialect,
+) -> (Interim, Vec<(String, String)>) {
+    let fold = |name: &str| if folds_case { name.to_ascii_lowercase() } else { name.to_owned() };
+    let waiting = |name: &str| sql_name(&format!("{WAITING}{name}"), dialect);
+    let mut unclaimed: HashMap<String, &String> = present.map(|name| (fold(name), name)).collect();
+    let (mut interim, mut renames, mut vacated) = (Interim::new(), Vec::new(), HashSet::new());
+    // One rename can free the name that another wants.
+    loop {
+        let found = renames.len();
+        for &(name, former_names) in declared {
+            if interim.contains_key(name) || unclaimed.contains_key(&fold(name)) {
+                continue;
+            }
+            let mut candidates = former_names.iter().cloned().chain([waiting(name)]);
+            if let Some(old) = candidates.find_map(|former| unclaimed.remove(&fold(&former))) {
+                vacated.insert(fold(old));
+                interim.insert(name.clone(), old.clone());
+                renames.push((old.clone(), name.clone()));
+            }
+        }
+        if renames.len() == found {
+            break;
+        }
+    }
+    for &(name, _) in declared {
+        match unclaimed.get(&fold(name)) {
+            Some(&spelled) if spelled != name => _ = interim.insert(name.clone(), spelled.clone()),
+            None if vacated.contains(&fold(name)) && !interim.contains_key(name) => {
+                interim.insert(name.clone(), waiting(name));
+                renames.push((waiting(name), name.clone()));
+            }
+            _ => {}
+        }
+    }
+    (interim, renames)
+}
+
+fn replace<'a>(names: impl IntoIterator<Item = &'a mut String>, interim: &Interim) {
+    for name in names {
+        if let Some(other) = interim.get(name) {
+            name.clone_from(other);
+        }
+    }
+}
+
+fn rename_columns(table: &mut Table, interim: &Interim, dialect: Dialect) {
+    replace(table.columns.iter_mut().map(|column| &mut column.name), interim);
+    replace(&mut table.key, interim);
+    replace(table.indexes.iter_mut().flat_map(|index| &mut index.columns), interim);
+    replace(table.foreign_keys.iter_mut().flat_map(|key| &mut key.columns), interim);
+    let generated = table.columns.iter_mut().filter_map(|column| column.generated.as_mut());
+    let conditions = table.indexes.iter_mut().filter_map(|index| index.condition.as_mut());
+    for sql in generated.chain(conditions).chain(table.checks.iter_mut().map(|check| &mut check.sql)) {
+        *sql = token::map_columns(sql, dialect, |token| {
+            let name = token.value();
+            let any_case = || interim.iter().find(|(new, _)| new.eq_ignore_ascii_case(&name)).map(|(_, old)| old);
+            interim.get(&*name).or_else(any_case).cloned()
+        });
+    }
+}

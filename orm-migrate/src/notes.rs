@@ -1,0 +1,52 @@
+//! What a reader of a plan should know that is not a change.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::diff::Difference;
+use crate::{Action, Table};
+
+pub(crate) fn of(difference: &Difference<'_>) -> Vec<String> {
+    let mut notes = likely_renames(difference);
+    if difference.dialect.is_mysql_family() {
+        let existing = difference.deltas.iter().map(|delta| (delta.wanted, &delta.foreign_keys.added));
+        for (table, keys) in difference.created.iter().map(|table| (table, &table.foreign_keys)).chain(existing) {
+            for key in keys.iter().filter(|key| [key.on_delete, key.on_update].contains(&Action::SetDefault)) {
+                let (dialect, fields) = (difference.dialect, table.describe(&key.columns));
+                notes.push(format!(
+                    "{dialect} has no SetDefault action, so the reference of {fields} restricts instead"
+                ));
+            }
+        }
+    }
+    notes
+}
+
+/// A new table with the columns of one that the schema no longer mentions.
+fn likely_renames(difference: &Difference<'_>) -> Vec<String> {
+    if difference.created.is_empty() {
+        return Vec::new();
+    }
+    let shape = |table: &Table| {
+        let mut names: Vec<_> = table.columns.iter().map(|column| column.name.to_lowercase()).collect();
+        names.sort();
+        names
+    };
+    let declared: HashSet<_> = difference.deltas.iter().map(|delta| &delta.live.name).collect();
+    let left_behind = difference.live.tables.iter().filter(|table| !declared.contains(&table.name));
+    let by_shape: HashMap<_, _> = left_behind.map(|table| (shape(table), &table.name)).collect();
+    let note = |table: &Table| {
+        let (old, entity) = (by_shape.get(&shape(table))?, table.label());
+        Some(format!(
+            "{entity} starts empty, and the table {old} with the same columns is left alone; if it was renamed, write \
+             `{entity} {}`",
+            was(old)
+        ))
+    };
+    difference.created.iter().filter_map(note).collect()
+}
+
+/// The attribute that renames from `name`.
+pub(crate) fn was(name: &str) -> String {
+    let is_word = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    if is_word { format!("was={name}") } else { format!("was={name:?}") }
+}

@@ -1,0 +1,119 @@
+//! Turning a difference into steps, in an order that the database accepts.
+
+mod describe;
+mod server;
+mod sqlite;
+
+use std::collections::{HashMap, HashSet};
+
+use crate::ddl::Ddl;
+use crate::diff::{Difference, Rename};
+use crate::{Dialect, ForeignKey, Step, StepKind, Table};
+
+pub(crate) fn of(difference: &Difference<'_>) -> Vec<Step> {
+    let mut steps = Steps { ddl: Ddl(difference.dialect), list: Vec::new() };
+    if difference.dialect == Dialect::Sqlite {
+        steps.for_sqlite(difference);
+    } else {
+        steps.for_server(difference);
+    }
+    difference.renames.iter().for_each(|rename| steps.rename(rename));
+
+    let tables = difference.renames.iter().filter(|rename| rename.table.is_none());
+    let final_names: HashMap<_, _> = tables.map(|rename| (&rename.from, &rename.to)).collect();
+    for step in &mut steps.list {
+        if let Some(name) = final_names.get(&step.table) {
+            step.table.clone_from(name);
+        }
+    }
+    steps.list
+}
+
+/// The steps that drop these tables, whatever references there are among them.
+pub fn drop_tables(tables: &[&Table], dialect: Dialect) -> Vec<Step> {
+    let mut steps = Steps { ddl: Ddl(dialect), list: Vec::new() };
+    let order = parents_first(tables);
+    let mut later = HashSet::new();
+    for table in order.iter().rev() {
+        if dialect != Dialect::Sqlite {
+            let in_cycle = table.foreign_keys.iter().filter(|key| later.contains(&key.target_table));
+            in_cycle.for_each(|key| steps.drop_foreign_key(&table.name, key));
+        }
+        later.insert(&table.name);
+    }
+    for table in order.iter().rev() {
+        let sql = format!("DROP TABLE {}", steps.ddl.name(&table.name));
+        steps.push(StepKind::Drop, &table.name, format!("drop table {}", table.name), [sql]);
+    }
+    steps.list
+}
+
+struct Steps {
+    ddl: Ddl,
+    list: Vec<Step>,
+}
+
+impl Steps {
+    fn push(&mut self, kind: StepKind, table: &str, summary: String, sql: impl IntoIterator<Item = String>) {
+        self.list.push(Step { summary, sql: sql.into_iter().collect(), table: table.into(), kind, rebuilds: None });
+    }
+
+    /// A step of one `ALTER TABLE`.
+    fn alter(&mut self, kind: StepKind, table: &str, summary: String, action: String) {
+        self.push(kind, table, summary, [self.ddl.alter(table, action)]);
+    }
+
+    /// Creates the tables, and gives back the foreign keys that had to wait for a later one.
+    fn create_tables<'a>(&mut self, tables: &'a [Table]) -> Vec<(&'a Table, &'a ForeignKey)> {
+        let ddl = self.ddl;
+        let mut missing: HashSet<_> = tables.iter().map(|table| &table.name).collect();
+        let mut waiting = Vec::new();
+        for table in parents_first(&tables.iter().collect::<Vec<_>>()) {
+            missing.remove(&table.name);
+            // A reference to the table itself may rest on an index that comes after it.
+            let waits = |key: &&ForeignKey| {
+                let to_itself = key.target_table == table.name && key.target_columns != table.key;
+                ddl.0 != Dialect::Sqlite && (missing.contains(&key.target_table) || to_itself)
+            };
+            let (later, now): (Vec<_>, Vec<_>) = table.foreign_keys.iter().partition(waits);
+            let sql = [ddl.create_table(&table.name, table, now)].into_iter().chain(ddl.separate_indexes(table));
+            let marks = table.checks.iter().filter_map(|check| ddl.mark_check(&table.name, check));
+            self.push(StepKind::Create, &table.name, format!("create table {}", table.name), sql.chain(marks));
+            waiting.extend(later.into_iter().map(|key| (table, key)));
+        }
+        waiting
+    }
+
+    fn rename(&mut self, Rename { table, from, to }: &Rename) {
+        let (old, new) = (self.ddl.name(from), self.ddl.name(to));
+        match table {
+            Some(table) => {
+                let summary = format!("rename column {table}.{from} to {to}");
+                self.alter(StepKind::Alter, table, summary, format!("RENAME COLUMN {old} TO {new}"));
+            }
+            None => {
+                self.alter(StepKind::Alter, from, format!("rename table {from} to {to}"), format!("RENAME TO {new}"))
+            }
+        }
+    }
+}
+
+/// The tables in their own order, but each after those that it refers to, except in a cycle.
+fn parents_first<'a>(tables: &[&'a Table]) -> Vec<&'a Table> {
+    let mut unseen: HashMap<_, _> = tables.iter().map(|&table| (&table.name, table)).collect();
+    let mut order = Vec::with_capacity(tables.len());
+    for table in tables {
+        let mut path: Vec<_> =
+            unseen.remove(&table.name).map(|table| (table, table.foreign_keys.iter())).into_iter().collect();
+        while let Some((table, keys)) = path.last_mut() {
+            match keys.find_map(|key| unseen.remove(&key.target_table)) {
+                Some(parent) => path.push((parent, parent.foreign_keys.iter())),
+                None => {
+                    order.push(*table);
+                    path.pop();
+                }
+            }
+        }
+    }
+    order
+}

@@ -1,0 +1,46 @@
+//! Reading a database's catalog, in the same few queries however many tables it has.
+
+mod mysql;
+mod postgres;
+mod sqlite;
+
+use std::collections::HashMap;
+
+use orm_migrate::{Catalog, Table};
+
+use crate::{Dialect, ReadTx, Result};
+
+pub(crate) async fn inspect(tx: &mut ReadTx) -> Result<Catalog> {
+    let catalog = match tx.dialect() {
+        Dialect::Sqlite => sqlite::catalog(tx).await,
+        Dialect::Postgres => postgres::catalog(tx).await,
+        _ => mysql::catalog(tx).await,
+    };
+    catalog.map_err(|error| error.context("cannot inspect the database"))
+}
+
+/// The tables of a server, while their parts are being gathered.
+#[derive(Default)]
+struct Tables(HashMap<String, Table>);
+
+impl Tables {
+    fn add(&mut self, name: String, partitioned: bool) {
+        self.0.insert(name.clone(), Table { name, partitioned, ..Table::default() });
+    }
+
+    /// `None` for a view, or for a table that was made after the list was read.
+    fn get(&mut self, name: &str) -> Option<&mut Table> {
+        self.0.get_mut(name)
+    }
+
+    fn sorted(self) -> Vec<Table> {
+        let mut tables: Vec<_> = self.0.into_values().collect();
+        tables.sort_by(|left, right| left.name.cmp(&right.name));
+        for table in &mut tables {
+            table.indexes.sort_by(|left, right| left.name.cmp(&right.name));
+            table.checks.sort_by(|left, right| left.name.cmp(&right.name));
+            table.foreign_keys.sort_by(|left, right| left.name.cmp(&right.name));
+        }
+        tables
+    }
+}

@@ -1,0 +1,224 @@
+//! The catalog of MySQL and MariaDB, for the current database.
+//!
+//! MariaDB fills each `information_schema` table afresh and has no index on it, so they are joined here, not there.
+
+use std::collections::HashMap;
+
+use orm_migrate::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, Table};
+
+use super::Tables;
+use crate::migrate::session::read;
+use crate::{Dialect, ReadTx, Result};
+
+const TABLES: &str = "
+    SELECT table_name, table_type, create_options, @@lower_case_table_names
+    FROM information_schema.tables WHERE table_schema = DATABASE()";
+const COLUMNS: &str = "
+    SELECT table_name, column_name, column_type, is_nullable, column_default IS NOT NULL, column_default, extra,
+        generation_expression, collation_name, column_comment
+    FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position";
+const INDEX_PARTS: &str = "
+    SELECT table_name, index_name, non_unique, column_name, sub_part, index_type, collation, index_comment
+    FROM information_schema.statistics WHERE table_schema = DATABASE() ORDER BY seq_in_index";
+const REFERENCE_ACTIONS: &str = "
+    SELECT table_name, constraint_name, delete_rule, update_rule
+    FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()";
+const REFERENCE_PARTS: &str = "
+    SELECT table_name, constraint_name, column_name, NULLIF(referenced_table_schema, table_schema),
+        referenced_table_name, referenced_column_name
+    FROM information_schema.key_column_usage
+    WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL ORDER BY ordinal_position";
+const MARIADB_CHECKS: &str = "
+    SELECT table_name, constraint_name, check_clause, level
+    FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()";
+const MYSQL_CHECKS: &str = "
+    SELECT table_name, constraint_name, check_clause, 'Table'
+    FROM information_schema.check_constraints JOIN information_schema.table_constraints
+        USING (constraint_schema, constraint_name)
+    WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'";
+const TRIGGERS: &str = "
+    SELECT event_object_table, trigger_name FROM information_schema.triggers WHERE event_object_schema = DATABASE()";
+
+/// Each row as text, with NULL as the empty text.
+async fn rows<const N: usize>(tx: &mut ReadTx, query: &'static str) -> Result<Vec<[String; N]>> {
+    let sql = read(query);
+    let rows = tx.fetch(&sql, |row| {
+        let mut values: [String; N] = std::array::from_fn(|_| String::new());
+        for value in &mut values {
+            *value = row.read::<Option<String>>()?.unwrap_or_default();
+        }
+        Ok(values)
+    });
+    rows.await
+}
+
+fn present(text: String) -> Option<String> {
+    (!text.is_empty()).then_some(text)
+}
+
+pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
+    let dialect = tx.dialect();
+    let mut catalog = Catalog::new(dialect);
+    let mut tables = Tables::default();
+    for [name, kind, options, folds_names] in rows(tx, TABLES).await? {
+        catalog.folds_table_names = folds_names != "0";
+        let kind = match kind.as_str() {
+            "VIEW" => ObjectKind::View,
+            "SEQUENCE" => ObjectKind::Sequence,
+            _ => {
+                tables.add(name, options.contains("partitioned"));
+                continue;
+            }
+        };
+        catalog.objects.push(Object { kind, name, table: None, definition: None });
+    }
+    for [table, described @ ..] in rows::<10>(tx, COLUMNS).await? {
+        if let Some(table) = tables.get(&table) {
+            table.columns.push(column(described, dialect));
+        }
+    }
+    for [table, part @ ..] in rows::<8>(tx, INDEX_PARTS).await? {
+        if let Some(table) = tables.get(&table) {
+            add_index_part(table, part);
+        }
+    }
+    add_foreign_keys(tx, &mut tables).await?;
+    let checks = if dialect == Dialect::MariaDb { MARIADB_CHECKS } else { MYSQL_CHECKS };
+    for [table, name, sql, level] in rows(tx, checks).await? {
+        if let Some(table) = tables.get(&table) {
+            add_check(table, name, expression(sql, dialect), level == "Column");
+        }
+    }
+    for [table, name] in rows(tx, TRIGGERS).await? {
+        catalog.objects.push(Object { kind: ObjectKind::Trigger, name, table: Some(table), definition: None });
+    }
+    catalog.tables = tables.sorted();
+    Ok(catalog)
+}
+
+fn column(described: [String; 9], dialect: Dialect) -> Column {
+    let [name, sql_type, nullable, has_default, default, extra, generated, collation, comment] = described;
+    let extra = extra.to_uppercase();
+    let default = match dialect {
+        _ if has_default == "0" => None,
+        Dialect::MariaDb if default == "NULL" => None,
+        Dialect::MariaDb => Some(in_standard_quotes(default)),
+        _ if extra.contains("DEFAULT_GENERATED") => Some(in_standard_quotes(expression(default, dialect))),
+        _ if sql_type.starts_with("bit") => Some(default),
+        _ => Some(format!("'{}'", default.replace('\'', "''"))),
+    };
+    let on_update = extra.split_once("ON UPDATE ").and_then(|(_, rest)| rest.split([' ', ',']).next());
+    let clauses = [
+        on_update.map(|value| format!("ON UPDATE {value}")),
+        extra.contains("INVISIBLE").then(|| "INVISIBLE".into()),
+        present(comment).map(|text| format!("COMMENT '{}'", text.replace('\\', "\\\\").replace('\'', "''"))),
+    ];
+    Column {
+        name,
+        sql_type,
+        nullable: nullable == "YES",
+        default,
+        generated: present(expression(generated, dialect)),
+        is_virtual: extra.contains("VIRTUAL"),
+        counter: extra.contains("AUTO_INCREMENT").then_some(Counter::Identity),
+        collation: present(collation),
+        extra: clauses.into_iter().flatten().collect::<Vec<_>>().join(" "),
+        ..Column::default()
+    }
+}
+
+/// MySQL 8 escapes an expression once more, and names the character set of each string in it.
+fn expression(sql: String, dialect: Dialect) -> String {
+    if dialect == Dialect::MariaDb {
+        return sql;
+    }
+    let pieces: Vec<_> = sql.split("\\\\").map(|piece| piece.replace("\\'", "'")).collect();
+    pieces.join("\\").replace("_utf8mb4'", "'")
+}
+
+/// A string literal without its backslash escapes. Anything else comes back as it is.
+fn in_standard_quotes(sql: String) -> String {
+    let Some(mut letters) = sql.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).map(str::chars) else {
+        return sql;
+    };
+    let mut text = String::new();
+    while let Some(letter) = letters.next() {
+        text.push(match (letter, matches!(letter, '\\' | '\'').then(|| letters.next()).flatten()) {
+            ('\'', Some('\'')) => '\'',
+            ('\'', _) => return sql,
+            (_, Some('n')) => '\n',
+            (_, Some('r')) => '\r',
+            (_, Some('0')) => '\0',
+            (_, Some('Z')) => '\x1a',
+            (_, escaped) => escaped.unwrap_or(letter),
+        });
+    }
+    format!("'{}'", text.replace('\'', "''"))
+}
+
+fn add_index_part(table: &mut Table, part: [String; 7]) {
+    let [name, non_unique, column, prefix, method, order, comment] = part;
+    if name == "PRIMARY" {
+        return table.key.push(column);
+    }
+    if !table.indexes.iter().any(|index| index.name == name) {
+        let (unique, managed) = (non_unique == "0", comment == MARK);
+        table.indexes.push(Index { name: name.clone(), unique, constraint: unique, managed, ..Index::default() });
+    }
+    let Some(index) = table.indexes.iter_mut().find(|index| index.name == name) else { return };
+    index.exotic |= column.is_empty() || order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
+    index.columns.extend(present(column));
+    let prefix = prefix.parse().ok();
+    if prefix.is_some() || !index.prefixes.is_empty() {
+        index.prefixes.resize(index.columns.len().saturating_sub(1), None);
+        index.prefixes.push(prefix);
+    }
+}
+
+async fn add_foreign_keys(tx: &mut ReadTx, tables: &mut Tables) -> Result<()> {
+    let action = |rule: &str| match rule {
+        "RESTRICT" => Action::Restrict,
+        "CASCADE" => Action::Cascade,
+        "SET NULL" => Action::SetNull,
+        "SET DEFAULT" => Action::SetDefault,
+        _ => Action::NoAction,
+    };
+    let mut keys = HashMap::new();
+    for [table, name, on_delete, on_update] in rows(tx, REFERENCE_ACTIONS).await? {
+        let (on_delete, on_update) = (action(&on_delete), action(&on_update));
+        keys.insert((table, name.clone()), ForeignKey { name, on_delete, on_update, ..ForeignKey::default() });
+    }
+    for [table, name, column, namespace, target, target_column] in rows(tx, REFERENCE_PARTS).await? {
+        if let Some(key) = keys.get_mut(&(table, name)) {
+            (key.target_namespace, key.target_table) = (present(namespace), target);
+            key.columns.push(column);
+            key.target_columns.push(target_column);
+        }
+    }
+    for ((table, _), key) in keys {
+        if let Some(table) = tables.get(&table) {
+            table.foreign_keys.push(key);
+        }
+    }
+    Ok(())
+}
+
+fn add_check(table: &mut Table, name: String, sql: String, is_of_column: bool) {
+    let quote = |name: &str| Dialect::MariaDb.quote(name);
+    let is_json = |column: &Column| sql == format!("json_valid({})", quote(&column.name));
+    // Such a check keeps its name when its column is renamed.
+    let owner = table.columns.iter().position(is_json).or_else(|| table.columns.iter().position(|c| c.name == name));
+    let owner = owner.or_else(|| table.columns.iter().position(|column| sql.contains(&quote(&column.name))));
+    let mut column = owner.filter(|_| is_of_column).and_then(|at| table.columns.get_mut(at));
+    match &mut column {
+        // This is all that MariaDB's JSON type is.
+        Some(column) if is_json(column) && column.sql_type == "longtext" => {
+            (column.sql_type, column.collation) = ("json".into(), None);
+            return;
+        }
+        Some(column) => column.extra = format!("{} CHECK ({sql})", column.extra).trim_start().into(),
+        None => {}
+    }
+    let managed = name.ends_with(&format!("_{MARK}"));
+    table.checks.push(Check { name, sql, managed, column: column.map(|column| column.name.clone()) });
+}

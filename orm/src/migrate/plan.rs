@@ -1,0 +1,133 @@
+//! A plan, as an application sees it.
+
+use std::fmt::{self, Write};
+
+use orm_migrate::{Severity, StepKind};
+
+use crate::{Error, ErrorKind, Result};
+
+/// The steps that bring a database up to date. `Display` gives one line for each step, problem and note.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) problems: Vec<Problem>,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Plan {
+    /// Whether there is nothing to do.
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    /// The steps, in the order in which they run.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// Why the steps would be refused. After a migration, the losses that were consented to.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    /// What is worth knowing and is not a change, such as a new table that looks like a renamed one.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The statements of all steps, each step under a comment. The lock and the transaction are not part of it.
+    pub fn sql(&self) -> String {
+        let mut script = String::new();
+        // Run by hand with foreign keys on, a rebuild would set off the actions of the table's children.
+        let rebuilds = self.steps.iter().any(|step| step.0.rebuilds.is_some());
+        if rebuilds {
+            script.push_str("-- This has no effect inside a transaction.\nPRAGMA foreign_keys = OFF;\n");
+        }
+        for step in &self.steps {
+            let gap = if script.is_empty() { "" } else { "\n" };
+            let _ = writeln!(script, "{gap}-- {}", step.summary().replace(['\n', '\r'], " "));
+            for statement in step.sql() {
+                let _ = writeln!(script, "{};", statement.trim_end().trim_end_matches(';'));
+            }
+        }
+        if rebuilds {
+            script.push_str("\nPRAGMA foreign_keys = ON;\n");
+        }
+        script
+    }
+
+    /// Fails if a problem stands in the way.
+    pub(crate) fn check(&self, allows_data_loss: bool) -> Result<()> {
+        let standing: Vec<_> = self.problems.iter().filter(|p| !(allows_data_loss && p.is_data_loss())).collect();
+        if standing.is_empty() {
+            return Ok(());
+        }
+        let (kind, why) = match standing.iter().any(|problem| problem.is_data_loss()) {
+            true => (ErrorKind::DataLoss, "would lose data"),
+            false => (ErrorKind::Migration, "cannot succeed"),
+        };
+        Err(Error::new(kind, format!("the migration {why}, so nothing was changed:{}", bullets(standing))))
+    }
+}
+
+/// One indented line for each item.
+pub(super) fn bullets(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    items.into_iter().map(|item| format!("\n  - {item}")).collect()
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines: Vec<_> = self.steps.iter().map(ToString::to_string).collect();
+        if lines.is_empty() {
+            lines.push("the database is up to date".into());
+        }
+        let label = |problem: &Problem| if problem.is_data_loss() { "data loss" } else { "cannot succeed" };
+        lines.extend(self.problems.iter().map(|problem| format!("{}: {problem}", label(problem))));
+        lines.extend(self.notes.iter().map(|note| format!("note: {note}")));
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+/// One change of a [`Plan`]. `Display` gives its summary.
+#[derive(Clone, Debug)]
+pub struct Step(pub(crate) orm_migrate::Step);
+
+impl Step {
+    /// What it does, in a few words: `add column game.stock`. The wording may change between releases.
+    pub fn summary(&self) -> &str {
+        &self.0.summary
+    }
+
+    /// Its statements.
+    pub fn sql(&self) -> &[String] {
+        &self.0.sql
+    }
+
+    /// What sort of change it is.
+    pub fn kind(&self) -> StepKind {
+        self.0.kind
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.summary())
+    }
+}
+
+/// A reason to refuse a [`Plan`]. `Display` gives the change, how many rows are at stake, and what to do instead.
+#[derive(Clone, Debug)]
+pub struct Problem(pub(crate) orm_migrate::Problem);
+
+impl Problem {
+    /// Whether [consent](super::MigrateOptions::allow_data_loss) would let the change run. If not, it cannot succeed.
+    pub fn is_data_loss(&self) -> bool {
+        self.0.severity == Severity::Loss
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}

@@ -1,0 +1,4 @@
+//! The automatic migrator. Schemas are built from text at run time, so that a test can go through many versions.
+
+mod adopting;
+mod support;
