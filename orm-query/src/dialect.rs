@@ -55,6 +55,9 @@ impl Dialect {
 
     /// Appends `name` as a quoted identifier.
     pub fn quote_into(self, out: &mut String, name: &str) {
+        // PostgreSQL cuts a long name to 63 bytes by itself. MySQL refuses one of more than 64 characters.
+        let is_too_long = name.len() > 64 && self.is_mysql_family() && name.chars().count() > 64;
+        let name = if is_too_long { &name[..name.floor_char_boundary(63)] } else { name };
         let mark = if self.is_mysql_family() { '`' } else { '"' };
         out.push(mark);
         if name.as_bytes().contains(&(mark as u8)) {
