@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use orm_schema::{Diagnostic, Model, Parsed};
+use orm_schema::{Diagnostic, Model, Parsed, Span};
 
 use crate::console::{BAD, CAUTION, Console};
 use crate::failure::{Failure, Outcome};
@@ -45,6 +45,9 @@ pub fn read(paths: &[PathBuf]) -> Outcome<Parsed> {
         let linked = orm_schema::link(models);
         all.model = linked.model;
         all.diagnostics.extend(linked.diagnostics);
+        if all.model.entities.is_empty() {
+            all.diagnostics.push(Diagnostic::warning(&Span::default(), "the schema has no entities"));
+        }
     }
     // Two blocks may include one file.
     let mut seen = HashSet::new();

@@ -8,7 +8,9 @@ pub const MAX_DEPTH: usize = 32;
 pub const MAX_FIELDS: usize = 4096;
 /// Fields in a key, unique, foreign key or index.
 pub const MAX_KEY_FIELDS: usize = 64;
-/// Bytes in a name or a type.
+/// Bytes in a name.
 pub const MAX_NAME: usize = 1024;
+/// Bytes in a type.
+pub const MAX_TYPE: usize = 4096;
 /// Errors reported, and warnings reported. The rest are counted.
 pub const MAX_DIAGNOSTICS: usize = 1000;

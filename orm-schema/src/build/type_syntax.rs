@@ -1,6 +1,6 @@
 //! The grammar of types: Haskell's, as far as models files use it.
 
-use crate::limits::{MAX_DEPTH, MAX_NAME};
+use crate::limits::{MAX_DEPTH, MAX_TYPE};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum TypeExpr {
@@ -12,11 +12,11 @@ pub enum TypeExpr {
 
 /// Parses a whole type. The error is a clause that says what is wrong with it.
 pub fn parse(text: &str) -> Result<TypeExpr, String> {
-    if text.len() > MAX_NAME {
-        return Err(format!("it is longer than {MAX_NAME} bytes"));
+    if text.len() > MAX_TYPE {
+        return Err(format!("it is longer than {MAX_TYPE} bytes"));
     }
     let mut parser = Parser { rest: text };
-    let ty = parser.application(0)?;
+    let ty = parser.tuple(0)?;
     parser.rest.chars().next().map_or(Ok(ty), |c| Err(format!("it has a stray `{c}`")))
 }
 
@@ -31,6 +31,16 @@ struct Parser<'a> {
 impl Parser<'_> {
     fn eat(&mut self, mark: char) -> bool {
         self.rest.strip_prefix(mark).map(|rest| self.rest = rest).is_some()
+    }
+
+    /// One type, or several between commas.
+    fn tuple(&mut self, depth: usize) -> Result<TypeExpr, String> {
+        let mut ty = self.application(depth)?;
+        while self.eat(',') {
+            self.application(depth)?;
+            ty = TypeExpr::Tuple;
+        }
+        Ok(ty)
     }
 
     fn application(&mut self, depth: usize) -> Result<TypeExpr, String> {
@@ -52,12 +62,7 @@ impl Parser<'_> {
         let (ty, close) = if self.eat('[') {
             (TypeExpr::List(Box::new(self.application(depth + 1)?)), ']')
         } else if self.eat('(') {
-            let mut ty = if self.rest.starts_with(')') { TypeExpr::Tuple } else { self.application(depth + 1)? };
-            while self.eat(',') {
-                self.application(depth + 1)?;
-                ty = TypeExpr::Tuple;
-            }
-            (ty, ')')
+            (if self.rest.starts_with(')') { TypeExpr::Tuple } else { self.tuple(depth + 1)? }, ')')
         } else {
             return Ok(self.name());
         };

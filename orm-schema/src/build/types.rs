@@ -196,7 +196,9 @@ impl Scope {
         if !arguments.is_empty() && self.knows(last) {
             return Err(format!("`{last}` takes no arguments"));
         }
-        if let Some(entity) = self.key_of(last) {
+        // No entity reaches its own key through a module: in `Plan`, `Stripe.PlanId` is Stripe's type.
+        let is_own = |entity: &str| site.owner.split_once('.').is_some_and(|(owner, _)| owner == entity);
+        if let Some(entity) = self.key_of(last).filter(|entity| qualifier.is_empty() || !is_own(entity)) {
             if !qualifier.is_empty() {
                 self.qualified_keys.entry(name.into()).or_insert_with(|| site.span.clone());
             }

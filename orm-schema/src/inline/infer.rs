@@ -4,7 +4,7 @@
 //! `UniqueLabel label Post …` is a unique and then an entity. They are told apart by whether the entity so far has such
 //! a field, and whether what follows is a type.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use super::Token;
 use super::layout::Layout;
@@ -81,7 +81,7 @@ struct Guess<'a> {
     declared: HashSet<&'a str>,
     /// The names that appear with `Id` after them, and so are entities.
     keyed: HashSet<&'a str>,
-    counts: HashMap<&'a str, usize>,
+    counts: BTreeMap<&'a str, usize>,
     has_include: bool,
     /// The fields of the current entity so far; `None` outside an entity.
     fields: Option<HashSet<&'a str>>,
@@ -238,6 +238,7 @@ impl<'a> Guess<'a> {
             "Unique" if self.is(at + 1, Kind::Upper) => self.attributes(self.field_list(at + 2), none),
             "Foreign" => self.attributes(self.foreign(at), none),
             "@check" => at + 3,
+            _ if self.is_half_typed(at) => return (Shape::Skipped, at + 1),
             _ if self.is(at, Kind::Upper) => return self.capitalised(at),
             _ if self.is(at, Kind::Lower) || self.is(at, Kind::Marked) => return self.field(at),
             _ => return (Shape::Skipped, at + 1),
@@ -280,13 +281,24 @@ impl<'a> Guess<'a> {
     fn is_next_entity(&self, at: usize) -> bool {
         let text = self.text(at);
         let built_in = Scalar::ALL.iter().map(|scalar| scalar.name()).chain(Scalar::SYNONYMS.iter().map(|pair| pair.0));
-        let mut names = built_in.chain(self.counts.keys().copied()).filter(|name| *name != text);
+        // Names that start with `text` sort right after it.
+        let used = self.counts.range(text..).take(2).map(|(name, _)| *name);
+        let mut names = built_in.chain(used).filter(|name| *name != text);
         // An included file may declare any type, an embedded entity is named twice, and a type may be half typed.
         !self.has_include
             && self.counts.get(text) == Some(&1)
             && self.starts_field(at + 1)
             && !text.ends_with('I')
             && !names.any(|name| name.starts_with(text))
+    }
+
+    /// Whether the word is the start of one of the language's own, which must not be taken for a new entity.
+    fn is_half_typed(&self, at: usize) -> bool {
+        let text = self.text(at);
+        let is_action = ["OnDelete", "OnUpdate"].iter().any(|event| event.starts_with(text) || text.starts_with(event));
+        let is_keyword = ["Maybe", "Unique", "Primary", "Foreign"].iter().any(|keyword| keyword.starts_with(text));
+        let is_empty_unique = text.starts_with("Unique") && self.field_list(at + 1) == at + 1;
+        (is_action || is_keyword || is_empty_unique) && !self.keyed.contains(text) && self.text(at + 1) != "json"
     }
 
     fn opens_member(&self, at: usize) -> bool {

@@ -1,0 +1,13 @@
+//! The schema language, through the crate's entry points.
+
+mod diagnostics;
+mod editors;
+mod files;
+mod grammar;
+mod inline_form;
+mod linking;
+mod names;
+mod properties;
+mod support;
+
+use support::{assert_same, clean, inline};

@@ -1,0 +1,106 @@
+//! Models files that real Persistent compiled: the fixtures, and the corpus under `ORM_TEST_DATA`.
+
+#[path = "../../../orm-schema/tests/language/support.rs"]
+mod support;
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use orm_schema::{Model, parse, parse_file};
+
+use support::{assert_same, clean, inline};
+
+fn entries(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<PathBuf> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+fn corpus() -> Vec<PathBuf> {
+    let data = std::env::var_os("ORM_TEST_DATA").expect("ORM_TEST_DATA names the folder that holds `corpus`");
+    let mut files = entries(&Path::new(&data).join("corpus"));
+    files.retain(|path| path.extension().is_some_and(|extension| extension == "persistentmodels"));
+    assert_eq!(files.len(), 24);
+    files
+}
+
+/// The file's text, after the lines that its diagnostics say to paste.
+fn with_pasted_lines(path: &Path) -> String {
+    let pasted: String =
+        parse_file(path).diagnostics.iter().filter_map(|d| d.paste.as_ref()).map(|line| format!("{line}\n")).collect();
+    pasted + &fs::read_to_string(path).unwrap()
+}
+
+/// The text as someone would put it in an inline block: Rust's comments, and SQL's quotes inside Rust's.
+fn as_rust(text: &str) -> String {
+    let mut rust = String::new();
+    let mut in_doc = false;
+    for line in text.lines() {
+        let (code, comment) = line.split_once("--").or_else(|| line.split_once("# ")).unwrap_or((line, ""));
+        in_doc = code.trim().is_empty() && line.contains("--") && (in_doc || comment.starts_with(" |"));
+        let words = code.split(' ').map(|word| match word.split_once('=') {
+            Some((key, value)) if value.contains('\'') && !value.starts_with('"') => format!("{key}=\"{value}\""),
+            None if word.ends_with('\'') => word.replace('\'', "_"),
+            _ => word.into(),
+        });
+        rust += &words.collect::<Vec<_>>().join(" ");
+        rust += &if in_doc {
+            format!("///{}\n", comment.strip_prefix(" |").unwrap_or(comment))
+        } else {
+            format!("//  {comment}\n")
+        };
+    }
+    rust
+}
+
+fn assert_every_form_agrees(path: &Path) -> Model {
+    let name = path.display().to_string();
+    let text = with_pasted_lines(path);
+    let model = parse(&text).into_result().unwrap_or_else(|errors| panic!("{name}\n{errors}"));
+    assert_same(&clean(parse(&model.to_string())), &model, &format!("{name}, printed"));
+    assert_same(&inline(&format!("r####\"{text}\"####"), true).model, &model, &format!("{name}, as a string"));
+
+    let rust = as_rust(&text);
+    let expected = parse(&rust).into_result().unwrap_or_else(|errors| panic!("{name}\n{errors}"));
+    // Rust's lexer takes no `'` in a name, so one file has a field renamed.
+    assert_same(&parse(&model.to_string().replace("name' ", "name_ ")).model, &expected, &format!("{name}, as Rust"));
+    assert_same(&inline(&rust, true).model, &expected, &format!("{name}, inline"));
+    assert_same(&inline(&rust, false).model, &expected, &format!("{name}, without layout"));
+    assert_same(&inline(&expected.to_string(), false).model, &expected, &format!("{name}, printed and without layout"));
+    model
+}
+
+#[test]
+fn the_fixtures_give_one_model_in_every_form() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
+    for name in ["attributes", "blog", "games", "keys", "types"] {
+        let path = folder.join(name).join("models.persistentmodels");
+        let model = assert_every_form_agrees(&path);
+        clean(parse(&with_pasted_lines(&path)));
+        assert_names_match(&model, &fs::read_to_string(folder.join(name).join("sqlite.sql")).unwrap(), usize::MAX);
+        assert_names_match(&model, &fs::read_to_string(folder.join(name).join("postgres.sql")).unwrap(), 63);
+    }
+}
+
+/// Checks that each SQL name of the model, cut to `longest`, is one that Persistent gave.
+fn assert_names_match(model: &Model, dump: &str, longest: usize) {
+    let words: HashSet<&str> = dump.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+    for entity in &model.entities {
+        // SQLite's foreign keys on fields have no names.
+        let keys = entity.foreign_keys().filter(|key| longest == 63 || entity.foreigns.contains(key));
+        let names = (entity.columns().map(|field| &field.column))
+            .chain(entity.uniques.iter().map(|unique| &unique.sql_name))
+            .chain(keys.map(|key| &key.sql_name));
+        for name in names.chain([&entity.table]) {
+            assert!(words.contains(&name[..name.len().min(longest)]), "Persistent made no `{name}`");
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "set ORM_TEST_DATA")]
+fn the_corpus_needs_only_the_pasted_lines_and_gives_one_model_in_every_form() {
+    let entities: usize = corpus().iter().map(|path| assert_every_form_agrees(path).entities.len()).sum();
+    assert_eq!(entities, 500);
+}
