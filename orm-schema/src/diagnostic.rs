@@ -120,6 +120,7 @@ pub(crate) struct Report {
     diagnostics: Vec<Diagnostic>,
     errors: usize,
     warnings: usize,
+    candidates_compared: usize,
 }
 
 impl Report {
@@ -141,10 +142,13 @@ impl Report {
         self.add(Diagnostic::warning(span, message));
     }
 
-    /// The closest of `candidates` to `word`. Each search looks at every candidate, so they stop once a file has
-    /// so many problems that nobody will read this one.
-    pub fn closest<S: AsRef<str>>(&self, word: &str, candidates: impl IntoIterator<Item = S>) -> Option<String> {
-        (self.errors + self.warnings < MAX_SUGGESTIONS).then(|| crate::suggest::closest(word, candidates)).flatten()
+    /// The closest of `candidates` to `word`. Each search looks at every candidate, so to keep parsing linear they
+    /// stop once a budget is spent.
+    pub fn closest<S: AsRef<str>>(&mut self, word: &str, candidates: impl IntoIterator<Item = S>) -> Option<String> {
+        if self.candidates_compared > SUGGESTION_BUDGET {
+            return None;
+        }
+        crate::suggest::closest(word, candidates.into_iter().inspect(|_| self.candidates_compared += 1))
     }
 
     /// Adds `diagnostic`, with "did you mean" if one of `candidates` is close to `word`.
@@ -177,7 +181,7 @@ impl Report {
     }
 }
 
-const MAX_SUGGESTIONS: usize = 100;
+const SUGGESTION_BUDGET: usize = 50_000;
 
 /// Drops the middle of a message that quotes an absurdly long word.
 fn shorten(message: &mut String) {

@@ -10,6 +10,7 @@ use super::Token;
 use super::layout::Layout;
 use super::words::{Kind, Word, words};
 use crate::build::{APPLIED, BACKEND_KEY, FIELD_WORDS, OBSOLETE, action};
+use crate::limits::MAX_FIELDS;
 use crate::{Naming, Scalar};
 
 const CLASSES: [&str; 20] = [
@@ -230,20 +231,29 @@ impl<'a> Guess<'a> {
                 return self.entity(at);
             }
             _ if self.fields.is_none() => return (Shape::Skipped, at + 1),
-            "deriving" => self.run(at + 2, |at| CLASSES.contains(&self.text(at)) && !self.is_surely_entity(at)),
+            "deriving" => self.classes(at + 1),
             "Id" => self.attributes(at + 1 + usize::from(self.is_type(at + 1) || self.is_id_type(at + 1)), |at| {
                 self.text(at) == BACKEND_KEY
             }),
             "Primary" | "@index" => self.attributes(self.field_list(at + 1), none),
             "Unique" if self.is(at + 1, Kind::Upper) => self.attributes(self.field_list(at + 2), none),
             "Foreign" => self.attributes(self.foreign(at), none),
-            "@check" => at + 3,
+            "@check" if self.text(at + 2).starts_with(['"', '(']) => at + 3,
             _ if self.is_half_typed(at) => return (Shape::Skipped, at + 1),
             _ if self.is(at, Kind::Upper) => return self.capitalised(at),
             _ if self.is(at, Kind::Lower) || self.is(at, Kind::Marked) => return self.field(at),
             _ => return (Shape::Skipped, at + 1),
         };
         (Shape::Member, end)
+    }
+
+    /// The end of a `deriving` line. Its first word may be any class; the rest must be usual ones.
+    fn classes(&self, first: usize) -> usize {
+        self.run(first, |at| {
+            let is_class = CLASSES.contains(&self.text(at));
+            (is_class || (at == first && (self.is(at, Kind::Upper) || self.is(at, Kind::Group))))
+                && !self.is_surely_entity(at)
+        })
     }
 
     /// Whether the word after `Id` is a type that an included file declares.
@@ -297,8 +307,8 @@ impl<'a> Guess<'a> {
         let text = self.text(at);
         let is_action = ["OnDelete", "OnUpdate"].iter().any(|event| event.starts_with(text) || text.starts_with(event));
         let is_keyword = ["Maybe", "Unique", "Primary", "Foreign"].iter().any(|keyword| keyword.starts_with(text));
-        let is_empty_unique = text.starts_with("Unique") && self.field_list(at + 1) == at + 1;
-        (is_action || is_keyword || is_empty_unique) && !self.keyed.contains(text) && self.text(at + 1) != "json"
+        let has_doc = at > 0 && self.is(at - 1, Kind::Doc);
+        (is_action || is_keyword) && !has_doc && !self.keyed.contains(text) && self.text(at + 1) != "json"
     }
 
     fn opens_member(&self, at: usize) -> bool {
@@ -314,7 +324,10 @@ impl<'a> Guess<'a> {
             return (Shape::Skipped, self.run(at + 1, |at| is_sql(at) || (self.is(at, Kind::Lower) && is_sql(at + 1))));
         }
         let is_unique = if self.text(at).starts_with("Unique") {
-            self.field_list(at + 1) > at + 1
+            // With no fields after it, it is still being typed, unless it is named after no field at all.
+            let named = self.text(at).trim_start_matches("Unique").to_lowercase();
+            let is_named_after = |field: &&str| field.to_lowercase().starts_with(&named);
+            self.field_list(at + 1) > at + 1 || self.fields.iter().flatten().take(MAX_FIELDS).any(is_named_after)
         } else {
             self.lists_fields(at + 1) && !self.is_type(at + 2)
         };

@@ -2,6 +2,8 @@
 
 use super::rust_file::{closes, group, opens};
 use super::{Token, TokenKind};
+use crate::Scalar;
+use crate::naming::{is_field_name, is_type_name};
 
 pub struct Word {
     pub text: String,
@@ -36,7 +38,9 @@ pub fn words(tokens: &[Token]) -> Vec<Word> {
             TokenKind::Doc => (Kind::Doc, 1),
             TokenKind::Ident if first.text.starts_with(char::is_uppercase) => (Kind::Upper, joined(rest, ".")),
             // The `a` of `type Score a = Int` is a type variable: no attribute has a name so short.
-            TokenKind::Ident if is(1, "=") && first.text.len() > 1 => (Kind::Attribute, 2 + value(&rest[2..])),
+            TokenKind::Ident if is(1, "=") && first.text.len() > 1 => {
+                (Kind::Attribute, 2 + value(&first.text, &rest[2..]))
+            }
             TokenKind::Ident => (Kind::Lower, 1),
             TokenKind::Literal if first.text.contains('=') => (Kind::Attribute, 1),
             _ if opens(first) => (Kind::Group, bracketed(rest)),
@@ -62,7 +66,10 @@ fn bracketed(tokens: &[Token]) -> usize {
 }
 
 /// The length of an attribute's value: `"…"`, `(…)`, `-1`, `now()`, `public.users`, `0::bigint`.
-fn value(tokens: &[Token]) -> usize {
+fn value(key: &str, tokens: &[Token]) -> usize {
+    if is_next_line(key, tokens) {
+        return 0;
+    }
     let mut at = usize::from(tokens.first().is_some_and(|token| token.is("-")));
     loop {
         match &tokens[at..] {
@@ -79,6 +86,15 @@ fn value(tokens: &[Token]) -> usize {
             _ => return at,
         }
     }
+}
+
+/// Whether what follows `key=` is a field or an entity, because the value is not typed yet.
+fn is_next_line(key: &str, tokens: &[Token]) -> bool {
+    let [first, second, ..] = tokens else { return false };
+    let name = first.text.as_str();
+    let is_field = is_field_name(name) && Scalar::from_name(&second.text).is_some();
+    let is_sql = !name.contains(char::is_lowercase) || ["True", "False", "Null"].contains(&name) || second.is("(");
+    is_field || (matches!(key, "default" | "maxlen") && is_type_name(name) && !is_sql)
 }
 
 /// The tokens as one word, spaced inside brackets as most people would.

@@ -16,7 +16,8 @@ fn assert_each(severity: Severity, cases: &[(&str, &str)]) {
         let is_right = matches!(found.as_slice(), [only]
             if only.severity == severity && (only.span.line, only.span.column) == place && only.to_string().contains(expected));
         if !is_right {
-            failures += &format!("{marked}\nexpected: {expected}\n{}\n", found.iter().map(|d| d.render()).collect::<String>());
+            failures +=
+                &format!("{marked}\nexpected: {expected}\n{}\n", found.iter().map(|d| d.render()).collect::<String>());
         }
     }
     assert!(failures.is_empty(), "{failures}");
@@ -24,126 +25,144 @@ fn assert_each(severity: Severity, cases: &[(&str, &str)]) {
 
 #[test]
 fn mistakes_in_lines_and_words() {
-    assert_each(Severity::Error, &[
-        ("A\n  a Text default=»\"abc", "this `\"` is not closed"),
-        ("A\n  a Text default=»'abc", "this `'` is not closed"),
-        ("A\n  a »(Map Text Int\n  UniqueA a", "this `(` is not closed"),
-        ("A\n»name Text", "expected an entity, found `name`"),
-        ("»inclde \"x\"", "did you mean `include`?"),
-        ("  »A\nB", "is under no entity"),
-        ("A »name Text", "is on the line of its entity"),
-        ("»A-B", "it has a `-`"),
-        ("A\n  »a\u{200b}b Int", "U+200B"),
-        ("A\n  »_a Int", "must start with a lower-case letter"),
-        ("A\n  »Name Text", "must start with a lower-case letter"),
-        ("A\n  »name: Text", "it has a `:`"),
-        ("A\n  »a\n  UniqueA a", "the field `A.a` has no type"),
-        ("A\n  a Int\n    »default=1", "is on a line of its own"),
-        ("A\n  a Int\n    »Maybe", "is on a line of its own"),
-        ("A\n  »enum R = X | Y", "is indented, so it is read as a field"),
-        ("type T = Int\n  »a Int", "which has no members"),
-        ("A\n»A", "`A` is declared twice; the first is at line 1"),
-        ("A\n  a Int\n  »a Text", "the field `A.a` is declared twice"),
-    ]);
+    assert_each(
+        Severity::Error,
+        &[
+            ("A\n  a Text default=»\"abc", "this `\"` is not closed"),
+            ("A\n  a Text default=»'abc", "this `'` is not closed"),
+            ("A\n  a »(Map Text Int\n  UniqueA a", "this `(` is not closed"),
+            ("A\n»name Text", "expected an entity, found `name`"),
+            ("»inclde \"x\"", "did you mean `include`?"),
+            ("  »A\nB", "is under no entity"),
+            ("A »name Text", "is on the line of its entity"),
+            ("»A-B", "it has a `-`"),
+            ("A\n  »a\u{200b}b Int", "U+200B"),
+            ("A\n  »_a Int", "must start with a lower-case letter"),
+            ("A\n  »Name Text", "must start with a lower-case letter"),
+            ("A\n  »name: Text", "it has a `:`"),
+            ("A\n  »a\n  UniqueA a", "the field `A.a` has no type"),
+            ("A\n  a Int\n    »default=1", "is on a line of its own"),
+            ("A\n  a Int\n    »Maybe", "is on a line of its own"),
+            ("A\n  »enum R = X | Y", "is indented, so it is read as a field"),
+            ("type T = Int\n  »a Int", "which has no members"),
+            ("A\n»A", "`A` is declared twice; the first is at line 1"),
+            ("A\n  a Int\n  »a Text", "the field `A.a` is declared twice"),
+        ],
+    );
 }
 
 #[test]
 fn mistakes_in_types() {
-    assert_each(Severity::Error, &[
-        ("A\n  a »Txet", "unknown type `Txet` in `A.a`; did you mean `Text`?"),
-        ("User\n  a »UsreId OnDeleteCascade", "did you mean `UserId`?"),
-        ("A\n  a »UserId", "add `extern User`"),
-        ("A\n  a »Integer", "did you mean `Int`?"),
-        ("A\n  a »text", "did you mean `Text`?"),
-        ("A\n  a »Maybe Int", "`Maybe` comes after the type"),
-        ("A\n  a »Set Text", "as in `(Set Text)`"),
-        ("A\n  a »(Maybe Int) Maybe", "optional twice over"),
-        ("A\n  a »(Int, Int)", "tuple"),
-        ("A\n  a »(Map Int Int)", "`(IntMap a)`"),
-        ("A\n  a »(Text Int)", "takes no arguments"),
-        ("A\n  a »(Key B)", "there is no entity `B`"),
-        ("A\n  a »(Json a-b)", "is not a Rust type"),
-        ("A\n  b B\nB\n  a »A", "makes `A` contain itself"),
-        ("Day\n  date »Day", "`Builtin.Day`"),
-        ("A\n  Id »AId", "depend on itself"),
-        ("type A = [B]\ntype »B = A", "defined in terms of itself"),
-        ("type »A", "expected a name and a type"),
-        ("extern »A = [Text]", "cannot be stored as `[Text]`"),
-        ("enum »R =", "expected a name and its variants"),
-        ("enum R = Dot | Circle »Int", "`extern R = Text`"),
-        ("enum R = A | »A", "declared twice"),
-        ("naming »camelCase", "expected `naming lowerCase` or `naming upperCase`"),
-        ("naming lowerCase\n»naming upperCase", "one naming"),
-    ]);
+    assert_each(
+        Severity::Error,
+        &[
+            ("A\n  a »Txet", "unknown type `Txet` in `A.a`; did you mean `Text`?"),
+            ("User\n  a »UsreId OnDeleteCascade", "did you mean `UserId`?"),
+            ("A\n  a »UserId", "add `extern User`"),
+            ("A\n  a »Integer", "did you mean `Int`?"),
+            ("A\n  a »text", "did you mean `Text`?"),
+            ("A\n  a »Maybe Int", "`Maybe` comes after the type"),
+            ("A\n  a »Set Text", "as in `(Set Text)`"),
+            ("A\n  a »(Maybe Int) Maybe", "optional twice over"),
+            ("A\n  a »(Int, Int)", "tuple"),
+            ("A\n  a »(Map Int Int)", "`(IntMap a)`"),
+            ("A\n  a »(Text Int)", "takes no arguments"),
+            ("A\n  a »(Key B)", "there is no entity `B`"),
+            ("A\n  a »(Json a-b)", "is not a Rust type"),
+            ("A\n  b B\nB\n  a »A", "makes `A` contain itself"),
+            ("Day\n  date »Day", "`Builtin.Day`"),
+            ("A\n  Id »AId", "depend on itself"),
+            ("type A = [B]\ntype »B = A", "defined in terms of itself"),
+            ("type »A", "expected a name and a type"),
+            ("extern »A = [Text]", "cannot be stored as `[Text]`"),
+            ("enum »R =", "expected a name and its variants"),
+            ("enum R = Dot | Circle »Int", "`extern R = Text`"),
+            ("enum R = A | »A", "declared twice"),
+            ("naming »camelCase", "expected `naming lowerCase` or `naming upperCase`"),
+            ("naming lowerCase\n»naming upperCase", "one naming"),
+        ],
+    );
 }
 
 #[test]
 fn mistakes_in_attributes_keys_and_constraints() {
-    assert_each(Severity::Error, &[
-        ("A\n  a Text »default=\"\"", "empty text is"),
-        ("A\n  a Text »maxlen=ten", "whole number"),
-        ("A\n  a Text »sql=\"\\u{0}\"", "NUL"),
-        ("A\n  »a Int default=1 generated=2", "cannot have both"),
-        ("A\n  »id Int", "`Primary id`"),
-        ("A\n  Id Text\n  a Int\n  »Primary a", "has a key already"),
-        ("A\n  Id Text »Maybe", "cannot be optional"),
-        ("A\n  a Int Maybe\n  Primary »a", "cannot be part of the key"),
-        ("A\n  title Text\n  UniqueTitle »titel", "did you mean `title`?"),
-        ("A\n  fullName Text\n  @index »full_name", "the field is `fullName`"),
-        ("A\n  a Int\n  UniqueA a »a", "names `a` twice"),
-        ("A\n  a Int Maybe\n  UniqueA »a", "`!force`"),
-        ("A\n  a Int SafeToRemove\n  @index »a", "`SafeToRemove`"),
-        ("A\n  a Int\n  UniqueA a »id", "not a field of the record"),
-        ("A\n  »@index", "must name from 1 to 64 fields"),
-        ("A\n  a Int\n  »@indx a", "did you mean `@index`?"),
-        ("A\n  »@check positive a > 0", "quoted SQL"),
-        ("City\n  a Int\n  Foreign »Ctiy fk a", "did you mean `City`?"),
-        ("A\n  a Int\n  Foreign A »OnDeleteCascde fk a", "did you mean `OnDeleteCascade`?"),
-        ("A\n  name Int\n  Foreign A »fk name References nmae", "did you mean `name`?"),
-        ("A\n  a Int\n  b Int\n  Foreign A »fk a b", "does not match the key of `A`"),
-        ("A\n  a Int\n  b Int\n  Primary a b\nB\n  a »AId", "`Foreign A fkA a b`"),
-        ("A\n  »a Int was=b\n  b Int", "which the schema still has"),
-        ("A was=C\n»B was=C", "cannot both have been the table `c`"),
-    ]);
+    assert_each(
+        Severity::Error,
+        &[
+            ("A\n  a Text »default=\"\"", "empty text is"),
+            ("A\n  a Text »maxlen=ten", "whole number"),
+            ("A\n  a Text »sql=\"\\u{0}\"", "NUL"),
+            ("A\n  »a Int default=1 generated=2", "cannot have both"),
+            ("A\n  »id Int", "`Primary id`"),
+            ("A\n  Id Text\n  a Int\n  »Primary a", "has a key already"),
+            ("A\n  Id Text »Maybe", "cannot be optional"),
+            ("A\n  a Int Maybe\n  Primary »a", "cannot be part of the key"),
+            ("A\n  title Text\n  UniqueTitle »titel", "did you mean `title`?"),
+            ("A\n  fullName Text\n  @index »full_name", "the field is `fullName`"),
+            ("A\n  a Int\n  UniqueA a »a", "names `a` twice"),
+            ("A\n  a Int Maybe\n  UniqueA »a", "`!force`"),
+            ("A\n  a Int SafeToRemove\n  @index »a", "`SafeToRemove`"),
+            ("A\n  a Int\n  UniqueA a »id", "not a field of the record"),
+            ("A\n  »@index", "must name from 1 to 64 fields"),
+            ("A\n  a Int\n  »@indx a", "did you mean `@index`?"),
+            ("A\n  »@check positive a > 0", "quoted SQL"),
+            ("City\n  a Int\n  Foreign »Ctiy fk a", "did you mean `City`?"),
+            ("A\n  a Int\n  Foreign A »OnDeleteCascde fk a", "did you mean `OnDeleteCascade`?"),
+            ("A\n  name Int\n  Foreign A »fk name References nmae", "did you mean `name`?"),
+            ("A\n  a Int\n  b Int\n  Foreign A »fk a b", "does not match the key of `A`"),
+            ("A\n  a Int\n  b Int\n  Primary a b\nB\n  a »AId", "`Foreign A fkA a b`"),
+            ("A\n  »a Int was=b\n  b Int", "which the schema still has"),
+            ("A was=C\n»B was=C", "cannot both have been the table `c`"),
+        ],
+    );
 }
 
 #[test]
 fn names_that_collide() {
-    assert_each(Severity::Error, &[
-        ("A\n  userId Int\n  »userID Int", "are both `user_id` in Rust"),
-        ("A\n»AId", "the key of `A` and the entity `AId` are both `AId` in Rust"),
-        ("A\n»ACols", "are both `ACols` in Rust"),
-        ("A\n  a Int default=1\n»NewA", "are both `NewA` in Rust"),
-        ("A\n  a Int\n  U a\nB\n  a Int\n  »U a", "the unique `U` is declared twice"),
-        ("A\n  a Int\n  Unique »B a\nAB", "are both `AB` in Rust"),
-        ("»SCHEMA", "are both `SCHEMA` in Rust"),
-        ("A\n»B sql=a", "are both called `a`"),
-        ("A\n  a Int\n  »b Int sql=a", "are both called `a`"),
-        ("A\n  a Int\n  @index a\n  »@index a", "are both called"),
-    ]);
+    assert_each(
+        Severity::Error,
+        &[
+            ("A\n  userId Int\n  »userID Int", "are both `user_id` in Rust"),
+            ("A\n»AId", "the key of `A` and the entity `AId` are both `AId` in Rust"),
+            ("A\n»ACols", "are both `ACols` in Rust"),
+            ("A\n  a Int default=1\n»NewA", "are both `NewA` in Rust"),
+            ("A\n  a Int\n  U a\nB\n  a Int\n  »U a", "the unique `U` is declared twice"),
+            ("A\n  a Int\n  Unique »B a\nAB", "are both `AB` in Rust"),
+            ("»SCHEMA", "are both `SCHEMA` in Rust"),
+            ("A\n»B sql=a", "are both called `a`"),
+            ("A\n  a Int\n  »b Int sql=a", "are both called `a`"),
+            ("A\n  a Int\n  @index a\n  »@index a", "are both called"),
+        ],
+    );
     clean(parse("A\nNewA"));
 }
 
 #[test]
 fn what_is_ignored_or_will_fail_gets_a_warning() {
-    assert_each(Severity::Warning, &[
-        ("A\n  a AId »onDeleteCascade", "unknown attribute `onDeleteCascade` on `A.a` is ignored; did you mean `OnDeleteCascade`?"),
-        ("A\n  a Int »defualt=1", "did you mean `default=`?"),
-        ("A\n  a Int »!mine", "unknown attribute `!mine`"),
-        ("A »jsno", "did you mean `json`?"),
-        ("A\n  a Int\n  @index a »!uniqe", "did you mean `!unique`?"),
-        ("A\n  a Int »OnDeleteCascade", "has no foreign key"),
-        ("A\n  a »AId OnDeleteSetNull", "will fail"),
-        ("A\n  a Int\n  »Index a", "did you mean `@index`?"),
-        ("A\n  a Int\n  »Check a", "did you mean `@check`?"),
-        ("A\n  a Text »default=\"plain\"", "write `default=\"'plain'\"`"),
-        ("A\n  @check c \"a ~ '»\\d'\"", "`\\d` is read as `d`"),
-        ("A\n  »a Int MigrationOnly", "inserts will fail"),
-        ("A\n  a Int\n »B\n   b Int", "opens an extra block"),
-        ("A\n  a Int\n  Foreign A »fk a References a", "not unique"),
-        ("A\n  a Text\n  Foreign A »fk a", "has another type"),
-        ("A\n  a Int\n  »b Int sql=A", "differ only in case"),
-    ]);
+    assert_each(
+        Severity::Warning,
+        &[
+            (
+                "A\n  a AId »onDeleteCascade",
+                "unknown attribute `onDeleteCascade` on `A.a` is ignored; did you mean `OnDeleteCascade`?",
+            ),
+            ("A\n  a Int »defualt=1", "did you mean `default=`?"),
+            ("A\n  a Int »!mine", "unknown attribute `!mine`"),
+            ("A »jsno", "did you mean `json`?"),
+            ("A\n  a Int\n  @index a »!uniqe", "did you mean `!unique`?"),
+            ("A\n  a Int »OnDeleteCascade", "has no foreign key"),
+            ("A\n  a »AId OnDeleteSetNull", "will fail"),
+            ("A\n  a Int\n  »Index a", "did you mean `@index`?"),
+            ("A\n  a Int\n  »Check a", "did you mean `@check`?"),
+            ("A\n  a Text »default=\"plain\"", "write `default=\"'plain'\"`"),
+            ("A\n  @check c \"a ~ '»\\d'\"", "`\\d` is read as `d`"),
+            ("A\n  »a Int MigrationOnly", "inserts will fail"),
+            ("A\n  a Int\n »B\n   b Int", "opens an extra block"),
+            ("A\n  a Int\n  Foreign A »fk a References a", "not unique"),
+            ("A\n  a Text\n  Foreign A »fk a", "has another type"),
+            ("A\n  a Int\n  »b Int sql=A", "differ only in case"),
+        ],
+    );
 }
 
 #[test]
@@ -157,7 +176,8 @@ fn every_problem_is_reported_in_order_and_the_rest_survives() {
 fn each_unknown_type_is_listed_once_with_a_line_that_declares_it() {
     let text = "A\n  a Markdown\n  b [Markdown]\n  c (Score X)\n  d Slack.TS\n  e Kind sqltype=Int\n  f Flag default=True\n  g Blob\n";
     let lines: Vec<String> = parse(text).diagnostics.into_iter().map(|d| d.paste.unwrap()).collect();
-    let expected = ["Markdown = Text", "Score = Text", "Slack.TS = Text", "Kind = Int", "Flag = Bool", "Blob = ByteString"];
+    let expected =
+        ["Markdown = Text", "Score = Text", "Slack.TS = Text", "Kind = Int", "Flag = Bool", "Blob = ByteString"];
     assert_eq!(lines, expected.map(|line| format!("type {line}")));
     clean(parse(&format!("{text}{}", lines.join("\n"))));
 }

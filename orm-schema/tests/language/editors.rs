@@ -15,6 +15,7 @@ fn the_layout_is_inferred_from_the_words() {
         "A\n UniqueName name\n name Text\n json Value\n type Text\n UniqueType type\ntype T = Map Text Int\nB json\n t T",
         "A\n userId Int\n UniqueUserId userId\n other Int\n ByUserId userId other\nB\n a A\n b [A]",
         "enum R =\n /// First\n | A\n /// Second\n | B\n/// Entity\nC\n r R Eq Asc\nUpdate\n next UpdateId",
+        "A\n a Int\n/// Doc\nDesc\n b Int\n/// Doc\nMay\n c Int\n/// Doc\nUniqueVisit\n d Int\nUniqueView\n e Int",
         "A\n a Int -- a note on it\n b Int\n-- the next one\nB\n c Int",
         "naming upperCase\nA\n Id Text\n a AId noreference\n b Checkmark nullable\n Unique Both a b !force",
     ] {
@@ -31,7 +32,21 @@ fn positions_that_are_all_the_same_count_as_none() {
 
 #[test]
 fn a_half_typed_line_costs_no_other_line_and_reports_nothing() {
-    for half in ["na", "name Te", "name Text May", "name Text default=", "name (Map", "Uniq", "UniqueTitle", "@ind", "@check", "deriving"] {
+    for half in [
+        "na",
+        "name Te",
+        "name Text May",
+        "name Text default=",
+        "name (Map",
+        "Uniq",
+        "UniqueTitle",
+        "@ind",
+        "@check",
+        "@check c",
+        "UniqueTi",
+        "name GameId OnDel",
+        "deriving",
+    ] {
         // An editor closes brackets by itself.
         let half = if half.contains('(') { format!("{half})") } else { half.into() };
         for text in [
@@ -40,7 +55,10 @@ fn a_half_typed_line_costs_no_other_line_and_reports_nothing() {
         ] {
             let model = clean(inline(&text, false));
             for (entity, field) in [("Game", "title"), ("Game", "stock"), ("Tag", "label"), ("Link", "tag")] {
-                assert!(model.entity(entity).is_some_and(|entity| entity.field(field).is_some()), "{text}\n---\n{model}");
+                assert!(
+                    model.entity(entity).is_some_and(|entity| entity.field(field).is_some()),
+                    "{text}\n---\n{model}"
+                );
             }
         }
     }

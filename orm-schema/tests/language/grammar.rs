@@ -19,7 +19,10 @@ fn assert_prints(text: &str, expected: &str) {
 
 #[test]
 fn the_least_indented_lines_open_entities() {
-    assert_prints("    A\n\n      x Int\n         y Int\n     z Int\n    B\n", "A\n    x Int\n    y Int\n    z Int\n\nB\n");
+    assert_prints(
+        "    A\n\n      x Int\n         y Int\n     z Int\n    B\n",
+        "A\n    x Int\n    y Int\n    z Int\n\nB\n",
+    );
 }
 
 #[test]
@@ -110,7 +113,8 @@ fn aliases_may_be_qualified_applied_and_declared_later() {
 
 #[test]
 fn a_declared_name_wins_over_a_built_in_one() {
-    let text = "extern UUID = UUID\nenum Value = Low\nDay\nA\n  a Day\n  b Time.Day\n  c Value\n  d Builtin.Value\n  e UUID";
+    let text =
+        "extern UUID = UUID\nenum Value = Low\nDay\nA\n  a Day\n  b Time.Day\n  c Value\n  d Builtin.Value\n  e UUID";
     let model = clean(parse(text));
     let types: Vec<&Type> = model.entities[1].fields.iter().map(|field| &field.ty).collect();
     let (day, value) = (Type::Embedded("Day".into()), Type::Enum("Value".into()));
@@ -122,7 +126,10 @@ fn a_declared_name_wins_over_a_built_in_one() {
 #[test]
 fn enums_take_one_line_or_several() {
     assert_prints("enum R=A|B | C", "enum R = A | B | C\n");
-    assert_prints("/// E\nenum R\n  = A\n  /// The b\n  | B\n  C", "/// E\nenum R =\n    | A\n    /// The b\n    | B\n    | C\n");
+    assert_prints(
+        "/// E\nenum R\n  = A\n  /// The b\n  | B\n  C",
+        "/// E\nenum R =\n    | A\n    /// The b\n    | B\n    | C\n",
+    );
 }
 
 #[test]
@@ -140,9 +147,15 @@ fn field_attributes_are_kept() {
 fn a_key_typed_field_has_a_foreign_key_that_restricts() {
     let key = field("a OtherId OnDeleteCascade").reference.unwrap();
     assert_eq!((key.on_delete, key.on_update), (Action::Cascade, Action::Restrict));
-    assert_eq!((key.sql_name.as_str(), key.target_table.as_str(), key.target_columns), ("thing_a_fkey", "other", vec!["id".into()]));
+    assert_eq!(
+        (key.sql_name.as_str(), key.target_table.as_str(), key.target_columns),
+        ("thing_a_fkey", "other", vec!["id".into()])
+    );
     let key = field("a OtherId reference=elsewhere constraint=Mine OnUpdateNoAction").reference.unwrap();
-    assert_eq!((key.sql_name.as_str(), key.target_table.as_str(), key.on_update), ("Mine", "elsewhere", Action::NoAction));
+    assert_eq!(
+        (key.sql_name.as_str(), key.target_table.as_str(), key.on_update),
+        ("Mine", "elsewhere", Action::NoAction)
+    );
     assert_eq!(field("a OtherId noreference").reference, None);
     assert_eq!(field("a [OtherId]").reference, None);
 }
@@ -171,7 +184,10 @@ fn a_foreign_line_points_at_the_key_in_its_order_or_at_the_fields_named() {
     let text = "Street\n  Foreign City OnDeleteCascade fkCity c n\n  Foreign City fkCode n References code\n  c Text\n  n Text\n\
                 City\n  name Text\n  countryCode Text\n  code Text\n  Primary countryCode name\n  UniqueCode code";
     let keys = clean(parse(text)).entities.remove(0).foreigns;
-    assert_eq!((keys[0].sql_name.as_str(), keys[0].on_delete, keys[0].on_update), ("streetfk_city", Action::Cascade, Action::NoAction));
+    assert_eq!(
+        (keys[0].sql_name.as_str(), keys[0].on_delete, keys[0].on_update),
+        ("streetfk_city", Action::Cascade, Action::NoAction)
+    );
     assert_eq!(keys[0].target_columns, ["country_code", "name"]);
     assert_eq!(keys[1].target_columns, ["code"]);
 }

@@ -118,7 +118,8 @@ fn errors_in_a_rust_file_are_at_the_files_own_lines() {
 fn an_include_in_a_rust_file_is_relative_to_the_crate_root() {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir_all(folder.path().join("src/db")).unwrap();
-    for (name, text) in [("Cargo.toml", ""), ("models", "A"), ("src/db/mod.rs", "orm::schema! { include \"models\" }")] {
+    for (name, text) in [("Cargo.toml", ""), ("models", "A"), ("src/db/mod.rs", "orm::schema! { include \"models\" }")]
+    {
         fs::write(folder.path().join(name), text).unwrap();
     }
     assert_eq!(clean(parse_rust_file(&folder.path().join("src/db/mod.rs")).remove(0)).to_string(), "A\n");

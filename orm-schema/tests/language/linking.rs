@@ -8,7 +8,8 @@ fn linked(blocks: &[&str]) -> Parsed {
     link(blocks.iter().map(|text| clean(parse(text))).collect())
 }
 
-const AUTH: &str = "naming upperCase\nUser\n  Id UUID sql=userKey\n  name Text\n  UniqueName name\n  Foreign User fkSelf id";
+const AUTH: &str =
+    "naming upperCase\nUser\n  Id UUID sql=userKey\n  name Text\n  UniqueName name\n  Foreign User fkSelf id";
 const BLOG: &str = "extern User\n\nPost\n    authorId UserId\n    by Text\n    Foreign User fkBy by References name\n";
 
 #[test]
@@ -23,7 +24,8 @@ fn an_extern_entity_resolves_to_its_table_and_key_and_each_block_keeps_its_namin
     let model = clean(linked(&[BLOG, AUTH, BLOG]));
     let [post, user] = model.entities.as_slice() else { panic!("{model}") };
     assert_eq!((post.fields[0].column.as_str(), post.fields[0].storage), ("author_id", Storage::Uuid));
-    let targets: Vec<_> = post.foreign_keys().map(|key| (key.target_table.as_str(), key.target_columns.concat())).collect();
+    let targets: Vec<_> =
+        post.foreign_keys().map(|key| (key.target_table.as_str(), key.target_columns.concat())).collect();
     assert_eq!(targets, [("User", "userKey".into()), ("User", "name".into())]);
     assert_eq!([&user.uniques[0].sql_name, &user.foreigns[0].sql_name], ["UniqueName", "UserfkSelf"]);
     assert!(model.extern_entities.is_empty());
@@ -37,7 +39,10 @@ fn blocks_may_use_one_name_for_different_things() {
         "enum Status = Off\nextern Note = Int\nItem sql=other\n  status [Status]\n  note Note\n  next ItemId\n  UniqueStatus note sql=u",
     ]));
     let other = model.table("other").unwrap();
-    assert_eq!((other.fields[0].ty.innermost(), other.fields[1].storage), (&Type::Enum("Status2".into()), Storage::Int64));
+    assert_eq!(
+        (other.fields[0].ty.innermost(), other.fields[1].storage),
+        (&Type::Enum("Status2".into()), Storage::Int64)
+    );
     assert_eq!(other.foreign_keys().next().unwrap().target_table, "other");
     assert_eq!(clean(parse(&model.to_string())), model);
 }

@@ -23,8 +23,14 @@ fn sql_names_are_persistents() {
 fn upper_case_naming_covers_the_whole_schema() {
     let text = "MyBox\n  ownerId MyBoxId\n  Unique Size ownerId\n  Foreign MyBox fkOwner ownerId\nnaming upperCase";
     let entity = clean(parse(text)).entities.remove(0);
-    assert_eq!([&entity.table, &entity.fields[0].column, &entity.uniques[0].sql_name], ["MyBox", "ownerId", "MyBoxSize"]);
-    assert_eq!(entity.foreign_keys().map(|key| &key.sql_name).collect::<Vec<_>>(), ["MyBox_ownerId_fkey", "MyBoxfkOwner"]);
+    assert_eq!(
+        [&entity.table, &entity.fields[0].column, &entity.uniques[0].sql_name],
+        ["MyBox", "ownerId", "MyBoxSize"]
+    );
+    assert_eq!(
+        entity.foreign_keys().map(|key| &key.sql_name).collect::<Vec<_>>(),
+        ["MyBox_ownerId_fkey", "MyBoxfkOwner"]
+    );
 }
 
 #[test]
@@ -48,7 +54,10 @@ fn rust_names_keep_acronyms_whole_and_avoid_keywords() {
 #[test]
 fn long_names_are_cut_as_persistent_and_postgres_cut_them() {
     assert_eq!(
-        foreign_key_name("international_shipping_container_inspection_certificate", "responsible_supervising_harbour_officer_id"),
+        foreign_key_name(
+            "international_shipping_container_inspection_certificate",
+            "responsible_supervising_harbour_officer_id"
+        ),
         "international_shipping_contai_responsible_supervising_harb_fkey"
     );
     assert_eq!(cut(&"é".repeat(40)), "é".repeat(31));
@@ -63,7 +72,9 @@ fn the_hash_in_a_stored_name_is_fnv_1a() {
 fn generated_names_that_would_collide_stay_distinct_in_any_order() {
     let long = "a".repeat(58);
     let names = |lines: [&str; 2]| {
-        let members = lines.map(|end| format!("  {long}{end} ThingId\n  @index {long}{end}\n  Foreign Thing {long}{end} {long}{end}\n"));
+        let members = lines.map(|end| {
+            format!("  {long}{end} ThingId\n  @index {long}{end}\n  Foreign Thing {long}{end} {long}{end}\n")
+        });
         let entity = clean(parse(&format!("Thing\n{}", members.concat()))).entities.remove(0);
         let indexes = entity.indexes.iter().map(|index| index.sql_name.clone());
         entity.foreign_keys().map(|key| key.sql_name.clone()).chain(indexes).collect::<std::collections::BTreeSet<_>>()

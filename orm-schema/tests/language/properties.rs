@@ -19,8 +19,8 @@ fn maybe<T>(rng: &mut Rng, make: impl FnOnce(&mut Rng) -> T) -> Option<T> {
 /// Text that ends in `tag`, which keeps it apart from any other, after whatever could upset a lexer.
 fn awkward(rng: &mut Rng, tag: &str) -> String {
     const PIECES: [&str; 26] = [
-        " ", "\"", "'", "\\", "(", ")", "[", "]", "--", "//", "#", "=", "!", "\n", "\r", "\t", "é", "😀", "\u{feff}", "\u{202e}",
-        "\\u{41}", "a", "B", "1", ",", "\u{1a}",
+        " ", "\"", "'", "\\", "(", ")", "[", "]", "--", "//", "#", "=", "!", "\n", "\r", "\t", "é", "😀", "\u{feff}",
+        "\u{202e}", "\\u{41}", "a", "B", "1", ",", "\u{1a}",
     ];
     let mut text: String = (0..rng.usize(..5)).map(|_| pick(rng, &PIECES)).collect();
     let at = if rng.bool() { 0 } else { text.len() };
@@ -42,7 +42,10 @@ fn random_type(rng: &mut Rng, entities: &[&str], depth: usize) -> Type {
         1 => Type::Extern("Value".into()),
         2 => Type::Key(pick(rng, entities).into()),
         3 => Type::Json(pick(rng, &["Settings", "my::Map<u8,(A,[u8;2])>"]).into()),
-        4..7 => Type::Scalar(pick(rng, &Scalar::ALL.iter().copied().filter(|s| *s != Scalar::Checkmark).collect::<Vec<_>>())),
+        4..7 => Type::Scalar(pick(
+            rng,
+            &Scalar::ALL.iter().copied().filter(|s| *s != Scalar::Checkmark).collect::<Vec<_>>(),
+        )),
         7 => Type::List(inner(rng)),
         8 => Type::Map(inner(rng)),
         9 => Type::IntMap(inner(rng)),
@@ -76,7 +79,8 @@ fn random_entity(rng: &mut Rng, name: &str, naming: Naming, entities: &[&str]) -
     (entity.json, entity.no_migrate, entity.docs) = (rng.bool(), rng.bool(), docs(rng));
     entity.was = maybe(rng, |rng| awkward(rng, &format!("<old {name}>")));
     let names = ["type", "deriving", "userID", "json", "größe", "enum", "sql"];
-    entity.fields = names.iter().filter_map(|name| rng.bool().then(|| random_field(rng, name, naming, entities))).collect();
+    let names: Vec<&str> = names.into_iter().filter(|_| rng.bool()).collect();
+    entity.fields = names.iter().map(|name| random_field(rng, name, naming, entities)).collect();
     let fields: Vec<String> = entity.fields.iter().map(|field| field.name.clone()).collect();
     entity.fields.extend(maybe(rng, |rng| Field {
         presence: pick(rng, &[Presence::MigrationOnly, Presence::SafeToRemove]),
@@ -96,7 +100,8 @@ fn random_entity(rng: &mut Rng, name: &str, naming: Naming, entities: &[&str]) -
     if let Some(first) = fields.first() {
         let unique = Unique::new(format!("Unique{name}"), awkward(rng, &format!("<unique {name}>")), fields.clone());
         entity.uniques.push(Unique { docs: docs(rng), ..unique });
-        let (name, condition) = (maybe(rng, |rng| awkward(rng, &format!("<index {name}>"))), maybe(rng, |rng| awkward(rng, "x")));
+        let (name, condition) =
+            (maybe(rng, |rng| awkward(rng, &format!("<index {name}>"))), maybe(rng, |rng| awkward(rng, "x")));
         entity.indexes.push(Index { name, condition, unique: rng.bool(), ..Index::new(fields.clone()) });
         entity.foreigns.push(ForeignKey {
             on_delete: pick(rng, &Action::ALL),
@@ -153,8 +158,30 @@ fn printing_a_model_and_parsing_it_gives_the_model_back() {
 /// `SCHEMA` with a few words removed, repeated, replaced or joined by awkward ones.
 fn mutated(rng: &mut Rng) -> String {
     const WORDS: [&str; 24] = [
-        "Id", "Primary", "Foreign", "References", "Unique", "Maybe", "enum", "type", "extern", "=", "|", "\n", "\n    ", "Game",
-        "GameId", "ReviewId", "id", "SafeToRemove", "nullable", "Checkmark", "(Json", "r#", "/*", "@check",
+        "Id",
+        "Primary",
+        "Foreign",
+        "References",
+        "Unique",
+        "Maybe",
+        "enum",
+        "type",
+        "extern",
+        "=",
+        "|",
+        "\n",
+        "\n    ",
+        "Game",
+        "GameId",
+        "ReviewId",
+        "id",
+        "SafeToRemove",
+        "nullable",
+        "Checkmark",
+        "(Json",
+        "r#",
+        "/*",
+        "@check",
     ];
     let mut words: Vec<String> = SCHEMA.split_inclusive([' ', '\n']).map(String::from).collect();
     for _ in 0..rng.usize(1..6) {
@@ -187,7 +214,8 @@ fn no_text_makes_the_parser_panic_and_whatever_it_accepts_round_trips() {
             assert!(mermaid(&link(vec![parsed.model]).model).starts_with("erDiagram"));
         }
         if let Ok(model) = parse(&text).into_result() {
-            let again = parse(&model.to_string()).into_result().unwrap_or_else(|errors| panic!("seed {seed}\n{errors}"));
+            let again =
+                parse(&model.to_string()).into_result().unwrap_or_else(|errors| panic!("seed {seed}\n{errors}"));
             assert_same(&again, &model, &format!("seed {seed}"));
             accepted += 1;
         }

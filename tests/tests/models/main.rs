@@ -104,3 +104,14 @@ fn the_corpus_needs_only_the_pasted_lines_and_gives_one_model_in_every_form() {
     let entities: usize = corpus().iter().map(|path| assert_every_form_agrees(path).entities.len()).sum();
     assert_eq!(entities, 500);
 }
+
+#[test]
+fn the_schemas_in_the_manual_have_no_errors_or_warnings() {
+    let examples = include_str!("../../../docs/schema.md").split("```rust\n").skip(1);
+    let mut entities = 0;
+    for example in examples.filter_map(|rest| rest.split("```").next()) {
+        let blocks = orm_schema::parse_rust(example, Path::new("schema.md"), Path::new(""));
+        entities += clean(orm_schema::link(blocks.into_iter().map(clean).collect())).entities.len();
+    }
+    assert!(entities >= 4);
+}
