@@ -237,6 +237,10 @@ impl Scope {
                 }
                 Type::Key(entity.into())
             }
+            ("Fixed", [TypeExpr::Apply(places, _)]) => match FIXED.iter().find(|(name, _)| name == places) {
+                Some((_, scalar)) => (*scalar).into(),
+                None => return Ok(None),
+            },
             ("BackendKey", [_]) => Scalar::Int.into(),
             ("Json", [inner]) => Type::Json(self.rust_source(inner, depth + 1, report)?),
             _ => return Ok(None),
@@ -334,10 +338,20 @@ impl Scope {
     }
 }
 
+/// Haskell's other names for the fixed-point types: `Centi` is `(Fixed E2)`.
+const FIXED: [(&str, Scalar); 6] = [
+    ("E1", Scalar::Deci),
+    ("E2", Scalar::Centi),
+    ("E3", Scalar::Milli),
+    ("E6", Scalar::Micro),
+    ("E9", Scalar::Nano),
+    ("E12", Scalar::Pico),
+];
+
 pub const DOUBLE_MAYBE: &str = "it is optional twice over, and NULL cannot tell the two apart";
 
-/// What people who come from Rust or SQL are likely to write.
-const FOREIGN_NAMES: [(&str, Scalar); 11] = [
+/// What people who come from Haskell, Rust or SQL are likely to write.
+const FOREIGN_NAMES: [(&str, Scalar); 13] = [
     ("Integer", Scalar::Int),
     ("Natural", Scalar::Word64),
     ("Boolean", Scalar::Bool),
@@ -349,6 +363,8 @@ const FOREIGN_NAMES: [(&str, Scalar); 11] = [
     ("Timestamp", Scalar::UtcTime),
     ("ZonedTime", Scalar::UtcTime),
     ("Uuid", Scalar::Uuid),
+    ("JSONB", Scalar::Value),
+    ("Scientific", Scalar::Rational),
 ];
 
 const VEC: &str = "::std::vec::Vec";

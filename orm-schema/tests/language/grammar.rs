@@ -67,6 +67,8 @@ fn types_resolve_to_one_spelling() {
         ("T.Text", "Text"),
         ("A.B.Html", "Text"),
         ("Int64", "Int"),
+        ("(Fixed E2)", "Centi"),
+        ("(BackendKey SqlBackend)", "Int"),
         ("(Vector Int)", "[Int]"),
         ("[[Int]]", "[[Int]]"),
         ("[Maybe Text]", "[(Maybe Text)]"),
