@@ -179,12 +179,16 @@ impl ColumnDef {
         fits.map_err(|cause| Error::field("store", self, cause))
     }
 
-    fn check_digits(&self, number: Decimal) -> Result<(), FieldError> {
-        let digits = match self.sql_type {
+    /// Total digits and decimal places, if a decimal column limits them.
+    pub fn decimal_digits(&self) -> Option<(u32, u32)> {
+        match self.sql_type {
             Some(sql_type) => type_arguments(sql_type).map(|(total, places)| (total, places.unwrap_or(0))),
             None => self.digits,
-        };
-        let Some((total, places)) = digits else { return Ok(()) };
+        }
+    }
+
+    fn check_digits(&self, number: Decimal) -> Result<(), FieldError> {
+        let Some((total, places)) = self.decimal_digits() else { return Ok(()) };
         let number = number.normalize();
         if number.scale() > places {
             return Err(format!("it keeps {places} decimal places, and the value has {}", number.scale()).into());

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::marker::{NotNull, Nullness, PerRow};
+use super::marker::{Level, NotNull, Nullness, PerRow};
 use crate::Record;
 use crate::tree::ColumnId;
 
@@ -19,6 +19,8 @@ pub struct Col<T, L = PerRow> {
 /// The key of an entity whose `Primary` line names several fields. It compares and sorts part by part.
 pub struct CompositeKey<E, N = NotNull, L = PerRow> {
     pub(crate) at: Anchor,
+    /// The parts were selected on their own, so they stand side by side and not where the table has them.
+    pub(crate) packed: bool,
     marker: PhantomData<fn(E, N) -> L>,
 }
 
@@ -36,7 +38,7 @@ impl Anchor {
     /// The key of the entity that starts here.
     #[inline]
     pub fn composite<E, N, L>(self, _: usize) -> CompositeKey<E, N, L> {
-        CompositeKey { at: self, marker: PhantomData }
+        CompositeKey { at: self, packed: false, marker: PhantomData }
     }
 
     /// Moves past `width` columns, and returns where they start.
@@ -92,7 +94,7 @@ pub trait EntityCols: Copy {
     /// Whether it is on the outer side of a join.
     type Null: Nullness;
     /// Whether it is a row or a group key.
-    type Level;
+    type Level: Level;
 
     #[doc(hidden)]
     fn anchor(&self) -> Anchor;
@@ -138,7 +140,7 @@ macro_rules! entity_cols {
         }
 
         #[automatically_derived]
-        impl<Null__: $crate::Nullness, Level__> $crate::EntityCols for $cols<Null__, Level__> {
+        impl<Null__: $crate::Nullness, Level__: $crate::Level> $crate::EntityCols for $cols<Null__, Level__> {
             type Record = $record;
             type Null = Null__;
             type Level = Level__;
@@ -147,13 +149,34 @@ macro_rules! entity_cols {
                 self.__at.anchor()
             }
         }
+
+        $($crate::entity_col! { $mode key $record, $type })*
     };
 }
 
-/// The type, or the value, of one field of `GameCols`.
+/// The type or the value of one field of `GameCols`, or what a composite key needs in order to be selected.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! entity_col {
+    (composite key $record:ty, $type:ty) => {
+        #[automatically_derived]
+        impl $crate::FromRow for $type {
+            type Cols<Null__: $crate::Nullness, Level__> = $crate::CompositeKey<$record, Null__, Level__>;
+
+            fn cols<Null__: $crate::Nullness, Level__>(__at: &mut $crate::Anchor) -> Self::Cols<Null__, Level__> {
+                $crate::CompositeKey::packed(__at)
+            }
+
+            fn read(__row: &mut $crate::RowReader<'_>) -> $crate::Result<Self> {
+                <$record as $crate::Record>::read_key(__row)
+            }
+
+            fn shapes(__out: &mut ::std::vec::Vec<$crate::internal::Shape>) {
+                $crate::CompositeKey::<$record>::shapes(__out);
+            }
+        }
+    };
+    ($mode:ident key $record:ty, $type:ty) => {};
     (composite $anchor:ident at $index:expr) => { $anchor.composite($index) };
     ($mode:ident $anchor:ident at $index:expr) => { $anchor.col($index) };
     (required $record:ty, $type:ty, $null:ty, $level:ty) => { $crate::Col<<$null as $crate::Nullness>::Of<$type>, $level> };

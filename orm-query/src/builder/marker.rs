@@ -2,7 +2,8 @@
 
 use std::marker::PhantomData;
 
-use crate::{Cell, Field};
+use super::{FromRow, Queryable};
+use crate::{Cell, Entity, Field};
 
 pub(crate) mod sealed {
     pub trait Sealed {}
@@ -17,6 +18,8 @@ pub trait Nullness: Sealed + Copy + Send + Sync + 'static {
     type Or<N: Nullness>: Nullness;
     /// Nullable if both sides are.
     type And<N: Nullness>: Nullness;
+    /// What selecting a whole entity gives: `Entity<E>` or `Option<Entity<E>>`.
+    type Entity<E: Queryable>: FromRow;
     #[doc(hidden)]
     const NULLABLE: bool;
 }
@@ -34,6 +37,7 @@ impl Nullness for NotNull {
     type Of<T: Field> = T;
     type Or<N: Nullness> = N;
     type And<N: Nullness> = NotNull;
+    type Entity<E: Queryable> = Entity<E>;
     const NULLABLE: bool = false;
 }
 
@@ -42,6 +46,7 @@ impl Nullness for Maybe {
     type Of<T: Field> = Option<T>;
     type Or<N: Nullness> = Maybe;
     type And<N: Nullness> = N;
+    type Entity<E: Queryable> = Option<Entity<E>>;
     const NULLABLE: bool = true;
 }
 
@@ -72,8 +77,14 @@ impl<T: Field> SqlType for Option<T> {
 /// `T`, made optional if `N` is [`Maybe`].
 pub type Widen<T, N> = <<<T as SqlType>::Null as Nullness>::Or<N> as Nullness>::Of<<T as SqlType>::Base>;
 
-/// `U`, made optional if `T` is.
+/// `U`, made optional if `T` can be NULL.
 pub type Like<T, U> = <<T as SqlType>::Null as Nullness>::Of<U>;
+
+/// `U`, made optional if `T` can be NULL or `N` is [`Maybe`].
+pub type Either<T, N, U> = <<<T as SqlType>::Null as Nullness>::Or<N> as Nullness>::Of<U>;
+
+/// The level of an expression whose operands have the levels `L` and `V`.
+pub type Mixed<L, V> = <L as Mix<V>>::Out;
 
 /// The level of a column, and of anything computed from the columns of one row.
 #[derive(Clone, Copy, Debug)]
@@ -95,21 +106,26 @@ pub struct Constant;
 pub trait Level: Sealed + Copy + Send + Sync + 'static {
     /// The level without its window.
     type Base: Level;
+    #[doc(hidden)]
+    const GROUPED: bool;
 }
 
 impl Sealed for PerRow {}
 impl Level for PerRow {
     type Base = Self;
+    const GROUPED: bool = false;
 }
 
 impl Sealed for PerGroup {}
 impl Level for PerGroup {
     type Base = Self;
+    const GROUPED: bool = true;
 }
 
 impl<L: Level> Sealed for Windowed<L> {}
 impl<L: Level> Level for Windowed<L> {
     type Base = L;
+    const GROUPED: bool = L::GROUPED;
 }
 
 /// Levels that can meet in one expression.
@@ -176,9 +192,9 @@ impl<L: Level> Within<L> for Constant {}
 
 /// Whether a value of this nullness can be stored in a column of nullness `N`.
 #[diagnostic::on_unimplemented(
-    message = "this value can be NULL, and the field is required",
+    message = "this value can be NULL, and a value is required here",
     label = "can be NULL",
-    note = "give it a fallback with `.unwrap_or(…)`, or make the field `Maybe`"
+    note = "give it a fallback with `.unwrap_or(…)`; a field takes NULL only if the schema says `Maybe`"
 )]
 pub trait Fits<N> {}
 

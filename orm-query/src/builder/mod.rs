@@ -1,7 +1,72 @@
 //! The typed shell. Its types say what a value is, never how it was built; the work is done on the untyped tree.
 
-mod column;
-mod marker;
+/// Gives the same methods to [`Col`] and to [`Expr`].
+macro_rules! on_expressions {
+    ($($method:item)*) => {
+        impl<T: $crate::SqlType, L: $crate::Level> $crate::Col<T, L> { $($method)* }
+        impl<T: $crate::SqlType, L: $crate::Level> $crate::Expr<T, L> { $($method)* }
+    };
+}
 
+/// Calls `$each!` for every tuple up to sixteen wide, with a type name and a position for each part.
+macro_rules! for_tuples {
+    ($each:ident) => {
+        for_tuples!($each [] A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8, J 9, K 10, M 11, O 12, P 13, Q 14, R 15,);
+    };
+    ($each:ident [$($done:tt)*]) => {};
+    ($each:ident [$($done:tt)*] $name:ident $at:tt, $($rest:tt)*) => {
+        $each!($($done)* $name $at,);
+        for_tuples!($each [$($done)* $name $at,] $($rest)*);
+    };
+}
+
+mod aggregate;
+mod case;
+mod column;
+mod compare;
+mod composite;
+mod expr;
+mod filtered;
+mod insert;
+mod json;
+mod lock;
+mod marker;
+mod number;
+mod operand;
+mod order;
+mod query;
+mod raw;
+mod row;
+mod select;
+mod source;
+mod statement;
+mod text;
+mod time;
+mod window;
+
+pub use aggregate::{Collected, count_rows};
+pub use case::{Case, when};
 pub use column::{Anchor, Col, CompositeKey, EntityCols, Queryable, Table};
+pub use compare::{all, any};
+pub use expr::{Expr, val};
+pub use filtered::Filtered;
+pub use insert::{Insert, UniqueName, Upsert};
+pub use json::{JsonField, JsonScalar};
+pub use lock::Lock;
 pub use marker::*;
+pub use number::{CastTo, Exact, Integer, Number, random};
+pub use operand::{Condition, List, ListItem, Operand, Term};
+pub use order::{Order, Ordering};
+pub use query::{Group, Query, select};
+pub use raw::{Interpolate, RawSql};
+pub use row::{ColsOf, FromRow, Projection, SameRow, ValueRow};
+pub use select::{Fetch, IntoSelect, Select, SqlText, values};
+pub use source::{Cte, Source};
+pub use statement::{Assignment, Assignments, Change, Returning, Statement};
+pub use text::Text;
+pub use time::{HasDate, HasTime, now};
+pub use window::Window;
+
+pub(crate) use query::limit_of;
+pub(crate) use row::projected;
+pub(crate) use statement::assigned;

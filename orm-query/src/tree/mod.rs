@@ -1,4 +1,30 @@
 //! The untyped tree that the builder makes and the renderer reads.
+//!
+//! No tree is deeper than [`MAX_DEPTH`], so plain recursion over one cannot overflow the stack.
+
+mod change;
+mod func;
+mod node;
+mod reshape;
+mod select;
+mod walk;
+
+use std::borrow::Cow;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use change::{Assign, ChangeTree, Conflict, InsertTree};
+pub use func::{Agg, Func};
+pub use node::{Aggregate, Frame, FrameUnit, Node, Op, RawPart, RawTree, Rows, Shape, Sort, WindowTree};
+pub use select::{CteTree, GroupTree, Join, LockTree, Relation, SelectTree, SetOp, SourceTree, Strength, Wait};
+pub use walk::Visit;
+
+use crate::{Error, ErrorKind};
+
+/// How deeply expressions may nest. Every back end accepts this many levels.
+pub const MAX_DEPTH: u16 = 200;
+
+/// How many levels a subquery counts for, since rendering one takes that much more stack.
+pub const SUBQUERY_DEPTH: u16 = 4;
 
 /// One column of one source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,5 +37,40 @@ impl ColumnId {
     #[inline]
     pub fn plus(self, ahead: usize) -> Self {
         Self { source: self.source, index: self.index + ahead }
+    }
+}
+
+/// An id that no other source has, which is how a column outside its own query is recognised.
+///
+/// Ids are even. The odd id after each names the same source inside its own `ON` clause.
+pub fn fresh_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(2);
+    NEXT.fetch_add(2, Ordering::Relaxed)
+}
+
+/// A mistake that was found while building. Building cannot fail, so it is reported on rendering.
+#[derive(Clone, PartialEq)]
+pub struct Flaw {
+    pub kind: ErrorKind,
+    pub message: Cow<'static, str>,
+}
+
+impl Flaw {
+    pub fn query(message: impl Into<Cow<'static, str>>) -> Box<Self> {
+        Box::new(Self { kind: ErrorKind::InvalidQuery, message: message.into() })
+    }
+
+    pub fn value(message: impl Into<Cow<'static, str>>) -> Box<Self> {
+        Box::new(Self { kind: ErrorKind::InvalidValue, message: message.into() })
+    }
+
+    pub fn too_deep() -> Box<Self> {
+        Self::query(format!(
+            "the query nests more than {MAX_DEPTH} levels deep; a run of `&` or of `|` counts as one level, however long"
+        ))
+    }
+
+    pub fn error(&self) -> Error {
+        Error::new(self.kind, self.message.clone())
     }
 }

@@ -1,0 +1,113 @@
+//! Aggregates. All but `count_rows` and `array_agg` pass over NULL.
+
+use std::ops::Deref;
+
+use super::expr::shape;
+use super::order::sorts;
+use super::{Expr, Number, Ordering, PerGroup, PerRow, SqlType, Text, Within};
+use crate::tree::{Agg, Aggregate, Node};
+use crate::{Field, FieldError, Value, transport};
+
+/// How many rows there are, in the group or in the whole query: `count(*)`.
+pub fn count_rows() -> Expr<i64, PerGroup> {
+    Expr::new(Node::count_rows())
+}
+
+fn aggregate<T: SqlType>(func: Agg, distinct: bool, operand: Node) -> Expr<T, PerGroup> {
+    Expr::new(Node::aggregate(Aggregate { distinct, ..Aggregate::new(func, vec![operand]) }, shape::<T>()))
+}
+
+macro_rules! aggregates {
+    ($($(#[$doc:meta])* $method:ident $(: $class:ident)? -> $result:ty = $func:ident, $distinct:literal;)*) => {
+        on_expressions! {$(
+            $(#[$doc])*
+            pub fn $method(self) -> Expr<$result, PerGroup>
+            where
+                L: Within<PerRow>,
+                $(T::Base: $class,)?
+            {
+                aggregate(Agg::$func, $distinct, self.node())
+            }
+        )*}
+    };
+}
+
+aggregates! {
+    /// How many values are not NULL.
+    count -> i64 = Count, false;
+    /// How many different values there are, NULL aside.
+    count_distinct -> i64 = Count, true;
+    /// The sum; `None` if there are no values. Overflow is an error.
+    sum: Number -> Option<<T::Base as Number>::Sum> = Sum, false;
+    /// The sum of the different values.
+    sum_distinct: Number -> Option<<T::Base as Number>::Sum> = Sum, true;
+    /// The mean; `None` if there are no values. That of decimals is rounded to 12 places.
+    avg: Number -> Option<<T::Base as Number>::Average> = Avg, false;
+    /// The mean of the different values.
+    avg_distinct: Number -> Option<<T::Base as Number>::Average> = Avg, true;
+    /// The least value; `None` if there are none.
+    min -> Option<T::Base> = Min, false;
+    /// The greatest value; `None` if there are none.
+    max -> Option<T::Base> = Max, false;
+}
+
+on_expressions! {
+    /// The texts in the given order, with `separator` between them; `None` if there are none.
+    pub fn string_agg(self, separator: &str, order: impl Ordering<PerRow>) -> Expr<Option<String>, PerGroup>
+    where
+        L: Within<PerRow>,
+        T::Base: Text,
+    {
+        let args = vec![self.node(), Node::value(Value::Text(separator.to_owned().into()))];
+        let joined = Aggregate { order: sorts(order), ..Aggregate::new(Agg::Join, args) };
+        Expr::new(Node::aggregate(joined, shape::<Option<String>>()))
+    }
+
+    /// All the values in the given order, `None`s included.
+    pub fn array_agg(self, order: impl Ordering<PerRow>) -> Expr<Collected<T>, PerGroup>
+    where
+        L: Within<PerRow>,
+    {
+        let collected = Aggregate { order: sorts(order), ..Aggregate::new(Agg::Collect, vec![self.node()]) };
+        Expr::new(Node::aggregate(collected, shape::<Collected<T>>()))
+    }
+}
+
+/// The result of [`array_agg`](super::Col::array_agg).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Collected<T>(pub Vec<T>);
+
+impl<T> Deref for Collected<T> {
+    type Target = Vec<T>;
+
+    fn deref(&self) -> &Vec<T> {
+        &self.0
+    }
+}
+
+impl<T> IntoIterator for Collected<T> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+/// It travels as a JSON array of the values' texts.
+impl<T: SqlType> Field for Collected<T> {
+    type Stored = serde_json::Value;
+
+    fn to_stored(&self) -> Result<Self::Stored, FieldError> {
+        self.0.iter().map(|item| Ok(serde_json::Value::from(transport::to_text(&item.encode()?)))).collect()
+    }
+
+    fn from_stored(stored: Self::Stored) -> Result<Self, FieldError> {
+        let texts: Vec<Option<String>> = serde_json::from_value(stored)?;
+        texts
+            .into_iter()
+            .map(|text| T::decode(transport::from_text(text, T::KIND)?))
+            .collect::<Result<_, _>>()
+            .map(Self)
+    }
+}

@@ -1,0 +1,96 @@
+//! The typed expression.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::{Col, Level, Nullness, PerGroup, PerRow, SqlType, Term};
+use crate::Field;
+use crate::tree::{Func, Node, Shape};
+
+/// Something that the database computes: `T` is its Rust type, and `L` its [level](Level).
+///
+/// The type says nothing about how the expression was built, so expressions can be chosen by `match`, collected in a
+/// `Vec` and returned from functions. A [`Col`] has the same methods, and converts with `.into()`.
+#[must_use = "an expression does nothing until it is put in a query"]
+pub struct Expr<T, L = PerRow> {
+    pub(crate) node: Node,
+    marker: PhantomData<fn() -> (T, L)>,
+}
+
+#[inline]
+pub(crate) fn shape<T: SqlType>() -> Shape {
+    Shape { kind: T::KIND, nullable: T::Null::NULLABLE }
+}
+
+impl<T, L> Expr<T, L> {
+    #[inline]
+    pub(crate) fn new(node: Node) -> Self {
+        Self { node, marker: PhantomData }
+    }
+
+    #[inline]
+    pub(crate) fn node(self) -> Node {
+        self.node
+    }
+}
+
+impl<T: SqlType, L> Expr<T, L> {
+    #[inline]
+    pub(crate) fn call(func: Func, args: Vec<Node>) -> Self {
+        Self::new(Node::call(func, args, shape::<T>()))
+    }
+}
+
+impl<T: SqlType, L> Col<T, L> {
+    #[inline]
+    pub(crate) fn node(self) -> Node {
+        Node::column(self.id, shape::<T>())
+    }
+}
+
+/// A Rust value as an expression, for selecting it or calling a method on it. Operands need no `val`.
+pub fn val<V: Term<Level = super::Constant>>(value: V) -> Expr<V::Type> {
+    Expr::new(value.into_term())
+}
+
+impl<T> Expr<T> {
+    /// The same expression for use beside aggregates: a subquery, a [`val`], or anything else that is one value per group.
+    ///
+    /// An ungrouped column inside it is an error when the query is rendered.
+    pub fn per_group(self) -> Expr<T, PerGroup> {
+        Expr::new(self.node)
+    }
+}
+
+on_expressions! {
+    /// The same value with an optional type, as a union with an optional column needs.
+    pub fn nullable(self) -> Expr<Option<T::Base>, L> {
+        Expr::new(self.node())
+    }
+
+    /// The value as it is stored: the `i64` in a key or a newtype, or the name of an enum's variant.
+    pub fn stored(self) -> Expr<super::Like<T, <T::Base as Field>::Stored>, L>
+    where
+        <T::Base as Field>::Stored: Field,
+    {
+        Expr::new(self.node())
+    }
+}
+
+impl<T: SqlType, L: Level> From<Col<T, L>> for Expr<T, L> {
+    fn from(column: Col<T, L>) -> Self {
+        Self::new(column.node())
+    }
+}
+
+impl<T, L> Clone for Expr<T, L> {
+    fn clone(&self) -> Self {
+        Self::new(self.node.clone())
+    }
+}
+
+impl<T, L> fmt::Debug for Expr<T, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Expr").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,124 @@
+//! Inserting the rows of a query.
+
+use std::marker::PhantomData;
+
+use super::statement::{Written, counts_rows, plain_value};
+use super::{
+    Anchor, Assignments, ColsOf, FromRow, NotNull, PerRow, Projection, Queryable, Returning, SameLevel, Source,
+    SqlText, Statement, Table, assigned, projected,
+};
+use crate::internal::Plan;
+use crate::tree::{ColumnId, Conflict, InsertTree, SourceTree, fresh_id};
+use crate::{Decode, Dialect, Result, Unique};
+
+/// The name of a unique, such as `UniqueTitle`, written without its values. `Parts` is inferred.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not the name of a unique",
+    label = "expected a name such as `UniqueTitle`, with no arguments"
+)]
+pub trait UniqueName<Parts> {
+    /// The unique.
+    type Unique: Unique;
+}
+
+macro_rules! constructor {
+    ($($name:ident $at:tt,)*) => {
+        #[diagnostic::do_not_recommend]
+        impl<Name: FnOnce($($name),*) -> U, U: Unique, $($name),*> UniqueName<($($name,)*)> for Name {
+            type Unique = U;
+        }
+    };
+}
+for_tuples!(constructor);
+
+/// An insert of a query's rows. Running it gives the number of new rows.
+#[must_use = "a statement does nothing until it is run by `execute`"]
+pub struct Insert<E> {
+    tree: Box<InsertTree>,
+    marker: PhantomData<fn() -> E>,
+}
+
+/// An [`Insert`] that handles a clash on one unique. Running it gives `()`, since back ends count such rows differently.
+#[must_use = "a statement does nothing until it is run by `execute`"]
+pub struct Upsert<E> {
+    tree: Box<InsertTree>,
+    marker: PhantomData<fn() -> E>,
+}
+
+impl<E: Queryable> Table<E> {
+    /// A statement that inserts a row for each row of `source`: `INSERT … SELECT`.
+    ///
+    /// The closure gets the new row and the source's, and must set every field that is required and has no default.
+    pub fn insert_from<S: Source, A: Assignments>(
+        self,
+        source: S,
+        set: impl FnOnce(E::Cols<NotNull, PerRow>, ColsOf<S::Row>) -> A,
+    ) -> Insert<E> {
+        let (table, source) = (E::table(), source.into_source());
+        let target = SourceTree::table(table);
+        let set = set(E::cols(Anchor(target.first_column())), S::Row::cols(&mut Anchor(source.first_column())));
+        let tree = InsertTree { table, target, source, assignments: assigned(set), conflict: None, returning: None };
+        Insert { tree: Box::new(tree), marker: PhantomData }
+    }
+}
+
+impl<E: Queryable> Insert<E> {
+    /// Where a row clashes on `unique`, updates the row that is there instead. With no assignments, leaves it alone.
+    ///
+    /// The closure gets that row and the proposed one. The source should not propose one unique value twice.
+    pub fn on_conflict<Parts, U: UniqueName<Parts, Unique: Unique<Record = E>>, A: Assignments>(
+        mut self,
+        unique: U,
+        set: impl FnOnce(E::Cols<NotNull, PerRow>, E::Cols<NotNull, PerRow>) -> A,
+    ) -> Upsert<E> {
+        drop(unique);
+        let proposed = fresh_id();
+        let old = E::cols(Anchor(self.tree.target.first_column()));
+        let assignments = assigned(set(old, E::cols(Anchor(ColumnId { source: proposed, index: 0 }))));
+        self.tree.conflict = Some(Conflict { unique: U::Unique::INDEX, proposed, assignments });
+        Upsert { tree: self.tree, marker: PhantomData }
+    }
+
+    /// Makes the statement give something of each new row, in no set order. Not on MySQL, though on MariaDB.
+    pub fn returning<P: Projection<Level: SameLevel<PerRow>>>(
+        mut self,
+        selected: impl FnOnce(E::Cols<NotNull, PerRow>) -> P,
+    ) -> Returning<P::Row> {
+        self.tree.returning = Some(projected(selected(E::cols(Anchor(self.tree.target.first_column())))));
+        Returning::new(Written::Insert(self.tree))
+    }
+
+    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
+    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
+        Plan::of_insert(&self.tree, dialect)?.into_text()
+    }
+}
+
+impl<E> Upsert<E> {
+    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
+    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
+        Plan::of_insert(&self.tree, dialect)?.into_text()
+    }
+}
+
+impl<E> Statement for Insert<E> {
+    counts_rows!();
+
+    fn plan(self, dialect: Dialect) -> Result<Plan> {
+        Plan::of_insert(&self.tree, dialect)
+    }
+}
+
+impl<E> Statement for Upsert<E> {
+    type Output = ();
+    type Row = ();
+    const DECODE: Decode<()> = |_| Ok(());
+
+    fn plan(self, dialect: Dialect) -> Result<Plan> {
+        Plan::of_insert(&self.tree, dialect)
+    }
+
+    fn output(_: u64, _: Vec<()>) {}
+}
+
+plain_value!(Insert, Upsert);

@@ -1,0 +1,209 @@
+//! SQL of the user's own.
+
+use std::fmt;
+
+use super::expr::shape;
+use super::operand::sealed::Seal;
+use super::source::shapes_of;
+use super::statement::counts_rows;
+use super::{
+    Col, Condition, Expr, Fetch, Filtered, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable, Select,
+    SqlText, SqlType, Statement, Table,
+};
+use crate::internal::Plan;
+use crate::tree::{Flaw, MAX_DEPTH, Node, Op, RawPart, RawTree, Relation, Rows, SelectTree, Shape, SourceTree};
+use crate::{Decode, Dialect, Error, ErrorKind, Kind, Result, RowReader, Sql, Value, render};
+
+/// What `sql!` makes: SQL of your own, with its values bound.
+///
+/// As it stands it is a statement for `execute`, a query for `all`, `first`, `one` and `stream`, and a condition.
+#[derive(Clone, Default)]
+#[must_use = "SQL does nothing until it is run, or put in a query"]
+pub struct RawSql(RawTree);
+
+impl RawSql {
+    /// The SQL as an expression of type `T`. Nothing checks that it has that type until a row is read.
+    pub fn expr<T: SqlType>(self) -> Expr<T> {
+        Expr::new(Node::raw(self.0, shape::<T>()))
+    }
+
+    /// The SQL as an aggregate of type `T`. The columns in it need not be group keys.
+    pub fn aggregate<T: SqlType>(self) -> Expr<T, PerGroup> {
+        Expr::new(Node::raw(RawTree { aggregate: true, ..self.0 }, shape::<T>()))
+    }
+
+    /// The SQL, which is one `SELECT`, as a query of the builder's: to count it, page it, or use it as a source.
+    pub fn rows<R: FromRow>(self) -> Select<R> {
+        Select::new(SelectTree::of(SourceTree::new(Relation::Raw(Box::new(self.0)), shapes_of::<R>())))
+    }
+
+    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
+    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
+        render::raw(&self.0, dialect).map(SqlText)
+    }
+}
+
+#[doc(hidden)]
+impl RawSql {
+    pub fn push_text(&mut self, text: &'static str) {
+        self.0.parts.push(RawPart::Text(text));
+    }
+
+    /// `{..items}`. Each item is put in by a closure that `sql!` writes, where references to it can be seen through.
+    pub fn push_list<I>(&mut self, items: impl IntoIterator<Item = I>, push: impl Fn(I, &mut Self)) {
+        let mut each = Self::default();
+        let mut ends = Vec::new();
+        for item in items {
+            push(item, &mut each);
+            ends.push(each.0.parts.len());
+        }
+        self.push_items(each.0, &ends);
+    }
+
+    /// `{Game.*}`.
+    pub fn push_columns<E: Queryable>(&mut self, _: Table<E>) {
+        self.0.parts.push(RawPart::Columns(E::table()));
+    }
+
+    fn push_items(&mut self, items: RawTree, ends: &[usize]) {
+        let value = |part: &RawPart| match part {
+            RawPart::Node(Node { op: Op::Value(value), .. }) => Some(value.clone()),
+            _ => None,
+        };
+        let values: Option<Vec<_>> = items.parts.iter().map(value).collect();
+        if let Some(values) = values.filter(|values| values.len() == ends.len()) {
+            let kinds = values.first().map(Value::kind).into_iter().collect();
+            return self.0.parts.push(RawPart::List(Box::new(Rows { kinds, values })));
+        }
+        self.0.depth = self.0.depth.max(items.depth);
+        for (at, part) in items.parts.into_iter().enumerate() {
+            if at > 0 && ends.binary_search(&at).is_ok() {
+                self.push_text(", ");
+            }
+            self.0.parts.push(part);
+        }
+    }
+
+    /// An argument of a function that `sql_function!` declared.
+    pub fn push_operand<B>(&mut self, operand: impl Operand<B>) {
+        self.push_node(operand.into_operand());
+    }
+
+    pub fn into_expr<T: SqlType, L: Level>(self) -> Expr<T, L> {
+        Expr::new(Node::raw(self.0, shape::<T>()))
+    }
+
+    fn push_node(&mut self, node: Node) {
+        self.0.depth = self.0.depth.max(node.depth);
+        self.0.parts.push(RawPart::Node(node));
+    }
+
+    fn push_select(&mut self, select: SelectTree) {
+        let select = select.measured();
+        self.0.depth = self.0.depth.max(select.depth);
+        if self.0.depth >= MAX_DEPTH {
+            return self.push_node(Node::invalid(Flaw::too_deep(), Shape::BOOL));
+        }
+        self.0.parts.push(RawPart::Select(Box::new(select)));
+    }
+}
+
+/// What can stand in the braces of `sql!`.
+///
+/// A Rust value is bound. A column, an expression, a query or another `sql!` is written in place. A table is written as
+/// its name.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be put into `sql!`",
+    label = "expected a value that a column can hold, a column, an expression, a query or a table",
+    note = "for a list, write `IN ({{..list}})`"
+)]
+pub trait Interpolate {
+    #[doc(hidden)]
+    const SEAL: Seal;
+
+    #[doc(hidden)]
+    fn interpolate(&self, sql: &mut RawSql);
+}
+
+macro_rules! interpolate {
+    ($([$($generics:tt)*] $type:ty, |$this:ident, $sql:ident| $push:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Interpolate for $type {
+            const SEAL: Seal = Seal;
+
+            fn interpolate(&self, $sql: &mut RawSql) {
+                let $this = self;
+                $push;
+            }
+        }
+    )*};
+}
+
+fn text(text: Option<&str>) -> Node {
+    Node::value(text.map_or(Value::Null(Kind::Text), |text| Value::Text(text.to_owned().into())))
+}
+
+interpolate! {
+    [T: SqlType] T, |value, sql| sql.push_node(Node::encoded(value.encode(), T::KIND));
+    [] str, |value, sql| sql.push_node(text(Some(value)));
+    [] Option<&str>, |value, sql| sql.push_node(text(*value));
+    [] [u8], |bytes, sql| sql.push_node(Node::value(Value::Bytes(bytes.to_vec().into())));
+    [T: SqlType, L] Col<T, L>, |column, sql| sql.push_node(column.node());
+    [T, L] Expr<T, L>, |expr, sql| sql.push_node(expr.node.clone());
+    [R: FromRow] Select<R>, |query, sql| sql.push_select(query.into_tree());
+    [E: Queryable] Filtered<E>, |query, sql| sql.push_select(query.into_tree());
+    [E: Queryable] Table<E>, |_table, sql| sql.0.parts.push(RawPart::Table(E::table()));
+    [] RawSql, |inner, sql| {
+        sql.0.depth = sql.0.depth.max(inner.0.depth);
+        sql.0.parts.extend(inner.0.parts.iter().cloned());
+    };
+}
+
+#[diagnostic::do_not_recommend]
+impl Condition for RawSql {
+    type Level = PerRow;
+    const SEAL: Seal = Seal;
+
+    fn into_condition(self) -> Node {
+        Node::raw(self.0, shape::<Option<bool>>())
+    }
+}
+
+impl Statement for RawSql {
+    counts_rows!();
+
+    fn plan(self, dialect: Dialect) -> Result<Plan> {
+        render::raw(&self.0, dialect).map(Plan::Count)
+    }
+}
+
+/// The builder's own queries have the right columns by construction; these may not.
+fn read_all<R: FromRow>(row: &mut RowReader<'_>) -> Result<R> {
+    let width = row.remaining();
+    let read = R::read(row);
+    if read.is_ok() && row.remaining() == 0 {
+        return read;
+    }
+    match shapes_of::<R>().len() {
+        wanted if wanted == width || wanted == 0 => read,
+        wanted => {
+            let message = format!("the SQL gives {width} columns, and the Rust type of its rows has {wanted}");
+            Err(Error::new(ErrorKind::InvalidValue, message))
+        }
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<R: FromRow> Fetch<R> for RawSql {
+    const DECODE: Decode<R> = read_all;
+
+    fn to_fetch(self, dialect: Dialect, _: Option<u64>) -> Result<Sql<'static>> {
+        render::raw(&self.0, dialect)
+    }
+}
+
+impl fmt::Debug for RawSql {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("RawSql").field(&render::raw(&self.0, Dialect::Postgres).map(|sql| sql.text)).finish()
+    }
+}

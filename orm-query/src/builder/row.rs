@@ -1,0 +1,253 @@
+//! What a query selects, and the Rust value that each of its rows becomes.
+
+use super::expr::shape;
+use super::{
+    Anchor, Col, EntityCols, Expr, Level, Maybe, NotNull, Nullness, PerRow, Queryable, SameLevel, SqlType, Widen,
+};
+use crate::tree::{Node, Shape};
+use crate::{Entity, FieldError, Record, Result, RowReader, TableDef, Value, read_entity};
+
+/// A Rust type that a row can be read as: a column's value, an `Entity`, an `Option` of either, a tuple of such types,
+/// or a struct with `#[derive(orm::FromRow)]`.
+#[diagnostic::on_unimplemented(
+    message = "a row cannot be read as `{Self}`",
+    note = "a row is a column's value, an `Entity`, a tuple of those, or a struct with `#[derive(orm::FromRow)]`"
+)]
+pub trait FromRow: Sized + Send + 'static {
+    /// Its columns, when a query with such rows is a source or they are group keys.
+    type Cols<N: Nullness, L>: Copy;
+
+    #[doc(hidden)]
+    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L>;
+
+    #[doc(hidden)]
+    fn read(row: &mut RowReader<'_>) -> Result<Self>;
+
+    #[doc(hidden)]
+    fn shapes(out: &mut Vec<Shape>);
+}
+
+/// The columns of a source whose rows are `R`: `GameCols` for `Entity<Game>`, and a tuple of columns for a tuple.
+pub type ColsOf<R, N = NotNull, L = PerRow> = <R as FromRow>::Cols<N, L>;
+
+/// What a query can select: a column, an expression, an entity's columns, a tuple of those, or a derived `…Cols` struct.
+#[diagnostic::on_unimplemented(
+    message = "a query cannot select `{Self}`",
+    label = "expected columns, expressions, an entity, or a tuple of them",
+    note = "to select a Rust value, wrap it in `orm::query::val(…)`; a tuple holds up to 16 parts, and tuples nest"
+)]
+pub trait Projection {
+    /// What each row is read as.
+    type Row: FromRow;
+    /// [`PerRow`] or [`PerGroup`](super::PerGroup).
+    type Level: Level;
+
+    #[doc(hidden)]
+    fn project(self, out: &mut Vec<Node>);
+}
+
+pub(crate) fn projected(projection: impl Projection) -> Vec<Node> {
+    let mut nodes = Vec::new();
+    projection.project(&mut nodes);
+    nodes
+}
+
+/// Holds when two queries, or a query and a struct, have the same columns.
+#[diagnostic::on_unimplemented(
+    message = "this gives `{Self}` where `{R}` is needed",
+    label = "the types must be the same, column by column",
+    note = "`.nullable()` makes a column optional, `.unwrap_or(…)` makes it required, and `.cast()` changes its type"
+)]
+pub trait SameRow<R> {}
+
+#[diagnostic::do_not_recommend]
+impl<R> SameRow<R> for R {}
+
+/// A row of Rust values: one value, or a tuple of them.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a row of values",
+    note = "use a column's value or a tuple of them"
+)]
+pub trait ValueRow: FromRow {
+    /// The same without any `Option`.
+    type Required: ValueRow;
+
+    #[doc(hidden)]
+    fn write(&self, out: &mut Vec<Value<'static>>) -> Result<(), FieldError>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> FromRow for T {
+    type Cols<N: Nullness, L> = Col<Widen<T, N>, L>;
+
+    #[inline]
+    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
+        at.take(1).col(0)
+    }
+
+    #[inline]
+    fn read(row: &mut RowReader<'_>) -> Result<Self> {
+        row.read()
+    }
+
+    fn shapes(out: &mut Vec<Shape>) {
+        out.push(shape::<T>());
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: SqlType> ValueRow for T {
+    type Required = T::Base;
+
+    fn write(&self, out: &mut Vec<Value<'static>>) -> Result<(), FieldError> {
+        self.encode().map(|value| out.push(value.into_owned()))
+    }
+}
+
+fn table_shapes(table: &TableDef, outer: bool, out: &mut Vec<Shape>) {
+    out.extend(table.columns.iter().map(|def| Shape::of_column(def, outer)));
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Queryable> FromRow for Entity<E> {
+    type Cols<N: Nullness, L> = E::Cols<N, L>;
+
+    #[inline]
+    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
+        E::cols(at.take(E::table().columns.len()))
+    }
+
+    #[inline]
+    fn read(row: &mut RowReader<'_>) -> Result<Self> {
+        read_entity(row)
+    }
+
+    fn shapes(out: &mut Vec<Shape>) {
+        table_shapes(E::table(), false, out);
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Queryable> FromRow for Option<Entity<E>> {
+    type Cols<N: Nullness, L> = E::Cols<Maybe, L>;
+
+    #[inline]
+    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
+        E::cols(at.take(E::table().columns.len()))
+    }
+
+    /// The key decides, since every other field of a row that is there may be NULL.
+    #[inline]
+    fn read(row: &mut RowReader<'_>) -> Result<Self> {
+        let table = E::table();
+        if table.key.iter().all(|&at| row.is_null(at)) {
+            row.skip(table.columns.len());
+            return Ok(None);
+        }
+        read_entity(row).map(Some)
+    }
+
+    fn shapes(out: &mut Vec<Shape>) {
+        table_shapes(E::table(), true, out);
+    }
+}
+
+fn project_table(table: &TableDef, at: Anchor, outer: bool, out: &mut Vec<Node>) {
+    out.reserve(table.columns.len() + 4);
+    let columns = table.columns.iter().enumerate();
+    out.extend(columns.map(|(index, def)| Node::column(at.0.plus(index), Shape::of_column(def, outer))));
+}
+
+#[diagnostic::do_not_recommend]
+impl<C: EntityCols> Projection for C {
+    type Row = <C::Null as Nullness>::Entity<C::Record>;
+    type Level = <C::Level as Level>::Base;
+
+    #[inline]
+    fn project(self, out: &mut Vec<Node>) {
+        project_table(C::Record::table(), self.anchor(), C::Null::NULLABLE, out);
+    }
+}
+
+macro_rules! expressions {
+    ($($shell:ident)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: SqlType, L: Level> Projection for $shell<T, L> {
+            type Row = T;
+            type Level = L::Base;
+
+            #[inline]
+            fn project(self, out: &mut Vec<Node>) {
+                out.push(self.node());
+            }
+        }
+    )*};
+}
+expressions!(Col Expr);
+
+/// Nothing, which is all that `exists` and `count` need.
+#[diagnostic::do_not_recommend]
+impl Projection for () {
+    type Row = ();
+    type Level = PerRow;
+
+    fn project(self, _: &mut Vec<Node>) {}
+}
+
+#[diagnostic::do_not_recommend]
+impl FromRow for () {
+    type Cols<N: Nullness, L> = ();
+
+    fn cols<N: Nullness, L>(_: &mut Anchor) {}
+
+    fn read(_: &mut RowReader<'_>) -> Result<Self> {
+        Ok(())
+    }
+
+    fn shapes(_: &mut Vec<Shape>) {}
+}
+
+macro_rules! tuple {
+    ($first:ident $zero:tt, $($name:ident $at:tt,)*) => {
+        impl<$first: Projection, $($name: Projection<Level: SameLevel<$first::Level>>),*> Projection for ($first, $($name,)*) {
+            type Row = ($first::Row, $($name::Row,)*);
+            type Level = $first::Level;
+
+            #[inline]
+            fn project(self, out: &mut Vec<Node>) {
+                self.$zero.project(out);
+                $(self.$at.project(out);)*
+            }
+        }
+        tuple!(@rows $first $zero, $($name $at,)*);
+    };
+    (@rows $($name:ident $at:tt,)*) => {
+        impl<$($name: FromRow),*> FromRow for ($($name,)*) {
+            type Cols<N: Nullness, L> = ($($name::Cols<N, L>,)*);
+
+            #[inline]
+            fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
+                ($($name::cols(at),)*)
+            }
+
+            #[inline]
+            fn read(row: &mut RowReader<'_>) -> Result<Self> {
+                Ok(($($name::read(row)?,)*))
+            }
+
+            fn shapes(out: &mut Vec<Shape>) {
+                $($name::shapes(out);)*
+            }
+        }
+
+        impl<$($name: ValueRow),*> ValueRow for ($($name,)*) {
+            type Required = ($($name::Required,)*);
+
+            fn write(&self, out: &mut Vec<Value<'static>>) -> Result<(), FieldError> {
+                $(self.$at.write(out)?;)*
+                Ok(())
+            }
+        }
+    };
+}
+for_tuples!(tuple);

@@ -1,0 +1,72 @@
+//! The assignments of the store's `update` and `upsert`.
+
+use crate::builder::assigned;
+use crate::render::{self, Proposed};
+use crate::tree::{Assign, ChangeTree, ColumnId, Node, SelectTree, SourceTree, fresh_id};
+use crate::{
+    Anchor, Assignments, Dialect, Effect, NotNull, PerRow, Queryable, Result, Sql, SqlWriter, TableDef, Value,
+};
+
+/// What a closure assigned, with no trace of the closure or of its types.
+#[derive(Clone)]
+pub struct Assigned {
+    table: &'static TableDef,
+    target: SourceTree,
+    proposed: u64,
+    assignments: Vec<Assign>,
+}
+
+impl Assigned {
+    /// From `|row| …`.
+    pub fn new<E: Queryable, A: Assignments>(set: impl FnOnce(E::Cols<NotNull, PerRow>) -> A) -> Self {
+        let mut this = Self::empty(E::table());
+        this.assignments = assigned(set(E::cols(Anchor(this.target.first_column()))));
+        this
+    }
+
+    /// From `|old, new| …`, over the row that is there and the one that was proposed.
+    pub fn on_conflict<E: Queryable, A: Assignments>(
+        set: impl FnOnce(E::Cols<NotNull, PerRow>, E::Cols<NotNull, PerRow>) -> A,
+    ) -> Self {
+        let mut this = Self { proposed: fresh_id(), ..Self::empty(E::table()) };
+        let new = E::cols(Anchor(ColumnId { source: this.proposed, index: 0 }));
+        this.assignments = assigned(set(E::cols(Anchor(this.target.first_column())), new));
+        this
+    }
+
+    fn empty(table: &'static TableDef) -> Self {
+        Self { table, target: SourceTree::table(table), proposed: 0, assignments: Vec::new() }
+    }
+
+    /// Whether nothing was assigned. Then there is no SQL to ask for.
+    pub fn is_empty(&self) -> bool {
+        self.assignments.is_empty()
+    }
+
+    /// Whether the column at `position` is assigned.
+    pub fn sets(&self, position: usize) -> bool {
+        self.assignments.iter().any(|assign| assign.column.index == position)
+    }
+
+    /// The `UPDATE` of the row whose columns at `positions` equal `values`.
+    ///
+    /// `proposed` holds the `new` row of [`on_conflict`](Self::on_conflict), by position among the table's columns.
+    pub fn update(
+        self,
+        dialect: Dialect,
+        positions: &[usize],
+        values: &[Value<'_>],
+        proposed: &[(usize, Value<'_>)],
+    ) -> Result<Sql<'static>> {
+        let equals = |(column, value): (Node, &Value<'_>)| column.equals_value(Node::value(value.clone().into_owned()));
+        let filters = self.target.pick(positions).into_iter().zip(values).map(equals).collect();
+        let rows = SelectTree { sources: vec![self.target], filters, ..SelectTree::default() };
+        let tree = ChangeTree { table: self.table, rows, assignments: Some(self.assignments), returning: None };
+        render::change(&tree, dialect, Some((self.proposed, Proposed::Bound(proposed))), Effect::WriteOne)
+    }
+
+    /// Appends what follows `ON CONFLICT … DO UPDATE SET `. The insert must not give its table an alias.
+    pub fn write_do_update(&self, out: &mut SqlWriter<'_>) -> Result<()> {
+        render::do_update(out, &self.target, self.proposed, &self.assignments)
+    }
+}

@@ -1,0 +1,72 @@
+//! What the `orm` crate and generated code need of the builder, beyond its public face.
+
+mod assigned;
+mod children;
+mod cursor;
+mod page;
+mod plan;
+
+pub use assigned::Assigned;
+pub use children::ChildQuery;
+pub use page::{PageQuery, Position};
+pub use plan::{KeySteps, Plan};
+
+pub use crate::tree::{Node, SelectTree, Shape};
+use crate::{Dialect, Result, Sql, render};
+
+/// The statement whose one value is how many rows `query` has.
+pub fn count(query: SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
+    render::select(&query.into_count(), dialect)
+}
+
+/// A statement that gives a row if `query` has any.
+pub fn probe(query: SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
+    render::select(&query.into_probe().at_most(1), dialect)
+}
+
+/// Declares SQL functions, so that queries can call them with checked types.
+///
+/// The Rust name is the SQL name. A parameter that is no `Option` refuses an operand that can be NULL.
+#[macro_export]
+macro_rules! sql_function {
+    () => {};
+    ($(#[$attribute:meta])* $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty; $($rest:tt)*) => {
+        $(#[$attribute])*
+        $visibility fn $name<Level__: $crate::Level>(
+            $($argument: $crate::sql_function!(@operand $type, Level__)),*
+        ) -> $crate::Expr<$result, Level__> {
+            $crate::sql_function!(@call $name $($argument)*).into_expr()
+        }
+        $crate::sql_function!($($rest)*);
+    };
+    ($(#[$attribute:meta])* $visibility:vis aggregate fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty; $($rest:tt)*) => {
+        $(#[$attribute])*
+        $visibility fn $name(
+            $($argument: $crate::sql_function!(@operand $type, $crate::PerRow)),*
+        ) -> $crate::Expr<$result, $crate::PerGroup> {
+            $crate::sql_function!(@call $name $($argument)*).aggregate()
+        }
+        $crate::sql_function!($($rest)*);
+    };
+    (@operand $type:ty, $level:ty) => {
+        impl $crate::Operand<
+            <$type as $crate::SqlType>::Base,
+            Null: $crate::Fits<<$type as $crate::SqlType>::Null>,
+            Level: $crate::Within<$level>,
+        >
+    };
+    (@call $name:ident $($first:ident $($later:ident)*)?) => {{
+        let mut sql = $crate::RawSql::default();
+        sql.push_text(::core::stringify!($name).trim_start_matches("r#"));
+        sql.push_text("(");
+        $(
+            sql.push_operand($first);
+            $(
+                sql.push_text(", ");
+                sql.push_operand($later);
+            )*
+        )?
+        sql.push_text(")");
+        sql
+    }};
+}

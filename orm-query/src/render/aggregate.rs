@@ -1,0 +1,173 @@
+//! Aggregates and window functions.
+
+use super::scope::Scope;
+use super::spelling::{Spellings, everywhere, pick};
+use super::{Renderer, invalid};
+use crate::tree::{Agg, Aggregate, Frame, FrameUnit, WindowTree};
+use crate::{Dialect, Kind, Result};
+
+impl Renderer<'_, '_> {
+    pub(super) fn aggregate(&mut self, scope: &Scope<'_>, aggregate: &Aggregate) -> Result<()> {
+        // A window function runs after grouping, and an aggregate before it.
+        let scope = &Scope { keys_only: scope.keys_only && aggregate.window.is_some(), ..*scope };
+        let first = aggregate.args.first();
+        let kind = first.map_or(Kind::Int, |arg| arg.shape.kind);
+        let by_key = first.is_some_and(|arg| self.needs_sort_key(scope, arg));
+        let template = pick(self.dialect, spellings(aggregate.func, kind, by_key));
+        self.template(scope, template, &aggregate.args, Some(aggregate))
+    }
+
+    /// The slots that only an aggregate's spelling has.
+    pub(super) fn aggregate_slot(&mut self, scope: &Scope<'_>, slot: &str, aggregate: &Aggregate) -> Result<()> {
+        match (slot, aggregate.func, &aggregate.window) {
+            ("distinct", ..) if aggregate.distinct => _ = self.push("DISTINCT "),
+            ("order", ..) if !aggregate.order.is_empty() => self.push(" ORDER BY ").sorts(scope, &aggregate.order)?,
+            ("over", func, Some(window)) => self.window(scope, window, func)?,
+            ("n", Agg::Ntile(0) | Agg::NthValue(0), _) => return Err(invalid("`ntile` and `nth_value` count from 1")),
+            // MariaDB takes no parameter here.
+            ("n", Agg::Ntile(n) | Agg::NthValue(n) | Agg::Lag(n) | Agg::Lead(n), _) => {
+                self.display(n.min(i32::MAX.unsigned_abs()));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn window(&mut self, scope: &Scope<'_>, window: &WindowTree, func: Agg) -> Result<()> {
+        let frame = window.frame.filter(|_| func.uses_frame());
+        self.push(" OVER (");
+        let start = self.out.text.len();
+        let space = |r: &Self| if r.out.text.len() > start { " " } else { "" };
+        if !window.partition.is_empty() {
+            self.push("PARTITION BY ").values(scope, &window.partition)?;
+        }
+        if !window.order.is_empty() {
+            self.push(space(self)).push("ORDER BY ").sorts(scope, &window.order)?;
+        } else if self.dialect == Dialect::MariaDb && func != Agg::RowNumber && (frame.is_some() || !func.uses_frame())
+        {
+            // MariaDB insists on an order for these.
+            self.push(space(self)).push("ORDER BY NULL");
+        }
+        if let Some(frame) = frame {
+            self.check_frame(scope, window, frame)?;
+            self.push(space(self)).frame(frame);
+        }
+        self.push(")");
+        Ok(())
+    }
+
+    fn check_frame(&self, scope: &Scope<'_>, window: &WindowTree, frame: Frame) -> Result<()> {
+        if frame.start.zip(frame.end).is_some_and(|(start, end)| start > end) {
+            return Err(invalid("a window's frame ends before it starts"));
+        }
+        let has_offset = [frame.start, frame.end].into_iter().flatten().any(|offset| offset != 0);
+        match (frame.unit, &window.order[..]) {
+            (FrameUnit::Groups, []) => Err(invalid("a `groups` frame needs an `order_by`")),
+            (FrameUnit::Groups, _) if self.dialect.is_mysql_family() => Err(self.unsupported("`groups` frames")),
+            (FrameUnit::Range, [sort]) if has_offset && matches!(sort.node.shape.kind, Kind::Int | Kind::Float) => {
+                if self.dialect.is_mysql_family() && self.must_place_nulls(scope, sort) {
+                    return Err(self.unsupported("a `range` frame with offsets when NULL is moved to the other end"));
+                }
+                Ok(())
+            }
+            (FrameUnit::Range, _) if has_offset => {
+                Err(invalid("a `range` frame with offsets needs exactly one `order_by` key, an integer or a float"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn frame(&mut self, frame: Frame) {
+        self.push(match frame.unit {
+            FrameUnit::Rows => "ROWS BETWEEN ",
+            FrameUnit::Range => "RANGE BETWEEN ",
+            FrameUnit::Groups => "GROUPS BETWEEN ",
+        });
+        self.frame_bound(frame.start, "UNBOUNDED PRECEDING")
+            .push(" AND ")
+            .frame_bound(frame.end, "UNBOUNDED FOLLOWING");
+    }
+
+    fn frame_bound(&mut self, offset: Option<i64>, unbounded: &str) -> &mut Self {
+        match offset {
+            None => self.push(unbounded),
+            Some(0) => self.push("CURRENT ROW"),
+            Some(offset) => {
+                self.display(offset.unsigned_abs()).push(if offset < 0 { " PRECEDING" } else { " FOLLOWING" })
+            }
+        }
+    }
+}
+
+/// Besides the slots of any spelling there are `«distinct»`, `«order»`, `«over»`, `«n»`, and `«key»` for the first
+/// operand as a sort key.
+fn spellings(func: Agg, kind: Kind, by_key: bool) -> Spellings {
+    const SUM: &str = "sum(«distinct»«0»)«over»";
+    match (func, kind) {
+        (Agg::CountRows, _) => everywhere("count(*)«over»"),
+        (Agg::Count, _) => everywhere("count(«distinct»«0»)«over»"),
+        // The servers sum integers as decimals. MySQL's CAST would clamp an overflow, where DIV reports it.
+        (Agg::Sum, Kind::Int) => [SUM, "CAST(sum(«distinct»«0»)«over» AS int8)", "(sum(«distinct»«0»)«over» DIV 1)"],
+        (Agg::Sum, Kind::Float) => [SUM, "sum(«distinct»CAST(«0» AS float8))«over»", SUM],
+        (Agg::Sum, _) => ["orm_decimal_sum(«distinct»«0»)«over»", SUM, SUM],
+        (Agg::Avg, Kind::Decimal) => [
+            "orm_decimal_avg(«distinct»«0»)«over»",
+            "round(avg(«distinct»round(«0», 30))«over», 12)",
+            "round(avg(«distinct»CAST(«0» AS DECIMAL(65,30)))«over», 12)",
+        ],
+        (Agg::Avg, _) => [
+            "avg(«distinct»«0»)«over»",
+            "avg(«distinct»CAST(«0» AS float8))«over»",
+            "avg(«distinct»CAST(«0» AS DOUBLE))«over»",
+        ],
+        (Agg::Min, _) => least(kind, by_key),
+        (Agg::Max, _) => greatest(kind, by_key),
+        // MySQL's SEPARATOR takes no parameter, so each piece gets one in front and the first is cut off.
+        (Agg::Join, _) => [
+            "group_concat(«0», «1»«order»)",
+            "string_agg(«0», «1»«order»)",
+            "substr(group_concat(concat(«1», «0»)«order» SEPARATOR ''), char_length(«1») + 1)",
+        ],
+        (Agg::Collect, Kind::Bytes) => [
+            "json_group_array(orm_text(«0»)«order»)",
+            "COALESCE(jsonb_agg(encode(«0», 'hex')«order»), '[]')",
+            "concat('[', COALESCE(group_concat(COALESCE(json_quote(hex(«0»)), 'null')«order»), ''), ']')",
+        ],
+        (Agg::Collect, _) => [
+            "json_group_array(orm_text(«0»)«order»)",
+            "COALESCE(jsonb_agg(CAST(«0» AS text)«order»), '[]')",
+            "concat('[', COALESCE(group_concat(COALESCE(json_quote(CAST(«0» AS CHAR)), 'null')«order»), ''), ']')",
+        ],
+        (Agg::RowNumber, _) => everywhere("row_number()«over»"),
+        (Agg::Rank, _) => everywhere("rank()«over»"),
+        (Agg::DenseRank, _) => everywhere("dense_rank()«over»"),
+        (Agg::PercentRank, _) => everywhere("percent_rank()«over»"),
+        (Agg::CumeDist, _) => everywhere("cume_dist()«over»"),
+        (Agg::Ntile(_), _) => everywhere("ntile(«n»)«over»"),
+        (Agg::Lag(_), _) => everywhere("lag(«0», «n»)«over»"),
+        (Agg::Lead(_), _) => everywhere("lead(«0», «n»)«over»"),
+        (Agg::FirstValue, _) => everywhere("first_value(«0»)«over»"),
+        (Agg::LastValue, _) => everywhere("last_value(«0»)«over»"),
+        (Agg::NthValue(_), _) => everywhere("nth_value(«0», «n»)«over»"),
+    }
+}
+
+/// PostgreSQL has no `min` or `max` for several types.
+macro_rules! extreme {
+    ($name:ident, $function:literal, $of_truths:literal) => {
+        fn $name(kind: Kind, by_key: bool) -> Spellings {
+            let plain = concat!($function, "(«0»)«over»");
+            let sqlite = if by_key { concat!("orm_decimal(", $function, "(«key»)«over»)") } else { plain };
+            let postgres = match kind {
+                Kind::Bool => concat!($of_truths, "(«0»)«over»"),
+                Kind::Uuid => concat!("CAST(", $function, "(CAST(«0» AS text) COLLATE \"C\")«over» AS uuid)"),
+                Kind::Bytes => concat!("decode(", $function, "(encode(«0», 'hex') COLLATE \"C\")«over», 'hex')"),
+                _ if by_key => concat!($function, "(«key»)«over»"),
+                _ => plain,
+            };
+            [sqlite, postgres, plain]
+        }
+    };
+}
+extreme!(least, "min", "bool_and");
+extreme!(greatest, "max", "bool_or");

@@ -1,0 +1,166 @@
+//! `UPDATE` and `DELETE`.
+
+use super::Renderer;
+use super::scope::{Proposed, Scope};
+use super::select::Outputs;
+use crate::tree::{Assign, ChangeTree, Node, Op, SourceTree, Visit};
+use crate::{ColumnDef, Dialect, Effect, Error, ErrorKind, Kind, Result, Sql, SqlWriter, TableDef};
+
+/// An update or a delete as one statement. `proposed` is the row that an upsert's assignments may read.
+pub(crate) fn change(
+    tree: &ChangeTree,
+    dialect: Dialect,
+    proposed: Option<(u64, Proposed<'_>)>,
+    effect: Effect,
+) -> Result<Sql<'static>> {
+    if let Some(flaw) = &tree.rows.flaw {
+        return Err(flaw.error());
+    }
+    if needs_key_steps(tree, dialect) {
+        let what = "`returning` in one statement here; `execute` runs it as three in a transaction";
+        return Err(super::unsupported(dialect, what));
+    }
+    // With a limit, MySQL must compute the subquery before it writes, and cannot merge it into the statement.
+    let staged = must_stage(tree, dialect).then(|| tree.staged(dialect.is_mysql_family().then_some(u64::MAX)));
+    let mut out = SqlWriter::new(dialect);
+    Renderer::new(&mut out).change(staged.as_ref().unwrap_or(tree), proposed)?;
+    out.finish(Some(tree.table), effect)
+}
+
+/// The assignments after `ON CONFLICT … DO UPDATE SET`.
+pub(crate) fn do_update(out: &mut SqlWriter<'_>, target: &SourceTree, proposed: u64, set: &[Assign]) -> Result<()> {
+    let mut renderer = Renderer::new(out);
+    let scope = renderer.target_scope(std::slice::from_ref(target), Some((proposed, Proposed::Excluded)));
+    renderer.assignments(&scope, target, set)
+}
+
+/// Whether the back end cannot return the changed rows, so that they must be found, changed and read by key.
+pub(crate) fn needs_key_steps(tree: &ChangeTree, dialect: Dialect) -> bool {
+    let is_native = || dialect == Dialect::MariaDb && tree.assignments.is_none() && !must_stage(tree, dialect);
+    tree.returning.is_some() && dialect.is_mysql_family() && !is_native()
+}
+
+/// Whether the plain statement would be refused, or would let an assignment see a value that it has just written.
+fn must_stage(tree: &ChangeTree, dialect: Dialect) -> bool {
+    let (rows, table) = (&tree.rows, tree.table);
+    let assignments = tree.assignments.as_deref().unwrap_or_default();
+    let is_target = |visit: Visit<'_>| matches!(visit, Visit::Table(read) if std::ptr::eq(read, table));
+    let values_read_table = || assignments.iter().any(|assign| assign.value.any(&is_target));
+    let is_joined = rows.sources.len() > 1;
+    if rows.is_cut() || !rows.locks.is_empty() {
+        return true;
+    }
+    match dialect {
+        Dialect::Postgres => false,
+        Dialect::Sqlite => values_read_table(),
+        Dialect::MySql | Dialect::MariaDb => {
+            let joins_table = |source: &SourceTree| {
+                source.as_table().is_some_and(|joined| std::ptr::eq(joined, table)) || source.any_below(&is_target)
+            };
+            // An update of joined tables makes its assignments in no set order.
+            let interfere = || match is_joined {
+                true => {
+                    assignments.iter().any(|a| assignments.iter().any(|b| a.column != b.column && a.reads(b, table)))
+                }
+                false => Assign::in_safe_order(assignments, table).is_none(),
+            };
+            values_read_table()
+                || rows.filters.iter().any(|filter| filter.any(&is_target))
+                || rows.sources.iter().skip(1).any(joins_table)
+                || interfere()
+        }
+    }
+}
+
+impl Renderer<'_, '_> {
+    pub(super) fn target_scope<'s>(
+        &mut self,
+        sources: &'s [SourceTree],
+        proposed: Option<(u64, Proposed<'s>)>,
+    ) -> Scope<'s> {
+        self.target_name = sources.first().and_then(SourceTree::as_table).map_or("", |table| table.name);
+        let first_alias = self.take_aliases(sources.len());
+        Scope { sources, first_alias, has_target: true, proposed, ..Scope::default() }
+    }
+
+    fn change(&mut self, tree: &ChangeTree, proposed: Option<(u64, Proposed<'_>)>) -> Result<()> {
+        let (Some(target), joined) = (tree.rows.sources.first(), tree.rows.sources.get(1)) else { return Ok(()) };
+        // The proposed row is in a scope of its own, further out, so that a staged subquery can see it.
+        let outer = Scope { sources: std::slice::from_ref(target), proposed, ..Scope::default() };
+        let scope = &Scope { parent: Some(&outer), ..self.target_scope(&tree.rows.sources, None) };
+        let name = tree.table.name;
+        let joins_first = self.dialect.is_mysql_family();
+        match (&tree.assignments, joined) {
+            (Some(_), _) => self.push("UPDATE ").out.ident(name),
+            (None, Some(_)) if joins_first => self.push("DELETE ").out.ident(name).push(" FROM ").ident(name),
+            (None, _) => self.push("DELETE FROM ").out.ident(name),
+        };
+        if let Some(joined) = joined.filter(|_| joins_first) {
+            self.push(" JOIN ").source(scope, 1, joined)?;
+            self.clause(scope, " ON ", joined.on.as_slice())?;
+        }
+        if let Some(assignments) = &tree.assignments {
+            self.push(" SET ").assignments(scope, target, assignments)?;
+        }
+        match joined.filter(|_| !joins_first) {
+            None => self.clause(scope, " WHERE ", &tree.rows.filters)?,
+            Some(joined) if tree.assignments.is_none() => {
+                // Only staging joins a delete, and SQLite has no DELETE … USING.
+                self.push(" WHERE ").row_value(scope, &target.pick(tree.table.key))?;
+                self.push(" IN (SELECT * FROM ").source(scope, 1, joined)?;
+                self.push(")");
+            }
+            Some(joined) => {
+                self.push(" FROM ").source(scope, 1, joined)?;
+                let conditions: Vec<Node> = joined.on.iter().chain(&tree.rows.filters).cloned().collect();
+                self.clause(scope, " WHERE ", &conditions)?;
+            }
+        }
+        self.returning(scope, tree.returning.as_deref())
+    }
+
+    pub(super) fn returning(&mut self, scope: &Scope<'_>, outputs: Option<&[Node]>) -> Result<()> {
+        outputs.map_or(Ok(()), |outputs| self.push(" RETURNING ").outputs(scope, outputs, Outputs::Result, false))
+    }
+
+    /// `a = …, b = …`, such that each reads the old row.
+    pub(super) fn assignments(&mut self, scope: &Scope<'_>, target: &SourceTree, set: &[Assign]) -> Result<()> {
+        let columns = Assign::columns(set, target)?;
+        let mut pairs: Vec<(&ColumnDef, &Assign)> = columns.into_iter().zip(set).collect();
+        let table: Option<&TableDef> = target.as_table().filter(|_| self.dialect.is_mysql_family());
+        if let Some(table) = table.filter(|_| set.len() > 1) {
+            let order = Assign::in_safe_order(set, table)
+                .ok_or_else(|| self.unsupported("assignments that read each other's columns on a conflict"))?;
+            pairs = order.into_iter().filter_map(|at| pairs.get(at).copied()).collect();
+        }
+        self.each(pairs, ", ", |r, (column, assign)| {
+            if let Some(table) = table {
+                r.out.ident(table.name).push(".");
+            }
+            r.out.ident(column.name).push(" = ");
+            r.stored_value(scope, column, &assign.value)
+        })
+    }
+
+    /// A value on its way into `column`.
+    pub(super) fn stored_value(&mut self, scope: &Scope<'_>, column: &ColumnDef, node: &Node) -> Result<()> {
+        match (&node.op, column.cast(self.dialect)) {
+            (Op::Value(value), _) => self.out.bind_into(column, value.clone()),
+            (Op::Invalid(flaw), _) if flaw.kind == ErrorKind::InvalidValue => {
+                Err(Error::field("store", column, flaw.message.as_ref().into()))
+            }
+            (_, Some(sql_type)) => {
+                self.between("CAST(", " AS ", |r| r.value(scope, node))?;
+                self.push(sql_type).push(")");
+                Ok(())
+            }
+            // The servers round a computed decimal to the column's places. SQLite must also be able to hold it.
+            _ if self.dialect == Dialect::Sqlite && column.kind == Kind::Decimal => {
+                self.between("orm_decimal_store(", ", ", |r| r.value(scope, node))?;
+                self.display(column.decimal_digits().map_or(u32::MAX, |(_, places)| places).min(28)).push(")");
+                Ok(())
+            }
+            _ => self.value(scope, node),
+        }
+    }
+}

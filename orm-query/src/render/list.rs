@@ -1,0 +1,193 @@
+//! Lists and rows of Rust values, of any length.
+//!
+//! PostgreSQL binds each column as an array. Elsewhere a short list is a run of placeholders, and a long one is a single
+//! JSON parameter that the database unpacks, so no list meets the limit on parameters.
+
+use serde_json::Value as Json;
+
+use super::scope::Scope;
+use super::{Renderer, spelling};
+use crate::tree::{Node, Rows};
+use crate::{Dialect, Error, ErrorKind, Kind, Result, Value, transport};
+
+/// MariaDB turns a list of 1,000 into a subquery by itself.
+const LONGEST_RUN_OF_PLACEHOLDERS: usize = 500;
+
+/// MySQL indexes a temporary column only if it is no longer than this.
+const LONGEST_INDEXED_TEXT: usize = 255;
+
+impl Renderer<'_, '_> {
+    pub(super) fn in_list(&mut self, scope: &Scope<'_>, operands: &[Node], list: &Rows, or_null: bool) -> Result<()> {
+        match operands {
+            [column] if or_null && column.as_column().is_some() => {
+                self.push("(").in_list(scope, operands, list, false)?;
+                self.between(" OR ", " IS NULL)", |r| r.value(scope, column))
+            }
+            _ if or_null => self.between("(", ") IS NOT FALSE", |r| r.in_list(scope, operands, list, false)),
+            [operand] if self.dialect.binds_arrays() => {
+                let array = Value::List(operand.shape.kind, list.values.as_slice().into());
+                self.native(scope, operand)?;
+                self.between(" = ANY(", ")", |r| match scope.stored(operand) {
+                    Some(column) => r.out.bind_beside(column, array),
+                    None => r.out.bind(array),
+                })
+            }
+            _ => {
+                self.row_value(scope, operands)?;
+                self.between(" IN (", ")", |r| r.list_items(list))
+            }
+        }
+    }
+
+    /// What stands between the parentheses of `IN (…)`.
+    pub(super) fn list_items(&mut self, list: &Rows) -> Result<()> {
+        let (count, width) = (list.values.len(), list.kinds.len());
+        if count == 0 {
+            return self.empty_list();
+        }
+        let is_short =
+            count <= LONGEST_RUN_OF_PLACEHOLDERS && self.out.params.len() + count <= self.dialect.max_params() / 2;
+        if is_short && width == 1 {
+            self.each(&list.values, ", ", Self::bind)
+        } else if !self.dialect.is_mysql_family() {
+            self.rows(list, "SELECT ")
+        } else if is_short {
+            self.each(list.values.chunks(width), ", ", |r, row| r.between("(", ")", |r| r.each(row, ", ", Self::bind)))
+        } else {
+            // With DISTINCT the JSON is unpacked once, into an indexed table, and not again for each row tested.
+            let alias = self.take_aliases(1);
+            self.push("SELECT * FROM (").rows(list, "SELECT DISTINCT ")?;
+            self.push(") AS ").alias(alias);
+            Ok(())
+        }
+    }
+
+    /// The empty list of an `IN (` that the user wrote in `sql!`.
+    fn empty_list(&mut self) -> Result<()> {
+        let without = |text: &'_ str, word: &str| {
+            let rest = text.trim_end().len().checked_sub(word.len())?;
+            let (before, last) = text.trim_end().split_at_checked(rest)?;
+            let is_whole = word == "(" || !before.ends_with(|c: char| c.is_alphanumeric() || c == '_');
+            (is_whole && last.eq_ignore_ascii_case(word)).then_some(rest)
+        };
+        let text = &self.out.text;
+        let before = |end: usize| text.get(..end).unwrap_or_default();
+        let Some(start) = without(text, "(").and_then(|end| without(before(end), "IN")) else {
+            return Err(super::invalid("a list in `sql!` is empty, and is not that of an `IN (…)`"));
+        };
+        if self.dialect != Dialect::Postgres {
+            self.push(if self.dialect == Dialect::Sqlite { "" } else { "SELECT NULL FROM DUAL WHERE FALSE" });
+            return Ok(());
+        }
+        // A subquery would need the type of the other side, which an array literal takes by itself.
+        let (start, test) = without(before(start), "NOT").map_or((start, "= ANY('{}'"), |start| (start, "<> ALL('{}'"));
+        self.out.text.truncate(start);
+        self.push(test);
+        Ok(())
+    }
+
+    /// A query that gives `rows`, in columns `c0`, `c1`, ….
+    pub(super) fn rows(&mut self, rows: &Rows, select: &str) -> Result<()> {
+        let alias = self.take_aliases(1);
+        let width = rows.kinds.len().max(1);
+        let column = |at: usize| rows.values.iter().skip(at).step_by(width);
+        let kinds = || rows.kinds.iter().copied().enumerate();
+        self.push(select);
+        match self.dialect {
+            Dialect::Postgres => {
+                self.push("* FROM unnest(");
+                self.each(kinds(), ", ", |r, (at, kind)| r.out.bind(Value::List(kind, column(at).cloned().collect())))?;
+                self.push(") AS ").alias(alias);
+                self.column_names(width);
+            }
+            Dialect::Sqlite => {
+                self.unpacked_columns(rows, |r, at| r.numbered("value ->> ", at));
+                self.between(" FROM json_each(", ")", |r| r.bind_json(rows))?;
+            }
+            Dialect::MySql | Dialect::MariaDb => {
+                self.unpacked_columns(rows, |r, at| r.numbered("v", at));
+                self.between(" FROM JSON_TABLE(", ", '$[*]' COLUMNS (", |r| r.bind_json(rows))?;
+                self.each(kinds(), ", ", |r, (at, kind)| {
+                    let is_short = kind == Kind::Uuid || column(at).all(is_short_text);
+                    r.numbered("v", at).push(" ").json_table_type(kind, is_short).numbered(" PATH '$[", at).push("]'");
+                    Ok(())
+                })?;
+                self.push(")) AS ").alias(alias);
+            }
+        }
+        Ok(())
+    }
+
+    /// `(c0, c1, …)`.
+    pub(super) fn column_names(&mut self, width: usize) {
+        for at in 0..width {
+            self.numbered(if at == 0 { "(c" } else { ", c" }, at);
+        }
+        self.push(")");
+    }
+
+    fn unpacked_columns(&mut self, rows: &Rows, element: impl Fn(&mut Self, usize) -> &mut Self) {
+        for (at, kind) in rows.kinds.iter().enumerate() {
+            let (open, close) = match (self.dialect, kind) {
+                (_, Kind::Bytes) => ("unhex(", ")"),
+                // SQLite's own reading of a number can be off in the last bit.
+                (Dialect::Sqlite, Kind::Float) => ("orm_float(", ")"),
+                (Dialect::Sqlite, Kind::Decimal) => ("orm_decimal(", ")"),
+                (Dialect::MySql, Kind::Json) => ("CAST(", " AS JSON)"),
+                _ => ("", ""),
+            };
+            element(self.push(if at > 0 { ", " } else { "" }).push(open), at).push(close).numbered(" AS c", at);
+        }
+    }
+
+    fn json_table_type(&mut self, kind: Kind, is_short: bool) -> &mut Self {
+        let plain = match kind {
+            Kind::Bool | Kind::Int => "BIGINT",
+            Kind::Float => "DOUBLE",
+            Kind::Decimal => "DECIMAL(65,30)",
+            Kind::Date => "DATE",
+            Kind::Time => "TIME(6)",
+            Kind::DateTime | Kind::Timestamp => "DATETIME(6)",
+            Kind::Text | Kind::Bytes | Kind::Uuid | Kind::Json => {
+                let collation = spelling::binary_collation(self.dialect);
+                match is_short {
+                    true => self.numbered("VARCHAR(", LONGEST_INDEXED_TEXT).push(")"),
+                    false => self.push("LONGTEXT"),
+                };
+                return self.push(" CHARACTER SET utf8mb4 COLLATE ").push(collation);
+            }
+        };
+        self.push(plain)
+    }
+
+    fn bind_json(&mut self, rows: &Rows) -> Result<()> {
+        let mut text = String::with_capacity(rows.values.len() * 12);
+        text.push('[');
+        for (row_number, row) in rows.values.chunks(rows.kinds.len().max(1)).enumerate() {
+            text.push_str(if row_number > 0 { ",[" } else { "[" });
+            for (at, value) in row.iter().enumerate() {
+                if !matches!(value, Value::Decimal(_)) {
+                    let refused = |cause| Error::new(ErrorKind::InvalidValue, format!("cannot bind a value: {cause}"));
+                    value.check(self.dialect).map_err(refused)?;
+                }
+                text.push_str(if at > 0 { "," } else { "" });
+                text.push_str(&match value {
+                    Value::Int(number) => number.to_string(),
+                    Value::Bool(truth) => u8::from(*truth).to_string(),
+                    other => Json::from(transport::to_text(other)).to_string(),
+                });
+            }
+            text.push(']');
+        }
+        text.push(']');
+        self.out.bind(Value::Text(text.into()))
+    }
+}
+
+fn is_short_text(value: &Value<'_>) -> bool {
+    match value {
+        Value::Text(text) | Value::Json(text) => text.chars().nth(LONGEST_INDEXED_TEXT).is_none(),
+        Value::Bytes(bytes) => bytes.len() * 2 <= LONGEST_INDEXED_TEXT,
+        _ => true,
+    }
+}

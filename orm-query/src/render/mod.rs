@@ -1,0 +1,140 @@
+//! The tree as SQL for one dialect.
+//!
+//! Whatever is written as a value is self-delimiting, so only conditions need to think about precedence.
+
+mod aggregate;
+mod change;
+mod condition;
+mod insert;
+mod list;
+mod scope;
+mod select;
+mod spelling;
+mod value;
+
+pub(crate) use change::{change, do_update, needs_key_steps};
+pub(crate) use insert::insert;
+pub(crate) use scope::Proposed;
+
+use std::fmt::{Display, Write};
+
+use crate::tree::{RawTree, SelectTree};
+use crate::{Dialect, Effect, Error, ErrorKind, Result, Sql, SqlWriter};
+use scope::Scope;
+use select::Outputs;
+
+/// A few spellings repeat an operand. Nested deeply, they would fill the memory.
+const MAX_TEXT: usize = 64 << 20;
+
+struct Renderer<'w, 'v> {
+    out: &'w mut SqlWriter<'v>,
+    dialect: Dialect,
+    next_alias: usize,
+    /// The SQL of group keys that were written already, by their query's first alias and their position.
+    key_texts: Vec<((usize, usize), String)>,
+    /// Whether any of it is the user's own SQL, or takes locks.
+    may_write: bool,
+    /// A table that goes by its own name, which no alias may then hide.
+    target_name: &'static str,
+}
+
+/// A query as a whole statement.
+pub(crate) fn select(tree: &SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
+    let mut out = SqlWriter::new(dialect);
+    out.text.reserve(32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len()));
+    out.outputs.reserve(tree.outputs.len());
+    let mut renderer = Renderer::new(&mut out);
+    renderer.select(None, tree, Outputs::Result)?;
+    let effect = if renderer.may_write { Effect::Any } else { Effect::Read };
+    out.finish(tree.main_table(), effect)
+}
+
+/// The user's own SQL as a whole statement.
+pub(crate) fn raw(tree: &RawTree, dialect: Dialect) -> Result<Sql<'static>> {
+    let mut out = SqlWriter::new(dialect);
+    Renderer::new(&mut out).raw(&Scope::default(), tree)?;
+    out.finish(None, Effect::Any)
+}
+
+impl<'w, 'v> Renderer<'w, 'v> {
+    fn new(out: &'w mut SqlWriter<'v>) -> Self {
+        Self { dialect: out.dialect, out, next_alias: 0, key_texts: Vec::new(), may_write: false, target_name: "" }
+    }
+
+    #[inline]
+    fn push(&mut self, sql: &str) -> &mut Self {
+        self.out.text.push_str(sql);
+        self
+    }
+
+    fn display(&mut self, item: impl Display) -> &mut Self {
+        // Writing to a string cannot fail.
+        let _ = write!(self.out.text, "{item}");
+        self
+    }
+
+    #[inline]
+    fn numbered(&mut self, prefix: &str, number: usize) -> &mut Self {
+        self.push(prefix);
+        match u8::try_from(number) {
+            Ok(digit @ 0..10) => self.out.text.push(char::from(b'0' + digit)),
+            _ => _ = self.display(number),
+        }
+        self
+    }
+
+    #[inline]
+    fn alias(&mut self, number: usize) -> &mut Self {
+        let clashes = self.target_name.strip_prefix(['t', 'T']).is_some_and(|rest| rest.parse() == Ok(number));
+        self.numbered(if clashes { "u" } else { "t" }, number)
+    }
+
+    /// Reserves `count` aliases, and at least one so that the first tells one query from another.
+    fn take_aliases(&mut self, count: usize) -> usize {
+        let first = self.next_alias;
+        self.next_alias += count.max(1);
+        first
+    }
+
+    /// Writes each item, with `separator` between them.
+    fn each<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        separator: &str,
+        mut write: impl FnMut(&mut Self, T) -> Result<()>,
+    ) -> Result<()> {
+        for (at, item) in items.into_iter().enumerate() {
+            if at > 0 {
+                self.push(separator);
+            }
+            write(self, item)?;
+        }
+        Ok(())
+    }
+
+    /// Writes something between `open` and `close`.
+    fn between(&mut self, open: &str, close: &str, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        write(self.push(open))?;
+        self.push(close);
+        Ok(())
+    }
+
+    fn check_size(&self) -> Result<()> {
+        if self.out.text.len() > MAX_TEXT { Err(invalid("the query's SQL would be longer than 64 MB")) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn unsupported(&self, what: &str) -> Error {
+        unsupported(self.dialect, what)
+    }
+}
+
+#[cold]
+fn unsupported(dialect: Dialect, what: &str) -> Error {
+    Error::new(ErrorKind::Unsupported, format!("{dialect} does not support {what}"))
+}
+
+#[cold]
+fn invalid(message: &'static str) -> Error {
+    Error::new(ErrorKind::InvalidQuery, message)
+}

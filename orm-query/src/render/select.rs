@@ -1,0 +1,307 @@
+//! Queries and their clauses.
+
+use super::scope::Scope;
+use super::{Renderer, invalid};
+use crate::tree::{CteTree, Func, Join, LockTree, Node, Op, Relation, SelectTree, SetOp, SourceTree, Strength, Wait};
+use crate::{Dialect, Result, Value};
+
+/// SQLite refuses a union of more than 500 queries.
+const LONGEST_COMPOUND: usize = 400;
+
+/// What a query's outputs are for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outputs {
+    /// They go to the client.
+    Result,
+    /// An outer query names them `c0`, `c1`, ….
+    Named,
+    Plain,
+}
+
+impl Renderer<'_, '_> {
+    pub(super) fn select(&mut self, parent: Option<&Scope<'_>>, tree: &SelectTree, outputs: Outputs) -> Result<()> {
+        if let Some(flaw) = &tree.flaw {
+            return Err(flaw.error());
+        }
+        self.check_size()?;
+        if let Some(source) = tree.bare() {
+            return self.relation(parent.unwrap_or(&Scope::default()), source);
+        }
+        let scope = &Scope {
+            parent,
+            sources: &tree.sources,
+            first_alias: self.next_alias,
+            ctes: &tree.ctes,
+            group: tree.group.as_ref(),
+            ..Scope::default()
+        };
+        if let Some(rewritten) = self.rewritten(scope, tree) {
+            return self.select(parent, &rewritten, outputs);
+        }
+        self.take_aliases(tree.sources.len() + tree.ctes.len());
+        let grouped = &Scope { keys_only: tree.group.is_some(), ..*scope };
+
+        self.with(scope)?;
+        self.push(if tree.distinct { "SELECT DISTINCT " } else { "SELECT " });
+        self.outputs(grouped, &tree.outputs, outputs, tree.distinct)?;
+        self.from(scope)?;
+        self.clause(scope, " WHERE ", &tree.filters)?;
+        if let Some(group) = tree.group.as_ref().filter(|group| !group.keys.is_empty()) {
+            self.push(" GROUP BY ")
+                .each(group.keys.iter().enumerate(), ", ", |r, (at, key)| r.group_key(scope, at, key))?;
+        }
+        self.clause(grouped, " HAVING ", tree.group.as_ref().map_or(&[], |group| &group.having))?;
+        if !tree.order.is_empty() {
+            self.push(" ORDER BY ").sorts(grouped, &tree.order)?;
+        }
+        self.cut(tree.limit, tree.offset)?;
+        self.locks(scope, &tree.locks)
+    }
+
+    /// Another query with the same answer, if this back end cannot take `tree` as it is.
+    #[inline(never)]
+    fn rewritten(&self, scope: &Scope<'_>, tree: &SelectTree) -> Option<Box<SelectTree>> {
+        if let [left, right @ SourceTree { join: Join::Full, on: Some(on), .. }] = &tree.sources[..] {
+            let is_native = match self.dialect {
+                Dialect::Sqlite => true,
+                Dialect::Postgres => equates(on, left.id, right.id),
+                Dialect::MySql | Dialect::MariaDb => false,
+            };
+            return if is_native { None } else { tree.without_full_join().map(Box::new) };
+        }
+        // After DISTINCT, the servers sort only by what is spelled exactly as an output is.
+        let is_plain = |node: &Node| scope.stored(node).is_some_and(|def| def.cast(self.dialect).is_none());
+        let sorts_plainly = || {
+            tree.order.iter().all(|sort| {
+                is_plain(&sort.node) && !(self.dialect.is_mysql_family() && self.must_place_nulls(scope, sort))
+            })
+        };
+        (tree.distinct && !sorts_plainly()).then(|| Box::new(tree.clone().lifted()))
+    }
+
+    pub(super) fn clause(&mut self, scope: &Scope<'_>, keyword: &str, conditions: &[Node]) -> Result<()> {
+        if conditions.is_empty() { Ok(()) } else { self.push(keyword).conditions(scope, conditions) }
+    }
+
+    pub(super) fn outputs(
+        &mut self,
+        scope: &Scope<'_>,
+        nodes: &[Node],
+        purpose: Outputs,
+        compared: bool,
+    ) -> Result<()> {
+        if nodes.is_empty() {
+            self.push("1");
+        }
+        for (at, node) in nodes.iter().enumerate() {
+            if at > 0 {
+                self.push(", ");
+            }
+            if purpose != Outputs::Result {
+                self.value(scope, node)?;
+                if purpose == Outputs::Named {
+                    self.numbered(" AS c", at);
+                }
+                continue;
+            }
+            let stored = scope.stored(node);
+            self.out.outputs.push(stored);
+            match (&node.op, stored) {
+                // The reader takes any layout, and can name the field if it fails.
+                (Op::Column(id), Some(def)) if !compared && self.time_normaliser(def).is_some() => {
+                    self.column(scope, *id, false)?;
+                }
+                _ => self.value(scope, node)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn with(&mut self, scope: &Scope<'_>) -> Result<()> {
+        if scope.ctes.is_empty() {
+            return Ok(());
+        }
+        self.push(if scope.ctes.iter().any(|cte| cte.step.is_some()) { "WITH RECURSIVE " } else { "WITH " });
+        self.each(scope.ctes, ", ", |r, cte| r.cte(&scope.walled(r.dialect), cte))?;
+        self.push(" ");
+        Ok(())
+    }
+
+    fn cte(&mut self, scope: &Scope<'_>, cte: &CteTree) -> Result<()> {
+        // It is only a hint, and MySQL has no word for it.
+        let hint = cte.materialized.filter(|_| !self.dialect.is_mysql_family());
+        self.numbered("orm_cte", scope.find_cte(cte.id)?).push(match hint {
+            None => " AS (",
+            Some(true) => " AS MATERIALIZED (",
+            Some(false) => " AS NOT MATERIALIZED (",
+        });
+        match &cte.step {
+            None => self.select(Some(scope), &cte.base, Outputs::Named)?,
+            Some((op, step)) => {
+                self.branch(scope, &cte.base)?;
+                self.push(keyword(*op)).select(Some(scope), step, Outputs::Plain)?;
+            }
+        }
+        self.push(")");
+        Ok(())
+    }
+
+    pub(super) fn from(&mut self, scope: &Scope<'_>) -> Result<()> {
+        if scope.sources.is_empty() && self.dialect.is_mysql_family() {
+            self.push(" FROM DUAL");
+        }
+        for (at, source) in scope.sources.iter().enumerate() {
+            self.push(match (source.join, &source.on) {
+                _ if at == 0 => " FROM ",
+                // To SQLite, CROSS JOIN also means that the tables may not be reordered.
+                (Join::Inner, None) if self.dialect != Dialect::Sqlite => " CROSS JOIN ",
+                (Join::Inner, _) => " JOIN ",
+                (Join::Left, _) => " LEFT JOIN ",
+                (Join::Full, _) => " FULL JOIN ",
+            });
+            self.source(scope, at, source)?;
+            self.clause(&Scope { in_join_condition: true, ..*scope }, " ON ", source.on.as_slice())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn source(&mut self, scope: &Scope<'_>, at: usize, source: &SourceTree) -> Result<()> {
+        match &source.relation {
+            Relation::Table(table) => _ = self.out.ident(table.name),
+            Relation::Cte(id) => _ = self.numbered("orm_cte", scope.find_cte(*id)?),
+            _ if !source.lateral => self.between("(", ")", |r| r.relation(&scope.walled(r.dialect), source))?,
+            _ if matches!(self.dialect, Dialect::Sqlite | Dialect::MariaDb) => {
+                return Err(self.unsupported("lateral joins; use a scalar subquery, a window function or `children`"));
+            }
+            _ => self.between("LATERAL (", ")", |r| r.relation(scope, source))?,
+        }
+        self.push(" AS ").alias(scope.first_alias + at);
+        Ok(())
+    }
+
+    /// The query behind a source that is neither a table nor a CTE.
+    fn relation(&mut self, scope: &Scope<'_>, source: &SourceTree) -> Result<()> {
+        match &source.relation {
+            Relation::Select(select) => self.select(Some(scope), select, Outputs::Named),
+            Relation::Compound { op, branches, .. } => self.compound(scope, *op, branches),
+            Relation::Values(rows) => self.rows(rows, "SELECT "),
+            Relation::Raw(raw) => {
+                let name = self.take_aliases(1);
+                self.numbered("WITH orm_cte", name).column_names(source.shapes.len());
+                self.between(" AS (", ")", |r| r.raw(scope, raw))?;
+                self.numbered(" SELECT * FROM orm_cte", name);
+                Ok(())
+            }
+            Relation::Table(_) | Relation::Cte(_) => Err(invalid("a table is not a subquery")),
+        }
+    }
+
+    fn compound(&mut self, scope: &Scope<'_>, op: SetOp, branches: &[SelectTree]) -> Result<()> {
+        if branches.len() <= LONGEST_COMPOUND {
+            return self.each(branches, keyword(op), |r, branch| r.branch(scope, branch));
+        }
+        let size = branches.len().div_ceil(LONGEST_COMPOUND).max(LONGEST_COMPOUND);
+        self.each(branches.chunks(size).enumerate(), keyword(op), |r, (at, chunk)| {
+            // Taking away one query after another is taking away their union.
+            let op = if op == SetOp::Except && at > 0 { SetOp::Union } else { op };
+            r.enclosed(scope, |r, scope| r.compound(scope, op, chunk))
+        })
+    }
+
+    /// One side of a set operation. SQLite allows no parentheses there, so anything with clauses of its own is a subquery.
+    fn branch(&mut self, scope: &Scope<'_>, tree: &SelectTree) -> Result<()> {
+        let is_simple = !tree.is_cut()
+            && tree.order.is_empty()
+            && tree.ctes.is_empty()
+            && tree.locks.is_empty()
+            && tree.bare().is_none();
+        let write = |r: &mut Self, scope: &Scope<'_>| r.select(Some(scope), tree, Outputs::Named);
+        if is_simple { write(self, scope) } else { self.enclosed(scope, write) }
+    }
+
+    fn enclosed(&mut self, scope: &Scope<'_>, write: impl FnOnce(&mut Self, &Scope<'_>) -> Result<()>) -> Result<()> {
+        let alias = self.take_aliases(1);
+        let inner = Scope { parent: Some(scope), ..Scope::default() }.walled(self.dialect);
+        self.between("SELECT * FROM (", ") AS ", |r| write(r, &inner))?;
+        self.alias(alias);
+        Ok(())
+    }
+
+    fn cut(&mut self, limit: Option<u64>, offset: Option<u64>) -> Result<()> {
+        let count = |count: u64| Value::Int(i64::try_from(count).unwrap_or(i64::MAX));
+        match limit {
+            // What `first`, `one` and scalar subqueries ask for. A planner does better when it can see these.
+            Some(few @ 0..=2) => _ = self.push(" LIMIT ").display(few),
+            // SQLite prepares a statement afresh whenever a bare parameter after LIMIT is bound.
+            Some(limit) if self.dialect == Dialect::Sqlite => self.push(" LIMIT +").out.bind(count(limit))?,
+            Some(limit) => self.push(" LIMIT ").out.bind(count(limit))?,
+            None if offset.is_none() || self.dialect == Dialect::Postgres => {}
+            None => _ = self.push(" LIMIT ").display(i64::MAX),
+        }
+        offset.map_or(Ok(()), |offset| self.push(" OFFSET ").out.bind(count(offset)))
+    }
+
+    fn locks(&mut self, scope: &Scope<'_>, locks: &[LockTree]) -> Result<()> {
+        if locks.len() > 1 && self.dialect == Dialect::MariaDb {
+            return Err(self.unsupported("more than one lock in a query"));
+        }
+        locks.iter().try_for_each(|lock| self.lock(scope, lock))
+    }
+
+    fn lock(&mut self, scope: &Scope<'_>, lock: &LockTree) -> Result<()> {
+        let is_lockable = |source: &SourceTree| source.as_table().is_some() && source.join == Join::Inner;
+        let is_chosen =
+            |source: &SourceTree| is_lockable(source) && (lock.of.is_empty() || lock.of.contains(&source.id));
+        let chosen: Vec<usize> =
+            (0..).zip(scope.sources).filter(|(_, source)| is_chosen(source)).map(|(at, _)| at).collect();
+        if chosen.is_empty() || !lock.of.iter().all(|id| scope.sources.iter().any(|s| s.id == *id && is_lockable(s))) {
+            return Err(invalid("only the query's own tables can be locked, and not on the outer side of a join"));
+        }
+        // A transaction that writes to SQLite has the whole database to itself already.
+        if self.dialect == Dialect::Sqlite {
+            return Ok(());
+        }
+        self.may_write = true;
+        self.push(match (lock.strength, self.dialect) {
+            (Strength::NoKeyUpdate, Dialect::Postgres) => " FOR NO KEY UPDATE",
+            (Strength::KeyShare, Dialect::Postgres) => " FOR KEY SHARE",
+            (Strength::Update | Strength::NoKeyUpdate, _) => " FOR UPDATE",
+            (Strength::Share | Strength::KeyShare, Dialect::MariaDb) => " LOCK IN SHARE MODE",
+            (Strength::Share | Strength::KeyShare, _) => " FOR SHARE",
+        });
+        if self.dialect == Dialect::MariaDb {
+            if !lock.of.is_empty() && chosen.len() < scope.sources.len() {
+                return Err(self.unsupported("locking only some of a query's tables"));
+            }
+        } else if chosen.len() < scope.sources.len() {
+            for (nth, at) in chosen.into_iter().enumerate() {
+                self.push(if nth == 0 { " OF " } else { ", " }).alias(scope.first_alias + at);
+            }
+        }
+        self.push(match lock.wait {
+            Wait::Block => "",
+            Wait::Fail => " NOWAIT",
+            Wait::Skip => " SKIP LOCKED",
+        });
+        Ok(())
+    }
+}
+
+fn keyword(op: SetOp) -> &'static str {
+    match op {
+        SetOp::Union => " UNION ",
+        SetOp::UnionAll => " UNION ALL ",
+        SetOp::Intersect => " INTERSECT ",
+        SetOp::Except => " EXCEPT ",
+    }
+}
+
+/// Whether `on` requires a column of each source to be equal, without which PostgreSQL has no full join.
+fn equates(on: &Node, left: u64, right: u64) -> bool {
+    let source = |node: &Node| node.as_column().map(|id| id.source);
+    match &on.op {
+        Op::Call(Func::And, terms) => terms.iter().any(|term| equates(term, left, right)),
+        Op::Call(Func::Eq, sides) => [left, right].iter().all(|id| sides.iter().any(|side| source(side) == Some(*id))),
+        _ => false,
+    }
+}

@@ -1,0 +1,266 @@
+//! Expressions that are wanted for their value.
+
+use super::scope::{Place, Proposed, Scope};
+use super::select::Outputs;
+use super::{Renderer, invalid, spelling};
+use crate::tree::{Aggregate, ColumnId, Func, Node, Op, RawPart, RawTree, Sort};
+use crate::{ColumnDef, Dialect, Kind, Result, Value, convert};
+
+impl Renderer<'_, '_> {
+    pub(super) fn value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
+        match &node.op {
+            Op::Column(id) => self.column(scope, *id, true),
+            Op::Value(value) => self.bind(value),
+            Op::Invalid(flaw) => Err(flaw.error()),
+            Op::Call(func, args) if !func.is_predicate() => self.call(scope, *func, args, node.shape.kind),
+            Op::Scalar(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Plain)),
+            Op::Aggregate(aggregate) => self.aggregate(scope, aggregate),
+            Op::Raw(raw) => self.between("(", ")", |r| r.raw(scope, raw)),
+            _ => self.truth_value(scope, node),
+        }
+    }
+
+    pub(super) fn values(&mut self, scope: &Scope<'_>, nodes: &[Node]) -> Result<()> {
+        self.each(nodes, ", ", |r, node| r.value(scope, node))
+    }
+
+    pub(super) fn bind(&mut self, value: &Value<'_>) -> Result<()> {
+        match value {
+            Value::Decimal(number) if self.is_long_decimal(value) => {
+                self.between("orm_decimal(", ")", |r| r.out.bind(Value::Text(number.to_string().into())))
+            }
+            Value::Json(_) if self.dialect == Dialect::MySql => {
+                self.between("CAST(", " AS JSON)", |r| r.out.bind(value.clone().into_owned()))
+            }
+            _ => self.out.bind(value.clone().into_owned()),
+        }
+    }
+
+    /// Whether it is a decimal that SQLite can only hold as text.
+    fn is_long_decimal(&self, value: &Value<'_>) -> bool {
+        self.dialect == Dialect::Sqlite && matches!(value, Value::Decimal(n) if convert::sqlite_number(*n).is_none())
+    }
+
+    /// With `usual`, a column that is stored in an unusual type or layout is converted to the usual one.
+    pub(super) fn column(&mut self, scope: &Scope<'_>, id: ColumnId, usual: bool) -> Result<()> {
+        match scope.find(id)? {
+            Place::Table { alias, table, def } => self.converted(def, usual, |r| {
+                match alias {
+                    Some(alias) => _ = r.alias(alias),
+                    None => _ = r.out.ident(table),
+                }
+                r.push(".").out.ident(def.name);
+            }),
+            Place::Derived { alias, index } => _ = self.alias(alias).numbered(".c", index),
+            Place::Key { scope, index, key } => return self.computed_key(&scope, index, key),
+            Place::Proposed { how: Proposed::Excluded, def, .. } => {
+                self.converted(def, usual, |r| _ = r.push("excluded.").out.ident(def.name));
+            }
+            Place::Proposed { how: Proposed::ValuesFunction, def, .. } => {
+                self.push("VALUES(").out.ident(def.name).push(")");
+            }
+            Place::Proposed { how: Proposed::Bound(values), index, def } => {
+                let Some((_, value)) = values.iter().find(|(at, _)| *at == index) else {
+                    let (entity, field) = (def.entity, def.field);
+                    let what = format!("reading {entity}.{field} of a proposed row that leaves it to the database");
+                    return Err(self.unsupported(&what));
+                };
+                return self.bind(value);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn converted(&mut self, def: &ColumnDef, usual: bool, write: impl FnOnce(&mut Self)) {
+        if usual && def.cast(self.dialect).is_some() {
+            write(self.push("CAST("));
+            self.push(" AS ").push(spelling::postgres_type(def.kind)).push(")");
+        } else if let Some(function) = self.time_normaliser(def).filter(|_| usual) {
+            write(self.push(function));
+            self.push(")");
+        } else {
+            write(self);
+        }
+    }
+
+    #[inline]
+    pub(super) fn time_normaliser(&self, def: &ColumnDef) -> Option<&'static str> {
+        match def.kind {
+            _ if !def.any_time_layout || self.dialect != Dialect::Sqlite => None,
+            Kind::Date => Some("orm_date("),
+            Kind::Time => Some("orm_time("),
+            Kind::DateTime | Kind::Timestamp => Some("orm_datetime("),
+            _ => None,
+        }
+    }
+
+    /// A group key outside `GROUP BY`. A server cannot tell that two parameters hold the same value.
+    fn computed_key(&mut self, scope: &Scope<'_>, index: usize, key: &Node) -> Result<()> {
+        if self.dialect.is_mysql_family() {
+            self.between("MIN(", ")", |r| r.value(scope, key))
+        } else {
+            self.group_key(scope, index, key)
+        }
+    }
+
+    /// On PostgreSQL, each mention of a key repeats the first one, placeholders and all.
+    pub(super) fn group_key(&mut self, scope: &Scope<'_>, index: usize, key: &Node) -> Result<()> {
+        if self.dialect != Dialect::Postgres {
+            return self.key(scope, key);
+        }
+        let name = (scope.first_alias, index);
+        if let Some((_, text)) = self.key_texts.iter().find(|(own, _)| *own == name) {
+            self.out.text.push_str(text);
+            return self.check_size();
+        }
+        let start = self.out.text.len();
+        self.native(scope, key)?;
+        self.key_texts.push((name, self.out.text.get(start..).unwrap_or_default().to_owned()));
+        Ok(())
+    }
+
+    /// A key to group or sort by. MySQL would take a bare number there for a column's position.
+    fn key(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
+        if self.dialect.is_mysql_family() && node.as_value().is_some() {
+            return self.between("COALESCE(", ")", |r| r.value(scope, node));
+        }
+        self.native(scope, node)
+    }
+
+    /// A value that keeps a PostgreSQL column's own type, so that its index can be used.
+    pub(super) fn native(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
+        match node.op {
+            Op::Column(id) if self.dialect == Dialect::Postgres => self.column(scope, id, false),
+            _ => self.value(scope, node),
+        }
+    }
+
+    /// Whether the back end would order `node` otherwise than we promise, which it never does to a table's column.
+    pub(super) fn needs_sort_key(&self, scope: &Scope<'_>, node: &Node) -> bool {
+        match (self.dialect, node.shape.kind) {
+            (Dialect::Postgres, Kind::Text) => scope.stored(node).is_none(),
+            (Dialect::Sqlite, Kind::Decimal) => match node.as_value() {
+                Some(value) => self.is_long_decimal(value),
+                None => scope.stored(node).is_none(),
+            },
+            _ => false,
+        }
+    }
+
+    /// `node` in a form that orders by code point, or as an exact decimal.
+    pub(super) fn sort_key(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
+        let (open, close) =
+            if self.dialect == Dialect::Sqlite { ("orm_decimal_key(", ")") } else { ("(", " COLLATE \"C\")") };
+        self.between(open, close, |r| r.value(scope, node))
+    }
+
+    pub(super) fn sorts(&mut self, scope: &Scope<'_>, order: &[Sort]) -> Result<()> {
+        self.each(order, ", ", |r, sort| r.sort(scope, sort))
+    }
+
+    fn sort(&mut self, scope: &Scope<'_>, sort: &Sort) -> Result<()> {
+        let places_nulls = self.must_place_nulls(scope, sort);
+        let has_nulls_clause = !self.dialect.is_mysql_family();
+        if places_nulls && !has_nulls_clause {
+            self.value(scope, &sort.node)?;
+            self.push(if sort.nulls_first { " IS NOT NULL, " } else { " IS NULL, " });
+        }
+        if self.needs_sort_key(scope, &sort.node) {
+            self.sort_key(scope, &sort.node)?;
+        } else {
+            self.key(scope, &sort.node)?;
+        }
+        if sort.descending {
+            self.push(" DESC");
+        }
+        if places_nulls && has_nulls_clause {
+            self.push(if sort.nulls_first { " NULLS FIRST" } else { " NULLS LAST" });
+        }
+        Ok(())
+    }
+
+    /// Whether the back end would put NULL at the other end. To PostgreSQL alone it is the greatest value.
+    pub(super) fn must_place_nulls(&self, scope: &Scope<'_>, sort: &Sort) -> bool {
+        let first_by_default = sort.descending == (self.dialect == Dialect::Postgres);
+        sort.nulls_first != first_by_default && scope.may_be_null(&sort.node)
+    }
+
+    fn call(&mut self, scope: &Scope<'_>, func: Func, args: &[Node], result: Kind) -> Result<()> {
+        match func {
+            Func::Case => self.case(scope, args),
+            Func::Coalesce => self.between("COALESCE(", ")", |r| r.values(scope, args)),
+            _ => {
+                let template = spelling::function(self.dialect, func, args, result)?;
+                self.template(scope, template, args, None)
+            }
+        }
+    }
+
+    fn case(&mut self, scope: &Scope<'_>, args: &[Node]) -> Result<()> {
+        self.push("CASE");
+        for branch in args.chunks(2) {
+            match branch {
+                [condition, result] => {
+                    self.push(" WHEN ").conditions(scope, std::slice::from_ref(condition))?;
+                    self.push(" THEN ").value(scope, result)?;
+                }
+                fallback => self.push(" ELSE ").values(scope, fallback)?,
+            }
+        }
+        self.push(" END");
+        Ok(())
+    }
+
+    /// Writes a [`spelling`].
+    pub(super) fn template(
+        &mut self,
+        scope: &Scope<'_>,
+        template: &str,
+        args: &[Node],
+        aggregate: Option<&Aggregate>,
+    ) -> Result<()> {
+        self.check_size()?;
+        let mut rest = template;
+        while let Some((text, after)) = rest.split_once('«') {
+            self.push(text);
+            let (slot, after) = after.split_once('»').unwrap_or((after, ""));
+            rest = after;
+            let operand = |at: usize| args.get(at).ok_or_else(|| invalid("a function lacks an operand"));
+            match (slot, aggregate) {
+                ("0", _) => self.value(scope, operand(0)?)?,
+                ("1", _) => self.value(scope, operand(1)?)?,
+                ("2", _) => self.value(scope, operand(2)?)?,
+                ("key", _) => self.sort_key(scope, operand(0)?)?,
+                ("binary", _) => _ = self.push(spelling::binary_collation(self.dialect)),
+                (_, Some(aggregate)) => self.aggregate_slot(scope, slot, aggregate)?,
+                (_, None) => {}
+            }
+        }
+        self.push(rest);
+        Ok(())
+    }
+
+    pub(super) fn raw(&mut self, scope: &Scope<'_>, raw: &RawTree) -> Result<()> {
+        self.may_write = true;
+        let scope = &Scope { keys_only: scope.keys_only && !raw.aggregate, ..*scope };
+        for part in &raw.parts {
+            match part {
+                RawPart::Text(text) => _ = self.push(text),
+                RawPart::Node(node) => self.native(scope, node)?,
+                RawPart::Select(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Named))?,
+                RawPart::List(list) => self.list_items(list)?,
+                RawPart::Table(table) => _ = self.out.ident(table.name),
+                RawPart::Columns(table) => self.each(table.columns, ", ", |r, def| {
+                    r.converted(def, true, |r| _ = r.out.ident(table.name).push(".").ident(def.name));
+                    Ok(())
+                })?,
+            }
+        }
+        // A comment at the end must not swallow what we write next.
+        if matches!(raw.parts.last(), Some(RawPart::Text(text)) if text.contains("--") || text.contains('#')) {
+            self.push("\n");
+        }
+        Ok(())
+    }
+}

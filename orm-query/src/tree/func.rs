@@ -1,0 +1,123 @@
+//! The operators and functions of the tree. How each is spelled is the renderer's business.
+
+/// An operator, or a function of one row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Func {
+    And,
+    Or,
+    Not,
+    Eq,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    Between,
+    IsNull,
+    Contains,
+    StartsWith,
+    EndsWith,
+    Like,
+    ILike,
+    JsonContains,
+
+    /// Conditions and results in turn, then the fallback if there is one.
+    Case,
+    Coalesce,
+    /// The operand in the widest type of its kind, as the columns of a recursive query need.
+    Widest,
+    /// The operand, never written as a bare column.
+    Same,
+    Cast,
+    ParseInt,
+
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Neg,
+    Abs,
+    Round,
+    RoundTo,
+    Floor,
+    Ceil,
+    Random,
+
+    Concat,
+    Lower,
+    Upper,
+    Trim,
+    TrimStart,
+    TrimEnd,
+    Length,
+    Left,
+    Right,
+    Substring,
+    Replace,
+    Chr,
+
+    Now,
+    Year,
+    Month,
+    Day,
+    Weekday,
+    Hour,
+    Minute,
+    Second,
+    Date,
+    StartOfWeek,
+    StartOfMonth,
+    StartOfYear,
+    AddDays,
+    AddSeconds,
+    DaysSince,
+    SecondsSince,
+
+    /// The operands are the document, the key or index, and the same as a path.
+    JsonKey,
+    JsonIndex,
+    JsonRemoveKey,
+    JsonRemoveIndex,
+    JsonScalar,
+    JsonLength,
+    JsonMerge,
+}
+
+impl Func {
+    /// Whether SQL may answer NULL where the builder means false.
+    pub fn is_predicate(self) -> bool {
+        (self as u8) <= Self::JsonContains as u8
+    }
+}
+
+/// A function of many rows: an aggregate, or a function that needs a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Agg {
+    CountRows,
+    Count,
+    Sum,
+    Avg,
+    Min,
+    Max,
+    Join,
+    Collect,
+    RowNumber,
+    Rank,
+    DenseRank,
+    PercentRank,
+    CumeDist,
+    Ntile(u32),
+    Lag(u32),
+    Lead(u32),
+    FirstValue,
+    LastValue,
+    NthValue(u32),
+}
+
+impl Agg {
+    /// Whether a window's frame matters to it. MariaDB rejects a frame where it does not.
+    pub fn uses_frame(self) -> bool {
+        use Agg::*;
+        !matches!(self, RowNumber | Rank | DenseRank | PercentRank | CumeDist | Ntile(_) | Lag(_) | Lead(_))
+    }
+}

@@ -1,0 +1,229 @@
+//! Queries.
+
+use super::node::deepest;
+use super::{ColumnId, Flaw, MAX_DEPTH, Node, RawTree, Rows, SUBQUERY_DEPTH, Shape, Sort, fresh_id};
+use crate::TableDef;
+
+/// One `SELECT`.
+#[derive(Clone, Default, PartialEq)]
+pub struct SelectTree {
+    pub(crate) ctes: Vec<CteTree>,
+    pub(crate) sources: Vec<SourceTree>,
+    pub(crate) filters: Vec<Node>,
+    /// With no keys when the whole query is aggregated.
+    pub(crate) group: Option<GroupTree>,
+    pub(crate) outputs: Vec<Node>,
+    pub(crate) distinct: bool,
+    pub(crate) order: Vec<Sort>,
+    pub(crate) limit: Option<u64>,
+    pub(crate) offset: Option<u64>,
+    pub(crate) locks: Vec<LockTree>,
+    pub(crate) flaw: Option<Box<Flaw>>,
+    /// Set by [`measured`](Self::measured), which is called before one tree goes into another.
+    pub(crate) depth: u16,
+}
+
+/// The keys can be named as the columns of the source `id`.
+#[derive(Clone, Default, PartialEq)]
+pub struct GroupTree {
+    pub id: u64,
+    pub keys: Vec<Node>,
+    pub having: Vec<Node>,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct CteTree {
+    pub id: u64,
+    pub base: SelectTree,
+    pub step: Option<(SetOp, SelectTree)>,
+    pub materialized: Option<bool>,
+}
+
+#[derive(Clone)]
+pub struct SourceTree {
+    pub id: u64,
+    pub relation: Relation,
+    /// Empty for a table, which knows its own columns.
+    pub shapes: Vec<Shape>,
+    pub join: Join,
+    pub on: Option<Node>,
+    pub lateral: bool,
+}
+
+/// A source never changes once it has an id.
+impl PartialEq for SourceTree {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+#[derive(Clone)]
+pub enum Relation {
+    Table(&'static TableDef),
+    Cte(u64),
+    Select(Box<SelectTree>),
+    Compound { op: SetOp, branches: Vec<SelectTree>, depth: u16 },
+    Values(Box<Rows>),
+    Raw(Box<RawTree>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Join {
+    Inner,
+    Left,
+    /// Only ever the second of exactly two sources.
+    Full,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SetOp {
+    Union,
+    UnionAll,
+    Intersect,
+    Except,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LockTree {
+    pub strength: Strength,
+    pub wait: Wait,
+    /// Source ids; empty for every table that can be locked.
+    pub of: Vec<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strength {
+    Update,
+    NoKeyUpdate,
+    Share,
+    KeyShare,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wait {
+    Block,
+    Fail,
+    Skip,
+}
+
+impl SourceTree {
+    pub fn new(relation: Relation, shapes: Vec<Shape>) -> Self {
+        Self { id: fresh_id(), relation, shapes, join: Join::Inner, on: None, lateral: false }
+    }
+
+    pub fn table(table: &'static TableDef) -> Self {
+        Self::new(Relation::Table(table), Vec::new())
+    }
+
+    /// `select` as a source. One that only hands on a union, values or raw SQL is replaced by that.
+    pub fn derived(mut select: SelectTree) -> Self {
+        if select.bare().is_some()
+            && let Some(source) = select.sources.pop()
+        {
+            return Self { id: fresh_id(), ..source };
+        }
+        let shapes = select.outputs.iter().map(|output| output.shape).collect();
+        Self::new(Relation::Select(Box::new(select.measured())), shapes)
+    }
+
+    pub fn as_table(&self) -> Option<&'static TableDef> {
+        if let Relation::Table(table) = self.relation { Some(table) } else { None }
+    }
+
+    pub fn first_column(&self) -> ColumnId {
+        ColumnId { source: self.id, index: 0 }
+    }
+
+    /// Every column, as it is seen after the join.
+    pub fn columns(&self) -> Vec<Node> {
+        let outer = self.join != Join::Inner;
+        let node = |(at, shape)| Node::column(self.first_column().plus(at), shape);
+        match self.as_table() {
+            Some(table) => table.columns.iter().map(|def| Shape::of_column(def, outer)).enumerate().map(node).collect(),
+            None => {
+                let shapes = self.shapes.iter().map(|shape| Shape { nullable: shape.nullable || outer, ..*shape });
+                shapes.enumerate().map(node).collect()
+            }
+        }
+    }
+
+    /// The columns of a table at `positions`.
+    pub fn pick(&self, positions: &[usize]) -> Vec<Node> {
+        let defs = self.as_table().map_or(&[][..], |table| table.columns);
+        let shape = |at: usize| defs.get(at).map(|def| Shape::of_column(def, self.join != Join::Inner));
+        positions.iter().filter_map(|&at| Some(Node::column(self.first_column().plus(at), shape(at)?))).collect()
+    }
+
+    fn depth(&self) -> u16 {
+        let own = match &self.relation {
+            Relation::Table(_) | Relation::Cte(_) | Relation::Values(_) => 0,
+            Relation::Select(select) => select.depth,
+            Relation::Compound { depth, .. } => *depth,
+            Relation::Raw(raw) => raw.depth,
+        };
+        own.max(deepest(&self.on))
+    }
+}
+
+impl SelectTree {
+    /// Every column and every row of `source`.
+    pub(crate) fn of(source: SourceTree) -> Self {
+        Self { outputs: source.columns(), sources: vec![source], ..Self::default() }
+    }
+
+    pub(crate) fn spoil(&mut self, flaw: Box<Flaw>) {
+        self.flaw.get_or_insert(flaw);
+    }
+
+    /// The expressions of this query's own clauses, but for joins.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
+        let group = self.group.iter().flat_map(|group| group.keys.iter().chain(&group.having));
+        self.outputs.iter().chain(&self.filters).chain(group).chain(self.order.iter().map(|sort| &sort.node))
+    }
+
+    pub(crate) fn cte_bodies(&self) -> impl Iterator<Item = &Self> {
+        self.ctes.iter().flat_map(|cte| std::iter::once(&cte.base).chain(cte.step.as_ref().map(|(_, step)| step)))
+    }
+
+    /// The same query with its depth set, or a stand-in that reports it as too deep.
+    pub(crate) fn measured(mut self) -> Self {
+        let inner = self.sources.iter().map(SourceTree::depth).chain(self.cte_bodies().map(|body| body.depth));
+        self.depth = inner.fold(deepest(self.nodes()), u16::max) + SUBQUERY_DEPTH;
+        if self.depth <= MAX_DEPTH {
+            return self;
+        }
+        let outputs = self.outputs.iter().map(|output| Node::invalid(Flaw::too_deep(), output.shape)).collect();
+        Self { outputs, flaw: Some(Flaw::too_deep()), ..Self::default() }
+    }
+
+    pub(crate) fn is_cut(&self) -> bool {
+        self.limit.is_some() || self.offset.is_some()
+    }
+
+    /// Whether each row comes from one joined row and nothing else, so that a filter can simply be added.
+    pub(crate) fn is_open(&self) -> bool {
+        !self.is_cut() && !self.distinct && self.group.is_none() && !self.has_window()
+    }
+
+    /// The union, values or raw SQL that this query hands on unchanged.
+    pub(crate) fn bare(&self) -> Option<&SourceTree> {
+        let [source] = &self.sources[..] else { return None };
+        let unchanged = matches!(source.relation, Relation::Compound { .. } | Relation::Values(_) | Relation::Raw(_))
+            && !(self.is_cut() || self.distinct || self.group.is_some() || self.flaw.is_some())
+            && self.ctes.is_empty()
+            && self.filters.is_empty()
+            && self.order.is_empty()
+            && self.locks.is_empty()
+            && self
+                .outputs
+                .iter()
+                .map(Node::as_column)
+                .eq((0..source.shapes.len()).map(|at| Some(source.first_column().plus(at))));
+        unchanged.then_some(source)
+    }
+
+    /// The first table that it reads directly.
+    pub(crate) fn main_table(&self) -> Option<&'static TableDef> {
+        self.sources.iter().find_map(SourceTree::as_table)
+    }
+}
