@@ -62,7 +62,7 @@ impl Assigned {
         let filters = self.target.pick(positions).into_iter().zip(values).map(equals).collect();
         let rows = SelectTree { sources: vec![self.target], filters, ..SelectTree::default() };
         let tree = ChangeTree { table: self.table, rows, assignments: Some(self.assignments), returning: None };
-        render::change(&tree, dialect, Some((self.proposed, Proposed::Bound(proposed))), Effect::WriteOne)
+        render::change(&tree, dialect, Some((self.proposed, Proposed::Bound(proposed))), Effect::WriteFew)
     }
 
     /// Appends what follows `ON CONFLICT … DO UPDATE SET `. The insert must not give its table an alias.
