@@ -167,6 +167,18 @@ impl ColumnDef {
         }
     }
 
+    /// The start of a call that lays the column's times out as we do, where they may be laid out otherwise.
+    #[inline]
+    pub fn time_normaliser(&self, dialect: Dialect) -> Option<&'static str> {
+        match self.kind {
+            _ if !self.any_time_layout || dialect != Dialect::Sqlite => None,
+            Kind::Date => Some("orm_date("),
+            Kind::Time => Some("orm_time("),
+            Kind::DateTime | Kind::Timestamp => Some("orm_datetime("),
+            _ => None,
+        }
+    }
+
     /// Refuses a value that the column would round, cut or reject. For stored values, not for comparisons.
     #[inline]
     pub fn check(&self, value: &Value<'_>, dialect: Dialect) -> Result<()> {

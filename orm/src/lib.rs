@@ -19,7 +19,7 @@ mod url;
 
 pub use db::{Db, DbBuilder, Isolation, Options};
 pub use pool::PoolStatus;
-pub use store::{Clash, Inserted};
+pub use store::{Clash, Inserted, UpsertBy};
 pub use tx::{ReadTx, Tx};
 pub use orm_query::types::{Checkmark, Element, Json};
 pub use orm_query::{Dialect, Entity, Error, ErrorKind, Field, FieldError, Insertable, Key, Record, Result, Stored, Unique};

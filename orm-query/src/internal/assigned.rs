@@ -43,6 +43,24 @@ impl Assigned {
         self.assignments.is_empty()
     }
 
+    /// Whether a value reads other rows, and so may take any time.
+    pub fn has_subquery(&self) -> bool {
+        let reads = |visit: crate::tree::Visit<'_>| !matches!(visit, crate::tree::Visit::Node(_));
+        self.assignments.iter().any(|assign| assign.value.any(&reads))
+    }
+
+    /// The references that are set to a plain value, for finding the one that a database refused.
+    pub fn plain_references(&self) -> (Vec<&'static crate::ColumnDef>, Vec<Value<'static>>) {
+        let refers = |at: &usize| self.table.foreign_keys.iter().any(|reference| reference.columns.contains(at));
+        let plain = |assign: &Assign| match &assign.value.op {
+            crate::tree::Op::Value(value) if refers(&assign.column.index) => {
+                Some((self.table.columns.get(assign.column.index)?, value.clone()))
+            }
+            _ => None,
+        };
+        self.assignments.iter().filter_map(plain).unzip()
+    }
+
     /// Whether the column at `position` is assigned.
     pub fn sets(&self, position: usize) -> bool {
         self.assignments.iter().any(|assign| assign.column.index == position)

@@ -1,11 +1,50 @@
 //! Changing and deleting one row.
 
-use orm_query::{Effect, Insertable, Key, Result, RowWriter, Unique, Value};
+use orm_query::internal::Assigned;
+use orm_query::{
+    Assignments, Effect, Insertable, Key, NotNull, PerRow, Queryable, Result, RowWriter, Sql, Unique, Value,
+};
 
+use super::read::Version;
 use super::statements::Statements;
 use crate::Tx;
 
 impl Tx {
+    /// Changes some fields of the row with this key. Gives whether there is such a row.
+    ///
+    /// `change` returns one assignment, such as `g.stock.set(g.stock - 1)`, or a tuple of them. The database works
+    /// them out from the row as it was, so no concurrent change is lost.
+    pub fn update<E: Queryable, K: Key<Record = E>, A: Assignments>(
+        &mut self,
+        key: K,
+        change: impl FnOnce(E::Cols<NotNull, PerRow>) -> A,
+    ) -> impl Future<Output = Result<bool>> + Send {
+        let change = Assigned::new::<E, A>(change);
+        async move {
+            let statements = Statements::of::<E>(self.dialect());
+            self.update_row(statements, statements.key_values(&key)?, change).await
+        }
+    }
+
+    async fn update_row(
+        &mut self,
+        statements: &'static Statements,
+        key: Vec<Value<'_>>,
+        change: Assigned,
+    ) -> Result<bool> {
+        if change.is_empty() {
+            let find = statements.find(&statements.key, key, Version::Visible)?;
+            return Ok(!self.fetch(&find, |_| Ok(())).await?.is_empty());
+        }
+        let (columns, values) = change.plain_references();
+        let effect = if change.has_subquery() { Effect::Any } else { Effect::WriteFew };
+        let sql = Sql { effect, ..change.update(statements.dialect, statements.table.key, &key, &[])? };
+        match self.run_sql(&sql).await {
+            Ok(outcome) => Ok(outcome.rows > 0),
+            Err(error) => Err(Box::pin(self.blame(error, statements, &columns, &values)).await),
+        }
+    }
+
     /// Overwrites every field of the row with this key. Gives whether there is such a row.
     pub async fn replace<K: Key>(&mut self, key: K, record: &K::Record) -> Result<bool> {
         let statements = Statements::of::<K::Record>(self.dialect());

@@ -10,5 +10,7 @@ mod insert;
 mod outcome;
 mod read;
 mod statements;
+mod upsert;
 
 pub use outcome::{Clash, Inserted};
+pub use upsert::UpsertBy;

@@ -21,6 +21,7 @@ type Id<K> = <<K as Key>::Record as Record>::Id;
 pub(super) enum Version {
     Visible,
     Newest,
+    ForUpdate,
 }
 
 impl ReadTx {
@@ -148,8 +149,12 @@ impl Statements {
         equal(&mut out, &lookup.columns, Some(&values));
         out.push(" LIMIT 2");
         // PostgreSQL refuses by itself to go on with a snapshot that lacks the row, and SQLite has one writer.
-        if version == Version::Newest && self.dialect.is_mysql_family() {
-            out.push(" LOCK IN SHARE MODE");
+        if self.dialect.is_mysql_family() {
+            out.push(match version {
+                Version::Visible => "",
+                Version::Newest => " LOCK IN SHARE MODE",
+                Version::ForUpdate => " FOR UPDATE",
+            });
         }
         out.finish(Some(self.table), Effect::Read)
     }

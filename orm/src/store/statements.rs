@@ -252,8 +252,7 @@ pub(super) fn equal<'a>(out: &mut SqlWriter<'a>, columns: &[&ColumnDef], values:
             value => {
                 let value = value.cloned().unwrap_or(Value::Null(column.kind));
                 // A key or unique that holds times in another layout is found by what they mean.
-                let (open, close) =
-                    if column.any_time_layout && out.dialect.is_embedded() { ("orm_time(", ")") } else { ("", "") };
+                let (open, close) = column.time_normaliser(out.dialect).map_or(("", ""), |open| (open, ")"));
                 out.push(open).ident(column.name).push(close).push(" = ").bind_unchecked(column, value);
             }
         }

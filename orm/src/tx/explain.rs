@@ -74,6 +74,8 @@ fn columns_of(error: &Error, table: &'static TableDef) -> Vec<&'static ColumnDef
         return table.pick(&positions).collect();
     }
     let Some(constraint) = &culprit.constraint else { return Vec::new() };
+    // A check that the migrator made on MySQL carries this mark.
+    let constraint = constraint.strip_suffix("_orm").unwrap_or(constraint);
     let constraints = table.uniques.iter().chain(table.checks).map(|unique| (unique.name, unique.columns));
     let references = table.foreign_keys.iter().map(|reference| (reference.name, reference.columns));
     let mut all = constraints.chain(references).chain([("PRIMARY", table.key)]);
