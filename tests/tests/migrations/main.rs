@@ -1,4 +1,11 @@
 //! The automatic migrator. Schemas are built from text at run time, so that a test can go through many versions.
 
 mod adopting;
+mod changing;
+mod creating;
+mod locking;
+mod random;
+mod rebuilding;
+mod refusing;
+mod scaling;
 mod support;

@@ -74,3 +74,63 @@ pub async fn accepts(db: &Db, sql: &str) -> bool {
 pub fn summaries(plan: &Plan) -> Vec<&str> {
     plan.steps().iter().map(|step| step.summary()).collect()
 }
+
+/// One line for each column, index, reference and check, from the database's own catalog. Names of constraints and
+/// the order of columns are left out, since they are no difference.
+pub async fn shape(db: &Db, backend: Backend) -> Vec<String> {
+    let mut lines = Vec::new();
+    for sql in backend.pick(SQLITE_SHAPE, POSTGRES_SHAPE, MYSQL_SHAPE) {
+        lines.extend(rows(db, sql).await.into_iter().map(|row| row.join(" ")));
+    }
+    lines.sort();
+    lines
+}
+
+const SQLITE_SHAPE: &[&str] = &[
+    "SELECT 'column', t.name, c.name, c.type, c.\"notnull\", c.dflt_value, c.pk, c.hidden
+     FROM sqlite_master t, pragma_table_xinfo(t.name) c WHERE t.type = 'table' AND t.name <> 'sqlite_sequence'",
+    "SELECT 'index', t.name, i.\"unique\", i.origin, i.partial, (SELECT group_concat(name) FROM pragma_index_info(i.name))
+     FROM sqlite_master t, pragma_index_list(t.name) i WHERE t.type = 'table'",
+    "SELECT 'reference', t.name, f.\"from\", f.\"table\", f.\"to\", f.on_delete, f.on_update
+     FROM sqlite_master t, pragma_foreign_key_list(t.name) f WHERE t.type = 'table'",
+    "SELECT 'checks', name, length(sql) - length(replace(sql, 'CHECK', 'HECK')), sql LIKE '%AUTOINCREMENT%'
+     FROM sqlite_master WHERE type = 'table' AND name <> 'sqlite_sequence'",
+];
+
+const POSTGRES_SHAPE: &[&str] = &[
+    "SELECT 'column', attrelid::regclass::text, attname, format_type(atttypid, atttypmod), attnotnull, attcollation,
+        attidentity::text, attgenerated::text, pg_get_expr(adbin, adrelid)
+     FROM pg_attribute JOIN pg_class c ON c.oid = attrelid LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+     WHERE relnamespace = 'public'::regnamespace AND relkind = 'r' AND attnum > 0 AND NOT attisdropped",
+    "SELECT 'index', regexp_replace(indexdef, 'INDEX .* ON', 'ON') FROM pg_indexes WHERE schemaname = 'public'",
+    "SELECT CASE contype WHEN 'f' THEN 'reference' ELSE 'constraint' END, conrelid::regclass::text, pg_get_constraintdef(oid)
+     FROM pg_constraint WHERE connamespace = 'public'::regnamespace AND contype <> 'n'",
+];
+
+const MYSQL_SHAPE: &[&str] = &[
+    "SELECT 'column', table_name, column_name, column_type, is_nullable, column_default, extra, generation_expression,
+        collation_name
+     FROM information_schema.columns WHERE table_schema = DATABASE()",
+    "SELECT 'index', table_name, max(non_unique), index_name = 'PRIMARY',
+        group_concat(column_name, '/', coalesce(sub_part, '') ORDER BY seq_in_index)
+     FROM information_schema.statistics WHERE table_schema = DATABASE() GROUP BY table_name, index_name",
+    "SELECT 'reference', table_name, column_name, referenced_table_name, referenced_column_name
+     FROM information_schema.key_column_usage WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL",
+    "SELECT 'actions', table_name, referenced_table_name, delete_rule, update_rule
+     FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()",
+    "SELECT 'check', check_clause FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()",
+];
+
+/// Empties the database, which is quicker than making a new one.
+pub async fn drop_tables(db: &Db, backend: Backend) {
+    let list = backend.pick(
+        "SELECT name FROM sqlite_master WHERE type = 'table' AND name <> 'sqlite_sequence'",
+        "SELECT tablename FROM pg_tables WHERE schemaname = 'public'",
+        "SHOW TABLES",
+    );
+    let mut sql = backend.pick("PRAGMA foreign_keys = OFF;", "SELECT 1;", "SET foreign_key_checks = 0;").to_owned();
+    for name in rows(db, list).await.concat() {
+        sql.push_str(&format!("DROP TABLE {name}{};", backend.pick("", " CASCADE", "")));
+    }
+    script(db, &sql).await;
+}

@@ -1,0 +1,237 @@
+//! Changes to tables that hold rows.
+
+use orm::ErrorKind;
+use orm::migrate::MigrateOptions;
+use orm_tests::{Backend, every_backend, script};
+
+use crate::support::*;
+
+every_backend!(
+    a_rename_needs_its_hint_and_keeps_the_values,
+    renames_carry_constraints_and_references_along,
+    a_renamed_name_can_be_used_again_at_once,
+    a_table_that_looks_renamed_gets_a_note,
+    old_rows_get_the_default_of_a_new_field,
+    values_follow_their_column_to_a_new_type,
+    a_key_changes_type_along_with_its_references,
+    a_table_changes_between_counted_and_natural_keys,
+    generated_columns_come_change_and_go,
+    constraints_come_and_go,
+    constraints_match_by_what_they_do,
+    an_enum_grows_and_shrinks,
+);
+
+async fn a_rename_needs_its_hint_and_keeps_the_values(backend: Backend) {
+    let db = database(backend, "Person\n    name Text\n", "INSERT INTO person (name) VALUES ('Ada'), ('Bo')").await;
+    let error = refused(&db, "Person\n    fullName Text\n", MigrateOptions::new()).await;
+    assert_eq!(error.kind(), ErrorKind::DataLoss);
+    assert_says(&error, &["Person.name: 2 values would be lost", "add `was=name` to Person.fullName"]);
+
+    let hinted = "Person\n    fullName Text was=name\n";
+    assert_eq!(summaries(&migrate(&db, hinted).await), ["rename column person.name to full_name"]);
+    assert_eq!(table(&db, "SELECT full_name FROM person ORDER BY id").await, "Ada; Bo");
+    assert_eq!(shape(&*database(backend, hinted, "").await, backend).await, shape(&db, backend).await);
+}
+
+async fn renames_carry_constraints_and_references_along(backend: Backend) {
+    let before = r#"
+Owner
+    code Text
+    size Int
+    twice Int Maybe generated="size * 2"
+    UniqueCode code
+    @check positive "size > 0"
+    @index size where="size > 1"
+Pet
+    ownerId OwnerId OnDeleteCascade
+"#;
+    let after = r#"
+Keeper was=Owner
+    Id sql=keeper_no was=id
+    label Text was=code
+    weight Int was=size default=1
+    twice Int Maybe generated="weight * 2"
+    UniqueCode label
+    @check positive "weight > 0"
+    @index weight where="weight > 1"
+Pet
+    keeperId KeeperId OnDeleteCascade was=ownerId
+Toy
+    keeperId KeeperId
+"#;
+    let db = database(backend, before, "INSERT INTO owner (code, size) VALUES ('a', 3); INSERT INTO pet VALUES (1, 1)").await;
+    let applied = migrate(&db, after).await;
+    assert!(!applied.to_string().contains("drop"), "{applied}");
+    assert_eq!(table(&db, "SELECT keeper_no, label, twice FROM keeper JOIN pet ON keeper_id = keeper_no").await, "1,a,6");
+    assert_eq!(shape(&db, backend).await, shape(&*database(backend, after, "").await, backend).await);
+    assert!(!accepts(&db, "UPDATE keeper SET weight = 0").await);
+    script(&db, "DELETE FROM keeper").await;
+    assert_eq!(table(&db, "SELECT count(*) FROM pet").await, "0");
+}
+
+async fn a_renamed_name_can_be_used_again_at_once(backend: Backend) {
+    let db = database(backend, "Item\n    a Int\n    b Int\n    UniqueA a\n", "INSERT INTO item VALUES (1, 10, 20)").await;
+    let text = "Old was=Item\n    c Int was=b\n    b Int was=a\n    a Int default=5\n    UniqueB b\nItem\n    a Int\n    UniqueA a\n";
+    migrate(&db, text).await;
+    assert_eq!(table(&db, "SELECT a, b, c, (SELECT count(*) FROM item) FROM old").await, "5,10,20,0");
+}
+
+async fn a_table_that_looks_renamed_gets_a_note(backend: Backend) {
+    let db = database(backend, "Game\n    title Text\n    UniqueTitle title\n", "INSERT INTO game VALUES (1, 'a')").await;
+    let applied = migrate(&db, "Product\n    title Text\n    UniqueTitle title\n").await;
+    assert!(applied.to_string().contains("`Product was=game`"), "{applied}");
+    assert_eq!(table(&db, "SELECT title FROM game").await, "a");
+}
+
+async fn old_rows_get_the_default_of_a_new_field(backend: Backend) {
+    let db = database(backend, "Item\n", "INSERT INTO item VALUES (1), (2)").await;
+    let text = "Item\n    n Int default=0\n    s Text default=''\n    note Text Maybe\n";
+    migrate(&db, text).await;
+    assert_eq!(table(&db, "SELECT id, n, s, note FROM item ORDER BY id").await, "1,0,,NULL; 2,0,,NULL");
+    let volatile = "    at UTCTime default=now()\n    token UUID default=gen_random_uuid()\n    UniqueToken token\n";
+    migrate(&db, &format!("{text}{volatile}")).await;
+    assert_eq!(table(&db, "SELECT count(at), count(DISTINCT token) FROM item").await, "2,2");
+}
+
+async fn values_follow_their_column_to_a_new_type(backend: Backend) {
+    let instant = "2024-02-29T23:59:59.5";
+    let cases = [
+        ("Int32", "Int", "7", "7"),
+        ("Int", "Text", "-7", "-7"),
+        ("Text", "Int", "'-7'", "-7"),
+        ("Text", "Centi", "'1.50'", "1.5"),
+        ("Text", "Double", "'1e3'", "1000"),
+        ("Int", "Double", "7", "7"),
+        ("Double", "Int", "7.0", "7"),
+        ("Double", "Rational", "0.1", "0.1"),
+        ("Centi", "Int", "7", "7"),
+        ("Centi", "Deci", "7.1", "7.1"),
+        ("Bool", "Int", "true", "1"),
+        ("Int", "Bool", "1", backend.pick("1", "true", "1")),
+        ("Text", "Bool", "'False'", backend.pick("0", "false", "0")),
+        ("Text", "ByteString", "'é\\'", "é\\"),
+        ("ByteString", "Text", backend.pick("X'c3a9'", "'\\xc3a9'", "X'c3a9'"), "é"),
+        ("Text", "Day", "'2024-02-29'", "2024-02-29"),
+        ("Text", "UTCTime", "'2024-02-29 23:59:59.500'", instant),
+        ("Text", "LocalTime", "'2024-02-29T23:59'", "2024-02-29T23:59:00"),
+        ("Text", "TimeOfDay", "'01:20'", "01:20:00"),
+        ("Day", "UTCTime", "'2024-02-29'", "2024-02-29T00:00:00"),
+        ("UTCTime", "Day", "'2024-02-29T00:00:00'", "2024-02-29"),
+        ("LocalTime", "UTCTime", "'2024-02-29T23:59:59.5'", instant),
+        ("Text", "UUID", "'67E55044-10B1-426F-9247-BB680E5FE0C8'", "67e55044-10b1-426f-9247-bb680e5fe0c8"),
+        ("Text", "Value", "'[1]'", "[1]"),
+        ("Value", "Text", "'[1]'", "[1]"),
+        ("Text", "Text sqltype=varchar(2)", "'éé'", "éé"),
+    ];
+    let text = |pick: fn(&(&'static str, &'static str, &str, &str)) -> &'static str| {
+        let fields = cases.iter().enumerate().map(|(at, case)| format!("    c{at} {} Maybe\n", pick(case)));
+        format!("Item\n{}", fields.collect::<String>())
+    };
+    let values = cases.map(|case| case.2).join(", ").replace("\\'", backend.pick("\\'", "\\'", "\\\\'"));
+    let sql = format!("INSERT INTO item VALUES (1, {values}); INSERT INTO item (id) VALUES (2)");
+    let db = database(backend, &text(|case| case.0), &sql).await;
+    migrate(&db, &text(|case| case.1)).await;
+    for (at, (from, to, _, expected)) in cases.iter().enumerate() {
+        let found = table(&db, &format!("SELECT c{at} FROM item ORDER BY id")).await;
+        assert_eq!(found, format!("{expected}; NULL"), "{from} to {to}");
+    }
+}
+
+async fn a_key_changes_type_along_with_its_references(backend: Backend) {
+    let text = |key: &str| format!("Owner\n    Id {key}\nPet\n    owner OwnerId OnDeleteCascade\n    @index owner\n");
+    let db = database(backend, &text("Int32"), "INSERT INTO owner VALUES (0), (5); INSERT INTO pet VALUES (1, 5)").await;
+    for key in ["Text", "Int32", "Int"] {
+        migrate(&db, &text(key)).await;
+        assert_eq!(shape(&db, backend).await, shape(&*database(backend, &text(key), "").await, backend).await);
+        assert_eq!(table(&db, "SELECT owner.id FROM owner JOIN pet ON owner = owner.id").await, "5");
+    }
+    script(&db, backend.pick("INSERT INTO owner DEFAULT VALUES", "INSERT INTO owner DEFAULT VALUES", "INSERT INTO owner () VALUES ()")).await;
+    assert_eq!(table(&db, "SELECT id FROM owner ORDER BY id").await, "0; 5; 6");
+}
+
+async fn a_table_changes_between_counted_and_natural_keys(backend: Backend) {
+    let counted = "Owner\nItem\n    owner OwnerId\n    code Text\n";
+    let db = database(backend, counted, "INSERT INTO owner VALUES (1); INSERT INTO item VALUES (8, 1, 'a'), (9, 1, 'b')").await;
+    let natural = |key: &str| format!("{counted}    Primary {key}\n");
+    assert_says(&refused(&db, &natural("code"), MigrateOptions::new()).await, &["dropping Item.id: 2 values"]);
+    assert_says(&refused(&db, &natural("owner"), consent()).await, &["making Item.owner the key: 2 rows"]);
+    for text in [natural("owner code"), natural("code owner"), counted.into()] {
+        migrate_with(&db, &text, consent()).await;
+        assert_eq!(shape(&db, backend).await, shape(&*database(backend, &text, "").await, backend).await);
+        assert_eq!(table(&db, "SELECT code FROM item ORDER BY code").await, "a; b");
+    }
+    script(&db, "INSERT INTO item (owner, code) VALUES (1, 'c')").await;
+    assert_eq!(table(&db, "SELECT id FROM item ORDER BY id").await, "1; 2; 3");
+}
+
+async fn generated_columns_come_change_and_go(backend: Backend) {
+    let text = |side: &str, area: &str| format!("Box\n    side {side}\n    area Int {area}\n    UniqueArea area\n");
+    let db = database(backend, "Box\n    side Int32\n", "INSERT INTO box VALUES (1, 2), (2, 3)").await;
+    let areas = "SELECT area FROM box ORDER BY id";
+    for (side, area, expected) in [
+        ("Int32", "generated=side*side", "4; 9"),
+        ("Int", "generated=side*side", "4; 9"),
+        ("Int", "generated=side+1", "3; 4"),
+        ("Int", "", "3; 4"),
+    ] {
+        migrate(&db, &text(side, area)).await;
+        assert_eq!(table(&db, areas).await, expected);
+    }
+    let again = text("Int", "generated=side*2");
+    assert_says(&refused(&db, &again, MigrateOptions::new()).await, &["Box.area: 2 stored values would be replaced"]);
+    assert_says(&refused(&db, &text("Int", "generated=side*0"), consent()).await, &["2 rows have duplicate values"]);
+    migrate_with(&db, &again, consent()).await;
+    assert_eq!(table(&db, areas).await, "4; 6");
+    migrate(&db, "Box\n    side Int\n").await;
+}
+
+async fn constraints_come_and_go(backend: Backend) {
+    let plain = "Owner\nItem\n    n Int\n    s Text\n    owner OwnerId noreference\n";
+    let db = database(backend, plain, "INSERT INTO owner VALUES (1); INSERT INTO item VALUES (1, 1, 'a', 1)").await;
+    let bare = shape(&db, backend).await;
+    for (text, forbidden) in [
+        (format!("{plain}    UniqueS s\n"), "(2, 2, 'a', 1)"),
+        (format!("{plain}    @index n !unique\n    @index s n\n"), "(2, 1, 'b', 1)"),
+        (format!("{plain}    @check small \"n < 2\"\n"), "(2, 2, 'b', 1)"),
+        (plain.replace(" noreference", ""), "(2, 2, 'b', 2)"),
+    ] {
+        let insert = format!("INSERT INTO item VALUES {forbidden}");
+        migrate(&db, &text).await;
+        assert!(!accepts(&db, &insert).await, "{text}");
+        migrate(&db, plain).await;
+        script(&db, &format!("{insert}; DELETE FROM item WHERE id = 2")).await;
+        assert_eq!(shape(&db, backend).await, bare);
+    }
+    migrate(&db, &plain.replace("noreference", "OnDeleteRestrict")).await;
+    migrate(&db, &plain.replace("noreference", "OnDeleteCascade")).await;
+    script(&db, "DELETE FROM owner").await;
+    assert_eq!(table(&db, "SELECT count(*) FROM item").await, "0");
+}
+
+async fn constraints_match_by_what_they_do(backend: Backend) {
+    let text = |name: &str| {
+        format!(
+            "Item\n    a Int\n    b ItemId constraint={name}_fk\n    Unique{name} a b\n    @index a name={name}_ix\n    \
+             @check {name}_ck \"a > 0\"\n"
+        )
+    };
+    assert_up_to_date(&*database(backend, &text("one"), "").await, &text("two")).await;
+}
+
+mod shrunk {
+    orm::schema! {
+        enum Role = Reader | Editor
+        Member
+            role Role
+    }
+}
+
+async fn an_enum_grows_and_shrinks(backend: Backend) {
+    let text = |variants: &str, default: &str| format!("enum Role = {variants}\nMember\n    role Role default='{default}'\n");
+    let db = database(backend, &text("Reader | Editor", "Reader"), "").await;
+    migrate(&db, &text("Reader | Editor | Admin", "Admin")).await;
+    script(&db, "INSERT INTO member (id) VALUES (1)").await;
+
+    db.migrate(&shrunk::SCHEMA).await.unwrap();
+    assert_says(&db.get(shrunk::MemberId(1)).await.unwrap_err(), &["Member.role", "Admin"]);
+}
