@@ -131,6 +131,7 @@ impl Comparison<'_> {
         let leaves_key = delta.key_changed && delta.live.key.contains(&live.name);
         let is_key = delta.wanted.key.contains(&wanted.name);
         result.counter = match (live.counter, wanted.counter) {
+            (Some(Counter::RowId), Some(_)) | (Some(Counter::Identity), None) if delta.live.managed => wanted.counter,
             (Some(_), Some(_)) => live.counter,
             (None, counter) => counter,
             (Some(_), None) if retyped || leaves_key || wanted.generated.is_some() => None,

@@ -1,12 +1,9 @@
 //! Finding what `was=` renames, and rewriting the wanted catalog in the names that the database has now.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use crate::wanted::sql_name;
 use crate::{Catalog, Dialect, Table, token};
 
-/// Starts the name of a new table or column whose own name is still held by one that is about to be renamed.
-const WAITING: &str = "_orm_next_";
 /// Starts the name of a column that is still being filled, or a table that is being rebuilt.
 pub(crate) const STAGED: &str = "_orm_new_";
 
@@ -24,7 +21,7 @@ pub(super) fn to_live_names(live: &Catalog, wanted: &mut Catalog) -> Vec<Rename>
     let dialect = live.dialect;
     let declared: Vec<_> = wanted.tables.iter().map(|table| (&table.name, &table.former_names)).collect();
     let (tables, table_renames) =
-        resolve(live.tables.iter().map(|table| &table.name), &declared, live.folds_table_names, dialect);
+        resolve(live.tables.iter().map(|table| &table.name), &declared, live.folds_table_names);
 
     let live_tables: HashMap<_, _> = live.tables.iter().map(|table| (&table.name, table)).collect();
     let mut renames = Vec::new();
@@ -33,7 +30,7 @@ pub(super) fn to_live_names(live: &Catalog, wanted: &mut Catalog) -> Vec<Rename>
         let Some(found) = live_tables.get(tables.get(&table.name).unwrap_or(&table.name)) else { continue };
         let declared: Vec<_> = table.columns.iter().map(|column| (&column.name, &column.former_names)).collect();
         let present = found.columns.iter().map(|column| &column.name);
-        let (interim, pairs) = resolve(present, &declared, dialect != Dialect::Postgres, dialect);
+        let (interim, pairs) = resolve(present, &declared, dialect != Dialect::Postgres);
         renames.extend(pairs.into_iter().map(|(from, to)| Rename { table: Some(found.name.clone()), from, to }));
         if !interim.is_empty() {
             columns.insert(table.name.clone(), interim);
@@ -56,43 +53,25 @@ pub(super) fn to_live_names(live: &Catalog, wanted: &mut Catalog) -> Vec<Rename>
     renames
 }
 
-/// Matches `declared` names, each with its former names, to the `present` ones. Also gives the renames, in order.
+/// Matches `declared` names, each with its former names, to the `present` ones. Also gives the renames.
 fn resolve<'a>(
     present: impl Iterator<Item = &'a String>,
     declared: &[(&String, &Vec<String>)],
     folds_case: bool,
-    dialect: Dialect,
 ) -> (Interim, Vec<(String, String)>) {
     let fold = |name: &str| if folds_case { name.to_ascii_lowercase() } else { name.to_owned() };
-    let waiting = |name: &str| sql_name(&format!("{WAITING}{name}"), dialect);
     let mut unclaimed: HashMap<String, &String> = present.map(|name| (fold(name), name)).collect();
-    let (mut interim, mut renames, mut vacated) = (Interim::new(), Vec::new(), HashSet::new());
-    // One rename can free the name that another wants.
-    loop {
-        let found = renames.len();
-        for &(name, former_names) in declared {
-            if interim.contains_key(name) || unclaimed.contains_key(&fold(name)) {
-                continue;
-            }
-            let mut candidates = former_names.iter().cloned().chain([waiting(name)]);
-            if let Some(old) = candidates.find_map(|former| unclaimed.remove(&fold(&former))) {
-                vacated.insert(fold(old));
-                interim.insert(name.clone(), old.clone());
-                renames.push((old.clone(), name.clone()));
-            }
-        }
-        if renames.len() == found {
-            break;
+    let (mut interim, mut renames, mut missing) = (Interim::new(), Vec::new(), Vec::new());
+    for &(name, former_names) in declared {
+        match unclaimed.remove(&fold(name)) {
+            Some(spelled) => interim.extend((spelled != name).then(|| (name.clone(), spelled.clone()))),
+            None => missing.push((name, former_names)),
         }
     }
-    for &(name, _) in declared {
-        match unclaimed.get(&fold(name)) {
-            Some(&spelled) if spelled != name => _ = interim.insert(name.clone(), spelled.clone()),
-            None if vacated.contains(&fold(name)) && !interim.contains_key(name) => {
-                interim.insert(name.clone(), waiting(name));
-                renames.push((waiting(name), name.clone()));
-            }
-            _ => {}
+    for (name, former_names) in missing {
+        if let Some(old) = former_names.iter().find_map(|former| unclaimed.remove(&fold(former))) {
+            interim.insert(name.clone(), old.clone());
+            renames.push((old.clone(), name.clone()));
         }
     }
     (interim, renames)

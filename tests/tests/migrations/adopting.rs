@@ -60,7 +60,11 @@ async fn only_the_current_schema_is_migrated(backend: Backend) {
     let text = "User\n    name Text\n    UniqueName name\n";
     assert_eq!(summaries(&migrate(&db, text).await), ["create table user"]);
 
-    script(&db, &format!("ALTER DATABASE {} SET search_path = third, public", table(&db, "SELECT current_database()").await)).await;
+    script(
+        &db,
+        &format!("ALTER DATABASE {} SET search_path = third, public", table(&db, "SELECT current_database()").await),
+    )
+    .await;
     assert_eq!(summaries(&migrate(&Db::connect(db.url()).await.unwrap(), text).await), ["create table user"]);
     let all = "SELECT table_schema || '.' || table_name FROM information_schema.tables \
                WHERE table_schema IN ('public', 'other', 'third') ORDER BY table_schema, table_name";

@@ -9,7 +9,6 @@ use crate::support::*;
 every_backend!(
     a_rename_needs_its_hint_and_keeps_the_values,
     renames_carry_constraints_and_references_along,
-    a_renamed_name_can_be_used_again_at_once,
     a_table_that_looks_renamed_gets_a_note,
     old_rows_get_the_default_of_a_new_field,
     values_follow_their_column_to_a_new_type,
@@ -59,25 +58,23 @@ Pet
 Toy
     keeperId KeeperId
 "#;
-    let db = database(backend, before, "INSERT INTO owner (code, size) VALUES ('a', 3); INSERT INTO pet VALUES (1, 1)").await;
+    let db = database(backend, before, "INSERT INTO owner (code, size) VALUES ('a', 3); INSERT INTO pet VALUES (1, 1)")
+        .await;
     let applied = migrate(&db, after).await;
     assert!(!applied.to_string().contains("drop"), "{applied}");
-    assert_eq!(table(&db, "SELECT keeper_no, label, twice FROM keeper JOIN pet ON keeper_id = keeper_no").await, "1,a,6");
+    assert_eq!(
+        table(&db, "SELECT keeper_no, label, twice FROM keeper JOIN pet ON keeper_id = keeper_no").await,
+        "1,a,6"
+    );
     assert_eq!(shape(&db, backend).await, shape(&*database(backend, after, "").await, backend).await);
     assert!(!accepts(&db, "UPDATE keeper SET weight = 0").await);
     script(&db, "DELETE FROM keeper").await;
     assert_eq!(table(&db, "SELECT count(*) FROM pet").await, "0");
 }
 
-async fn a_renamed_name_can_be_used_again_at_once(backend: Backend) {
-    let db = database(backend, "Item\n    a Int\n    b Int\n    UniqueA a\n", "INSERT INTO item VALUES (1, 10, 20)").await;
-    let text = "Old was=Item\n    c Int was=b\n    b Int was=a\n    a Int default=5\n    UniqueB b\nItem\n    a Int\n    UniqueA a\n";
-    migrate(&db, text).await;
-    assert_eq!(table(&db, "SELECT a, b, c, (SELECT count(*) FROM item) FROM old").await, "5,10,20,0");
-}
-
 async fn a_table_that_looks_renamed_gets_a_note(backend: Backend) {
-    let db = database(backend, "Game\n    title Text\n    UniqueTitle title\n", "INSERT INTO game VALUES (1, 'a')").await;
+    let db =
+        database(backend, "Game\n    title Text\n    UniqueTitle title\n", "INSERT INTO game VALUES (1, 'a')").await;
     let applied = migrate(&db, "Product\n    title Text\n    UniqueTitle title\n").await;
     assert!(applied.to_string().contains("`Product was=game`"), "{applied}");
     assert_eq!(table(&db, "SELECT title FROM game").await, "a");
@@ -139,19 +136,30 @@ async fn values_follow_their_column_to_a_new_type(backend: Backend) {
 
 async fn a_key_changes_type_along_with_its_references(backend: Backend) {
     let text = |key: &str| format!("Owner\n    Id {key}\nPet\n    owner OwnerId OnDeleteCascade\n    @index owner\n");
-    let db = database(backend, &text("Int32"), "INSERT INTO owner VALUES (0), (5); INSERT INTO pet VALUES (1, 5)").await;
+    let db =
+        database(backend, &text("Int32"), "INSERT INTO owner VALUES (0), (5); INSERT INTO pet VALUES (1, 5)").await;
     for key in ["Text", "Int32", "Int"] {
         migrate(&db, &text(key)).await;
         assert_eq!(shape(&db, backend).await, shape(&*database(backend, &text(key), "").await, backend).await);
         assert_eq!(table(&db, "SELECT owner.id FROM owner JOIN pet ON owner = owner.id").await, "5");
     }
-    script(&db, backend.pick("INSERT INTO owner DEFAULT VALUES", "INSERT INTO owner DEFAULT VALUES", "INSERT INTO owner () VALUES ()")).await;
+    script(
+        &db,
+        backend.pick(
+            "INSERT INTO owner DEFAULT VALUES",
+            "INSERT INTO owner DEFAULT VALUES",
+            "INSERT INTO owner () VALUES ()",
+        ),
+    )
+    .await;
     assert_eq!(table(&db, "SELECT id FROM owner ORDER BY id").await, "0; 5; 6");
 }
 
 async fn a_table_changes_between_counted_and_natural_keys(backend: Backend) {
     let counted = "Owner\nItem\n    owner OwnerId\n    code Text\n";
-    let db = database(backend, counted, "INSERT INTO owner VALUES (1); INSERT INTO item VALUES (8, 1, 'a'), (9, 1, 'b')").await;
+    let db =
+        database(backend, counted, "INSERT INTO owner VALUES (1); INSERT INTO item VALUES (8, 1, 'a'), (9, 1, 'b')")
+            .await;
     let natural = |key: &str| format!("{counted}    Primary {key}\n");
     assert_says(&refused(&db, &natural("code"), MigrateOptions::new()).await, &["dropping Item.id: 2 values"]);
     assert_says(&refused(&db, &natural("owner"), consent()).await, &["making Item.owner the key: 2 rows"]);
@@ -227,7 +235,8 @@ mod shrunk {
 }
 
 async fn an_enum_grows_and_shrinks(backend: Backend) {
-    let text = |variants: &str, default: &str| format!("enum Role = {variants}\nMember\n    role Role default='{default}'\n");
+    let text =
+        |variants: &str, default: &str| format!("enum Role = {variants}\nMember\n    role Role default='{default}'\n");
     let db = database(backend, &text("Reader | Editor", "Reader"), "").await;
     migrate(&db, &text("Reader | Editor | Admin", "Admin")).await;
     script(&db, "INSERT INTO member (id) VALUES (1)").await;

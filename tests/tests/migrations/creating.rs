@@ -60,7 +60,10 @@ Item
         text = text.replace(old, new);
         let applied = migrate(&db, &text).await;
         let [summary] = summaries(&applied)[..] else { panic!("{applied}") };
-        assert!(summary.matches("alter column").count() == 1 && summary.contains(&format!("item.{column}:")), "{summary}");
+        assert!(
+            summary.matches("alter column").count() == 1 && summary.contains(&format!("item.{column}:")),
+            "{summary}"
+        );
     }
 }
 
@@ -166,7 +169,8 @@ City
 ";
     let db = database(backend, text, "").await;
     let long = "é".repeat(700);
-    let names = ["a".into(), "A".into(), "á".into(), "a ".into(), "😀".into(), "😁".into(), long.clone() + "1", long + "2"];
+    let names =
+        ["a".into(), "A".into(), "á".into(), "a ".into(), "😀".into(), "😁".into(), long.clone() + "1", long + "2"];
     for name in &names {
         script(&db, &format!("INSERT INTO country VALUES ('{name}', '{name}')")).await;
         assert!(!accepts(&db, &format!("INSERT INTO country VALUES ('other', '{name}')")).await);
@@ -193,7 +197,9 @@ async fn planning_writes_nothing(backend: Backend) {
     }
     let before = shape(&db, backend).await;
     let serial = backend.pick("random()", "nextval('serials')", "rand()*1e15");
-    let plan = plan(&db, &format!("Item\n    n Text\n    serial Int default={serial}\n    UniqueSerial serial\nOther\n")).await;
+    let plan =
+        plan(&db, &format!("Item\n    n Text\n    serial Int default={serial}\n    UniqueSerial serial\nOther\n"))
+            .await;
     assert!(!plan.is_empty() && plan.problems().is_empty(), "{plan}");
     assert_eq!(shape(&db, backend).await, before);
     if backend == Backend::Postgres {

@@ -38,7 +38,7 @@ const ROWS: &str = "INSERT INTO owner VALUES (1, 'a', 7), (5, 'b', 8); INSERT IN
 const AFTER: &str = r#"
 Keeper was=Owner
     label Text was=name
-    name Text default='new'
+    note Text default='new'
     token UUID default=gen_random_uuid()
     UniqueToken token
 Pet
@@ -76,7 +76,7 @@ async fn serve_as_child() {
 }
 
 async fn assert_migrated(db: &Db, backend: Backend, expected: &[String]) {
-    assert_eq!(table(db, "SELECT id, label, name FROM keeper ORDER BY id").await, "1,a,new; 5,b,new");
+    assert_eq!(table(db, "SELECT id, label, note FROM keeper ORDER BY id").await, "1,a,new; 5,b,new");
     assert_eq!(table(db, "SELECT id, owner, age, toy FROM pet").await, "1,5,3,NULL");
     assert_eq!(shape(db, backend).await, expected);
 }

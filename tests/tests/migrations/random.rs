@@ -67,8 +67,10 @@ impl Entity {
             let target = field.reference.and_then(|(id, _)| world.entities.iter().find(|entity| entity.id == id));
             self.values(field).iter().all(|value| match value {
                 None => field.optional,
-                Some(value) => target.is_none_or(|target| target.has_rows && (1..=ROWS as u8).contains(value))
-                    && field.least.is_none_or(|least| *value as i8 >= least),
+                Some(value) => {
+                    target.is_none_or(|target| target.has_rows && (1..=ROWS as u8).contains(value))
+                        && field.least.is_none_or(|least| *value as i8 >= least)
+                }
             })
         });
         let uniques_hold = self.indexes.iter().filter(|(unique, _)| *unique).all(|(_, ids)| {
@@ -83,11 +85,14 @@ impl World {
     fn text(&self) -> String {
         let mut text = String::new();
         for entity in &self.entities {
-            let was = |prefix: &str, was: Option<usize>| was.map(|old| format!(" was={prefix}{old}")).unwrap_or_default();
+            let was =
+                |prefix: &str, was: Option<usize>| was.map(|old| format!(" was={prefix}{old}")).unwrap_or_default();
             writeln!(text, "E{}{}", entity.name, was("E", entity.was)).unwrap();
             for field in &entity.fields {
                 let mut line = match field.reference {
-                    Some((id, action)) => format!("E{}Id {action}", self.entities.iter().find(|e| e.id == id).unwrap().name),
+                    Some((id, action)) => {
+                        format!("E{}Id {action}", self.entities.iter().find(|e| e.id == id).unwrap().name)
+                    }
                     None => field.sql_type.to_owned(),
                 };
                 line.extend(field.optional.then_some(" Maybe"));
@@ -100,7 +105,11 @@ impl World {
             }
             for (unique, ids) in &entity.indexes {
                 let names: String = ids.iter().map(|id| format!(" f{}", entity.field(*id).name)).collect();
-                let line = if *unique { format!("Unique{} {names} !force", names.replace(' ', "")) } else { format!("@index{names}") };
+                let line = if *unique {
+                    format!("Unique{} {names} !force", names.replace(' ', ""))
+                } else {
+                    format!("@index{names}")
+                };
                 writeln!(text, "    {line}").unwrap();
             }
         }
@@ -119,11 +128,11 @@ impl World {
         let sql_type = TYPES[rng.usize(..TYPES.len())];
         let default = rng.bool().then(|| rng.u8(1..=4));
         if entity.fields.len() < rng.usize(1..6) {
-            let (optional, values) = (rng.bool(), [default; ROWS]);
-            return entity.fields.push(Field { id: new, name: new, sql_type, optional, default, values, ..Field::default() });
+            let optional = rng.bool();
+            return entity.fields.push(Field { id: new, name: new, sql_type, optional, default, ..Field::default() });
         }
         let [at, other] = [(); 2].map(|()| rng.usize(..entity.fields.len()));
-        let (other, values) = (entity.fields[other].clone(), entity.values(&entity.fields[at]));
+        let other = entity.fields[other].clone();
         let id = entity.fields[at].id;
         let is_base = entity.fields.iter().any(|field| field.generated.is_some_and(|(base, _)| base == id));
         let field = &mut entity.fields[at];
@@ -143,20 +152,46 @@ impl World {
             5 if is_free && field.sql_type.starts_with(['I', 'T']) || !sql_type.starts_with('T') => {
                 (field.sql_type, field.reference) = (sql_type, None);
             }
-            6 if is_free && field.reference.is_none_or(|_| rng.bool()) => (field.sql_type, field.reference) = ("Int", reference),
-            7 if is_number(field) && field.reference.is_none() => field.least = rng.choice([None, Some(-1), Some(1), Some(2)]).unwrap(),
-            8 if field.generated.is_some() && rng.bool() => (field.generated, field.values) = (None, values),
-            8 | 9 if !is_base && other.id < id && other.generated.is_none() && [&*field, &other].iter().all(|f| is_number(f) && f.reference.is_none()) => {
+            6 if is_free && field.reference.is_none_or(|_| rng.bool()) => {
+                (field.sql_type, field.reference) = ("Int", reference)
+            }
+            7 if is_number(field) && field.reference.is_none() => {
+                field.least = rng.choice([None, Some(-1), Some(1), Some(2)]).unwrap()
+            }
+            8 if field.generated.is_some() && rng.bool() => field.generated = None,
+            8 | 9
+                if !is_base
+                    && other.id < id
+                    && other.generated.is_none()
+                    && [&*field, &other].iter().all(|f| is_number(f) && f.reference.is_none()) =>
+            {
                 (field.generated, field.default, field.optional) = (Some((other.id, rng.u8(..3))), None, true);
             }
             10 if !entity.indexes.is_empty() => drop(entity.indexes.remove(rng.usize(..entity.indexes.len()))),
             _ => {
                 let ids = if other.id == id || rng.bool() { vec![id] } else { vec![id, other.id] };
-                if !entity.indexes.iter().any(|(_, known)| known.len() == ids.len() && ids.iter().all(|id| known.contains(id))) {
+                if !entity
+                    .indexes
+                    .iter()
+                    .any(|(_, known)| known.len() == ids.len() && ids.iter().all(|id| known.contains(id)))
+                {
                     entity.indexes.push((rng.bool(), ids));
                 }
             }
         }
+    }
+
+    /// A few edits later: an old field has the values that it had, and a new one its default.
+    fn edited(&self, rng: &mut Rng) -> Self {
+        let mut next = self.clone();
+        (0..rng.u8(1..8)).for_each(|_| next.edit(rng));
+        for (entity, old) in next.entities.iter_mut().zip(&self.entities) {
+            for field in &mut entity.fields {
+                let was = old.fields.iter().find(|was| was.id == field.id);
+                field.values = was.map_or([field.default; ROWS], |was| old.values(was));
+            }
+        }
+        next
     }
 
     fn is_consistent(&self) -> bool {
@@ -195,7 +230,8 @@ impl World {
         for entity in self.entities.iter().filter(|entity| entity.has_rows) {
             let names: String = entity.fields.iter().map(|field| format!(", f{}", field.name)).collect();
             let found = rows(db, &format!("SELECT id{names} FROM e{} ORDER BY id", entity.name)).await;
-            let found: Vec<Vec<_>> = found.iter().map(|row| row.iter().map(|value| value.parse::<f64>().ok()).collect()).collect();
+            let found: Vec<Vec<_>> =
+                found.iter().map(|row| row.iter().map(|value| value.parse::<f64>().ok()).collect()).collect();
             let row = |row: usize| {
                 let values = entity.fields.iter().map(|field| entity.values(field)[row]);
                 [Some(row as u8 + 1)].into_iter().chain(values).map(|value| value.map(f64::from)).collect::<Vec<_>>()
@@ -216,14 +252,17 @@ async fn random_edits_keep_the_rows_and_end_as_a_fresh_database_would(backend: B
     let seeds = std::env::var("ORM_TEST_SEEDS").unwrap_or_else(|_| backend.pick("0..12", "0..3", "0..3").into());
     let (first, end) = seeds.split_once("..").unwrap();
     let (db, fresh, versioned) = (backend.empty().await, backend.empty().await, backend.empty().await);
-    let unchecked = backend.pick("PRAGMA foreign_keys = OFF;", "SET session_replication_role = replica;", "SET foreign_key_checks = 0;");
+    let unchecked = backend.pick(
+        "PRAGMA foreign_keys = OFF;",
+        "SET session_replication_role = replica;",
+        "SET foreign_key_checks = 0;",
+    );
     for seed in first.parse().unwrap()..end.parse().unwrap() {
         let (mut rng, mut world, mut applied) = (Rng::with_seed(seed), World::default(), 0);
         drop_tables(&db, backend).await;
         drop_tables(&versioned, backend).await;
         for round in 0..20 {
-            let mut next = world.clone();
-            (0..rng.u8(1..8)).for_each(|_| next.edit(&mut rng));
+            let next = world.edited(&mut rng);
             let text = next.text();
             println!("seed {seed}, round {round}:\n{text}");
             if !next.is_consistent() {

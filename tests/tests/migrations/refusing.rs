@@ -52,9 +52,15 @@ async fn constraints_that_the_rows_break_are_refused_with_counts(backend: Backen
     let text = "Owner\nItem\n    n OwnerId Maybe\n    UniqueN n !force\n    @check small \"n < 5\"\nOther\n";
     let error = refused(&db, text, consent()).await;
     assert_eq!(error.kind(), ErrorKind::Migration);
-    assert_says(&error, &["Item.n unique: 2 rows have duplicate", "1 row breaks it", "refer to owner: 1 row is an orphan"]);
+    assert_says(
+        &error,
+        &["Item.n unique: 2 rows have duplicate", "1 row breaks it", "refer to owner: 1 row is an orphan"],
+    );
     assert_says(&refused(&db, "Owner\nOther\nItem\n    n OtherId Maybe\n", consent()).await, &["3 rows are orphans"]);
-    assert_says(&refused(&db, "Item\n    n Int Maybe\n    @check odd \"nope(n)\"\n", consent()).await, &["odd", "nope"]);
+    assert_says(
+        &refused(&db, "Item\n    n Int Maybe\n    @check odd \"nope(n)\"\n", consent()).await,
+        &["odd", "nope"],
+    );
 
     script(&db, "DELETE FROM item WHERE id IN (2, 3)").await;
     migrate(&db, text).await;
@@ -118,13 +124,16 @@ async fn values_that_do_not_convert_are_refused_and_rounding_needs_consent(backe
 }
 
 async fn a_failed_step_is_undone_or_reported_and_the_next_run_finishes(backend: Backend) {
-    let db = database(backend, "Item\n    n Int\n", "INSERT INTO item VALUES (1, 1); CREATE VIEW second AS SELECT 1 AS n").await;
+    let db =
+        database(backend, "Item\n    n Int\n", "INSERT INTO item VALUES (1, 1); CREATE VIEW second AS SELECT 1 AS n")
+            .await;
     let before = shape(&db, backend).await;
     let text = "Item\n    n Int\nFirst\nSecond\nThird\n";
     let error = db.migrate(schema(text)).await.unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Migration);
     if backend == Backend::MySql {
-        let lists = "applied:\n  - create table first\nleft for the next run:\n  - create table second\n  - create table third";
+        let lists =
+            "applied:\n  - create table first\nleft for the next run:\n  - create table second\n  - create table third";
         assert_says(&error, &[lists]);
     } else {
         assert_says(&error, &["cannot create table second", "nothing was changed"]);
@@ -145,7 +154,10 @@ async fn duplicates_that_arrive_late_leave_a_list_of_steps(backend: Backend) {
         }
     });
     let error = db.migrate_with(schema(text), options).await.unwrap_err();
-    assert_says(&error, &["applied:\n  - add column item.m\nleft for the next run:\n  - add unique", "\n  - create table other"]);
+    assert_says(
+        &error,
+        &["applied:\n  - add column item.m\nleft for the next run:\n  - add unique", "\n  - create table other"],
+    );
     script(&db, "DELETE FROM item WHERE id > 1").await;
     assert_eq!(migrate(&db, text).await.steps().len(), 2);
 }
@@ -154,7 +166,13 @@ async fn a_value_written_while_planning_is_not_dropped(backend: Backend) {
     let db = database(backend, "Item\n    note Text Maybe\n", "").await;
     let writer = script(&db, "BEGIN; INSERT INTO item VALUES (1, 'mine'); SELECT pg_sleep(1); COMMIT");
     let migration = async {
-        while table(&db, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'").await == "0" {}
+        while table(
+            &db,
+            "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'",
+        )
+        .await
+            == "0"
+        {}
         db.migrate_with(schema("Item\n"), MigrateOptions::new().lock_timeout(std::time::Duration::from_secs(60))).await
     };
     assert_eq!(tokio::join!(writer, migration).1.unwrap_err().kind(), ErrorKind::DataLoss);
