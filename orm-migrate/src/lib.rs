@@ -11,6 +11,7 @@ mod guard;
 mod notes;
 mod number;
 mod plan;
+pub mod pull;
 mod sql_type;
 mod sqlite_schema;
 mod steps;

@@ -10,6 +10,8 @@ pub struct Conversion {
     pub(super) dialect: Dialect,
     pub(super) from: Class,
     pub(super) to: Class,
+    /// The old type, as it is written.
+    former_type: String,
     /// The new type, as it is written.
     pub(super) sql_type: String,
     collation: Option<String>,
@@ -27,17 +29,28 @@ fn is_numeric(class: Class) -> bool {
 impl Conversion {
     pub(crate) fn of(change: &ColumnChange<'_>, dialect: Dialect) -> Option<Self> {
         let ColumnChange { live, result, .. } = change;
-        change.retyped.then(|| Self {
+        let conversion = || Self::between(&live.sql_type, &result.sql_type, dialect);
+        change.retyped.then(|| Self { collation: result.collation.clone(), ..conversion() })
+    }
+
+    pub(crate) fn between(from: &str, to: &str, dialect: Dialect) -> Self {
+        Self {
             dialect,
-            from: SqlType::parse(&live.sql_type, dialect).class,
-            to: match SqlType::parse(&result.sql_type, dialect).class {
+            from: SqlType::parse(from, dialect).class,
+            to: match SqlType::parse(to, dialect).class {
                 // This is how we hold a UUID on MySQL.
-                Class::Text(Some(36)) if result.sql_type == "CHAR(36)" => Class::Uuid,
+                Class::Text(Some(36)) if to == "CHAR(36)" => Class::Uuid,
                 class => class,
             },
-            sql_type: result.sql_type.clone(),
-            collation: result.collation.clone(),
-        })
+            former_type: from.into(),
+            sql_type: to.into(),
+            collation: None,
+        }
+    }
+
+    /// The old type and the new, as they are written.
+    pub(crate) fn types(&self) -> [&str; 2] {
+        [&self.former_type, &self.sql_type]
     }
 
     /// Whether the new type holds whatever the old one can.

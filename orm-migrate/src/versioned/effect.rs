@@ -1,17 +1,16 @@
 //! What a hand-written statement does, as far as its first words tell.
 
-use orm_query::Dialect;
+use orm_query::{Dialect, Error, Sql, Value};
 
 use super::lexer::{Lexer, Token, TokenKind};
 use super::script::{Action, Script, Statement};
 
-/// A table or an index that a statement names.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Name {
+/// A table, a column or an index that a statement names.
+struct Name {
     /// As the statement writes it, with any quotes and schema.
-    pub sql: String,
+    sql: String,
     /// Its last part, without quotes.
-    pub plain: String,
+    plain: String,
 }
 
 /// Data that a statement may destroy.
@@ -21,11 +20,20 @@ pub struct Loss {
     pub what: String,
     /// A query for how many rows or values are at stake, if that can be known.
     pub count: Option<String>,
+    /// What that counts: "row" or "value".
+    pub unit: &'static str,
+    /// As the statement writes it.
+    column: Option<String>,
 }
 
 impl Script {
-    /// What running it may destroy, outside rebuilds. With `rewrites`, also by changing values or their types.
-    pub fn losses(&self, done: usize, rewrites: bool) -> Vec<(usize, Loss)> {
+    /// What running it may destroy, outside rebuilds. Generated SQL has guards for what it does to columns.
+    pub fn losses(&self, done: usize, is_hand_written: bool) -> Vec<(usize, Loss)> {
+        // Its author may have added statements since, so only a column that a guard asks about is passed over.
+        let is_guarded = |loss: &Loss| {
+            let asks_about = |column: &String| self.opening_guards(0).any(|guard| guard.sql.contains(column));
+            loss.column.as_ref().is_some_and(asks_about)
+        };
         let mut rebuilding = false;
         let mut losses = Vec::new();
         for item in self.segments_after(done).iter().flat_map(|segment| segment.items) {
@@ -33,7 +41,9 @@ impl Script {
                 Action::BeginRebuild { .. } => rebuilding = true,
                 Action::EndRebuild => rebuilding = false,
                 Action::Run(statement) if !rebuilding => {
-                    losses.extend(statement.losses(rewrites).into_iter().map(|loss| (item.line, loss)));
+                    let found = statement.losses(is_hand_written).into_iter();
+                    let unguarded = found.filter(|loss| is_hand_written || !is_guarded(loss));
+                    losses.extend(unguarded.map(|loss| (item.line, loss)));
                 }
                 _ => {}
             }
@@ -93,6 +103,8 @@ impl Statement {
     pub(super) fn why_unsupported(&self) -> Option<&'static str> {
         if self.starts_with_any(&["COPY"]) && self.mentions(&["STDIN"]) {
             Some("COPY ... FROM stdin needs psql; use INSERT (pg_dump --inserts)")
+        } else if self.dialect.is_mysql_family() && self.starts_with_any(&["LOCK", "UNLOCK"]) {
+            Some("LOCK TABLES would shut out the history table; remove it (mysqldump --skip-add-locks)")
         } else if self.starts_with_any(&["ROLLBACK", "ABORT"]) && !self.mentions(&["TO"]) {
             Some("ROLLBACK would leave the migration recorded but not applied")
         } else {
@@ -108,12 +120,6 @@ impl Statement {
             || in_versioned_comment
     }
 
-    /// MySQL's LOCK TABLES shuts out the history table too, until UNLOCK TABLES.
-    pub fn locks_tables(&self) -> Option<bool> {
-        (self.dialect.is_mysql_family() && self.starts_with_any(&["LOCK", "UNLOCK"]))
-            .then(|| self.starts_with_any(&["LOCK"]))
-    }
-
     /// With foreign keys on, SQLite's DROP TABLE deletes every row first, and that cascades to other tables.
     pub fn needs_foreign_keys_off(&self) -> bool {
         let turns_them_off =
@@ -121,27 +127,73 @@ impl Statement {
         self.dialect == Dialect::Sqlite && (turns_them_off || self.words().eat(&["DROP", "TABLE"]))
     }
 
-    /// The table that it creates, if it would fail where that exists.
-    pub fn created_table(&self) -> Option<Name> {
-        let mut words = self.words();
-        (words.eat(&["CREATE", "TABLE"]) && !words.eat(&["IF", "NOT"])).then(|| words.name())?
+    pub(super) fn creates_table(&self) -> bool {
+        self.words().eat(&["CREATE", "TABLE"])
     }
 
-    /// The index that it builds concurrently, which a failure leaves behind, invalid.
-    pub fn concurrent_index(&self) -> Option<Name> {
+    /// Whether it can be trusted not to remove or move a table.
+    pub fn only_adds(&self) -> bool {
+        self.starts_with_any(&["CREATE", "COMMENT", "INSERT"])
+    }
+
+    /// The table that it creates in the current schema, if it would fail where that exists.
+    pub fn created_table(&self) -> Option<String> {
         let mut words = self.words();
-        if !words.eat(&["CREATE", "INDEX", "CONCURRENTLY"])
-            && !words.eat(&["CREATE", "UNIQUE", "INDEX", "CONCURRENTLY"])
-        {
-            return None;
-        }
+        let name = (words.eat(&["CREATE", "TABLE"]) && !words.eat(&["IF", "NOT"])).then(|| words.name())??;
+        (!name.sql.contains('.')).then_some(name.plain)
+    }
+
+    /// If it builds an index concurrently, a query for that index, as SQL, where a failed build has left it invalid.
+    pub fn invalid_index_query(&self) -> Option<Sql<'static>> {
+        let mut words = self.words();
+        let builds = words.eat(&["CREATE", "INDEX", "CONCURRENTLY"])
+            || words.eat(&["CREATE", "UNIQUE", "INDEX", "CONCURRENTLY"]);
         words.eat(&["IF", "NOT", "EXISTS"]);
-        (!words.eat(&["ON"])).then(|| words.name())?
+        let name = (builds && self.dialect == Dialect::Postgres && !words.eat(&["ON"])).then(|| words.name())??;
+        let text =
+            "SELECT indexrelid::regclass::text FROM pg_index WHERE indexrelid = to_regclass($1) AND NOT indisvalid";
+        Some(Sql::new(text, vec![Value::Text(name.sql.into())]))
+    }
+
+    /// Whether `error` is what sending it a second time gives: what it adds is there, or what it removes is not.
+    pub fn was_already_run(&self, error: &Error) -> bool {
+        let (exists, is_gone): (&[&str], &[&str]) = match self.dialect {
+            Dialect::Sqlite => (&[], &[]),
+            Dialect::Postgres => {
+                (&["42P04", "42P06", "42P07", "42701", "42710", "42723"], &["42P01", "42703", "42704", "42883"])
+            }
+            _ => (
+                &["1050", "1060", "1061", "1068", "1304", "1359", "1537", "1826", "3822"],
+                &["1051", "1054", "1091", "1146", "1176", "1305", "1360", "1539", "3821", "3940", "4092"],
+            ),
+        };
+        let code = error.code().unwrap_or_default();
+        // This is how MariaDB says that a foreign key's name is taken.
+        let key_exists = code == "1005" && error.to_string().contains("errno: 121");
+        (exists.contains(&code) || key_exists) && self.mentions(&["CREATE", "ADD", "RENAME"])
+            || is_gone.contains(&code) && self.mentions(&["DROP", "RENAME", "CHANGE"])
+    }
+
+    /// Whether `error` says that it cannot run in a transaction.
+    pub fn needs_no_transaction(&self, error: &Error) -> bool {
+        match self.dialect {
+            Dialect::Sqlite => error.to_string().contains("within a transaction"),
+            _ => error.code() == Some("25001"),
+        }
+    }
+
+    /// Whether a transaction could make a difference to it other than undoing it.
+    pub(super) fn may_mind_a_transaction(&self) -> bool {
+        match self.dialect {
+            Dialect::Sqlite => self.starts_with_any(&["VACUUM", "PRAGMA", "ATTACH", "DETACH"]),
+            _ => !self.starts_with_any(&["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE", "WITH"]),
+        }
     }
 
     fn losses(&self, rewrites: bool) -> Vec<Loss> {
         let mut words = self.words();
-        let unknown = || vec![Loss { what: format!("runs `{}`", self.summary()), count: None }];
+        let unknown =
+            || vec![Loss { what: format!("runs `{}`", self.summary()), count: None, unit: "row", column: None }];
         let of_tables = |verb: &str, tables: Vec<Name>| {
             if tables.is_empty() || self.mentions(&["JOIN"]) && self.dialect.is_mysql_family() {
                 return unknown();
@@ -178,13 +230,18 @@ impl Statement {
 
 impl Loss {
     fn of_rows(what: String, table: &Name) -> Loss {
-        Loss { what, count: Some(format!("SELECT count(*) FROM {}", table.sql)) }
+        Loss { what, count: Some(format!("SELECT count(*) FROM {}", table.sql)), unit: "row", column: None }
     }
 
     fn of_values(verb: &str, table: &Name, column: &Name) -> Loss {
         // Qualified, because SQLite takes an unknown name in double quotes for a string.
         let count = format!("SELECT count(t.{}) FROM {} t", column.sql, table.sql);
-        Loss { what: format!("{verb} column {}.{}", table.plain, column.plain), count: Some(count) }
+        Loss {
+            what: format!("{verb} column {}.{}", table.plain, column.plain),
+            count: Some(count),
+            unit: "value",
+            column: Some(column.sql.clone()),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use orm_query::{Dialect, Result};
 
 use super::invalid;
 use super::script::Script;
-use super::text::{decode_text, matches_sqlx_checksum};
+use super::text::{checksum, decode_text, matches_sqlx_checksum};
 
 /// In a migration's folder: the schema as that migration leaves it.
 pub const SNAPSHOT_FILE: &str = "schema.orm";
@@ -87,21 +87,27 @@ impl Folder {
         Ok(Folder { migrations })
     }
 
-    /// The position of the migration that `text` names: in full, by its version, or by the words after that.
-    pub fn position(&self, text: &str) -> Result<usize> {
+    /// The back ends that the last generated migration has SQL for; all three if there is none.
+    pub fn backends(&self) -> Vec<Dialect> {
+        let generated = self.migrations.iter().rfind(|migration| migration.is_generated());
+        let own: Vec<Dialect> =
+            generated.into_iter().flat_map(|one| one.scripts.keys()).filter_map(|key| key.1).collect();
+        if own.is_empty() { vec![Dialect::Sqlite, Dialect::Postgres, Dialect::MySql] } else { own }
+    }
+
+    /// The migration that `text` names: in full, by its version, or by the words after that.
+    pub fn find(&self, text: &str) -> Result<&Migration> {
         let text = text.trim_end_matches('/');
-        if let Some(exact) = self.migrations.iter().position(|migration| migration.name == text) {
+        if let Some(exact) = self.migrations.iter().find(|migration| migration.name == text) {
             return Ok(exact);
         }
         let is_part =
             |name: &str| name.split_once('_').is_some_and(|(version, words)| text == version || text == words);
-        let found: Vec<_> = self.migrations.iter().enumerate().filter(|(_, one)| is_part(&one.name)).collect();
+        let found: Vec<_> = self.migrations.iter().filter(|one| is_part(&one.name)).collect();
         match found.as_slice() {
-            [(position, _)] => Ok(*position),
+            [only] => Ok(only),
             [] => Err(invalid(format!("no migration is called {text}"))),
-            [(_, a), (_, b), ..] => {
-                Err(invalid(format!("{text} could be {} or {}; give the whole name", a.name, b.name)))
-            }
+            [a, b, ..] => Err(invalid(format!("{text} could be {} or {}; give the whole name", a.name, b.name))),
         }
     }
 }
@@ -180,11 +186,6 @@ impl Migration {
         [Some(dialect), Some(family), None].into_iter().find_map(|backend| self.scripts.get(&(direction, backend)))
     }
 
-    /// Whether it has SQL for this back end.
-    pub fn has_script(&self, direction: Direction, dialect: Dialect) -> bool {
-        self.file(direction, dialect).is_some()
-    }
-
     fn require_file(&self, direction: Direction, dialect: Dialect) -> Result<&File> {
         self.file(direction, dialect).ok_or_else(|| {
             let family = if dialect.is_mysql_family() { Dialect::MySql } else { dialect };
@@ -200,9 +201,9 @@ impl Migration {
         Script::parse(&file.path, &decode_text(&file.bytes), dialect, !self.no_transaction)
     }
 
-    /// Its SQL for this back end, as written.
-    pub fn text(&self, direction: Direction, dialect: Dialect) -> Result<String> {
-        Ok(decode_text(&self.require_file(direction, dialect)?.bytes))
+    /// Of its SQL for this back end, which need not parse.
+    pub fn checksum(&self, direction: Direction, dialect: Dialect) -> Result<String> {
+        Ok(checksum(&decode_text(&self.require_file(direction, dialect)?.bytes)))
     }
 
     /// The part of its name that sqlx and Diesel record.
@@ -258,8 +259,9 @@ mod tests {
     #[test]
     fn the_most_specific_file_is_used() {
         let folder = folder(&["1_a/up.sql", "1_a/up.mysql.sql", "1_a/down.mariadb.sql"]).unwrap();
-        let text =
-            |direction, dialect| folder.migrations[0].text(direction, dialect).map_err(|error| error.to_string());
+        let text = |direction, dialect| {
+            folder.migrations[0].script(direction, dialect).map(|script| script.path).map_err(|error| error.to_string())
+        };
         assert_eq!(text(Direction::Up, Dialect::Sqlite).unwrap(), "1_a/up.sql");
         assert_eq!(text(Direction::Up, Dialect::MariaDb).unwrap(), "1_a/up.mysql.sql");
         assert_eq!(text(Direction::Down, Dialect::MariaDb).unwrap(), "1_a/down.mariadb.sql");

@@ -2,16 +2,24 @@
 //!
 //! The folder and the table are stored formats, described in `docs/migrations.md`. Later versions must read them.
 
+mod compare;
+mod draft;
 mod effect;
 mod folder;
+mod generate;
+mod history;
 mod lexer;
 mod script;
+mod snapshot;
 mod split;
 mod text;
 
-pub use effect::{Loss, Name};
-pub use folder::{Direction, File, Folder, LATEST_FILE, Migration, SNAPSHOT_FILE, backend_name, is_relevant};
-pub use script::{Action, Item, Script, Segment, Statement};
+pub use compare::{Comparison, Entry, State};
+pub use draft::Draft;
+pub use effect::Loss;
+pub use folder::{Direction, File, Folder, Migration, backend_name, is_relevant};
+pub use history::{Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Progress, Record};
+pub use script::{Action, Guard, Item, Question, Script, Segment, Statement};
 pub use text::decode_text;
 
 use orm_query::{Error, ErrorKind};

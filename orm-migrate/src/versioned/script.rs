@@ -6,10 +6,13 @@ use super::invalid;
 use super::lexer::{Lexer, TokenKind};
 use super::split::{Piece, split};
 use super::text::checksum;
+use crate::{Conversion, Severity};
 
 pub(super) const NO_TRANSACTION: &str = "orm:no-transaction";
 pub(super) const REFUSE_IF_ANY: &str = "orm:refuse-if-any";
 pub(super) const DATA_LOSS_IF_ANY: &str = "orm:data-loss-if-any";
+pub(super) const CONVERTS: &str = "orm:converts";
+pub(super) const ALLOW_DATA_LOSS: &str = "orm:allow-data-loss";
 pub(super) const REBUILD: &str = "orm:rebuild";
 pub(super) const END_REBUILD: &str = "orm:end-rebuild";
 
@@ -20,6 +23,8 @@ pub struct Script {
     pub path: String,
     /// Of the whole file.
     pub checksum: String,
+    /// Whether its author consented to whatever it loses.
+    pub allows_data_loss: bool,
     /// What to do, in order.
     pub items: Vec<Item>,
 }
@@ -40,18 +45,41 @@ pub struct Item {
 #[allow(missing_docs)]
 pub enum Action {
     Run(Statement),
-    /// Stops the migration unless `count` gives zero, or `loses_data` and consent was given.
-    Guard {
-        count: String,
-        message: String,
-        loses_data: bool,
-    },
+    Guard(Guard),
     /// The statements up to `EndRebuild` replace a SQLite table, which is expected to have only these columns.
     BeginRebuild {
         table: String,
         columns: Vec<String>,
     },
     EndRebuild,
+}
+
+/// A query whose answer decides whether the migration may go on.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Guard {
+    pub sql: String,
+    pub question: Question,
+    pub message: String,
+}
+
+/// How to read the answer to a [`Guard`].
+#[derive(Clone, Debug)]
+pub enum Question {
+    /// It gives one count, and any but zero is a problem.
+    Count(Severity),
+    /// It gives values, each of which must survive this change of type.
+    Values(Conversion),
+}
+
+impl Guard {
+    /// Its message, for this many rows.
+    pub fn message_for(&self, count: i64) -> String {
+        match self.message.contains("{count}") {
+            true => self.message.replace("{count}", &count.to_string()),
+            false => format!("{} ({count} found)", self.message).trim_start().to_owned(),
+        }
+    }
 }
 
 /// One statement, without its delimiter.
@@ -92,7 +120,7 @@ impl Script {
             split(text, dialect).map_err(|(offset, message)| at(text[..offset].matches('\n').count() + 1, &message))?;
         // sqlx's way to say it.
         let transactional = transactional && !text.starts_with("-- no-transaction");
-        let mut parser = Parser { dialect, transactional, inside: transactional, ..Parser::new(dialect) };
+        let mut parser = Parser::new(dialect, transactional);
         let (mut line, mut counted) = (1, 0);
         for (offset, piece) in pieces {
             line += text[counted..offset].matches('\n').count();
@@ -109,7 +137,8 @@ impl Script {
                 &format!("the file ends after a directive: a statement or `-- {END_REBUILD}` is missing"),
             ));
         }
-        Ok(Script { path: path.to_owned(), checksum: checksum(text), items: parser.items })
+        let Parser { items, allows_data_loss, .. } = parser;
+        Ok(Script { path: path.to_owned(), checksum: checksum(text), allows_data_loss, items })
     }
 
     /// The statements that it runs. Progress is counted in these.
@@ -120,6 +149,12 @@ impl Script {
     /// Of the first `count` statements, so that a half-run file can be fixed further down and resumed.
     pub fn checksum_of_first(&self, count: usize) -> String {
         checksum(&self.statements().take(count).map(|statement| statement.sql.as_str()).collect::<Vec<_>>().join(";\n"))
+    }
+
+    /// The guards that come first once `done` statements have run.
+    pub fn opening_guards(&self, done: usize) -> impl Iterator<Item = &Guard> {
+        let items = self.segments_after(done).first().map(|segment| segment.items).unwrap_or_default();
+        items.iter().map_while(|item| if let Action::Guard(guard) = &item.action { Some(guard) } else { None })
     }
 
     /// What is left once `done` statements have run. Never empty, since the last segment records the migration.
@@ -141,7 +176,7 @@ impl Script {
 /// A directive that is about the next statement.
 enum Pending {
     NoTransaction,
-    Guard { message: String, loses_data: bool },
+    Guard(Question, String),
 }
 
 struct Parser {
@@ -152,15 +187,17 @@ struct Parser {
     transaction: usize,
     pending: Option<Pending>,
     rebuilding: bool,
+    allows_data_loss: bool,
     items: Vec<Item>,
 }
 
 impl Parser {
-    fn new(dialect: Dialect) -> Parser {
+    fn new(dialect: Dialect, transactional: bool) -> Parser {
         Parser {
             dialect,
-            transactional: true,
-            inside: true,
+            transactional,
+            inside: transactional,
+            allows_data_loss: false,
             transaction: 0,
             pending: None,
             rebuilding: false,
@@ -168,8 +205,24 @@ impl Parser {
         }
     }
 
-    fn push(&mut self, line: usize, action: Action, may_share: bool) {
-        self.items.push(Item { line, action, transaction: (self.inside && may_share).then_some(self.transaction) });
+    /// Adds something that shares the transaction of its neighbours.
+    fn push(&mut self, line: usize, action: Action) {
+        self.items.push(Item { line, action, transaction: Some(self.transaction) });
+    }
+
+    /// Adds a statement that the file wants outside any transaction.
+    fn push_outside(&mut self, line: usize, statement: Statement) {
+        if statement.may_mind_a_transaction() {
+            self.items.push(Item { line, action: Action::Run(statement), transaction: None });
+        } else if self.dialect.is_embedded() {
+            // With one writer at a time, there is nothing to gain by committing early.
+            self.push(line, Action::Run(statement));
+        } else {
+            // One of its own changes nothing for it, and lets the history record it atomically.
+            self.transaction += 1;
+            self.push(line, Action::Run(statement));
+            self.transaction += 1;
+        }
     }
 
     fn comment(&mut self, comment: &str, line: usize) -> Result<(), String> {
@@ -182,29 +235,39 @@ impl Parser {
         }
         match directive {
             NO_TRANSACTION => self.pending = Some(Pending::NoTransaction),
+            ALLOW_DATA_LOSS => self.allows_data_loss = true,
             REFUSE_IF_ANY | DATA_LOSS_IF_ANY => {
-                let loses_data = directive == DATA_LOSS_IF_ANY;
-                self.pending = Some(Pending::Guard { message: argument.trim().to_owned(), loses_data });
+                let severity = if directive == REFUSE_IF_ANY { Severity::Impossible } else { Severity::Loss };
+                self.pending = Some(Pending::Guard(Question::Count(severity), argument.trim().to_owned()));
             }
-            REBUILD if self.dialect == Dialect::Sqlite && self.inside && !self.rebuilding => {
+            CONVERTS => {
+                let mut types =
+                    Lexer::new(argument, Dialect::Sqlite).filter(|token| token.kind == TokenKind::QuotedName);
+                let (from, to) =
+                    types.next().zip(types.next()).ok_or(format!("`{CONVERTS}` needs two quoted types"))?;
+                let conversion = Conversion::between(&from.unquoted(), &to.unquoted(), self.dialect);
+                self.pending =
+                    Some(Pending::Guard(Question::Values(conversion), argument[to.end()..].trim().to_owned()));
+            }
+            REBUILD if self.dialect == Dialect::Sqlite && !self.rebuilding => {
                 let mut names = Lexer::new(argument, self.dialect)
                     .filter(|token| matches!(token.kind, TokenKind::Word | TokenKind::QuotedName))
                     .map(|token| token.unquoted());
                 let table = names.next().ok_or(format!("`{REBUILD}` needs a table and its columns"))?;
-                self.push(line, Action::BeginRebuild { table, columns: names.collect() }, true);
+                self.push(line, Action::BeginRebuild { table, columns: names.collect() });
                 self.rebuilding = true;
             }
             END_REBUILD if self.rebuilding => {
-                self.push(line, Action::EndRebuild, true);
+                self.push(line, Action::EndRebuild);
                 self.rebuilding = false;
             }
             REBUILD | END_REBUILD => {
-                return Err(format!("`{REBUILD}` and `{END_REBUILD}` go in pairs, in a transaction, on SQLite"));
+                return Err(format!("`{REBUILD}` and `{END_REBUILD}` go in pairs, on SQLite"));
             }
             _ => {
                 return Err(format!(
                     "unknown directive `{directive}`; this version knows {NO_TRANSACTION}, {REFUSE_IF_ANY}, \
-                     {DATA_LOSS_IF_ANY}, {REBUILD} and {END_REBUILD}"
+                     {DATA_LOSS_IF_ANY}, {CONVERTS}, {ALLOW_DATA_LOSS}, {REBUILD} and {END_REBUILD}"
                 ));
             }
         }
@@ -221,15 +284,15 @@ impl Parser {
             return Err(reason.into());
         }
         match pending {
-            Some(Pending::Guard { message, loses_data }) => {
-                self.push(line, Action::Guard { count: statement.sql, message, loses_data }, true);
+            Some(Pending::Guard(question, message)) => {
+                self.push(line, Action::Guard(Guard { sql: statement.sql, question, message }));
             }
             _ if statement.begins() => self.inside = true,
             _ if statement.commits() => (self.inside, self.transaction) = (self.transactional, self.transaction + 1),
-            pending => {
-                let may_share = pending.is_none() && !statement.commits_implicitly();
-                self.push(line, Action::Run(statement), may_share);
+            None if (self.inside || self.rebuilding) && !statement.commits_implicitly() => {
+                self.push(line, Action::Run(statement))
             }
+            _ => self.push_outside(line, statement),
         }
         Ok(())
     }

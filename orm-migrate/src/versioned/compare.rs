@@ -1,0 +1,164 @@
+//! Sets the folder beside a database's history.
+
+use std::collections::HashMap;
+
+use orm_query::{Dialect, Result};
+
+use super::folder::{Direction, Folder, Migration};
+use super::history::{Foreign, ForeignRow, Kind, Record};
+use super::invalid;
+
+/// Where one migration stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum State {
+    /// It ran, and its file is as it was.
+    Applied,
+    /// It has yet to run.
+    Pending,
+    /// It has yet to run, but a later one already has.
+    OutOfOrder,
+    /// It ran, and its file has changed since.
+    Edited,
+    /// It ran, and the folder no longer has it.
+    Missing,
+    /// Part of it ran, and the rest can be resumed.
+    PartlyApplied,
+    /// Part of it was undone.
+    PartlyReverted,
+    /// sqlx recorded a failure, and not how far it got.
+    Failed,
+}
+
+/// A migration of the folder, of the history, or of both.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Entry<'a> {
+    pub name: String,
+    pub state: State,
+    pub migration: Option<&'a Migration>,
+    /// From our table, or else made from `foreign`.
+    pub record: Option<Record>,
+    /// Whether `record` is known only from `foreign`, and so has yet to be copied to our table.
+    pub is_inherited: bool,
+    pub foreign: Vec<ForeignRow>,
+}
+
+/// The folder's migrations in order, then those that only the history has.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Comparison<'a> {
+    pub entries: Vec<Entry<'a>>,
+}
+
+impl<'a> Comparison<'a> {
+    /// Fails if a migration has no SQL for this back end.
+    pub fn new(folder: &'a Folder, dialect: Dialect, records: &[Record], foreign: &[ForeignRow]) -> Result<Self> {
+        let ours = || records.iter().filter(|record| record.kind == Kind::Sql);
+        let mut unmatched: HashMap<&str, &Record> = ours().map(|record| (record.name.as_str(), record)).collect();
+        let mut last_position = ours().map(|record| record.position).max().unwrap_or_default();
+        let mut entries = Vec::new();
+        for migration in &folder.migrations {
+            let name = migration.name.clone();
+            let checksum = migration.checksum(Direction::Up, dialect)?;
+            let versions = Foreign::ALL.map(|tool| (tool, tool.version_of(migration)));
+            let is_it = |row: &&ForeignRow| {
+                versions.iter().any(|(tool, version)| *tool == row.tool && version.as_ref() == Some(&row.version))
+            };
+            let foreign: Vec<ForeignRow> = foreign.iter().filter(is_it).cloned().collect();
+            let (state, record, is_inherited) = match (unmatched.remove(name.as_str()), foreign.first()) {
+                (Some(record), _) => (recorded_state(record, &checksum), Some(record.clone()), false),
+                (None, Some(row)) => {
+                    last_position = last_position.saturating_add(1);
+                    let (name, applied_at) = (name.clone(), row.applied_at.clone());
+                    let record =
+                        Record { kind: Kind::Sql, name, checksum, position: last_position, applied_at, progress: None };
+                    (inherited_state(row, migration, dialect), Some(record), true)
+                }
+                (None, None) => (State::Pending, None, false),
+            };
+            entries.push(Entry { name, state, migration: Some(migration), record, is_inherited, foreign });
+        }
+        let newest_applied = entries.iter().rposition(|entry| entry.record.is_some()).unwrap_or_default();
+        for entry in entries.iter_mut().take(newest_applied).filter(|entry| entry.state == State::Pending) {
+            entry.state = State::OutOfOrder;
+        }
+        entries.extend(ours().filter(|record| unmatched.contains_key(record.name.as_str())).map(|record| Entry {
+            name: record.name.clone(),
+            state: State::Missing,
+            migration: None,
+            record: Some(record.clone()),
+            is_inherited: false,
+            foreign: Vec::new(),
+        }));
+        Ok(Comparison { entries })
+    }
+
+    /// The position for the next migration to be applied.
+    pub fn next_position(&self) -> i64 {
+        let positions = self.entries.iter().filter_map(|entry| Some(entry.record.as_ref()?.position));
+        positions.max().unwrap_or_default().saturating_add(1)
+    }
+
+    /// What is left to apply, in order. One that is half done comes first.
+    pub fn pending(&self) -> impl Iterator<Item = &Entry<'a>> {
+        let in_states = |states: &'static [State]| self.entries.iter().filter(|entry| states.contains(&entry.state));
+        in_states(&[State::PartlyApplied]).chain(in_states(&[State::Pending, State::OutOfOrder]))
+    }
+
+    /// Fails, naming each one, if any migration is in a state that needs a person, other than those `allowed`.
+    pub fn require_consistent(&self, allowed: &[State]) -> Result<()> {
+        let troubled = self.entries.iter().filter(|entry| !allowed.contains(&entry.state));
+        match troubled.filter_map(Entry::problem).collect::<Vec<_>>().as_slice() {
+            [] => Ok(()),
+            [problem] => Err(invalid(problem.clone())),
+            many => {
+                Err(invalid(format!("the migrations do not match this database's history:\n  {}", many.join("\n  "))))
+            }
+        }
+    }
+}
+
+impl Entry<'_> {
+    /// What is wrong and what to do about it, if it needs a person.
+    pub fn problem(&self) -> Option<String> {
+        let name = &self.name;
+        let resolve = format!("`orm migrate resolve {name}");
+        Some(match self.state {
+            State::Applied | State::Pending | State::PartlyApplied => return None,
+            State::Edited => format!(
+                "migration {name} was edited after it was applied: restore it and put the change in a new migration, \
+                 or accept the file as it is with {resolve} --applied`"
+            ),
+            State::Missing => format!(
+                "migration {name} was applied but is missing from the migrations: restore it, or forget it with \
+                 {resolve} --not-applied`"
+            ),
+            State::OutOfOrder => format!(
+                "migration {name} is out of order, as a later one was already applied: give it a later version, or \
+                 apply it with --allow-out-of-order (`allow_out_of_order` in Rust)"
+            ),
+            State::PartlyReverted => format!("migration {name} is partly undone: finish with `orm migrate down`"),
+            State::Failed => format!(
+                "migration {name} failed part of the way under sqlx: finish or undo it by hand, then say which with \
+                 {resolve} --applied` or `--not-applied`"
+            ),
+        })
+    }
+}
+
+fn recorded_state(record: &Record, checksum: &str) -> State {
+    match record.progress.as_ref().map(|progress| progress.direction) {
+        Some(Direction::Up) => State::PartlyApplied,
+        Some(Direction::Down) => State::PartlyReverted,
+        None if record.checksum == checksum => State::Applied,
+        None => State::Edited,
+    }
+}
+
+fn inherited_state(row: &ForeignRow, migration: &Migration, dialect: Dialect) -> State {
+    match &row.checksum {
+        _ if !row.succeeded => State::Failed,
+        Some(recorded) if !migration.matches_sqlx_checksum(dialect, recorded) => State::Edited,
+        _ => State::Applied,
+    }
+}

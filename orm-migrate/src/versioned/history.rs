@@ -1,0 +1,288 @@
+//! The history table, and the tables in which sqlx and Diesel keep theirs.
+
+use orm_query::{Dialect, Result, RowReader, Sql, Value};
+
+use super::folder::{Direction, Migration};
+use super::invalid;
+
+/// Where a database records the migrations that it has had.
+pub const HISTORY_TABLE: &str = "_orm_migrations";
+
+const COLUMNS: [&str; 9] =
+    ["kind", "name", "checksum", "position", "applied_at", "state", "statements_done", "done_checksum", "in_doubt"];
+
+/// What sort of migration a row records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// One of the folder's.
+    Sql,
+    /// A function of the application's.
+    Data,
+}
+
+impl Kind {
+    fn stored(self) -> &'static str {
+        if self == Kind::Sql { "sql" } else { "data" }
+    }
+}
+
+/// A row of the history table.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub struct Record {
+    pub kind: Kind,
+    pub name: String,
+    /// Of the SQL that was applied. Empty for a data migration.
+    pub checksum: String,
+    /// Rises in the order in which migrations of this kind were applied.
+    pub position: i64,
+    /// RFC 3339, in UTC.
+    pub applied_at: String,
+    /// Present while only part of a file has run.
+    pub progress: Option<Progress>,
+}
+
+/// How far a file got that could not run in one transaction.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub struct Progress {
+    pub direction: Direction,
+    pub done: usize,
+    /// Of the statements that are done.
+    pub checksum: String,
+    /// The next statement was sent, and nobody saw how it ended.
+    pub in_doubt: bool,
+}
+
+impl Record {
+    /// Reads a row of [`HistoryTable::select`]. A kind from a later version gives `None`.
+    pub fn read(row: &mut RowReader<'_>) -> Result<Option<Record>> {
+        let kind: String = row.read()?;
+        let Some(kind) = [Kind::Sql, Kind::Data].into_iter().find(|known| known.stored() == kind) else {
+            return Ok(None);
+        };
+        let (name, checksum, position, applied_at) = (row.read::<String>()?, row.read()?, row.read()?, row.read()?);
+        let direction = match row.read::<String>()?.as_str() {
+            "applied" => None,
+            "applying" => Some(Direction::Up),
+            "reverting" => Some(Direction::Down),
+            other => {
+                return Err(invalid(format!("{HISTORY_TABLE} gives migration {name} the unknown state `{other}`")));
+            }
+        };
+        let done = usize::try_from(row.read::<i64>()?).unwrap_or_default();
+        let (done_checksum, in_doubt) = (row.read()?, row.read::<i64>()? != 0);
+        let progress = direction.map(|direction| Progress { direction, done, checksum: done_checksum, in_doubt });
+        Ok(Some(Record { kind, name, checksum, position, applied_at, progress }))
+    }
+
+    fn values(&self) -> Vec<Value<'static>> {
+        let text = |text: &str| Value::Text(text.to_owned().into());
+        let progress = self.progress.as_ref();
+        let state = match progress.map(|progress| progress.direction) {
+            None => "applied",
+            Some(Direction::Up) => "applying",
+            Some(Direction::Down) => "reverting",
+        };
+        vec![
+            text(self.kind.stored()),
+            text(&self.name),
+            text(&self.checksum),
+            Value::Int(self.position),
+            text(&self.applied_at),
+            text(state),
+            Value::Int(progress.and_then(|progress| progress.done.try_into().ok()).unwrap_or_default()),
+            text(progress.map_or("", |progress| &progress.checksum)),
+            Value::Int(progress.is_some_and(|progress| progress.in_doubt).into()),
+        ]
+    }
+}
+
+/// Another tool that may have migrated the database.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Foreign {
+    Sqlx,
+    Diesel,
+}
+
+/// A row of another tool's history.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct ForeignRow {
+    pub tool: Foreign,
+    pub version: String,
+    pub applied_at: String,
+    pub succeeded: bool,
+    /// Diesel keeps none.
+    pub checksum: Option<Vec<u8>>,
+}
+
+impl Foreign {
+    /// Both of them.
+    pub const ALL: [Foreign; 2] = [Foreign::Sqlx, Foreign::Diesel];
+
+    /// The name of its history table.
+    pub fn table(self) -> &'static str {
+        if self == Foreign::Sqlx { "_sqlx_migrations" } else { "__diesel_schema_migrations" }
+    }
+
+    /// The version under which it would record `migration`.
+    pub(super) fn version_of(self, migration: &Migration) -> Option<String> {
+        match self {
+            Foreign::Sqlx => migration.version().parse::<i64>().ok().map(|number| number.to_string()),
+            Foreign::Diesel => Some(migration.version().replace('-', "")),
+        }
+    }
+}
+
+impl ForeignRow {
+    /// Reads a row of [`HistoryTable::select_foreign`].
+    pub fn read(row: &mut RowReader<'_>) -> Result<ForeignRow> {
+        let (version, time) = (row.read()?, row.read::<Option<String>>()?.unwrap_or_default());
+        let applied_at = format!("{:.19}Z", time.replace(' ', "T"));
+        Ok(if row.remaining() == 0 {
+            ForeignRow { tool: Foreign::Diesel, version, applied_at, succeeded: true, checksum: None }
+        } else {
+            let (succeeded, checksum) = (row.read::<i64>()? != 0, Some(row.read()?));
+            ForeignRow { tool: Foreign::Sqlx, version, applied_at, succeeded, checksum }
+        })
+    }
+}
+
+/// Statements about the history of one database.
+#[derive(Clone, Debug)]
+pub struct HistoryTable {
+    dialect: Dialect,
+    /// Named in every statement, because a migration may change the search path or the current database.
+    namespace: String,
+}
+
+impl HistoryTable {
+    /// `namespace` is the result of [`HistoryTable::namespace_query`].
+    pub fn new(dialect: Dialect, namespace: String) -> Self {
+        Self { dialect, namespace }
+    }
+
+    /// Gives the schema or database in which tables are created, or NULL.
+    pub fn namespace_query(dialect: Dialect) -> Sql<'static> {
+        let text = match dialect {
+            Dialect::Sqlite => "SELECT 'main'",
+            Dialect::Postgres => "SELECT CAST(current_schema() AS text)",
+            _ => "SELECT DATABASE()",
+        };
+        Sql::new(text, Vec::new())
+    }
+
+    /// Gives the name of every table beside the history table.
+    pub fn tables_query(&self) -> Sql<'static> {
+        let namespace = vec![Value::Text(self.namespace.clone().into())];
+        match self.dialect {
+            Dialect::Sqlite => Sql::new("SELECT name FROM sqlite_master WHERE type = 'table'", Vec::new()),
+            Dialect::Postgres => {
+                Sql::new("SELECT CAST(tablename AS text) FROM pg_catalog.pg_tables WHERE schemaname = $1", namespace)
+            }
+            _ => Sql::new(
+                "SELECT CAST(table_name AS CHAR) FROM information_schema.tables WHERE table_schema = ?",
+                namespace,
+            ),
+        }
+    }
+
+    fn qualified(&self, table: &str) -> String {
+        format!("{}.{}", self.dialect.quote(&self.namespace), self.dialect.quote(table))
+    }
+
+    fn columns(&self) -> [String; 9] {
+        COLUMNS.map(|column| self.dialect.quote(column))
+    }
+
+    fn placeholder(&self, number: usize) -> String {
+        if self.dialect == Dialect::Postgres { format!("${number}") } else { "?".to_owned() }
+    }
+
+    fn as_text(&self, column: &str) -> String {
+        format!("CAST({column} AS {})", if self.dialect.is_mysql_family() { "CHAR" } else { "text" })
+    }
+
+    /// Creates the table, unless it exists.
+    pub fn create(&self) -> String {
+        let types = [
+            "VARCHAR(16)",
+            "VARCHAR(255)",
+            "VARCHAR(64)",
+            "BIGINT",
+            "VARCHAR(32)",
+            "VARCHAR(16)",
+            "BIGINT",
+            "VARCHAR(64)",
+            "SMALLINT",
+        ];
+        let columns: String = self
+            .columns()
+            .iter()
+            .zip(types)
+            .map(|(column, sql_type)| format!("{column} {sql_type} NOT NULL, "))
+            .collect();
+        let options =
+            if self.dialect.is_mysql_family() { " ENGINE=InnoDB CHARSET=utf8mb4 COLLATE=utf8mb4_bin" } else { "" };
+        format!(
+            "CREATE TABLE IF NOT EXISTS {} ({columns}PRIMARY KEY (kind, name)){options}",
+            self.qualified(HISTORY_TABLE)
+        )
+    }
+
+    /// Every row, oldest first.
+    pub fn select(&self) -> Sql<'static> {
+        let (columns, table) = (self.columns().join(", "), self.qualified(HISTORY_TABLE));
+        Sql::new(format!("SELECT {columns} FROM {table} ORDER BY 4, 2"), Vec::new())
+    }
+
+    /// Adds a row, and fails if the migration has one.
+    pub fn insert(&self, record: &Record) -> Sql<'static> {
+        let placeholders: Vec<String> = (1..=COLUMNS.len()).map(|number| self.placeholder(number)).collect();
+        let (columns, table) = (self.columns().join(", "), self.qualified(HISTORY_TABLE));
+        Sql::new(format!("INSERT INTO {table} ({columns}) VALUES ({})", placeholders.join(", ")), record.values())
+    }
+
+    /// Adds a row, or replaces the one that the migration has.
+    pub fn save(&self, record: &Record) -> Sql<'static> {
+        let mysql = self.dialect.is_mysql_family();
+        let set = |column: &String| {
+            if mysql { format!("{column} = VALUES({column})") } else { format!("{column} = excluded.{column}") }
+        };
+        let sets: Vec<String> = self.columns().iter().skip(2).map(set).collect();
+        let conflict = if mysql { "ON DUPLICATE KEY UPDATE" } else { "ON CONFLICT (kind, name) DO UPDATE SET" };
+        let insert = self.insert(record);
+        Sql::new(format!("{} {conflict} {}", insert.text, sets.join(", ")), insert.params)
+    }
+
+    /// Removes a migration's row.
+    pub fn delete(&self, kind: Kind, name: &str) -> Sql<'static> {
+        let (table, first, second) = (self.qualified(HISTORY_TABLE), self.placeholder(1), self.placeholder(2));
+        let values = vec![Value::Text(kind.stored().into()), Value::Text(name.to_owned().into())];
+        Sql::new(format!("DELETE FROM {table} WHERE kind = {first} AND name = {second}"), values)
+    }
+
+    /// Every row of another tool's history.
+    pub fn select_foreign(&self, tool: Foreign) -> Sql<'static> {
+        let columns = match tool {
+            Foreign::Sqlx => format!("{}, CASE WHEN success THEN 1 ELSE 0 END, checksum", self.as_text("installed_on")),
+            Foreign::Diesel => self.as_text("run_on"),
+        };
+        Sql::new(
+            format!("SELECT {}, {columns} FROM {}", self.as_text("version"), self.qualified(tool.table())),
+            Vec::new(),
+        )
+    }
+
+    /// Removes a row of another tool's history.
+    pub fn delete_foreign(&self, row: &ForeignRow) -> Sql<'static> {
+        let version = match (row.tool, row.version.parse()) {
+            (Foreign::Sqlx, Ok(number)) => Value::Int(number),
+            _ => Value::Text(row.version.clone().into()),
+        };
+        let table = self.qualified(row.tool.table());
+        Sql::new(format!("DELETE FROM {table} WHERE version = {}", self.placeholder(1)), vec![version])
+    }
+}
