@@ -1,6 +1,8 @@
 //! The macros of orm. Use them through the `orm` crate, which documents them.
 
+mod data_migration;
 mod field;
+mod migrations;
 mod schema;
 
 use proc_macro::TokenStream;
@@ -15,4 +17,16 @@ pub fn schema(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Field, attributes(orm))]
 pub fn derive_field(input: TokenStream) -> TokenStream {
     field::derive(input.into()).into()
+}
+
+/// The folder's layout is described in `docs/migrations.md`.
+#[proc_macro]
+pub fn migrations(input: TokenStream) -> TokenStream {
+    migrations::expand(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// `docs/migrations.md` says more.
+#[proc_macro_attribute]
+pub fn data_migration(arguments: TokenStream, function: TokenStream) -> TokenStream {
+    data_migration::expand(arguments.into(), function.into()).into()
 }

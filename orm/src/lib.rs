@@ -30,5 +30,9 @@ pub use {jiff, rust_decimal, rust_decimal::Decimal, serde, serde_json, uuid, uui
 
 #[doc = include_str!("doc/field.md")]
 pub use orm_macros::Field;
+#[doc = include_str!("doc/data_migration.md")]
+pub use orm_macros::data_migration;
+#[doc = include_str!("doc/migrations.md")]
+pub use orm_macros::migrations;
 #[doc = include_str!("doc/schema.md")]
 pub use orm_macros::schema;

@@ -48,7 +48,15 @@ pub fn require_one(set: &[bool], out: &mut RowWriter<'_>) {
     }
 }
 
+pub use inventory;
+
+pub use crate::migrate::data::DataMigration;
 pub use crate::url::redact_url;
+
+/// What the `orm` command calls.
+pub mod cli {
+    pub use crate::migrate::cli::*;
+}
 
 /// Runs hand-written SQL as it stands, outside any transaction, on a connection that is closed afterwards.
 pub async fn run_script(db: &crate::Db, script: &str) -> crate::Result<()> {

@@ -27,8 +27,8 @@ impl fmt::Debug for Schema {
     }
 }
 
-/// One model of `schemas` and of every block that their `extern` entities come from.
-pub(crate) fn link(schemas: &[&Schema]) -> Result<Model> {
+/// `schemas`, and every block that their `extern` entities come from.
+pub(crate) fn blocks<'a>(schemas: &[&'a Schema]) -> Vec<&'a Schema> {
     let mut blocks: Vec<&Schema> = Vec::new();
     let mut pending: Vec<&Schema> = schemas.iter().rev().copied().collect();
     while let Some(schema) = pending.pop() {
@@ -37,6 +37,12 @@ pub(crate) fn link(schemas: &[&Schema]) -> Result<Model> {
             pending.extend(schema.externs.iter().map(|declaring| declaring()));
         }
     }
+    blocks
+}
+
+/// One model of all their [`blocks`].
+pub(crate) fn link(schemas: &[&Schema]) -> Result<Model> {
+    let blocks = blocks(schemas);
     let models: Result<Vec<_>, _> = blocks.iter().map(|block| orm_schema::parse(block.text).into_result()).collect();
     models.and_then(|models| orm_schema::link(models).into_result()).map_err(|errors| {
         let problems: Vec<String> = errors.0.iter().map(ToString::to_string).collect();

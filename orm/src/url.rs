@@ -99,7 +99,7 @@ impl Url {
         url
     }
 
-    fn parameter(&self, name: &str) -> Option<&str> {
+    pub fn parameter(&self, name: &str) -> Option<&str> {
         self.parameters.iter().rfind(|(given, _)| given == name).map(|(_, value)| value.as_str())
     }
 

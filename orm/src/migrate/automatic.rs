@@ -25,7 +25,7 @@ pub(crate) async fn migrate_model(db: &Db, model: &Model, options: &MigrateOptio
     migrated
 }
 
-async fn plan(tx: &mut Tx, wanted: Catalog) -> Result<(Plan, Vec<Probe>)> {
+pub(super) async fn changes(tx: &mut Tx, wanted: Catalog) -> Result<Changes> {
     let live = inspect(tx).await?;
     let mut spellings = Spellings::default();
     let mut changes = orm_migrate::diff(&live, wanted.clone(), &mut spellings);
@@ -33,7 +33,11 @@ async fn plan(tx: &mut Tx, wanted: Catalog) -> Result<(Plan, Vec<Probe>)> {
         spelling::settle(tx, &mut spellings).await?;
         changes = orm_migrate::diff(&live, wanted, &mut spellings);
     }
-    let Changes { steps, probes, notes } = changes;
+    Ok(changes)
+}
+
+async fn plan(tx: &mut Tx, wanted: Catalog) -> Result<(Plan, Vec<Probe>)> {
+    let Changes { steps, probes, notes } = changes(tx, wanted).await?;
     let problems = guard::judge(tx, &probes).await?;
     Ok((Plan { steps: steps.into_iter().map(Step).collect(), problems, notes }, probes))
 }

@@ -1,7 +1,10 @@
 //! Bringing a database up to date: [`Db::plan`], [`Db::migrate`], and what they take and give.
 
 mod automatic;
+pub(crate) mod cli;
+pub(crate) mod data;
 mod guard;
+mod history;
 mod inspect;
 mod lock;
 mod options;
@@ -9,6 +12,7 @@ mod plan;
 mod session;
 mod source;
 mod spelling;
+mod versioned;
 
 pub(crate) use automatic::{migrate_model, plan_model};
 pub(crate) use inspect::inspect;
@@ -18,6 +22,7 @@ pub use plan::{Plan, Problem, Step};
 pub(crate) use session::Session;
 pub use source::Migratable;
 use source::Target;
+pub use versioned::Migrations;
 
 use crate::{Db, Result};
 
@@ -42,9 +47,12 @@ impl Db {
     pub fn plan(&self, target: impl Migratable) -> impl Future<Output = Result<Plan>> + Send {
         let target = target.into_target();
         async move {
-            match target {
-                Target::Model(model) => Box::pin(plan_model(self, &model?)).await,
-            }
+            let (mut plan, scope) = match target {
+                Target::Model(model, scope) => (Box::pin(plan_model(self, &model?)).await?, scope),
+                Target::Versioned(migrations) => (Box::pin(versioned::plan(self, &migrations)).await?, migrations.data),
+            };
+            plan.steps.extend(Box::pin(data::pending(self, &scope)).await?.iter().map(|pending| pending.step()));
+            Ok(plan)
         }
     }
 
@@ -71,9 +79,14 @@ impl Db {
     ) -> impl Future<Output = Result<Plan>> + Send {
         let target = target.into_target();
         async move {
-            match target {
-                Target::Model(model) => Box::pin(migrate_model(self, &model?, &options)).await,
-            }
+            let (mut plan, scope) = match target {
+                Target::Model(model, scope) => (Box::pin(migrate_model(self, &model?, &options)).await?, scope),
+                Target::Versioned(migrations) => {
+                    (Box::pin(versioned::apply(self, &migrations, &options)).await?, migrations.data)
+                }
+            };
+            plan.steps.extend(Box::pin(data::run(self, &scope, &options)).await?);
+            Ok(plan)
         }
     }
 }

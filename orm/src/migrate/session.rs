@@ -64,19 +64,18 @@ impl Session {
 
     /// Starts a transaction for DDL, where DDL can be in one.
     pub async fn begin(&mut self) -> Result<()> {
-        match self.tx.dialect() {
-            Dialect::Sqlite => {
-                // Inside a transaction the pragma does nothing.
-                self.tx.batch("PRAGMA foreign_keys = OFF").await?;
-                let begun = within(Some(self.wait_timeout), self.tx.begin()).await;
-                begun.unwrap_or_else(|| Err(lock::still_held(self.wait_timeout)))
-            }
-            Dialect::Postgres => {
-                self.tx.begin().await?;
-                self.limit_lock_waits().await
-            }
-            _ => Ok(()),
+        if self.tx.dialect() == Dialect::Sqlite {
+            // Inside a transaction the pragma does nothing.
+            self.tx.batch("PRAGMA foreign_keys = OFF").await?;
         }
+        if self.tx.dialect().is_mysql_family() { Ok(()) } else { self.begin_for_rows().await }
+    }
+
+    /// Starts a transaction on every back end, and leaves foreign keys on.
+    pub async fn begin_for_rows(&mut self) -> Result<()> {
+        let begun = within(Some(self.wait_timeout), self.tx.begin()).await;
+        begun.unwrap_or_else(|| Err(lock::still_held(self.wait_timeout)))?;
+        if self.tx.dialect() == Dialect::Postgres { self.limit_lock_waits().await } else { Ok(()) }
     }
 
     /// As [`lock`](Self::lock) and [`begin`](Self::begin), for work of one transaction. It needs no second connection.

@@ -2,14 +2,17 @@
 
 use orm_schema::Model;
 
+use super::Migrations;
+use super::data::Scope;
 use crate::{Result, Schema, schema};
 
-/// What [`Db::migrate`](crate::Db::migrate) takes: `&SCHEMA`, or several as in `[&auth::SCHEMA, &blog::SCHEMA]`.
+/// What [`Db::migrate`](crate::Db::migrate) takes: `&SCHEMA`, several as in `[&auth::SCHEMA, &blog::SCHEMA]`, or
+/// versioned [`Migrations`].
 ///
 /// The blocks that their `extern` entities come from are migrated too. This trait cannot be implemented elsewhere.
 #[diagnostic::on_unimplemented(
     message = "a database cannot be migrated to `{Self}`",
-    label = "expected `&SCHEMA`, or a list such as `[&auth::SCHEMA, &blog::SCHEMA]`"
+    label = "expected `&SCHEMA`, a list such as `[&auth::SCHEMA, &blog::SCHEMA]`, or `orm::migrations!(…)`"
 )]
 pub trait Migratable {
     #[doc(hidden)]
@@ -18,7 +21,8 @@ pub trait Migratable {
 
 /// No other crate can name this, which seals the trait.
 pub enum Target {
-    Model(Result<Model>),
+    Model(Result<Model>, Scope),
+    Versioned(Migrations),
 }
 
 impl Migratable for Target {
@@ -29,7 +33,7 @@ impl Migratable for Target {
 
 impl Migratable for &[&Schema] {
     fn into_target(self) -> Target {
-        Target::Model(schema::link(self))
+        Target::Model(schema::link(self), Scope::of(self))
     }
 }
 
@@ -54,5 +58,17 @@ impl<const N: usize> Migratable for &[&Schema; N] {
 impl Migratable for Vec<&Schema> {
     fn into_target(self) -> Target {
         self.as_slice().into_target()
+    }
+}
+
+impl Migratable for Migrations {
+    fn into_target(self) -> Target {
+        Target::Versioned(self)
+    }
+}
+
+impl Migratable for &Migrations {
+    fn into_target(self) -> Target {
+        self.clone().into_target()
     }
 }

@@ -1,0 +1,387 @@
+//! Running one SQL file after another, and keeping the history true whatever happens.
+
+use std::time::Instant;
+
+use orm_migrate::versioned::{
+    self, Action, Direction, Entry, Folder, ForeignRow, Item, Kind, Record, Script, Segment, Statement,
+};
+use orm_migrate::{Severity, StepKind};
+use orm_query::Sql;
+
+use super::judge;
+use super::rebuild::Rebuild;
+use super::record::{inherit, save_all};
+use crate::migrate::history::History;
+use crate::migrate::plan::bullets;
+use crate::migrate::{MigrateOptions, Plan, Problem, Progress, Session, Step, guard, session};
+use crate::{Db, Dialect, Error, ErrorKind, Result};
+
+/// One file to run.
+pub(super) struct Job {
+    pub script: Script,
+    direction: Direction,
+    /// The migration's row while it is fully applied.
+    applied: Record,
+    /// How far an earlier run got.
+    resumed: Option<versioned::Progress>,
+    /// Whether its statements must be judged by their look, since nobody wrote guards for them.
+    is_hand_written: bool,
+    foreign: Vec<ForeignRow>,
+}
+
+impl Job {
+    pub fn new(entry: &Entry, direction: Direction, script: Script, applied: Record) -> Result<Job> {
+        let resumed = entry.record.as_ref().and_then(|record| record.progress.clone());
+        if let Some(progress) =
+            resumed.as_ref().filter(|progress| script.checksum_of_first(progress.done) != progress.checksum)
+        {
+            let message = format!(
+                "migration {0} stopped after {1} statements of {2}, and those were edited since: restore them, or finish \
+                 or undo it by hand and say which with `orm migrate resolve {0} --applied` or `--not-applied`",
+                entry.name, progress.done, script.path
+            );
+            return Err(Error::new(ErrorKind::Migration, message));
+        }
+        let is_hand_written = entry.migration.is_some_and(|migration| !migration.is_generated());
+        let applied = Record { progress: None, ..applied };
+        Ok(Job { script, direction, applied, resumed, is_hand_written, foreign: entry.foreign.clone() })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.applied.name
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.applied.kind
+    }
+
+    fn done(&self) -> usize {
+        self.resumed.as_ref().map_or(0, |progress| progress.done)
+    }
+
+    pub fn step(&self) -> Step {
+        let (verb, kind) = match self.direction {
+            Direction::Up if self.resumed.is_some() => ("resume", StepKind::Alter),
+            Direction::Up => ("apply", StepKind::Create),
+            Direction::Down => ("undo", StepKind::Drop),
+        };
+        let sql = self.script.statements().skip(self.done()).map(|statement| statement.sql.clone()).collect();
+        let rebuilds = self.script.statements().any(Statement::needs_foreign_keys_off).then(String::new);
+        Step(orm_migrate::Step {
+            summary: format!("{verb} {}", self.name()),
+            sql,
+            kind,
+            rebuilds,
+            ..Default::default()
+        })
+    }
+
+    /// What its first guards would find now, and what undoing would destroy.
+    pub async fn foresee(&self, db: &Db) -> Result<Vec<Problem>> {
+        let mut tx = session::onlooker(db).await?;
+        let problems = self.problems_at_start(&mut tx).await;
+        tx.rollback().await;
+        problems
+    }
+
+    async fn problems_at_start(&self, tx: &mut crate::Tx) -> Result<Vec<Problem>> {
+        let mut problems = Vec::new();
+        for guard in self.script.opening_guards(self.done()) {
+            problems.extend(judge::guard(tx, guard).await?);
+        }
+        if self.direction == Direction::Down {
+            problems.extend(judge::losses(tx, &self.script, self.done(), self.is_hand_written).await?);
+        }
+        problems.retain(|problem| !(self.script.allows_data_loss && problem.is_data_loss()));
+        Ok(problems)
+    }
+
+    /// The row that says that `done` statements have run, if there is one.
+    fn record_at(&self, done: usize, in_doubt: bool) -> Option<Record> {
+        if done == 0 && !in_doubt {
+            return (self.direction == Direction::Down).then(|| self.applied.clone());
+        }
+        let checksum = self.script.checksum_of_first(done);
+        let progress = versioned::Progress { direction: self.direction, done, checksum, in_doubt };
+        Some(Record { progress: Some(progress), ..self.applied.clone() })
+    }
+}
+
+/// Takes the lock, and runs the jobs that `choose` finds in the history as it is then.
+pub(super) async fn run_jobs(
+    session: &mut Session,
+    folder: &Folder,
+    options: &MigrateOptions,
+    choose: impl Fn(&History) -> Result<Vec<Job>>,
+) -> Result<Plan> {
+    session.lock().await?;
+    // The SQL may set anything on its connection.
+    session.discard();
+    let mut plan = Plan::default();
+    'choose: loop {
+        session.begin().await?;
+        let mut history = History::read(session.tx()).await?;
+        let inherited = inherit(&history, folder)?;
+        if !inherited.is_empty() {
+            save_all(session, &history, inherited).await?;
+            continue;
+        }
+        let jobs = choose(&history)?;
+        if !jobs.is_empty() {
+            history.ensure_table(session.tx()).await?;
+        }
+        session.commit().await?;
+
+        let total = plan.steps.len() + jobs.len();
+        for job in &jobs {
+            let step = job.step();
+            let progress = Progress { step: &step, number: plan.steps.len() + 1, total, elapsed: None };
+            options.report(progress);
+            let started = Instant::now();
+            let mut run = Run::new(session, &mut history, job, options);
+            match run.all().await {
+                Ok(Ending::Finished) => plan.problems.append(&mut run.consented),
+                Ok(Ending::Overtaken) => continue 'choose,
+                Err(error) => return Err(run.explain(error, &plan.steps).await),
+            }
+            options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
+            plan.steps.push(step);
+        }
+        return Ok(plan);
+    }
+}
+
+enum Ending {
+    Finished,
+    /// SQLite's lock ends with each transaction, and another process got in between.
+    Overtaken,
+}
+
+struct Run<'a> {
+    session: &'a mut Session,
+    history: &'a mut History,
+    job: &'a Job,
+    allows_data_loss: bool,
+    /// Statements whose effect is committed.
+    done: usize,
+    /// Whether nobody knows what became of the next statement.
+    in_doubt: bool,
+    current: Option<&'a Item>,
+    consented: Vec<Problem>,
+}
+
+impl<'a> Run<'a> {
+    fn new(session: &'a mut Session, history: &'a mut History, job: &'a Job, options: &MigrateOptions) -> Self {
+        Run {
+            allows_data_loss: options.allows_data_loss || job.script.allows_data_loss,
+            done: job.done(),
+            in_doubt: job.resumed.as_ref().is_some_and(|progress| progress.in_doubt),
+            current: None,
+            consented: Vec::new(),
+            session,
+            history,
+            job,
+        }
+    }
+
+    fn dialect(&mut self) -> Dialect {
+        self.session.tx().dialect()
+    }
+
+    async fn all(&mut self) -> Result<Ending> {
+        let script = &self.job.script;
+        for statement in script.statements().take(self.done) {
+            if statement.sets_session() {
+                self.session.tx().batch(&statement.sql).await?;
+            }
+        }
+        let without_foreign_keys = script.statements().any(Statement::needs_foreign_keys_off);
+        let segments = script.segments_after(self.done);
+        for (index, segment) in segments.iter().enumerate() {
+            self.current = None;
+            self.session.confirm_lock().await?;
+            if without_foreign_keys {
+                self.session.begin().await?
+            } else {
+                self.session.begin_for_rows().await?
+            }
+            if self.is_overtaken().await? {
+                self.session.rollback().await;
+                return Ok(Ending::Overtaken);
+            }
+            // An earlier run may have destroyed it already, in which case there is nothing left to count.
+            if index == 0 && !self.in_doubt {
+                let problems = self.job.problems_at_start(self.session.tx()).await?;
+                self.refuse_or_accept(problems)?;
+            }
+            let skipped = if index == 0 { script.opening_guards(self.done).count() } else { 0 };
+            let segment = Segment { items: segment.items.get(skipped..).unwrap_or_default(), ..*segment };
+            if segment.in_transaction {
+                self.in_transaction(segment, without_foreign_keys).await?;
+            } else {
+                self.outside_transaction(segment).await?;
+            }
+            let done = self.done + segment.statements().count();
+            // Guards alone are no progress, and settle no doubt about the statement after them.
+            let has_advanced = done > self.done;
+            if index + 1 == segments.len() {
+                self.finish().await?;
+            } else if has_advanced {
+                self.save(done, false).await?;
+            }
+            self.session.commit().await?;
+            (self.done, self.in_doubt) = (done, self.in_doubt && !has_advanced);
+        }
+        Ok(Ending::Finished)
+    }
+
+    async fn is_overtaken(&mut self) -> Result<bool> {
+        if self.dialect() != Dialect::Sqlite {
+            return Ok(false);
+        }
+        self.history.refresh(self.session.tx()).await?;
+        let progress = |record: Option<&Record>| record.map(|record| record.progress.clone());
+        let expected = self.job.record_at(self.done, self.in_doubt);
+        Ok(progress(self.history.find(Kind::Sql, self.job.name())) != progress(expected.as_ref()))
+    }
+
+    fn refuse_or_accept(&mut self, problems: Vec<Problem>) -> Result<()> {
+        let standing: Vec<&Problem> =
+            problems.iter().filter(|one| !(self.allows_data_loss && one.is_data_loss())).collect();
+        let (kind, why) =
+            match standing.iter().map(|problem| problem.0.severity).min_by_key(|&one| one == Severity::Loss) {
+                Some(Severity::Loss) => (ErrorKind::DataLoss, "it would lose data"),
+                Some(Severity::Impossible) => (ErrorKind::Migration, "it cannot succeed on these rows"),
+                None => {
+                    self.consented.extend(problems);
+                    return Ok(());
+                }
+            };
+        Err(Error::new(kind, format!("{why}:{}", bullets(standing))))
+    }
+
+    async fn in_transaction(&mut self, segment: Segment<'a>, without_foreign_keys: bool) -> Result<()> {
+        let orphans = if without_foreign_keys { guard::orphans_before(self.session.tx()).await? } else { None };
+        let mut rebuild = None;
+        for item in segment.items {
+            self.current = Some(item);
+            let tx = self.session.tx();
+            let problems = match &item.action {
+                Action::Run(statement) => tx.batch(&statement.sql).await.map(|()| Vec::new())?,
+                Action::Guard(guard) => judge::guard(tx, guard).await?,
+                Action::BeginRebuild { table, columns } => {
+                    rebuild = Some(Rebuild::begin(tx, table, columns).await?);
+                    Vec::new()
+                }
+                Action::EndRebuild => match rebuild.take() {
+                    Some(rebuild) => rebuild.end(tx).await?,
+                    None => Vec::new(),
+                },
+            };
+            self.refuse_or_accept(problems)?;
+        }
+        self.current = None;
+        match orphans {
+            Some(before) => guard::check_orphans(self.session.tx(), before).await,
+            None => Ok(()),
+        }
+    }
+
+    /// Commits a note that the statement is under way, runs it, and opens the transaction that will record it.
+    async fn outside_transaction(&mut self, segment: Segment<'a>) -> Result<()> {
+        let Some((item, statement)) = segment.items.iter().find_map(|item| Some((item, item.statement()?))) else {
+            return Ok(());
+        };
+        let may_have_run = self.in_doubt;
+        self.save(self.done, true).await?;
+        self.session.commit().await?;
+        (self.current, self.in_doubt) = (Some(item), true);
+        judge::drop_invalid_index(self.session.tx(), statement).await?;
+        match self.session.tx().batch(&statement.sql).await {
+            Ok(()) => {}
+            Err(error) if may_have_run && statement.was_already_run(&error) => {
+                tracing::warn!(target: "orm", "taking `{}` as done by an interrupted run: {error}", statement.summary());
+            }
+            Err(error) => {
+                // Only an answer from the database shows that the statement had no effect.
+                let was_answered =
+                    error.code().is_some() && !matches!(error.kind(), ErrorKind::Connection | ErrorKind::CommitUnknown);
+                if was_answered && !may_have_run && self.save(self.done, false).await.is_ok() {
+                    self.in_doubt = false;
+                }
+                return Err(error);
+            }
+        }
+        self.current = None;
+        self.session.begin_for_rows().await
+    }
+
+    async fn write(&mut self, record: Option<Record>) -> Result<()> {
+        let table = &self.history.table;
+        let sql: Sql = record.map_or_else(|| table.delete(Kind::Sql, self.job.name()), |record| table.save(&record));
+        self.session.tx().run_sql(&sql).await.map(drop)
+    }
+
+    async fn save(&mut self, done: usize, in_doubt: bool) -> Result<()> {
+        self.write(self.job.record_at(done, in_doubt)).await
+    }
+
+    async fn finish(&mut self) -> Result<()> {
+        if self.job.direction == Direction::Up {
+            return self.write(Some(self.job.applied.clone())).await;
+        }
+        // Otherwise the other tool's row would make it applied again.
+        for row in &self.job.foreign {
+            self.session.tx().run_sql(&self.history.table.delete_foreign(row)).await?;
+        }
+        self.write(None).await
+    }
+
+    /// Rolls back, and says where it stopped and what the database is left with.
+    async fn explain(&mut self, error: Error, earlier: &[Step]) -> Error {
+        self.session.rollback().await;
+        let Job { script, direction, .. } = self.job;
+        let verb = if *direction == Direction::Up { "apply" } else { "undo" };
+        let place = match self.current {
+            Some(item) => match item.statement() {
+                Some(statement) => format!(" at {}:{} (`{}`)", script.path, item.line, statement.summary()),
+                None => format!(" at {}:{}", script.path, item.line),
+            },
+            None => String::new(),
+        };
+        let mut message = format!("cannot {verb} migration {}{place}: {error}", self.job.name());
+        if self.current.and_then(Item::statement).is_some_and(|statement| statement.needs_no_transaction(&error)) {
+            message.push_str("; put `-- orm:no-transaction` on the line before it");
+        }
+        let lines: Vec<String> = (script.items.iter())
+            .filter_map(|item| Some(format!("line {}: {}", item.line, item.statement()?.summary())))
+            .collect();
+        let (ran, left) = lines.split_at(self.done.min(lines.len()));
+        if self.in_doubt || error.kind() == ErrorKind::CommitUnknown {
+            message.push_str("\nThe last statement may or may not have taken effect; the next run finds out.");
+        } else if ran.is_empty() {
+            message.push_str("\nNothing of this migration took effect.");
+        }
+        if !ran.is_empty() {
+            message.push_str(&format!(
+                "\nThese statements are applied, and cannot be rolled back:{}\nThese are left for the next run, and may be edited:{}",
+                bullets(ran),
+                bullets(left)
+            ));
+        }
+        if !earlier.is_empty() {
+            message.push_str(&format!("\nDone before it:{}", bullets(earlier)));
+        }
+        let keeps_kind = matches!(
+            error.kind(),
+            ErrorKind::DataLoss
+                | ErrorKind::Timeout
+                | ErrorKind::Connection
+                | ErrorKind::Conflict
+                | ErrorKind::CommitUnknown
+                | ErrorKind::ReadOnly
+        );
+        let kind = if keeps_kind { error.kind() } else { ErrorKind::Migration };
+        error.with_kind(kind).with_message(message)
+    }
+}
