@@ -62,6 +62,11 @@ impl Console {
     }
 }
 
+/// A name from a database or a file, without control characters for the terminal to act on.
+pub fn printable(name: &str) -> String {
+    name.replace(char::is_control, " ")
+}
+
 /// A reader that stops early, as `head` does, is no failure.
 fn finish(written: io::Result<()>) -> Outcome<()> {
     match written {

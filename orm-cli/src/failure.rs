@@ -52,3 +52,15 @@ impl Failure {
         &self.message
     }
 }
+
+impl From<orm::Error> for Failure {
+    fn from(error: orm::Error) -> Failure {
+        let message = error.to_string();
+        match error.kind() {
+            orm::ErrorKind::DataLoss if !message.contains("--allow-data-loss") => {
+                Failure::new(format!("{message}\nTo go ahead anyway, pass --allow-data-loss."))
+            }
+            _ => Failure::new(message),
+        }
+    }
+}

@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod console;
+mod database;
 mod failure;
 mod project;
 mod redact;
@@ -40,6 +41,8 @@ fn run(cli: Cli, console: Console) -> Outcome<Exit> {
     let context = || Project::find(&cli.global).map(|project| Context { project, console });
     match &cli.command {
         Command::Check(args) => commands::check::run(args, &context()?),
+        Command::Migrate(args) => commands::migrate::run(args, &context()?),
+        Command::Pull(_) => commands::pull::run(&context()?),
         Command::Diagram(args) => commands::diagram::run(args, &context()?),
         Command::Init => commands::init::run(&cli.global, console),
         Command::Completions(args) => commands::completions::run(args, console),

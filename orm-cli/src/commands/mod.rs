@@ -4,3 +4,5 @@ pub mod check;
 pub mod completions;
 pub mod diagram;
 pub mod init;
+pub mod migrate;
+pub mod pull;
