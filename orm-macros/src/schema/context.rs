@@ -14,6 +14,8 @@ pub(super) struct Context<'a> {
     externs: HashMap<&'a str, &'a orm_schema::Span>,
     /// Entities that some field embeds.
     pub embedded: HashSet<&'a str>,
+    /// Entities whose key is the type of some field, or of its elements.
+    pub keys_in_use: HashSet<&'a str>,
     /// Entities marked `json`, and all that those embed.
     pub with_serde: HashSet<&'a str>,
 }
@@ -30,6 +32,7 @@ impl<'a> Context<'a> {
             entities: model.entities.iter().map(|entity| (entity.name.as_str(), entity)).collect(),
             externs: types.chain(entities).collect(),
             embedded: model.entities.iter().flat_map(embedded_in).collect(),
+            keys_in_use: model.entities.iter().flat_map(keys_in).collect(),
             with_serde: HashSet::new(),
         };
         let json = model.entities.iter().filter(|entity| entity.json).map(|entity| entity.name.as_str());
@@ -95,6 +98,13 @@ impl<'a> Context<'a> {
 fn embedded_in(entity: &Entity) -> impl Iterator<Item = &str> {
     entity.id().into_iter().chain(entity.record_fields()).filter_map(|field| match field.ty.innermost() {
         Type::Embedded(name) => Some(name.as_str()),
+        _ => None,
+    })
+}
+
+fn keys_in(entity: &Entity) -> impl Iterator<Item = &str> {
+    entity.id().into_iter().chain(entity.record_fields()).filter_map(|field| match field.ty.innermost() {
+        Type::Key(name) => Some(name.as_str()),
         _ => None,
     })
 }

@@ -194,6 +194,8 @@ fn columns<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
 
     let id = entity.record_fields().all(|field| field.rust_name() != "id").then(|| match table.key()[..] {
         [position] => quote!(#[doc = "The key."] id: required #key = #position,),
+        // A key that a field holds is read from one column, so it cannot also be selected from several.
+        _ if context.keys_in_use.contains(&*entity.name) => TokenStream::new(),
         _ => quote!(#[doc = "The key."] id: composite #key = 0,),
     });
     let first = usize::from(entity.id().is_some());

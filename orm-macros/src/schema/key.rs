@@ -22,10 +22,11 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
     };
     let (derive, class_impls) = context.derives(&name, Class::ALL, &parts, &members);
     let field_items = match (&parts[..], &types[..], &members[..]) {
-        ([part], ..) if part.ty == Type::Scalar(Scalar::Int) => integer_items(),
-        (_, [ty], [member]) => crate::field::newtype_items(member, ty),
-        _ => composite_items(&members),
+        ([part], ..) if part.ty == Type::Scalar(Scalar::Int) => Some(integer_items()),
+        (_, [ty], [member]) => Some(crate::field::newtype_items(member, ty)),
+        _ => context.keys_in_use.contains(&*entity.name).then(|| composite_items(&members)),
     };
+    let field_impl = field_items.map(|items| quote!(#[automatically_derived] impl ::orm::Field for #name { #items }));
     let text_forms = text_forms(&name.to_string(), &parts, &members).impls(&name);
     quote! {
         #[doc = #doc]
@@ -37,8 +38,7 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
             type Record = #record;
             fn write<'a>(&'a self, out: &mut ::orm::__private::RowWriter<'a>) { #(out.push(&self.#members);)* }
         }
-        #[automatically_derived]
-        impl ::orm::Field for #name { #field_items }
+        #field_impl
         #text_forms
     }
 }

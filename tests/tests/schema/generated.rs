@@ -56,6 +56,8 @@ orm::schema! {
         row Text
         member MemberId
         Primary member row
+    Ticket
+        seat SeatId noreference
     Legacy json
         id Int
         Primary id
