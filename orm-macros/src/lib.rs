@@ -2,8 +2,10 @@
 
 mod data_migration;
 mod field;
+mod from_row;
 mod migrations;
 mod schema;
+mod sql;
 
 use proc_macro::TokenStream;
 
@@ -29,4 +31,16 @@ pub fn migrations(input: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn data_migration(arguments: TokenStream, function: TokenStream) -> TokenStream {
     data_migration::expand(arguments.into(), function.into()).into()
+}
+
+/// `docs/queries.md` has more.
+#[proc_macro_derive(FromRow)]
+pub fn derive_from_row(input: TokenStream) -> TokenStream {
+    from_row::derive(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// `docs/queries.md` has more.
+#[proc_macro]
+pub fn sql(input: TokenStream) -> TokenStream {
+    sql::expand(input.into()).into()
 }

@@ -22,7 +22,7 @@ pub use pool::PoolStatus;
 pub use store::{Clash, Inserted, UpsertBy};
 pub use tx::{ReadTx, Tx};
 pub use orm_query::types::{Checkmark, Element, Json};
-pub use orm_query::{Dialect, Entity, Error, ErrorKind, Field, FieldError, Insertable, Key, Record, Result, Stored, Unique};
+pub use orm_query::{Dialect, Entity, Error, ErrorKind, Field, FieldError, FromRow, Insertable, Key, Record, Result, Stored, Unique};
 pub use schema::Schema;
 
 #[doc(no_inline)]
@@ -36,3 +36,9 @@ pub use orm_macros::data_migration;
 pub use orm_macros::migrations;
 #[doc = include_str!("doc/schema.md")]
 pub use orm_macros::schema;
+#[doc = include_str!("doc/from_row.md")]
+pub use orm_macros::FromRow;
+#[doc = include_str!("doc/sql.md")]
+pub use orm_macros::sql;
+#[doc = include_str!("doc/sql_function.md")]
+pub use orm_query::sql_function;

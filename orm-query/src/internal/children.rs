@@ -6,18 +6,34 @@ use super::Position;
 use crate::builder::projected;
 use crate::tree::{ColumnId, Node, SelectTree, fresh_id};
 use crate::{
-    Anchor, ColsOf, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, Sql, Value, render,
-    transport,
+    Anchor, ColsOf, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, RowReader, Sql, Value,
+    render, transport,
 };
 
 /// The statement, and whose each of its rows is. A row has the query's own columns, and then its parent's key.
 pub struct ChildQuery {
-    /// `None` if there are no parents.
+    /// `None` if no parent has a key.
     pub sql: Option<Sql<'static>>,
-    /// For each parent, the number of its key among the different keys.
+    /// For each parent, the position of the first parent with the same key.
     pub parents: Vec<usize>,
-    numbers: HashMap<Link, usize>,
+    first_with: HashMap<Link, usize>,
     kinds: Vec<Kind>,
+}
+
+/// The columns at the end of a child's row.
+pub enum ParentKey {
+    /// The usual case, which costs no allocation.
+    One(Value<'static>),
+    /// A reference of several columns.
+    Several(Vec<Value<'static>>),
+}
+
+impl ParentKey {
+    /// Reads what is left of a row.
+    #[inline]
+    pub fn read(row: &mut RowReader<'_>) -> Result<Self> {
+        if row.remaining() == 1 { Ok(Self::One(row.value()?.into_owned())) } else { row.rest().map(Self::Several) }
+    }
 }
 
 /// A key in a form that can be hashed. Nearly every key is one integer.
@@ -62,14 +78,16 @@ impl ChildQuery {
         };
         let kinds: Vec<Kind> = columns(&query).iter().map(|column| column.shape.kind).collect();
 
-        let (mut numbers, mut parents, mut wanted) = (HashMap::new(), Vec::new(), Vec::new());
-        for key in keys.chunks(link.len()) {
-            let next = numbers.len();
-            parents.push(*numbers.entry(Link::new(key, &kinds)?).or_insert_with(|| {
+        let (mut first_with, mut parents, mut wanted) = (HashMap::new(), Vec::new(), Vec::new());
+        for (at, key) in keys.chunks(link.len()).enumerate() {
+            let first = *first_with.entry(Link::new(key, &kinds)?).or_insert(at);
+            // Nothing refers to NULL.
+            if first == at && !key.iter().any(Value::is_null) {
                 wanted.extend_from_slice(key);
-                next
-            }));
+            }
+            parents.push(first);
         }
+        let is_needed = !wanted.is_empty();
 
         let (limit, offset) = (query.limit.take(), query.offset.take());
         if !query.is_open() {
@@ -86,17 +104,16 @@ impl ChildQuery {
         let keys = columns(&query);
         query.outputs.extend(keys);
         let sql = render::select(&query, dialect)?;
-        Ok(Self { sql: (!parents.is_empty()).then_some(sql), parents, numbers, kinds })
+        Ok(Self { sql: is_needed.then_some(sql), parents, first_with, kinds })
     }
 
-    /// How many different keys the parents have.
-    pub fn key_count(&self) -> usize {
-        self.numbers.len()
-    }
-
-    /// The number of the key that a row has.
-    pub fn number_of(&self, key: &[Value<'_>]) -> Result<usize> {
-        self.numbers.get(&Link::new(key, &self.kinds)?).copied().ok_or_else(|| {
+    /// The position of the first parent that has `key`.
+    pub fn parent_of(&self, key: &ParentKey) -> Result<usize> {
+        let key = match key {
+            ParentKey::One(value) => std::slice::from_ref(value),
+            ParentKey::Several(values) => values,
+        };
+        self.first_with.get(&Link::new(key, &self.kinds)?).copied().ok_or_else(|| {
             let message =
                 "a child matches its parent only under the column's collation, so `children` cannot pair them";
             Error::new(ErrorKind::InvalidValue, message)

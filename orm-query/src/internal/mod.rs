@@ -7,7 +7,7 @@ mod page;
 mod plan;
 
 pub use assigned::Assigned;
-pub use children::ChildQuery;
+pub use children::{ChildQuery, ParentKey};
 pub use page::{PageQuery, Position};
 pub use plan::{KeySteps, Plan};
 
@@ -24,9 +24,7 @@ pub fn probe(query: SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
     render::select(&query.into_probe().at_most(1), dialect)
 }
 
-/// Declares SQL functions, so that queries can call them with checked types.
-///
-/// The Rust name is the SQL name. A parameter that is no `Option` refuses an operand that can be NULL.
+/// `docs/queries.md` has more.
 #[macro_export]
 macro_rules! sql_function {
     () => {};

@@ -44,8 +44,9 @@ impl PageQuery {
         Ok(Self { sql: render::select(&query, dialect)?, size, kinds, fingerprint, start })
     }
 
-    /// The cursor that follows the page with these sort keys, last row first.
-    pub fn cursor_after(&self, mut backwards: impl Iterator<Item = Vec<Value<'static>>>) -> Result<Option<String>> {
+    /// The cursor that follows the page with these sort keys.
+    pub fn cursor_after(&self, keys: Vec<Vec<Value<'static>>>) -> Result<Option<String>> {
+        let mut backwards = keys.into_iter().rev();
         let position = |keys: Vec<Value<'static>>| -> Result<Position> {
             let texts = keys.into_iter().zip(&self.kinds).map(|(value, kind)| transport::text_of_column(value, *kind));
             let unreadable = |cause| Error::new(ErrorKind::InvalidValue, format!("cannot read a sort key: {cause}"));

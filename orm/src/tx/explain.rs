@@ -15,6 +15,10 @@ pub(super) fn explain(mut error: Error, request: Request<'_>, show_values: bool)
         let message = sql.params.iter().fold(error.to_string(), hide);
         error = error.with_message(message);
     }
+    // MariaDB reports a refusal to wait as a wait that ran out.
+    if error.kind() == ErrorKind::Timeout && matches!(request, Request::Statement(sql) if sql.text.contains(" NOWAIT")) {
+        error = error.with_kind(ErrorKind::Locked);
+    }
     let error = match request {
         Request::Statement(&Sql { table: Some(table), .. }) | Request::Copy { table, .. } => name_fields(error, table),
         _ => error,

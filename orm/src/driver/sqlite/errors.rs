@@ -48,6 +48,7 @@ fn kind_of(code: ErrorCode, message: &str) -> ErrorKind {
         ErrorCode::ReadOnly => ErrorKind::ReadOnly,
         ErrorCode::CannotOpen | ErrorCode::NotADatabase => ErrorKind::Connection,
         ErrorCode::TooBig | ErrorCode::TypeMismatch => ErrorKind::InvalidValue,
+        _ if message.starts_with(super::functions::FAILURE) => ErrorKind::InvalidValue,
         ErrorCode::Unknown if message.contains("overflow") => ErrorKind::InvalidValue,
         _ => ErrorKind::Database,
     }

@@ -1,0 +1,62 @@
+//! Running a statement.
+
+use orm_query::internal::{KeySteps, Plan};
+use orm_query::{Decode, Result, Statement};
+
+use crate::{Db, ReadTx, Tx};
+
+/// How a statement's rows are read, and how its output is made of them and of its count.
+type Reading<R, T> = (Decode<R>, fn(u64, Vec<R>) -> T);
+
+impl Tx {
+    /// Runs an update, a delete, an `insert_from` or `sql!(…)`.
+    ///
+    /// It gives the number of rows that were matched, changed or not; or, after `returning`, the rows.
+    pub fn execute<S: Statement>(&mut self, statement: S) -> impl Future<Output = Result<S::Output>> + Send {
+        let plan = statement.plan(self.dialect());
+        self.run_plan(plan, (S::DECODE, S::output))
+    }
+
+    async fn run_plan<R: Send + 'static, T>(
+        &mut self,
+        plan: Result<Plan>,
+        (decode, output): Reading<R, T>,
+    ) -> Result<T> {
+        Ok(match plan? {
+            Plan::Nothing => output(0, Vec::new()),
+            Plan::Count(sql) => output(self.run_sql(&sql).await?.rows, Vec::new()),
+            // A row that cannot be read must undo the write, so this needs a transaction although it is one statement.
+            Plan::Rows(sql) => output(0, Box::pin(self.atomically(async |tx| tx.fetch(&sql, decode).await)).await?),
+            Plan::ByKey(steps) => {
+                output(0, Box::pin(self.atomically(async |tx| by_key(tx, &steps, decode).await)).await?)
+            }
+        })
+    }
+}
+
+async fn by_key<R: Send + 'static>(tx: &mut ReadTx, steps: &KeySteps, decode: Decode<R>) -> Result<Vec<R>> {
+    let keys = tx.fetch(&steps.find, |row| row.rest()).await?;
+    if keys.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (write, read) = steps.then(keys)?;
+    if steps.reads_first() {
+        let rows = tx.fetch(&read, decode).await?;
+        tx.run_sql(&write).await.map(|_| rows)
+    } else {
+        tx.run_sql(&write).await?;
+        tx.fetch(&read, decode).await
+    }
+}
+
+impl Db {
+    /// Runs one statement on its own; see [`Tx::execute`].
+    pub fn execute<S: Statement>(&self, statement: S) -> impl Future<Output = Result<S::Output>> + Send {
+        self.run_plan(statement.plan(self.dialect()), (S::DECODE, S::output))
+    }
+
+    async fn run_plan<R: Send + 'static, T>(&self, plan: Result<Plan>, reading: Reading<R, T>) -> Result<T> {
+        let plan = plan?;
+        self.writer().await?.run_plan(Ok(plan), reading).await
+    }
+}
