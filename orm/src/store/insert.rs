@@ -16,7 +16,7 @@ const RACES: usize = 5;
 /// Moves a PostgreSQL sequence past a key. A short way is walked, because `setval` could set back what others drew
 /// meanwhile.
 const ADVANCE_SEQUENCE: &str = "SELECT CASE WHEN gap > 1000 THEN setval(seq, $3) \
-    ELSE (SELECT max(nextval(seq)) FROM generate_series(1, gap)) END \
+    ELSE (SELECT max(drawn) FROM (SELECT nextval(seq) AS drawn FROM generate_series(1, gap)) AS d) END \
     FROM (SELECT seq, $3 - coalesce(pg_sequence_last_value(seq), nextval(seq)) AS gap \
     FROM (SELECT pg_get_serial_sequence($1, $2::name)::regclass AS seq) AS s OFFSET 0) AS g WHERE gap > 0";
 
