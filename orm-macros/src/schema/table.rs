@@ -177,17 +177,17 @@ fn fill(column: &Field) -> Option<TokenStream> {
     column.default.as_ref().map(|_| if is_now { quote!(Now) } else { quote!(Default) })
 }
 
+/// Whatever its precision or its brackets: `now()`, `CURRENT_TIMESTAMP(6)`, `(datetime('now'))`.
 fn means_now(default: &str) -> bool {
-    const SPELLINGS: [&str; 8] = [
+    const SPELLINGS: [&str; 7] = [
         "now",
         "current_timestamp",
         "current_time",
         "localtimestamp",
         "transaction_timestamp",
         "utc_timestamp",
-        "now6",
-        "current_timestamp6",
+        "datetime'now'",
     ];
     let bare = default.replace(['(', ')', ' '], "").to_ascii_lowercase();
-    SPELLINGS.contains(&bare.as_str())
+    SPELLINGS.contains(&bare.trim_end_matches(|c: char| c.is_ascii_digit()))
 }

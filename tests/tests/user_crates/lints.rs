@@ -1,0 +1,64 @@
+//! Generated code passes the user's lints, whatever the entities are called and wherever they are declared.
+
+use crate::scratch::Scratch;
+
+const STRICT: &str = "//! A crate.
+#![deny(warnings, missing_docs, missing_debug_implementations, unused, unreachable_pub, nonstandard_style)]
+#![deny(rust_2018_idioms, unused_qualifications, trivial_casts)]
+#![forbid(unsafe_code, dead_code)]
+";
+
+#[test]
+fn entities_may_take_the_names_of_rust_and_of_orm() {
+    let names = "Group Record Result Option String Box Entity Vec Some None Ok Err Default Debug Clone Copy Eq Hash \
+                 Field Key Table Col Value Error Plan Migration Schema Serialize Send Sized From Into Self N L S D T";
+    let mut block = String::from("enum Ordering = Ok | Err | None | Self | Stored\nextern Mine = Text\n");
+    for (at, name) in names.split_whitespace().enumerate() {
+        block += &format!(
+            "{name} json\n  row Text\n  out Int Maybe default=1\n  fmt Ordering\n  clone [Text]\n  other GroupId\n  \
+             Unique{at} row\n  deriving Ord Hash\n"
+        );
+    }
+    block += "Pair\n  left Mine\n  right OptionId\n  inner Result Maybe\n  Primary left right\nNothing\n";
+    let module = format!(
+        "use orm::prelude::*;\n#[derive(Debug, Clone, PartialEq, orm::Field)]\n/// Mine.\n\
+         pub struct Mine(std::string::String);\norm::schema! {{\n{block}}}\n\
+         /// Uses the prelude.\npub fn name(_: &ReadTx) {{}}\n"
+    );
+    let scratch = Scratch::new("names", "");
+    scratch.write("src/lib.rs", &format!("{STRICT}/// Models.\npub mod models;\n"));
+    scratch.write("src/models.rs", &module);
+    scratch.assert_clean();
+}
+
+#[test]
+fn a_private_block_that_nothing_uses_is_not_dead_code() {
+    let scratch = Scratch::new("unused", "");
+    let block =
+        "orm::schema! {\nenum Role = A | B\nUser json\n  userID Int default=1\n  role Role\n  UniqueRole role\n}";
+    scratch.write("src/lib.rs", &format!("{STRICT}mod models {{ #![no_implicit_prelude]\nuse ::orm; {block} }}"));
+    scratch.assert_clean();
+}
+
+#[test]
+fn blocks_compose_across_crates() {
+    let auth = Scratch::new("auth", "");
+    auth.write("src/lib.rs", "orm::schema! {\nUser\n  Id Text\n  name Text\n}");
+    let blog = Scratch::new("blog", "auth = { path = \"../auth\" }");
+    blog.write(
+        "src/lib.rs",
+        "use auth::User;
+        orm::schema! {
+            extern User
+            Post json
+                author UserId
+                readers [UserId]
+            Profile
+                Id UserId
+        }
+        pub fn post(author: auth::UserId) -> (ProfileId, Post) {
+            (ProfileId(author.clone()), Post { readers: vec![author.clone()], author })
+        }",
+    );
+    blog.assert_clean();
+}
