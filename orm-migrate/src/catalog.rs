@@ -53,7 +53,7 @@ pub struct Table {
     pub managed: bool,
     /// On SQLite, what follows `PRIMARY KEY`, such as `ON CONFLICT REPLACE`. A rebuild keeps it.
     pub key_options: String,
-    /// On SQLite, what follows the columns, such as `WITHOUT ROWID`. A rebuild keeps it.
+    /// On SQLite, what follows the columns, such as `WITHOUT ROWID`. On MySQL, an engine other than InnoDB.
     pub options: String,
     /// The entity's name, for a table that comes from a model.
     pub entity: Option<String>,

@@ -116,7 +116,8 @@ impl DefaultValue {
                 Some(Self::Now.stored_as(class))
             }
             (Self::Text(text), Class::Date | Class::Timestamp(_)) => {
-                convert::to_datetime(&Value::Text(text.into())).map(Self::Moment)
+                let moment = convert::to_datetime(&Value::Text(text.into()));
+                moment.map(|moment| Self::Moment(if class == Class::Date { moment.start_of_day() } else { moment }))
             }
             (Self::Text(text), Class::Time(_)) => text.parse().ok().map(Self::TimeOfDay),
             (Self::Text(text), Class::Uuid) => Some(Self::Text(text.to_ascii_lowercase())),

@@ -21,28 +21,30 @@ pub(crate) fn of(difference: &Difference<'_>) -> Vec<String> {
     notes
 }
 
-/// A new table with the columns of one that the schema no longer mentions.
+/// Tables that the schema has left behind, though an entity seems to be their heir.
 fn likely_renames(difference: &Difference<'_>) -> Vec<String> {
-    if difference.created.is_empty() {
-        return Vec::new();
-    }
     let shape = |table: &Table| {
         let mut names: Vec<_> = table.columns.iter().map(|column| column.name.to_lowercase()).collect();
         names.sort();
         names
     };
     let declared: HashSet<_> = difference.deltas.iter().map(|delta| &delta.live.name).collect();
-    let left_behind = difference.live.tables.iter().filter(|table| !declared.contains(&table.name));
-    let by_shape: HashMap<_, _> = left_behind.map(|table| (shape(table), &table.name)).collect();
-    let note = |table: &Table| {
+    let left_behind = || difference.live.tables.iter().filter(|table| !declared.contains(&table.name));
+    let by_shape: HashMap<_, _> = left_behind().map(|table| (shape(table), &table.name)).collect();
+    let unhinted = difference.created.iter().filter_map(|table| {
         let (old, entity) = (by_shape.get(&shape(table))?, table.label());
         Some(format!(
             "{entity} starts empty, and the table {old} with the same columns is left alone; if it was renamed, write \
              `{entity} {}`",
             was(old)
         ))
-    };
-    difference.created.iter().filter_map(note).collect()
+    });
+    let names: HashSet<_> = left_behind().map(|table| &table.name).collect();
+    let too_late = difference.deltas.iter().filter_map(|delta| {
+        let (old, new) = (delta.wanted.former_names.iter().find(|name| names.contains(name))?, &delta.live.name);
+        Some(format!("{old} is not renamed, because the table {new} exists too; to rename it, drop {new} first"))
+    });
+    unhinted.chain(too_late).collect()
 }
 
 /// The attribute that renames from `name`.

@@ -17,6 +17,10 @@ impl Comparison<'_> {
         if !self.exact_names || from == to {
             return true;
         }
+        // SQLite finds only an index by its name, and would have to rebuild the table to change another.
+        if self.dialect == Dialect::Sqlite && !is_index {
+            return true;
+        }
         let can_rename = self.dialect == Dialect::Postgres || (is_index && self.dialect.is_mysql_family());
         if can_rename {
             delta.renamed_constraints.push(RenamedConstraint { from: from.into(), to: to.into(), is_index });
@@ -36,7 +40,8 @@ impl Comparison<'_> {
                 live.indexes.iter().enumerate().filter(|(at, _)| !declared.contains(at)).collect();
             candidates.sort_by_key(|(_, found)| found.name != index.name);
             let found = candidates.into_iter().find(|(_, found)| self.same_index(delta, found, &index));
-            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &index.name, true)) {
+            let is_index = dialect != Dialect::Sqlite || !index.constraint;
+            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &index.name, is_index)) {
                 Some((at, _)) => _ = declared.insert(at),
                 None => delta.indexes.added.push(index),
             }
@@ -63,10 +68,17 @@ impl Comparison<'_> {
             if wanted.constraint { same_set(&live.columns, &wanted.columns) } else { live.columns == wanted.columns };
         // A descending or collated unique still refuses duplicates.
         let usable = !live.invalid && (!live.exotic || (live.constraint && wanted.unique));
+        // MySQL takes away the index that it made for a foreign key as soon as another one will do.
+        let is_implicit = self.dialect.is_mysql_family()
+            && !live.managed
+            && !live.unique
+            && live.name != wanted.name
+            && delta.live.foreign_keys.iter().any(|key| key.name == live.name);
         let is_retyped = |name: &String| delta.change_of(name).is_some_and(|change| change.retyped);
         let is_recreated = |name: &String| delta.change_of(name).is_some_and(|change| change.recreated);
         same_columns
             && usable
+            && !is_implicit
             && live.unique == wanted.unique
             && (!self.exact_names || live.constraint == wanted.constraint && live.managed)
             && (live.prefixes == wanted.prefixes || !wanted.columns.iter().any(is_retyped))
@@ -84,10 +96,8 @@ impl Comparison<'_> {
         if dialect == Dialect::Postgres && rebound.any(|change| token::mentions(live, &change.live.name, dialect)) {
             return false;
         }
-        let mut names = delta.live.columns.iter().chain(&delta.columns.added).map(|column| &column.name);
-        names.all(|name| {
-            token::mentions(live, name, dialect) || !token::mentions(wanted, name, dialect) || is_keyword(name)
-        }) && self.spellings.are_same([live, wanted], None, delta.live, dialect)
+        !delta.columns.added.iter().any(|column| token::mentions(wanted, &column.name, dialect))
+            && self.spellings.are_same([live, wanted], None, delta.live, dialect)
     }
 
     pub(super) fn checks(&mut self, delta: &mut Delta<'_>) {
@@ -96,7 +106,9 @@ impl Comparison<'_> {
         for check in &wanted.checks {
             let mut candidates: Vec<_> =
                 live.checks.iter().enumerate().filter(|(at, _)| !declared.contains(at)).collect();
-            candidates.sort_by_key(|(_, found)| found.name != check.name);
+            if candidates.iter().any(|(_, found)| found.name == check.name) {
+                candidates.retain(|(_, found)| found.name == check.name);
+            }
             let found = candidates.into_iter().find(|(_, found)| self.same_condition(delta, &found.sql, &check.sql));
             match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &check.name, false)) {
                 Some((at, _)) => _ = declared.insert(at),
@@ -167,15 +179,6 @@ impl Comparison<'_> {
     }
 }
 
-/// A column with such a name may only seem to be used, by words that a server's respelling leaves out.
-fn is_keyword(name: &str) -> bool {
-    const WORDS: [&str; 15] = [
-        "in", "like", "between", "not", "true", "false", "from", "for", "year", "month", "day", "hour", "end", "time",
-        "zone",
-    ];
-    WORDS.iter().any(|word| word.eq_ignore_ascii_case(name))
-}
-
 fn uses(index: &Index, column: &str, dialect: Dialect) -> bool {
     let parts = index.sql.as_deref().filter(|_| index.exotic).and_then(|sql| sql.split_once('(')).map(|(_, rest)| rest);
     index.columns.iter().any(|name| name == column)
@@ -239,9 +242,7 @@ fn drop_implicit_indexes(delta: &mut Delta<'_>) {
         let is_implicit =
             delta.foreign_keys.dropped.iter().any(|key| key.name == index.name && key.columns == index.columns);
         let is_needed = delta.result.foreign_keys.iter().any(|key| mysql::serves(index, &key.columns))
-            || delta.wanted.indexes.iter().any(|wanted| {
-                wanted.columns == index.columns && !delta.indexes.added.iter().any(|added| added.name == wanted.name)
-            });
+            || delta.wanted.indexes.iter().any(|wanted| wanted.name == index.name);
         if let Some(at) =
             delta.result.indexes.iter().position(|kept| kept == index).filter(|_| is_implicit && !is_needed)
         {

@@ -183,6 +183,11 @@ impl Conversion {
                 let number = format!("CAST({column} AS NUMERIC)");
                 format!("CASE typeof({number}) WHEN 'real' THEN round({number}, {scale}) ELSE {number} END")
             }
+            // SQLite's own text for a float may keep only 15 digits.
+            (Class::Float(_) | Class::Decimal(_), Class::Text(_) | Class::Json) => {
+                let is_cut = format!("typeof({column}) = 'real' AND CAST(CAST({column} AS TEXT) AS REAL) <> {column}");
+                format!("CASE WHEN {is_cut} THEN printf('%!.17g', {column}) ELSE {column} END")
+            }
             (_, Class::Bool) if is_text => spelled_bool(column),
             (Class::Bytes(_), Class::Text(_)) => format!("CAST({column} AS TEXT)"),
             (Class::Text(_), Class::Bytes(_)) => format!("CAST({column} AS BLOB)"),

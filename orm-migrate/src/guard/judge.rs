@@ -5,7 +5,7 @@ use orm_query::{Kind, Value, convert};
 
 use super::conversion::{FAILS, FAILS_REMEDY, LOSES, LOSES_REMEDY};
 use crate::number::Number;
-use crate::{Class, Conversion, Dialect, Probe, Problem, Severity};
+use crate::{Class, Conversion, Dialect, Probe, Problem, Severity, SqlType};
 
 /// What became of the values that a [`Test::Values`](crate::Test::Values) probe gave.
 #[derive(Debug, Default)]
@@ -92,7 +92,9 @@ impl Conversion {
     fn moment(&self, text: &str) -> Option<DateTime> {
         let plain = match self.dialect {
             Dialect::Sqlite => text.strip_suffix('Z').unwrap_or(text),
-            Dialect::Postgres if self.sql_type.to_lowercase().contains("with time zone") || !self.is_from_text() => {
+            Dialect::Postgres
+                if SqlType::parse(&self.sql_type, self.dialect).name == "timestamptz" || !self.is_from_text() =>
+            {
                 let zone = text.char_indices().skip(11).find(|(_, letter)| matches!(letter, 'Z' | '+' | '-'));
                 zone.map_or(text, |(at, _)| &text[..at])
             }

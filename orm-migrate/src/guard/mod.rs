@@ -170,6 +170,12 @@ impl Guard<'_, '_> {
     /// `parent` is what to read the target's rows from, unless the table is new.
     fn reference(&mut self, key: &ForeignKey, parent: Option<String>) {
         let ddl = self.ddl;
+        let subject = format!("making {} refer to {}", self.delta.result.describe(&key.columns), key.target_table);
+        if ddl.0.is_mysql_family() && !self.delta.live.options.is_empty() {
+            let counted = ["table would ignore the reference"; 2];
+            let test = impossible(counted, &format!("change its {} to InnoDB first", self.delta.live.options));
+            return self.ask(subject, "SELECT 1".into(), test);
+        }
         let mut conditions: Vec<_> =
             key.columns.iter().map(|name| format!("t.{} IS NOT NULL", ddl.name(name))).collect();
         if let Some(parent) = parent {
@@ -180,7 +186,6 @@ impl Guard<'_, '_> {
         }
         let counted = ["row is an orphan, with nothing to refer to", "rows are orphans, with nothing to refer to"];
         let test = impossible(counted, "add the missing rows, or change or delete the orphans first");
-        let subject = format!("making {} refer to {}", self.delta.result.describe(&key.columns), key.target_table);
         self.ask(subject, self.count(&key.columns, &conditions.join(" AND ")), test);
     }
 }

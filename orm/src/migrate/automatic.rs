@@ -46,6 +46,9 @@ async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOption
     session.begin_locked().await?;
     let (mut plan, mut probes) = plan(session.tx(), wanted).await?;
     plan.check(options.allows_data_loss)?;
+    for note in &plan.notes {
+        tracing::warn!(target: "orm", "{note}");
+    }
     if plan.is_empty() {
         return Ok(plan);
     }
@@ -58,9 +61,6 @@ async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOption
             .map_err(|error| explain(error, "cannot start the migration"))?;
         plan.problems = guard::judge(session.tx(), &probes).await?;
         plan.check(false)?;
-    }
-    for note in &plan.notes {
-        tracing::warn!(target: "orm", "{note}");
     }
 
     let rebuilds = plan.steps.iter().any(|step| step.0.rebuilds.is_some());

@@ -131,4 +131,7 @@ Person
     let created = table(&db, "SHOW CREATE TABLE person").await.to_lowercase();
     assert!(created.contains("on update current_timestamp") && created.contains("it''s kept"), "{created}");
     assert!(!accepts(&db, "UPDATE person SET lives = 'SE'").await);
+
+    script(&db, "CREATE TABLE log (id BIGINT AUTO_INCREMENT PRIMARY KEY, parent BIGINT NOT NULL) ENGINE=MyISAM").await;
+    assert_says(&refused(&db, "Log\n    parent LogId\n", consent()).await, &["Log.parent", "MyISAM", "InnoDB"]);
 }

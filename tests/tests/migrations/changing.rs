@@ -78,6 +78,12 @@ async fn a_table_that_looks_renamed_gets_a_note(backend: Backend) {
     let applied = migrate(&db, "Product\n    title Text\n    UniqueTitle title\n").await;
     assert!(applied.to_string().contains("`Product was=game`"), "{applied}");
     assert_eq!(table(&db, "SELECT title FROM game").await, "a");
+
+    let hinted = "Product was=Game\n    title Text\n    UniqueTitle title\n";
+    assert!(plan(&db, hinted).await.to_string().contains("drop product first"));
+    script(&db, "DROP TABLE product").await;
+    assert!(migrate(&db, hinted).await.notes().is_empty());
+    assert_eq!(table(&db, "SELECT title FROM product").await, "a");
 }
 
 async fn old_rows_get_the_default_of_a_new_field(backend: Backend) {
@@ -101,6 +107,7 @@ async fn values_follow_their_column_to_a_new_type(backend: Backend) {
         ("Int", "Double", "7", "7"),
         ("Double", "Int", "7.0", "7"),
         ("Double", "Rational", "0.1", "0.1"),
+        ("Double", "Text", "0.30000000000000004", "0.30000000000000004"),
         ("Centi", "Int", "7", "7"),
         ("Centi", "Deci", "7.1", "7.1"),
         ("Bool", "Int", "true", "1"),
@@ -211,6 +218,7 @@ async fn constraints_come_and_go(backend: Backend) {
         assert_eq!(shape(&db, backend).await, bare);
     }
     migrate(&db, &plain.replace("noreference", "OnDeleteRestrict")).await;
+    migrate(&db, &format!("{}    @index owner\n    @index owner n\n", plain.replace(" noreference", ""))).await;
     migrate(&db, &plain.replace("noreference", "OnDeleteCascade")).await;
     script(&db, "DELETE FROM owner").await;
     assert_eq!(table(&db, "SELECT count(*) FROM item").await, "0");

@@ -17,7 +17,7 @@ every_backend!(
     several_blocks_migrate_together,
     planning_writes_nothing,
 );
-on_backends!([mysql] a_partial_unique_index_is_refused_before_anything_runs);
+on_backends!([mysql] a_partial_unique_index_is_refused_before_anything_runs, long_text_in_a_unique_is_never_cut);
 
 async fn respelled_defaults_are_no_difference_and_a_changed_one_is(backend: Backend) {
     let cast = backend.pick("CAST(1 + 2 AS TEXT)", "(1 + 2)::text", "CAST(1 + 2 AS CHAR)");
@@ -214,4 +214,14 @@ async fn a_partial_unique_index_is_refused_before_anything_runs(backend: Backend
     assert_eq!(error.kind(), ErrorKind::Unsupported);
     assert_says(&error, &["partial unique index", "Item", "generated="]);
     assert_eq!(shape(&db, backend).await, [""; 0]);
+}
+
+async fn long_text_in_a_unique_is_never_cut(backend: Backend) {
+    let db = database(backend, "Page\n    url Text\n    UniqueUrl url\n", "").await;
+    let insert = |end: char| format!("INSERT INTO page (url) VALUES ('{}{end}')", "x".repeat(768));
+    assert!(!accepts(&db, &insert('a')).await);
+    migrate(&db, "Page\n    url Text sqltype=longtext\n    UniqueUrl url\n").await;
+    for (end, is_new) in [('a', true), ('b', true), ('a', false)] {
+        assert_eq!(accepts(&db, &insert(end)).await, is_new);
+    }
 }

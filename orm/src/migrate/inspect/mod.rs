@@ -24,8 +24,8 @@ pub(crate) async fn inspect(tx: &mut ReadTx) -> Result<Catalog> {
 struct Tables(HashMap<String, Table>);
 
 impl Tables {
-    fn add(&mut self, name: String, partitioned: bool) {
-        self.0.insert(name.clone(), Table { name, partitioned, ..Table::default() });
+    fn add(&mut self, table: Table) {
+        self.0.insert(table.name.clone(), table);
     }
 
     /// `None` for a view, or for a table that was made after the list was read.

@@ -11,7 +11,7 @@ use crate::migrate::session::read;
 use crate::{Dialect, ReadTx, Result};
 
 const TABLES: &str = "
-    SELECT table_name, table_type, create_options, @@lower_case_table_names
+    SELECT table_name, table_type, create_options, engine, @@lower_case_table_names
     FROM information_schema.tables WHERE table_schema = DATABASE()";
 const COLUMNS: &str = "
     SELECT table_name, column_name, column_type, is_nullable, column_default IS NOT NULL, column_default, extra,
@@ -60,13 +60,19 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
     let dialect = tx.dialect();
     let mut catalog = Catalog::new(dialect);
     let mut tables = Tables::default();
-    for [name, kind, options, folds_names] in rows(tx, TABLES).await? {
+    for [name, kind, options, engine, folds_names] in rows(tx, TABLES).await? {
         catalog.folds_table_names = folds_names != "0";
         let kind = match kind.as_str() {
             "VIEW" => ObjectKind::View,
             "SEQUENCE" => ObjectKind::Sequence,
             _ => {
-                tables.add(name, options.contains("partitioned"));
+                let engine = if engine == "InnoDB" { String::new() } else { format!("ENGINE={engine}") };
+                tables.add(Table {
+                    name,
+                    partitioned: options.contains("partitioned"),
+                    options: engine,
+                    ..Table::default()
+                });
                 continue;
             }
         };

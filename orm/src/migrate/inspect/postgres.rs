@@ -3,7 +3,7 @@
 //! Details come from correlated subqueries on indexed columns, so the time stays linear even while the catalog's
 //! statistics are stale.
 
-use orm_migrate::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind};
+use orm_migrate::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, Table};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -151,9 +151,8 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
     let mut catalog = Catalog::new(Dialect::Postgres);
     let mut tables = Tables::default();
     for row in rows::<TableRow>(tx, tables_query()).await? {
-        tables.add(row.name.clone(), row.partitioned);
-        let Some(table) = tables.get(&row.name) else { continue };
-        table.columns = row.columns.into_iter().flatten().map(column).collect();
+        let columns = row.columns.into_iter().flatten().map(column).collect();
+        let mut table = Table { name: row.name.clone(), partitioned: row.partitioned, columns, ..Table::default() };
         for found in row.indexes.into_iter().flatten() {
             match found.constraint_kind.as_deref() {
                 Some("p") => (table.key, table.key_name) = (found.columns, Some(found.name)),
@@ -172,6 +171,7 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
                 table.checks.push(Check { name: found.name, sql, managed, column: None });
             }
         }
+        tables.add(table);
     }
     catalog.tables = tables.sorted();
     catalog.objects.extend(rows(tx, objects_query()).await?.into_iter().map(object));
