@@ -55,7 +55,7 @@ async fn main() -> orm::Result<ExitCode> {
     for url in urls {
         let [few, many] = measure(&url).await?;
         let (name, ratio) = (url.split(':').next().unwrap_or_default(), many.div_duration_f64(few));
-        println!("{name}: {few:.0?} for {} tables, {many:.0?} for {}: {ratio:.1} times", SIZES[0], SIZES[1]);
+        println!("{name}: {few:.2?} for {} tables, {many:.2?} for {}: {ratio:.1} times", SIZES[0], SIZES[1]);
         if ratio > 12.0 {
             status = ExitCode::FAILURE;
         }
