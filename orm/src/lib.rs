@@ -42,3 +42,7 @@ pub use orm_macros::FromRow;
 pub use orm_macros::sql;
 #[doc = include_str!("doc/sql_function.md")]
 pub use orm_query::sql_function;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/migrations.md")]
+struct MigrationsGuide;
