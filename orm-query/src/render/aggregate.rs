@@ -3,13 +3,15 @@
 use super::scope::Scope;
 use super::spelling::{Spellings, everywhere, pick};
 use super::{Renderer, invalid};
-use crate::tree::{Agg, Aggregate, Frame, FrameUnit, WindowTree};
+use crate::tree::{Agg, Aggregate, ColumnId, Frame, FrameUnit, Func, Node, Op, Visit, WindowTree};
 use crate::{Dialect, Kind, Result};
 
 impl Renderer<'_, '_> {
     pub(super) fn aggregate(&mut self, scope: &Scope<'_>, aggregate: &Aggregate) -> Result<()> {
         // A window function runs after grouping, and an aggregate before it.
         let scope = &Scope { keys_only: scope.keys_only && aggregate.window.is_some(), ..*scope };
+        let tied = tied_to_its_query(scope, aggregate)?;
+        let aggregate = tied.as_deref().unwrap_or(aggregate);
         let first = aggregate.args.first();
         let kind = first.map_or(Kind::Int, |arg| arg.shape.kind);
         let by_key = first.is_some_and(|arg| self.needs_sort_key(scope, arg));
@@ -99,6 +101,29 @@ impl Renderer<'_, '_> {
     }
 }
 
+/// SQL gives an aggregate that reads only an outer query's columns to that query, which then shrinks to one row.
+/// This is the same aggregate with a mention of a column of its own query, if it needs one.
+#[inline(never)]
+fn tied_to_its_query(scope: &Scope<'_>, aggregate: &Aggregate) -> Result<Option<Box<Aggregate>>> {
+    let reads = |own: bool| {
+        let is_own = |id: ColumnId| scope.sources.iter().any(|source| source.id == id.source);
+        let test =
+            |visit: Visit<'_>| matches!(visit, Visit::Node(Node { op: Op::Column(id), .. }) if is_own(*id) == own);
+        aggregate.operands().any(|operand| operand.any(&test))
+    };
+    if scope.parent.is_none() || aggregate.window.is_some() || reads(true) || !reads(false) {
+        return Ok(None);
+    }
+    let mut tied = Box::new(aggregate.clone());
+    let own = scope.sources.iter().find_map(|source| source.columns().into_iter().next());
+    let (Some(own), Some(operand)) = (own, tied.args.first_mut()) else {
+        return Err(invalid("an aggregate is in a query that reads no rows of its own"));
+    };
+    let always = own.clone().is_null().connect(Func::Or, own.is_null().negated());
+    *operand = Node::call(Func::Case, vec![always, operand.clone()], operand.shape);
+    Ok(Some(tied))
+}
+
 /// Besides the slots of any spelling there are `«distinct»`, `«order»`, `«over»`, `«n»`, and `«key»` for the first
 /// operand as a sort key.
 fn spellings(func: Agg, kind: Kind, by_key: bool) -> Spellings {
@@ -131,12 +156,13 @@ fn spellings(func: Agg, kind: Kind, by_key: bool) -> Spellings {
         (Agg::Collect, Kind::Bytes) => [
             "json_group_array(orm_text(«0»)«order»)",
             "COALESCE(jsonb_agg(encode(«0», 'hex')«order»), '[]')",
-            "concat('[', COALESCE(group_concat(COALESCE(json_quote(hex(«0»)), 'null')«order»), ''), ']')",
+            "concat('[', COALESCE(group_concat(COALESCE(concat('\"', hex(«0»), '\"'), 'null')«order»), ''), ']')",
         ],
         (Agg::Collect, _) => [
             "json_group_array(orm_text(«0»)«order»)",
             "COALESCE(jsonb_agg(CAST(«0» AS text)«order»), '[]')",
-            "concat('[', COALESCE(group_concat(COALESCE(json_quote(CAST(«0» AS CHAR)), 'null')«order»), ''), ']')",
+            // `json_quote` gives a collation that does not mix with the session's.
+            "concat('[', COALESCE(group_concat(COALESCE(CAST(json_quote(CAST(«0» AS CHAR)) AS CHAR), 'null')«order»), ''), ']')",
         ],
         (Agg::RowNumber, _) => everywhere("row_number()«over»"),
         (Agg::Rank, _) => everywhere("rank()«over»"),

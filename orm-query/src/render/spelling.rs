@@ -76,7 +76,7 @@ fn widest(kind: Kind) -> Spellings {
 fn cast(from: Kind, to: Kind) -> Spellings {
     match (from, to) {
         _ if from == to => everywhere("«0»"),
-        (Kind::Bool, Kind::Int) => ["«0»", "CAST(«0» AS int4)", "(«0» + 0)"],
+        (Kind::Bool, Kind::Int) => ["«0»", "CAST(«0» AS int4)", "CAST(«0» AS SIGNED)"],
         (Kind::Float, Kind::Int) => ["orm_truncate(«0»)", "CAST(trunc(«0») AS int8)", "(TRUNCATE(«0», 0) DIV 1)"],
         (_, Kind::Int) => ["orm_int(orm_decimal_truncate(«0»))", "CAST(trunc(«0») AS int8)", "(«0» DIV 1)"],
         (_, Kind::Float) => ["orm_float(«0»)", "CAST(«0» AS float8)", "CAST(«0» AS DOUBLE)"],

@@ -3,7 +3,7 @@
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use super::{Renderer, invalid, spelling};
-use crate::tree::{Aggregate, ColumnId, Func, Node, Op, RawPart, RawTree, Sort};
+use crate::tree::{Agg, Aggregate, ColumnId, Func, Node, Op, RawPart, RawTree, Sort};
 use crate::{ColumnDef, Dialect, Kind, Result, Value, convert};
 
 impl Renderer<'_, '_> {
@@ -98,7 +98,7 @@ impl Renderer<'_, '_> {
     /// A group key outside `GROUP BY`. A server cannot tell that two parameters hold the same value.
     fn computed_key(&mut self, scope: &Scope<'_>, index: usize, key: &Node) -> Result<()> {
         if self.dialect.is_mysql_family() {
-            self.between("MIN(", ")", |r| r.value(scope, key))
+            self.aggregate(scope, &Aggregate::new(Agg::Min, vec![key.clone()]))
         } else {
             self.group_key(scope, index, key)
         }
