@@ -43,6 +43,7 @@ pub(crate) fn derive(input: TokenStream) -> Result<TokenStream> {
         #visibility struct #cols<#(#parts),*> { #(#declarations),* }
 
         #[automatically_derived]
+        #[diagnostic::do_not_recommend]
         impl<#(#parts: ::orm::query::Projection<Row: ::orm::query::SameRow<#types>>),*> ::orm::query::Projection
             for #cols<#(#parts),*>
         where

@@ -34,6 +34,7 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
         pub struct #name(#(pub #types),*);
         #class_impls
         #[automatically_derived]
+        #[diagnostic::do_not_recommend]
         impl ::orm::Key for #name {
             type Record = #record;
             fn write<'a>(&'a self, out: &mut ::orm::__private::RowWriter<'a>) { #(out.push(&self.#members);)* }

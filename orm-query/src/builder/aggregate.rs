@@ -17,14 +17,15 @@ fn aggregate<T: SqlType>(func: Agg, distinct: bool, operand: Node) -> Expr<T, Pe
     Expr::new(Node::aggregate(Aggregate { distinct, ..Aggregate::new(func, vec![operand]) }, shape::<T>()))
 }
 
+/// A result's type is a parameter, since naming it through `Number` would hide that trait's message behind `Iterator`'s.
 macro_rules! aggregates {
-    ($($(#[$doc:meta])* $method:ident $(: $class:ident)? -> $result:ty = $func:ident, $distinct:literal;)*) => {
+    ($($(#[$doc:meta])* $method:ident $(<$out:ident>)? -> $result:ty = $func:ident, $distinct:literal;)*) => {
         on_expressions! {$(
             $(#[$doc])*
-            pub fn $method(self) -> Expr<$result, PerGroup>
+            pub fn $method$(<$out: Field>)?(self) -> Expr<$result, PerGroup>
             where
                 L: Within<PerRow>,
-                $(T::Base: $class,)?
+                $(T::Base: Number<$out = $out>,)?
             {
                 aggregate(Agg::$func, $distinct, self.node())
             }
@@ -38,13 +39,13 @@ aggregates! {
     /// How many different values there are, NULL aside.
     count_distinct -> i64 = Count, true;
     /// The sum; `None` if there are no values. Overflow is an error.
-    sum: Number -> Option<<T::Base as Number>::Sum> = Sum, false;
+    sum<Sum> -> Option<Sum> = Sum, false;
     /// The sum of the different values.
-    sum_distinct: Number -> Option<<T::Base as Number>::Sum> = Sum, true;
+    sum_distinct<Sum> -> Option<Sum> = Sum, true;
     /// The mean; `None` if there are no values. That of decimals is rounded to 12 places.
-    avg: Number -> Option<<T::Base as Number>::Average> = Avg, false;
+    avg<Average> -> Option<Average> = Avg, false;
     /// The mean of the different values.
-    avg_distinct: Number -> Option<<T::Base as Number>::Average> = Avg, true;
+    avg_distinct<Average> -> Option<Average> = Avg, true;
     /// The least value; `None` if there are none.
     min -> Option<T::Base> = Min, false;
     /// The greatest value; `None` if there are none.

@@ -101,6 +101,7 @@ impl<E> Upsert<E> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<E> Statement for Insert<E> {
     counts_rows!();
 
@@ -109,6 +110,7 @@ impl<E> Statement for Insert<E> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<E> Statement for Upsert<E> {
     type Output = ();
     type Row = ();

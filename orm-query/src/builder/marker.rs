@@ -177,8 +177,8 @@ impl<L> SameLevel<L> for L {}
 
 /// Levels that can stand in a clause of level `L`: a filter, a join, an aggregate's argument or an assignment.
 #[diagnostic::on_unimplemented(
-    message = "an expression of level `{Self}` cannot stand in a clause of level `{L}`",
-    label = "an aggregate, a window function or an ungrouped column is out of place here",
+    message = "an aggregate, a window function or an ungrouped column is out of place here",
+    label = "this is `{Self}`, and the clause takes `{L}`",
     note = "`filter`, joins, `set` and the arguments of aggregates take plain columns; `having` takes group keys and aggregates",
     note = "to filter on a window function, select it in a subquery and filter outside"
 )]

@@ -60,7 +60,7 @@ pub use operand::{Condition, List, ListItem, Operand, Term, Truth};
 pub use order::{Order, Ordering};
 pub use parent::Parent;
 pub use query::{Group, Query, select};
-pub use raw::{Interpolate, RawSql};
+pub use raw::{Argument, Interpolate, RawSql};
 pub use row::{ColsOf, FromRow, Projection, SameRow, ValueRow};
 pub use select::{Fetch, IntoSelect, Select, SqlText, values};
 pub use source::{Cte, Source};

@@ -19,7 +19,7 @@ use sealed::Seal;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot stand where the query needs `{B}`",
     label = "expected a value, a column or an expression of type `{B}`",
-    note = "keys are typed: wrap a plain value, as in `GameId(1)`; to compare numbers of different types, `.cast()` one"
+    note = "nothing is converted for you: a key is written `GameId(1)`, and a decimal `Decimal::new(999, 2)`"
 )]
 pub trait Operand<B>: Sized {
     /// Whether it can be NULL.

@@ -48,7 +48,7 @@ on_expressions! {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a sort order",
     label = "expected a key with its direction",
-    note = "call `.asc()` or `.desc()` on the column"
+    note = "call `.asc()` or `.desc()` on the column; groups are sorted by their keys and by aggregates"
 )]
 pub trait Ordering<L> {
     #[doc(hidden)]
@@ -87,6 +87,7 @@ collections!([] Vec<O>, [] Option<O>, [const COUNT: usize] [O; COUNT]);
 
 macro_rules! tuple {
     ($($name:ident $at:tt,)*) => {
+        #[diagnostic::do_not_recommend]
         impl<L, $($name: Ordering<L>),*> Ordering<L> for ($($name,)*) {
             fn push_to(self, out: &mut Vec<Sort>) {
                 $(self.$at.push_to(out);)*

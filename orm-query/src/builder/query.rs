@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::row::GroupProjection;
 use super::{
     Anchor, ColsOf, Condition, Cte, Expr, FromRow, IntoSelect, Level, Lock, Maybe, Ordering, PerGroup, PerRow,
     Projection, SameLevel, SameRow, Select, Source, SqlType, Term, Window, Within, projected,
@@ -254,16 +255,16 @@ impl Query {
     /// Makes one row of all that agree on `keys`: a column, an expression, an entity or a tuple.
     ///
     /// The block gets the keys in the same shape, and returns what to select: keys and aggregates.
-    pub fn group_by<K: Projection<Level: SameLevel<PerRow>>, P: Projection<Level: SameLevel<PerGroup>>>(
+    pub fn group_by<K: Projection<Level: SameLevel<PerRow>>, P: GroupProjection>(
         &mut self,
         keys: K,
         block: impl FnOnce(&mut Group, ColsOf<K::Row, super::NotNull, PerGroup>) -> P,
-    ) -> P {
+    ) -> P::Checked {
         let id = fresh_id();
         let mut group = Group { having: Vec::new(), order: Vec::new(), limit: None, offset: None };
         let selected = block(&mut group, K::Row::cols(&mut Anchor(ColumnId { source: id, index: 0 })));
         self.add_group(id, projected(keys), group);
-        selected
+        selected.checked()
     }
 
     fn add_group(&mut self, id: u64, keys: Vec<Node>, group: Group) {

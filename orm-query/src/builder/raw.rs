@@ -7,8 +7,8 @@ use super::operand::sealed::Seal;
 use super::source::shapes_of;
 use super::statement::counts_rows;
 use super::{
-    Col, Condition, Expr, Fetch, Filtered, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable, Select,
-    SqlText, SqlType, Statement, Table,
+    Col, Condition, Expr, Fetch, Filtered, Fits, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable, Select,
+    SqlText, SqlType, Statement, Table, Within,
 };
 use crate::internal::Plan;
 use crate::tree::{Flaw, MAX_DEPTH, Node, Op, RawPart, RawTree, Relation, Rows, SelectTree, Shape, SourceTree};
@@ -84,11 +84,6 @@ impl RawSql {
         }
     }
 
-    /// An argument of a function that `sql_function!` declared.
-    pub fn push_operand<B>(&mut self, operand: impl Operand<B>) {
-        self.push_node(operand.into_operand());
-    }
-
     pub fn into_expr<T: SqlType, L: Level>(self) -> Expr<T, L> {
         Expr::new(Node::raw(self.0, shape::<T>()))
     }
@@ -105,6 +100,23 @@ impl RawSql {
             return self.push_node(Node::invalid(Flaw::too_deep(), Shape::BOOL));
         }
         self.0.parts.push(RawPart::Select(Box::new(select)));
+    }
+}
+
+/// What a function that `sql_function!` declared takes for a parameter of type `T`: any [`Operand`] that fits it.
+pub trait Argument<T, L> {
+    #[doc(hidden)]
+    const SEAL: Seal;
+
+    #[doc(hidden)]
+    fn push_to(self, sql: &mut RawSql);
+}
+
+impl<T: SqlType, L, O: Operand<T::Base, Null: Fits<T::Null>, Level: Within<L>>> Argument<T, L> for O {
+    const SEAL: Seal = Seal;
+
+    fn push_to(self, sql: &mut RawSql) {
+        sql.push_node(self.into_operand());
     }
 }
 
@@ -169,6 +181,7 @@ impl Condition for RawSql {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Statement for RawSql {
     counts_rows!();
 

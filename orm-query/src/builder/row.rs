@@ -2,7 +2,8 @@
 
 use super::expr::shape;
 use super::{
-    Anchor, Col, EntityCols, Expr, Level, Maybe, NotNull, Nullness, PerRow, Queryable, SameLevel, SqlType, Widen,
+    Anchor, Col, EntityCols, Expr, Level, Maybe, NotNull, Nullness, PerGroup, PerRow, Queryable, SameLevel, SqlType,
+    Widen,
 };
 use crate::tree::{Node, Shape};
 use crate::{Entity, FieldError, Record, Result, RowReader, TableDef, Value, read_entity};
@@ -34,16 +35,51 @@ pub type ColsOf<R, N = NotNull, L = PerRow> = <R as FromRow>::Cols<N, L>;
 #[diagnostic::on_unimplemented(
     message = "a query cannot select `{Self}`",
     label = "expected columns, expressions, an entity, or a tuple of them",
-    note = "to select a Rust value, wrap it in `orm::query::val(…)`; a tuple holds up to 16 parts, and tuples nest"
+    note = "a plain column cannot stand beside an aggregate: add it to `group_by`, or aggregate it too",
+    note = "a Rust value needs `orm::query::val(…)`; a tuple holds up to 16 parts, and tuples nest",
+    note = "each part of a derived `…Cols` struct must have the type of its field, `Option` included"
 )]
 pub trait Projection {
     /// What each row is read as.
     type Row: FromRow;
-    /// [`PerRow`] or [`PerGroup`](super::PerGroup).
+    /// [`PerRow`] or [`PerGroup`].
     type Level: Level;
 
     #[doc(hidden)]
     fn project(self, out: &mut Vec<Node>);
+}
+
+/// What the block of `group_by` returns: a [`Projection`] of group keys and aggregates.
+#[diagnostic::on_unimplemented(
+    message = "a grouped query can select only its group keys and aggregates",
+    label = "the block returns `{Self}`",
+    note = "each part must be `PerGroup`: take a key from the block's second argument, or aggregate the column",
+    note = "for a subquery or `val(…)`, call `.per_group()`"
+)]
+pub trait GroupProjection {
+    /// `Self`.
+    type Checked;
+
+    #[doc(hidden)]
+    fn checked(self) -> Self::Checked;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Projection<Level: SameLevel<PerGroup>>> GroupProjection for P {
+    type Checked = <P::Level as Known>::Then<P>;
+
+    fn checked(self) -> P {
+        self
+    }
+}
+
+/// `P`, once `Self` is known. After a mistake it never is, so the `select` around the block does not report it again.
+pub trait Known {
+    type Then<P>;
+}
+
+impl<L> Known for L {
+    type Then<P> = P;
 }
 
 pub(crate) fn projected(projection: impl Projection) -> Vec<Node> {
@@ -209,6 +245,7 @@ impl FromRow for () {
 
 macro_rules! tuple {
     ($first:ident $zero:tt, $($name:ident $at:tt,)*) => {
+        #[diagnostic::do_not_recommend]
         impl<$first: Projection, $($name: Projection<Level: SameLevel<$first::Level>>),*> Projection for ($first, $($name,)*) {
             type Row = ($first::Row, $($name::Row,)*);
             type Level = $first::Level;
@@ -222,6 +259,7 @@ macro_rules! tuple {
         tuple!(@rows $first $zero, $($name $at,)*);
     };
     (@rows $($name:ident $at:tt,)*) => {
+        #[diagnostic::do_not_recommend]
         impl<$($name: FromRow),*> FromRow for ($($name,)*) {
             type Cols<N: Nullness, L> = ($($name::Cols<N, L>,)*);
 
@@ -240,6 +278,7 @@ macro_rules! tuple {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($name: ValueRow),*> ValueRow for ($($name,)*) {
             type Required = ($($name::Required,)*);
 

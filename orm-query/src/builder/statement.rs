@@ -66,6 +66,7 @@ collections!([] Vec<A>, [] Option<A>, [const COUNT: usize] [A; COUNT]);
 
 macro_rules! tuple {
     ($($name:ident $at:tt,)*) => {
+        #[diagnostic::do_not_recommend]
         impl<$($name: Assignments),*> Assignments for ($($name,)*) {
             fn push_to(self, out: &mut Vec<Assign>) {
                 $(self.$at.push_to(out);)*
@@ -140,6 +141,7 @@ impl<E: Queryable> Change<E> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<E> Statement for Change<E> {
     counts_rows!();
 
@@ -174,6 +176,7 @@ impl<R: FromRow> Returning<R> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<R: FromRow> Statement for Returning<R> {
     type Output = Vec<R>;
     type Row = R;

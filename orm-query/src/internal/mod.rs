@@ -31,7 +31,7 @@ macro_rules! sql_function {
     ($(#[$attribute:meta])* $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty; $($rest:tt)*) => {
         $(#[$attribute])*
         $visibility fn $name<Level__: $crate::Level>(
-            $($argument: $crate::sql_function!(@operand $type, Level__)),*
+            $($argument: impl $crate::Argument<$type, Level__>),*
         ) -> $crate::Expr<$result, Level__> {
             $crate::sql_function!(@call $name $($argument)*).into_expr()
         }
@@ -40,28 +40,21 @@ macro_rules! sql_function {
     ($(#[$attribute:meta])* $visibility:vis aggregate fn $name:ident($($argument:ident: $type:ty),* $(,)?) -> $result:ty; $($rest:tt)*) => {
         $(#[$attribute])*
         $visibility fn $name(
-            $($argument: $crate::sql_function!(@operand $type, $crate::PerRow)),*
+            $($argument: impl $crate::Argument<$type, $crate::PerRow>),*
         ) -> $crate::Expr<$result, $crate::PerGroup> {
             $crate::sql_function!(@call $name $($argument)*).aggregate()
         }
         $crate::sql_function!($($rest)*);
-    };
-    (@operand $type:ty, $level:ty) => {
-        impl $crate::Operand<
-            <$type as $crate::SqlType>::Base,
-            Null: $crate::Fits<<$type as $crate::SqlType>::Null>,
-            Level: $crate::Within<$level>,
-        >
     };
     (@call $name:ident $($first:ident $($later:ident)*)?) => {{
         let mut sql = $crate::RawSql::default();
         sql.push_text(::core::stringify!($name).trim_start_matches("r#"));
         sql.push_text("(");
         $(
-            sql.push_operand($first);
+            $crate::Argument::push_to($first, &mut sql);
             $(
                 sql.push_text(", ");
-                sql.push_operand($later);
+                $crate::Argument::push_to($later, &mut sql);
             )*
         )?
         sql.push_text(")");

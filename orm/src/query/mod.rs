@@ -39,7 +39,7 @@ mod page;
 
 pub use children::Children;
 pub use orm_query::{
-    Assignment, Assignments, Case, CastTo, Change, Col, Collected, ColsOf, CompositeKey, Condition, Constant, Cte,
+    Argument, Assignment, Assignments, Case, CastTo, Change, Col, Collected, ColsOf, CompositeKey, Condition, Constant, Cte,
     EntityCols, Exact, Expr, Fetch, Filtered, Fits, Group, HasDate, HasTime, Insert, Integer, Interpolate, IntoSelect,
     JsonField, JsonScalar, Level, List, ListItem, Lock, Maybe, Mix, NotNull, Nullness, Number, Operand, Order,
     Ordering, Parent, PerGroup, PerRow, Projection, Query, Queryable, RawSql, Returning, SameLevel, SameRow, Select,
