@@ -1,6 +1,7 @@
 //! `UPDATE` and `DELETE`.
 
 use super::Renderer;
+use super::list::LONGEST_RUN_OF_PLACEHOLDERS;
 use super::scope::{Proposed, Scope};
 use super::select::Outputs;
 use crate::tree::{Assign, ChangeTree, Node, Op, SourceTree, Visit};
@@ -36,8 +37,15 @@ pub(crate) fn do_update(out: &mut SqlWriter<'_>, target: &SourceTree, proposed: 
 
 /// Whether the back end cannot return the changed rows, so that they must be found, changed and read by key.
 pub(crate) fn needs_key_steps(tree: &ChangeTree, dialect: Dialect) -> bool {
-    let is_native = || dialect == Dialect::MariaDb && tree.assignments.is_none() && !must_stage(tree, dialect);
+    let is_plain = || !must_stage(tree, dialect) && !needs_join_form(tree, dialect);
+    let is_native = || dialect == Dialect::MariaDb && tree.assignments.is_none() && is_plain();
     tree.returning.is_some() && dialect.is_mysql_family() && !is_native()
+}
+
+/// In a statement on one table MariaDB goes through a long list again for each row. In the form for joins it does not.
+fn needs_join_form(tree: &ChangeTree, dialect: Dialect) -> bool {
+    let is_long_list = |visit: Visit<'_>| matches!(visit, Visit::Node(Node { op: Op::InList { list, .. }, .. }) if list.values.len() > LONGEST_RUN_OF_PLACEHOLDERS);
+    dialect == Dialect::MariaDb && tree.rows.filters.iter().any(|filter| filter.any(&is_long_list))
 }
 
 /// Whether the plain statement would be refused, or would let an assignment see a value that it has just written.
@@ -46,7 +54,7 @@ fn must_stage(tree: &ChangeTree, dialect: Dialect) -> bool {
     let assignments = tree.assignments.as_deref().unwrap_or_default();
     let is_target = |visit: Visit<'_>| matches!(visit, Visit::Table(read) if std::ptr::eq(read, table));
     let values_read_table = || assignments.iter().any(|assign| assign.value.any(&is_target));
-    let is_joined = rows.sources.len() > 1;
+    let is_joined = rows.sources.len() > 1 || needs_join_form(tree, dialect);
     if rows.is_cut() || !rows.locks.is_empty() {
         return true;
     }
@@ -91,6 +99,12 @@ impl Renderer<'_, '_> {
         let name = tree.table.name;
         let joins_first = self.dialect.is_mysql_family();
         match (&tree.assignments, joined) {
+            (Some(_), None) if needs_join_form(tree, self.dialect) => {
+                self.push("UPDATE ").out.ident(name).push(" JOIN (SELECT 1) AS orm_one")
+            }
+            (None, None) if needs_join_form(tree, self.dialect) => {
+                self.push("DELETE ").out.ident(name).push(" FROM ").ident(name)
+            }
             (Some(_), _) => self.push("UPDATE ").out.ident(name),
             (None, Some(_)) if joins_first => self.push("DELETE ").out.ident(name).push(" FROM ").ident(name),
             (None, _) => self.push("DELETE FROM ").out.ident(name),

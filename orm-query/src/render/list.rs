@@ -11,7 +11,7 @@ use crate::tree::{Node, Rows};
 use crate::{Dialect, Error, ErrorKind, Kind, Result, Value, transport};
 
 /// MariaDB turns a list of 1,000 into a subquery by itself.
-const LONGEST_RUN_OF_PLACEHOLDERS: usize = 500;
+pub(super) const LONGEST_RUN_OF_PLACEHOLDERS: usize = 500;
 
 /// MySQL indexes a temporary column only if it is no longer than this.
 const LONGEST_INDEXED_TEXT: usize = 255;

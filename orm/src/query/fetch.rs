@@ -4,6 +4,7 @@ use futures_core::Stream;
 use futures_util::{StreamExt, stream};
 use orm_query::{Decode, Dialect, Error, ErrorKind, Fetch, IntoSelect, Result, Sql, internal};
 
+use crate::driver::Access;
 use crate::{Db, ReadTx};
 
 type Rendered = Result<Sql<'static>>;
@@ -134,8 +135,10 @@ impl Db {
 
     /// A connection for a query that was rendered without error.
     async fn reader_for(&self, sql: &Rendered) -> Result<ReadTx> {
-        sql.as_ref().map_err(Error::clone)?;
-        self.reader().await
+        // `sql!` can be a write that returns rows.
+        let verb = sql.as_ref().map_err(Error::clone)?.text.split_whitespace().next().unwrap_or_default();
+        let writes = ["INSERT", "UPDATE", "DELETE", "REPLACE"].iter().any(|write| write.eq_ignore_ascii_case(verb));
+        ReadTx::lease(self, if writes { Access::Write } else { Access::Read }).await
     }
 
     async fn rows<R: Send + 'static>(&self, sql: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
