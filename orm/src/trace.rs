@@ -86,6 +86,7 @@ pub(crate) fn statement_ended(db: &Db, span: &Span, request: Request<'_>, elapse
         Request::Statement(sql) if db.shared.show_values => Some(values(sql)),
         _ => None,
     };
+    let _inside = span.enter();
     if elapsed >= db.shared.slow_statement {
         warn!(target: "orm::sql", ?elapsed, values = shown_values(), "slow statement: {}", text(request));
     } else {

@@ -156,11 +156,11 @@ impl Insert {
         let mut fixed: Vec<_> = table.columns.iter().filter(needs_now).map(|column| (column, SQLITE_NOW)).collect();
         if columns.is_empty() && fixed.is_empty() {
             // `DEFAULT VALUES` makes only one row, and takes no conflict clause on SQLite.
-            match (dialect.is_embedded(), table.key_source) {
-                (false, _) => fixed.extend(table.columns.first().map(|key| (key, "DEFAULT"))),
-                (true, KeySource::Auto) => fixed.extend(table.columns.first().map(|key| (key, "NULL"))),
-                (true, _) => {}
-            }
+            let key = match table.key_source {
+                KeySource::Auto if dialect.reports_last_id() => Some("NULL"),
+                _ => Some("DEFAULT").filter(|_| !dialect.is_embedded()),
+            };
+            fixed.extend(table.columns.first().zip(key));
         }
         let is_reported = table.key_source == KeySource::Auto && dialect.reports_last_id();
         let returns_key = !is_reported && !table.pick(table.key).all(is_given);

@@ -16,7 +16,8 @@ pub(super) fn explain(mut error: Error, request: Request<'_>, show_values: bool)
         error = error.with_message(message);
     }
     // MariaDB reports a refusal to wait as a wait that ran out.
-    if error.kind() == ErrorKind::Timeout && matches!(request, Request::Statement(sql) if sql.text.contains(" NOWAIT")) {
+    if error.kind() == ErrorKind::Timeout && matches!(request, Request::Statement(sql) if sql.text.contains(" NOWAIT"))
+    {
         error = error.with_kind(ErrorKind::Locked);
     }
     let error = match request {
