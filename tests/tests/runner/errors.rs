@@ -1,0 +1,90 @@
+//! An error means the same on every back end, names its fields, and keeps values to itself.
+
+use std::error::Error as _;
+
+use orm::ErrorKind;
+use orm_tests::{Backend, every_backend, on_backends, script};
+
+use crate::*;
+
+every_backend!(
+    a_violation_names_its_kind_and_fields,
+    a_unique_is_recognised_whatever_the_database_calls_it,
+    a_row_that_cannot_be_read_names_its_field_and_spoils_nothing,
+);
+on_backends!([postgres mysql] values_appear_in_errors_only_on_request);
+
+fn whole_text(error: &orm::Error) -> String {
+    let sources = std::iter::successors(error.source(), |&source| source.source());
+    sources.fold(format!("{error} {error:?}"), |text, source| format!("{text} {source} {source:?}"))
+}
+
+async fn a_violation_names_its_kind_and_fields(backend: Backend) {
+    let db = backend.migrated(&SCHEMA).await;
+    let (game_id, tag_id) = (db.insert(&game("Doom")).await.unwrap(), db.insert(&tag("rpg")).await.unwrap());
+    let link = db.insert(&GameTag { game_id, tag_id }).await.unwrap();
+    let facts = |error: orm::Error| (error.kind(), error.entity().unwrap(), error.fields().join(" "));
+
+    let taken = db.insert(&game("Doom")).await.unwrap_err();
+    assert!(taken.violates::<UniqueTitle>() && !taken.violates::<UniqueLabel>());
+    assert_eq!(taken.to_string(), "another Game already has this title");
+    let pair = db.insert(&GameTag { game_id, tag_id }).await.unwrap_err();
+    assert_eq!(facts(pair), (ErrorKind::UniqueViolation, "GameTag", "game_id tag_id".into()));
+
+    let dangling = GameTag { game_id, tag_id: TagId(99) };
+    let expected = (ErrorKind::ForeignKeyViolation, "GameTag", "tag_id".to_owned());
+    assert_eq!(facts(db.insert(&dangling).await.unwrap_err()), expected);
+    assert_eq!(facts(db.run(async |tx| tx.replace(link, &dangling).await).await.unwrap_err()), expected);
+    let in_use = db.run(async |tx| tx.delete(tag_id).await).await.unwrap_err();
+    assert_eq!(facts(in_use), (ErrorKind::ForeignKeyViolation, "Tag", String::new()));
+
+    let negative = db.run(async |tx| tx.update(game_id, |g| g.stock.set(-1)).await).await.unwrap_err();
+    assert_eq!(facts(negative), (ErrorKind::CheckViolation, "Game", "stock".into()));
+    let missing = db.execute(orm::sql!("INSERT INTO tag (label) VALUES (NULL)")).await.unwrap_err();
+    assert_eq!(missing.kind(), ErrorKind::NotNullViolation);
+    assert!(
+        db.execute(orm::sql!("INSERT INTO tag (label) VALUES ('rpg')")).await.unwrap_err().violates::<UniqueLabel>()
+    );
+}
+
+async fn a_unique_is_recognised_whatever_the_database_calls_it(backend: Backend) {
+    let db = backend.empty().await;
+    let key = backend.pick("INTEGER PRIMARY KEY", "SERIAL8 PRIMARY KEY", "BIGINT AUTO_INCREMENT PRIMARY KEY");
+    script(&db, &format!("CREATE TABLE tag (id {key}, label varchar(9) NOT NULL, CONSTRAINT other UNIQUE (label))"))
+        .await;
+    db.insert(&tag("rpg")).await.unwrap();
+    let error = db.insert(&tag("rpg")).await.unwrap_err();
+    assert!(error.violates::<UniqueLabel>() && error.fields() == ["label"], "{error:?}");
+}
+
+async fn a_row_that_cannot_be_read_names_its_field_and_spoils_nothing(backend: Backend) {
+    let db = backend.empty().await;
+    script(&db, "CREATE TABLE tag (id int, label text); INSERT INTO tag VALUES (1, NULL), (2, 'fine')").await;
+    db.read(async |tx| {
+        let error = tx.all(Tag).await.unwrap_err();
+        assert_eq!(
+            (error.kind(), error.entity(), error.fields()),
+            (ErrorKind::InvalidValue, Some("Tag"), &["label"][..])
+        );
+        assert_eq!(tx.require(TagId(2)).await?.label, "fine");
+        Ok(())
+    })
+    .await
+    .unwrap();
+}
+
+async fn values_appear_in_errors_only_on_request(backend: Backend) {
+    let quiet = backend.migrated(&SCHEMA).await;
+    let open = Db::builder(quiet.url()).show_values(true).connect().await.unwrap();
+    let secret = "it's \"hunter2\"";
+    quiet.insert(&tag(secret)).await.unwrap();
+    let as_number = || match backend {
+        Backend::Postgres => orm::sql!("INSERT INTO blank (id) VALUES (CAST({secret} AS int))"),
+        _ => orm::sql!("INSERT INTO blank (id) VALUES ({secret})"),
+    };
+    for (db, is_shown) in [(&*quiet, false), (&open, true)] {
+        for error in [db.insert(&tag(secret)).await.unwrap_err(), db.execute(as_number()).await.unwrap_err()] {
+            assert_eq!(whole_text(&error).contains("hunter2"), is_shown, "{}", whole_text(&error));
+        }
+    }
+}
