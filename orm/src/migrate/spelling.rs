@@ -23,6 +23,12 @@ struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
+    fn of(questions: &[&'a Question], dialect: Dialect) -> Self {
+        let mut batch = Self::default();
+        questions.iter().for_each(|question| batch.add(question, dialect));
+        batch
+    }
+
     fn takes(&self, question: &Question, dialect: Dialect) -> bool {
         let agrees =
             |(name, sql_type): &(String, String)| self.columns.get(name).is_none_or(|(_, own)| own == sql_type);
@@ -101,16 +107,11 @@ impl<'a> Batch<'a> {
 pub(super) async fn settle(tx: &mut Tx, spellings: &mut Spellings) -> Result<()> {
     let dialect = tx.dialect();
     let in_doubt = std::mem::take(&mut spellings.in_doubt);
-    let batch_of = |questions: &[_]| {
-        let mut batch = Batch::default();
-        questions.iter().for_each(|question| batch.add(*question, dialect));
-        batch
-    };
     let mut batches: Vec<Batch<'_>> = Vec::new();
     for question in &in_doubt {
         match batches.iter_mut().find(|batch| batch.takes(question, dialect)) {
             Some(batch) => batch.add(question, dialect),
-            None => batches.push(batch_of(&[question])),
+            None => batches.push(Batch::of(&[question], dialect)),
         }
     }
     while let Some(batch) = batches.pop() {
@@ -122,7 +123,8 @@ pub(super) async fn settle(tx: &mut Tx, spellings: &mut Spellings) -> Result<()>
             }
             // An expression that the server refuses is not the one that it has, but must not spoil the others.
             _ if batch.questions.len() > 1 => {
-                batches.extend(batch.questions.chunks(batch.questions.len().div_ceil(2)).map(batch_of));
+                let halves = batch.questions.chunks(batch.questions.len().div_ceil(2));
+                batches.extend(halves.map(|half| Batch::of(half, dialect)));
             }
             _ => {}
         }
