@@ -1,6 +1,6 @@
 //! Times a plan of 300 and of 3,000 tables that are up to date, and fails if the time grows more than twelvefold.
 //!
-//! `cargo run --release -p orm-tests --example planning -- [URL]…`; with no URL it uses SQLite.
+//! `cargo run -p orm-tests --example planning -- [URL]…`; with no URL it uses SQLite.
 
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
