@@ -46,3 +46,7 @@ pub use orm_query::sql_function;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/migrations.md")]
 struct MigrationsGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/queries.md")]
+struct QueriesGuide;

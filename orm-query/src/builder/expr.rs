@@ -68,6 +68,11 @@ on_expressions! {
         Expr::new(self.node())
     }
 
+    /// The same value with a required type, where you know more than the types do. Reading a NULL is then an error.
+    pub fn assume_not_null(self) -> Expr<T::Base, L> {
+        Expr::new(self.node())
+    }
+
     /// The value as it is stored: the `i64` in a key or a newtype, or the name of an enum's variant.
     pub fn stored(self) -> Expr<super::Like<T, <T::Base as Field>::Stored>, L>
     where

@@ -50,6 +50,16 @@ fn by_index(document: Node, index: u32) -> Vec<Node> {
     vec![document, Node::value(Value::Int(index.into())), text(format!("$[{index}]"))]
 }
 
+fn without_path(document: Node, keys: &[&str]) -> Node {
+    if keys.is_empty() {
+        return document;
+    }
+    let path = keys.iter().fold("$".to_owned(), |path, key| format!("{path}.{}", Json::from(*key)));
+    let list = Value::List(Kind::Text, keys.iter().map(|key| Value::Text((*key).to_owned().into())).collect());
+    let shape = document.shape;
+    Node::call(Func::JsonRemovePath, vec![document, Node::value(list), text(path)], shape)
+}
+
 fn has_key(document: Node, key: &str) -> Node {
     Node::call(Func::JsonKey, by_key(document, key), Shape { kind: Kind::Json, nullable: true }).is_null().negated()
 }
@@ -109,6 +119,14 @@ on_expressions! {
         T::Base: JsonField,
     {
         Expr::call(Func::JsonRemoveIndex, by_index(self.node(), index))
+    }
+
+    /// The JSON without the member that `keys` lead to through nested objects. Unchanged if there is none.
+    pub fn remove_path(self, keys: &[&str]) -> Expr<Like<T, Json>, L>
+    where
+        T::Base: JsonField,
+    {
+        Expr::new(without_path(self.node(), keys))
     }
 
     /// Whether the JSON contains `other`, as PostgreSQL's `@>` has it. Not on MySQL or MariaDB.

@@ -7,8 +7,8 @@ use super::operand::sealed::Seal;
 use super::source::shapes_of;
 use super::statement::counts_rows;
 use super::{
-    Col, Condition, Expr, Fetch, Filtered, Fits, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable, Select,
-    SqlText, SqlType, Statement, Table, Within,
+    Col, Condition, Expr, Fetch, Filtered, Fits, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable,
+    Select, SqlText, SqlType, Statement, Table, Within,
 };
 use crate::internal::Plan;
 use crate::tree::{Flaw, MAX_DEPTH, Node, Op, RawPart, RawTree, Relation, Rows, SelectTree, Shape, SourceTree};

@@ -1,5 +1,6 @@
 //! Assignments, and the statements that `execute` runs.
 
+use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -8,8 +9,8 @@ use super::{
     projected,
 };
 use crate::internal::Plan;
-use crate::tree::{Assign, ChangeTree, InsertTree};
-use crate::{Decode, Dialect, Result};
+use crate::tree::{Assign, ChangeTree, Func, InsertTree, Node, Op};
+use crate::{Decode, Dialect, Kind, Result, Value};
 
 /// One field's new value, made by [`Col::set`].
 #[derive(Clone)]
@@ -19,8 +20,27 @@ pub struct Assignment(Assign);
 impl<T: SqlType> Col<T> {
     /// Sets the field to a value or an expression. Only an optional field takes one that can be NULL.
     pub fn set<O: Operand<T::Base, Null: Fits<T::Null>, Level: Within<PerRow>>>(self, value: O) -> Assignment {
-        Assignment(Assign { column: self.id, value: value.into_operand() })
+        Assignment(Assign { column: self.id, value: kept_in_range(value.into_operand(), TypeId::of::<T::Base>()) })
     }
+}
+
+/// Makes a computed integer fail the statement if it is outside the Rust type `of` its field.
+///
+/// The column is often wider than that type, and would take a value that can never be read again. The value is moved to
+/// each end of the 64-bit range and back, since every back end reports an overflow there.
+fn kept_in_range(node: Node, of: TypeId) -> Node {
+    macro_rules! ranges {
+        ($($type:ident)*) => { [$((TypeId::of::<$type>(), i64::from($type::MIN), i64::from($type::MAX))),*] };
+    }
+    if node.shape.kind != Kind::Int || matches!(node.op, Op::Value(_) | Op::Column(_) | Op::Invalid(_)) {
+        return node;
+    }
+    let Some((_, least, most)) = ranges!(i8 i16 i32 u8 u16 u32).into_iter().find(|(id, ..)| *id == of) else {
+        return node;
+    };
+    let (shape, up, down) = (node.shape, i64::MAX - most, i64::MIN - least);
+    let steps = [(Func::Add, up), (Func::Sub, up), (Func::Add, down), (Func::Sub, down)];
+    steps.into_iter().fold(node, |node, (func, by)| Node::call(func, vec![node, Node::value(Value::Int(by))], shape))
 }
 
 /// What an update's closure returns: an [`Assignment`]; a tuple, an array, a `Vec` or an `Option` of them; or `()`.

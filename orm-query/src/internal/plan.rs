@@ -1,6 +1,6 @@
 //! What `execute` has to send.
 
-use crate::tree::{Assign, ChangeTree, InsertTree, Node, SelectTree};
+use crate::tree::{Assign, ChangeTree, InsertTree, LockTree, Node, SelectTree, Strength, Wait};
 use crate::{Dialect, Effect, Error, ErrorKind, Result, Sql, SqlText, Value, convert, render};
 
 /// A statement, ready for one dialect.
@@ -81,13 +81,16 @@ impl KeySteps {
         let key = sources.first().map(|target| target.pick(table.key)).unwrap_or_default();
         let filters = vec![Node::in_list(key, values.collect::<Result<_>>()?)];
 
-        let rows = SelectTree { sources: sources.clone(), filters, ..SelectTree::default() };
+        // The rows are ours already. Skipping keeps a scan from waiting for other people's, which an update does by itself.
+        let held = vec![LockTree { strength: Strength::Update, wait: Wait::Skip, of: Vec::new() }];
+        let locks = if self.reads_first() { held.clone() } else { Vec::new() };
+        let rows = SelectTree { sources: sources.clone(), filters, locks, ..SelectTree::default() };
         let write = ChangeTree { table, rows, assignments: self.tree.assignments.clone(), returning: None };
         let write_sql = render::change(&write, self.dialect, None, Effect::Any)?;
         let mut read = SelectTree { outputs: self.tree.returning.clone().unwrap_or_default(), ..write.rows };
         read.sources.truncate(1);
         // A plain read could be of an older snapshot than the rows that were locked.
-        read.locks = self.tree.locked_keys().locks;
+        read.locks = held;
         Ok((write_sql, render::select(&read, self.dialect)?))
     }
 }

@@ -167,8 +167,11 @@ fn spellings(func: Agg, kind: Kind, by_key: bool) -> Spellings {
         (Agg::RowNumber, _) => everywhere("row_number()«over»"),
         (Agg::Rank, _) => everywhere("rank()«over»"),
         (Agg::DenseRank, _) => everywhere("dense_rank()«over»"),
-        (Agg::PercentRank, _) => everywhere("percent_rank()«over»"),
-        (Agg::CumeDist, _) => everywhere("cume_dist()«over»"),
+        // Without the cast, MariaDB keeps ten places.
+        (Agg::PercentRank, _) => {
+            ["percent_rank()«over»", "percent_rank()«over»", "CAST(percent_rank()«over» AS DOUBLE)"]
+        }
+        (Agg::CumeDist, _) => ["cume_dist()«over»", "cume_dist()«over»", "CAST(cume_dist()«over» AS DOUBLE)"],
         (Agg::Ntile(_), _) => everywhere("ntile(«n»)«over»"),
         (Agg::Lag(_), _) => everywhere("lag(«0», «n»)«over»"),
         (Agg::Lead(_), _) => everywhere("lead(«0», «n»)«over»"),

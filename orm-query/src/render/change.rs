@@ -24,7 +24,7 @@ pub(crate) fn change(
     // With a limit, MySQL must compute the subquery before it writes, and cannot merge it into the statement.
     let staged = must_stage(tree, dialect).then(|| tree.staged(dialect.is_mysql_family().then_some(u64::MAX)));
     let mut out = SqlWriter::new(dialect);
-    Renderer::new(&mut out).change(staged.as_ref().unwrap_or(tree), proposed)?;
+    Renderer::new(&mut out).change(staged.as_ref().unwrap_or(tree), staged.is_some(), proposed)?;
     out.finish(Some(tree.table), effect)
 }
 
@@ -91,7 +91,7 @@ impl Renderer<'_, '_> {
         Scope { sources, first_alias, has_target: true, proposed, ..Scope::default() }
     }
 
-    fn change(&mut self, tree: &ChangeTree, proposed: Option<(u64, Proposed<'_>)>) -> Result<()> {
+    fn change(&mut self, tree: &ChangeTree, is_staged: bool, proposed: Option<(u64, Proposed<'_>)>) -> Result<()> {
         let (Some(target), joined) = (tree.rows.sources.first(), tree.rows.sources.get(1)) else { return Ok(()) };
         // The proposed row is in a scope of its own, further out, so that a staged subquery can see it.
         let outer = Scope { sources: std::slice::from_ref(target), proposed, ..Scope::default() };
@@ -100,19 +100,22 @@ impl Renderer<'_, '_> {
         let joins_first = self.dialect.is_mysql_family();
         match (&tree.assignments, joined) {
             (Some(_), None) if needs_join_form(tree, self.dialect) => {
-                self.push("UPDATE ").out.ident(name).push(" JOIN (SELECT 1) AS orm_one")
+                _ = self.push("UPDATE (SELECT 1) AS orm_one JOIN ")
             }
-            (None, None) if needs_join_form(tree, self.dialect) => {
-                self.push("DELETE ").out.ident(name).push(" FROM ").ident(name)
+            (Some(_), _) => _ = self.push("UPDATE "),
+            (None, _) if (joins_first && joined.is_some()) || needs_join_form(tree, self.dialect) => {
+                self.push("DELETE ").out.ident(name).push(" FROM ");
             }
-            (Some(_), _) => self.push("UPDATE ").out.ident(name),
-            (None, Some(_)) if joins_first => self.push("DELETE ").out.ident(name).push(" FROM ").ident(name),
-            (None, _) => self.push("DELETE FROM ").out.ident(name),
-        };
-        if let Some(joined) = joined.filter(|_| joins_first) {
-            self.push(" JOIN ").source(scope, 1, joined)?;
-            self.clause(scope, " ON ", joined.on.as_slice())?;
+            (None, _) => _ = self.push("DELETE FROM "),
         }
+        let leading = joined.filter(|_| joins_first);
+        if let Some(joined) = leading {
+            // Left to itself, MySQL may scan the table first, and wait for rows that the stage has passed over.
+            self.source(scope, 1, joined)?;
+            self.push(if is_staged { " STRAIGHT_JOIN " } else { " JOIN " });
+        }
+        self.out.ident(name);
+        self.clause(scope, " ON ", leading.map_or(&[], |joined| joined.on.as_slice()))?;
         if let Some(assignments) = &tree.assignments {
             self.push(" SET ").assignments(scope, target, assignments)?;
         }

@@ -84,6 +84,7 @@ impl<'s> Scope<'s> {
             if let Some(place) = scope.own(id)? {
                 return match (scope.wall, walled_off) {
                     (None, false) => Ok(place),
+                    _ if matches!(place, Place::Proposed { how: Proposed::Bound(_), .. }) => Ok(place),
                     (Some(_), _) => Err(invalid(
                         "a subquery in `from`, a join or `with` uses a column of the query that it is a source of; \
                          only a lateral join can",

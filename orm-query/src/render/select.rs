@@ -108,7 +108,7 @@ impl Renderer<'_, '_> {
             self.out.outputs.push(stored);
             match (&node.op, stored) {
                 // The reader takes any layout, and can name the field if it fails.
-                (Op::Column(id), Some(def)) if !compared && self.time_normaliser(def).is_some() => {
+                (Op::Column(id), Some(def)) if !compared && def.time_normaliser(self.dialect).is_some() => {
                     self.column(scope, *id, false)?;
                 }
                 _ => self.value(scope, node)?,

@@ -50,7 +50,7 @@ pub(super) fn function(dialect: Dialect, func: Func, args: &[Node], result: Kind
         Func::Widest => Some(widest(operand)),
         Func::Cast => Some(cast(operand, result)),
         _ => number(func, operand, args)
-            .or_else(|| text(func))
+            .or_else(|| text(func, args))
             .or_else(|| time(func, operand))
             .or_else(|| json(func, result)),
     };
@@ -112,7 +112,7 @@ fn number(func: Func, kind: Kind, args: &[Node]) -> Option<Spellings> {
             ["orm_int(«0» / «1»)", "(CAST(«0» AS int8) / NULLIF(«1», 0))", "(«0» DIV NULLIF(«1», 0))"]
         }
         (Func::Rem, _) => ["(«0» % «1»)", "(«0» % NULLIF(«1», 0))", "(«0» % NULLIF(«1», 0))"],
-        (Func::Neg, Kind::Int) => ["orm_int(0 - «0»)", "(- CAST(«0» AS int8))", "(0 - «0»)"],
+        (Func::Neg, Kind::Int) => ["orm_int(0 - «0»)", "(- CAST(«0» AS int8))", "(«0» * -1)"],
         (Func::Abs, Kind::Int) => ["abs(«0»)", "abs(CAST(«0» AS int8))", "abs(«0»)"],
         (Func::Round | Func::Floor | Func::Ceil, Kind::Int) => everywhere("«0»"),
 
@@ -160,7 +160,7 @@ fn number(func: Func, kind: Kind, args: &[Node]) -> Option<Spellings> {
     })
 }
 
-fn text(func: Func) -> Option<Spellings> {
+fn text(func: Func, args: &[Node]) -> Option<Spellings> {
     Some(match func {
         Func::Contains => [
             "instr(«0», «1») > 0",
@@ -196,8 +196,11 @@ fn text(func: Func) -> Option<Spellings> {
         Func::Substring => {
             ["substr(«0», «1», «2»)", "substr(«0», CAST(«1» AS int4), CAST(«2» AS int4))", "substr(«0», «1», «2»)"]
         }
-        // SQLite's own `replace` ignores a NULL replacement when it looks for the empty string.
-        Func::Replace => ["orm_replace(«0», «1», «2»)", "replace(«0», «1», «2»)", "replace(«0», «1», «2»)"],
+        // SQLite and MySQL can overlook a NULL replacement when they find nothing to replace.
+        Func::Replace if args.get(2).is_some_and(|to| to.shape.nullable) => {
+            everywhere("CASE WHEN «2» IS NOT NULL THEN replace(«0», «1», «2») END")
+        }
+        Func::Replace => everywhere("replace(«0», «1», «2»)"),
         Func::Chr => [
             "orm_chr(«0»)",
             "chr(CAST(«0» AS int4))",
@@ -298,6 +301,12 @@ fn json(func: Func, result: Kind) -> Option<Spellings> {
             "CASE WHEN jsonb_typeof(CAST(«0» AS jsonb)) = 'array' THEN CAST(«0» AS jsonb) - CAST(«1» AS int4) \
              ELSE CAST(«0» AS jsonb) END",
             "CASE WHEN json_type(«0») = 'ARRAY' THEN json_remove(«0», «2») ELSE «0» END",
+        ],
+        (Func::JsonRemovePath, _) => [
+            "json_remove(«0», «2»)",
+            "CASE WHEN jsonb_path_exists(CAST(«0» AS jsonb), CAST('strict ' || «2» AS jsonpath), '{}', true) \
+             THEN CAST(«0» AS jsonb) #- «1» ELSE CAST(«0» AS jsonb) END",
+            "json_remove(«0», «2»)",
         ],
         (Func::JsonLength, _) => [
             "CASE WHEN json_type(«0») = 'array' THEN json_array_length(«0») END",

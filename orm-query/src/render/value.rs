@@ -76,22 +76,11 @@ impl Renderer<'_, '_> {
         if usual && def.cast(self.dialect).is_some() {
             write(self.push("CAST("));
             self.push(" AS ").push(spelling::postgres_type(def.kind)).push(")");
-        } else if let Some(function) = self.time_normaliser(def).filter(|_| usual) {
+        } else if let Some(function) = def.time_normaliser(self.dialect).filter(|_| usual) {
             write(self.push(function));
             self.push(")");
         } else {
             write(self);
-        }
-    }
-
-    #[inline]
-    pub(super) fn time_normaliser(&self, def: &ColumnDef) -> Option<&'static str> {
-        match def.kind {
-            _ if !def.any_time_layout || self.dialect != Dialect::Sqlite => None,
-            Kind::Date => Some("orm_date("),
-            Kind::Time => Some("orm_time("),
-            Kind::DateTime | Kind::Timestamp => Some("orm_datetime("),
-            _ => None,
         }
     }
 

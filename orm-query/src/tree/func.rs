@@ -78,6 +78,7 @@ pub enum Func {
     JsonIndex,
     JsonRemoveKey,
     JsonRemoveIndex,
+    JsonRemovePath,
     JsonScalar,
     JsonLength,
     JsonMerge,

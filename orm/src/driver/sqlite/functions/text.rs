@@ -10,10 +10,6 @@ pub(super) const ALL: &[Function] = &[
     ("orm_upper", 1, |args| Ok(args.text(0)?.chars().map(upper).collect::<String>().into())),
     ("orm_like", 2, |args| Ok(like(&args.text(0)?, &args.text(1)?).into())),
     ("orm_ends_with", 2, |args| Ok(args.text(0)?.ends_with(&*args.text(1)?).into())),
-    ("orm_replace", 3, |args| {
-        let (text, from, to) = (args.text(0)?, args.text(1)?, args.text(2)?);
-        Ok(if from.is_empty() { text.into_owned() } else { text.replace(&*from, &to) }.into())
-    }),
     ("orm_chr", 1, |args| {
         let letter = u32::try_from(args.get::<i64>(0)?).ok().and_then(char::from_u32);
         Ok(letter.ok_or("the number is no character")?.to_string().into())

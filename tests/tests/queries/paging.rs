@@ -1,0 +1,151 @@
+//! Keyset pages and streams.
+
+use std::fmt::Debug;
+
+use futures_util::{StreamExt, TryStreamExt};
+use orm::FromRow;
+use orm::query::{Order, Select};
+
+use crate::support::*;
+
+every_backend!(
+    pages_are_right_under_ties_and_nulls,
+    any_query_can_be_paged,
+    every_type_can_be_a_sort_key,
+    a_page_does_not_shift_when_rows_go,
+    a_mangled_cursor_is_refused,
+    a_stream_gives_the_rows_and_can_be_dropped,
+);
+
+async fn paged<R: FromRow>(db: &Db, query: &Select<R>, size: usize) -> Vec<R> {
+    let (mut rows, mut cursor) = (Vec::new(), None::<String>);
+    loop {
+        let page = db.read(async |tx| tx.page(query, size, cursor.as_deref()).await).await.unwrap();
+        assert!(page.rows.len() == size || (page.next.is_none() && !page.rows.is_empty()));
+        rows.extend(page.rows);
+        let Some(next) = page.next else { return rows };
+        assert!(rows.len() < 100 && next.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)));
+        cursor = Some(next);
+    }
+}
+
+async fn pages_are<R: FromRow + Debug>(db: &Db, query: Select<R>, expected: &str) {
+    for size in [1, 2, 3] {
+        let found = format!("{:?}", paged(db, &query, size).await).replace('"', "");
+        assert_eq!(found, format!("[{expected}]"), "in pages of {size}: {query:?}");
+    }
+}
+
+async fn pages_are_right_under_ties_and_nulls(backend: Backend) {
+    let db = people(backend).await;
+    let by = |order: fn(PersonCols) -> Vec<Order>| Person.order_by(order).select(|p| p.name);
+    pages_are(&db, by(|_| vec![]), "Ada, Bob, Cy, Dee").await;
+    pages_are(&db, by(|p| vec![p.age.asc()]), "Cy, Bob, Dee, Ada").await;
+    pages_are(&db, by(|p| vec![p.age.desc()]), "Ada, Dee, Bob, Cy").await;
+    pages_are(&db, by(|p| vec![p.age.asc().nulls_last(), p.city.desc()]), "Bob, Dee, Ada, Cy").await;
+    pages_are(&db, by(|p| vec![p.city.filter(p.age.eq(40)).desc().nulls_first()]), "Dee, Cy, Bob, Ada").await;
+}
+
+async fn any_query_can_be_paged(backend: Backend) {
+    let db = people(backend).await;
+    let joined = select(|q| {
+        let person = q.from(Person);
+        q.order_by(person.city.asc());
+        (person.name, q.left_join(Pet, |pet| pet.owner_id.eq(person.id)).name)
+    });
+    pages_are(&db, joined.clone(), "(Cy, None), (Dee, None), (Ada, Some(Rex)), (Ada, Some(Tweety)), (Bob, Some(Spot))")
+        .await;
+    pages_are(&db, joined.offset(2).limit(2), "(Ada, Some(Rex)), (Ada, Some(Tweety))").await;
+    let grouped = select(|q| {
+        let person = q.from(Person);
+        q.group_by(person.city.unwrap_or("?"), |g, city| {
+            g.order_by(count_rows().asc());
+            (city, count_rows())
+        })
+    });
+    pages_are(&db, grouped, "(?, 1), (Lima, 1), (Oslo, 2)").await;
+    let distinct = select(|q| {
+        q.distinct();
+        q.from(Person).age
+    });
+    pages_are(&db, distinct, "None, Some(35), Some(40)").await;
+    let numbered = select(|q| {
+        let pet = q.from(Pet);
+        q.window().order_by(pet.id.asc()).row_number()
+    });
+    pages_are(&db, numbered, "1, 2, 3, 4").await;
+    let legs = || Pet.select(|pet| pet.legs);
+    pages_are(&db, legs().union_all(legs()), "2, 2, 3, 3, 4, 4, 4, 4").await;
+}
+
+async fn every_type_can_be_a_sort_key(backend: Backend) {
+    let db = samples(backend).await;
+    let orders: [fn(SampleCols) -> Order; 10] = [
+        |s| s.flag.desc(),
+        |s| s.ratio.desc(),
+        |s| s.price.desc(),
+        |s| (s.price + 12_345_678_901_234_560).desc(),
+        |s| s.day.desc(),
+        |s| s.at.desc(),
+        |s| s.clock.desc(),
+        |s| s.bytes.desc(),
+        |s| s.uid.desc(),
+        |s| (s.ratio / 3.0).desc(),
+    ];
+    for order in orders {
+        assert_eq!(paged(&db, &Sample.order_by(order).select(|s| s.small), 1).await, [i32::MAX, 2, -7]);
+    }
+    assert_eq!(paged(&db, &Sample.order_by(|s| s.mark.desc()).select(|s| s.small), 1).await, [2, i32::MAX, -7]);
+}
+
+async fn a_page_does_not_shift_when_rows_go(backend: Backend) {
+    let db = people(backend).await;
+    let names = Pet.order_by(|pet| pet.name.asc()).select(|pet| pet.name);
+    let first = db.read(async |tx| tx.page(&names, 2, None).await).await.unwrap();
+    db.execute(Pet.filter(|pet| pet.name.is_in(&first.rows)).delete()).await.unwrap();
+    let second = db.read(async |tx| tx.page(&names, 2, first.next.as_deref()).await).await.unwrap();
+    assert_eq!((second.rows, second.next), (vec!["Stray".to_owned(), "Tweety".to_owned()], None));
+}
+
+async fn a_mangled_cursor_is_refused(backend: Backend) {
+    let db = people(backend).await;
+    let by_name = || Person.order_by(|p| p.name.asc());
+    db.read(async |tx| {
+        let cursor = tx.page(by_name(), 1, None).await?.next.unwrap();
+        for at in 0..cursor.len() {
+            let other = if cursor.as_bytes()[at] == b'A' { 'B' } else { 'A' };
+            for mangled in [
+                cursor[..at].to_owned(),
+                format!("{}{other}{}", &cursor[..at], &cursor[at + 1..]),
+                format!("é{}", &cursor[at..]),
+            ] {
+                assert_error(tx.page(by_name(), 1, Some(&mangled)).await, ErrorKind::InvalidCursor, "damaged");
+            }
+        }
+        assert_error(
+            tx.page(Person.order_by(|p| p.city.asc()), 1, Some(&cursor)).await,
+            ErrorKind::InvalidCursor,
+            "another order",
+        );
+        assert_error(tx.page(by_name(), 0, None).await, ErrorKind::InvalidValue, "at least one");
+        assert_eq!(tx.page(by_name(), 1, Some(&cursor)).await?.rows[0].name, "Bob");
+        Ok(())
+    })
+    .await
+    .unwrap();
+}
+
+async fn a_stream_gives_the_rows_and_can_be_dropped(backend: Backend) {
+    let test_db = backend.empty().await;
+    let db = Db::clone(&test_db);
+    let task = tokio::spawn(async move {
+        db.read(async |tx| {
+            let numbers = values(0..20_000_i64);
+            assert_eq!(tx.stream(&numbers).next().await.transpose()?, Some(0));
+            assert_error(tx.stream(numbers.clone().limit(-1)).try_next().await, ErrorKind::InvalidValue, "negative");
+            tx.stream(numbers).try_fold(0, async |sum, number| Ok(sum + number)).await
+        })
+        .await
+    });
+    assert_eq!(task.await.unwrap().unwrap(), 199_990_000);
+}

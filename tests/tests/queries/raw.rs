@@ -1,0 +1,107 @@
+//! `sql!`, declared functions, `to_sql` and `explain`.
+
+use crate::support::*;
+
+every_backend!(
+    a_statement_binds_its_values,
+    lists_have_any_length,
+    fragments_stand_inside_the_builder,
+    declared_functions_are_called,
+    explain_shows_the_index,
+);
+
+orm::sql_function! {
+    fn nullif(value: Option<i64>, unwanted: i64) -> Option<i64>;
+    aggregate fn max(text: String) -> Option<String>;
+}
+
+async fn a_statement_binds_its_values(backend: Backend) {
+    let db = people(backend).await;
+    let (name, age) = ("'; DROP TABLE pet; -- ?$1", &None::<i64>);
+    assert_eq!(
+        db.execute(sql!("INSERT INTO {Person} (name, age) VALUES ({name}, {age}) -- it's done")).await.unwrap(),
+        1
+    );
+    let found: Entity<Person> =
+        db.one(sql!("SELECT {Person.*} FROM {Person} WHERE name = {}", name.to_owned())).await.unwrap();
+    assert_eq!((found.name.as_str(), found.age), (name, None));
+    let only = sql!("id = {found.id}");
+    let row: Option<(String, i64)> = db.first(sql!("SELECT '{{}}', count(*) FROM person WHERE {only}")).await.unwrap();
+    assert_eq!(row, Some(("{}".to_owned(), 1)));
+    let too_wide: orm::Result<Vec<i64>> = db.all(sql!("SELECT 1, 2")).await;
+    assert_error(too_wide, ErrorKind::InvalidValue, "2 columns");
+    let too_narrow: orm::Result<Vec<(i64, i64)>> = db.all(sql!("SELECT 1")).await;
+    assert_error(too_narrow, ErrorKind::InvalidValue, "has 2");
+}
+
+async fn lists_have_any_length(backend: Backend) {
+    let db = people(backend).await;
+    for (length, inside) in [(0, 0), (3, 1), (70_000, 4)] {
+        let legs: Vec<i64> = (0..length).collect();
+        let counts = sql!(
+            "SELECT (SELECT count(*) FROM pet WHERE legs IN ({..legs})), (SELECT count(*) FROM pet WHERE legs not in ( {..legs} ))"
+        );
+        let counts: (i64, i64) = db.one(counts).await.unwrap();
+        assert_eq!(counts, (inside, 4 - inside));
+    }
+    let names = ["Rex", "Spot"];
+    assert_eq!(db.count(Pet.filter(|pet| sql!("{pet.name} IN ({..names})"))).await.unwrap(), 2);
+    let listed = Pet.filter(|pet| {
+        let parts = [pet.legs + 1, pet.legs * 2];
+        sql!("4 IN ({..parts})")
+    });
+    assert_eq!(db.count(listed).await.unwrap(), 2);
+}
+
+async fn fragments_stand_inside_the_builder(backend: Backend) {
+    let db = people(backend).await;
+    keeps(&db, |p| sql!("{p.age} > {} OR {p.city} = {} -- why", 36, "Lima").expr::<bool>() & p.name.ne("Ada"), "Dee")
+        .await;
+    keeps(&db, |p| p.name.ne("") & sql!("{p.id} IN {}", Pet.select(|pet| pet.owner_id)), "Ada, Bob").await;
+    let spreads = select(|q| {
+        let person = q.from(Person);
+        q.order_by(person.city.asc());
+        q.group_by(person.city, |_, _| sql!("max({person.age}) - min({person.age})").aggregate::<Option<i64>>())
+    });
+    gives(&db, spreads, "None, Some(0), Some(5)").await;
+    let heavy = sql!("SELECT owner_id, name FROM pet WHERE legs > {}", 3).rows::<(Option<PersonId>, String)>();
+    assert_eq!(db.count(&heavy).await.unwrap(), 2);
+    assert_eq!(db.all(&heavy).await.unwrap().len(), 2);
+    let owners = select(|q| {
+        let person = q.from(Person);
+        q.order_by(person.id.asc());
+        (person.name, q.join(heavy, |(owner, _)| owner.eq(person.id)).1)
+    });
+    gives(&db, owners, "(Ada, Rex), (Bob, Spot)").await;
+}
+
+async fn declared_functions_are_called(backend: Backend) {
+    let db = people(backend).await;
+    gives(&db, Person.order_by(|p| p.id.asc()).select(|p| nullif(p.age, 35)), "Some(40), None, None, None").await;
+    gives(&db, Person.select(|p| (max(p.name), nullif(count_rows(), 4))), "(Some(Dee), None)").await;
+}
+
+async fn explain_shows_the_index(backend: Backend) {
+    let db = people(backend).await;
+    let plan = db.read(async |tx| tx.explain(Person.filter(|p| p.name.eq("Ada") & p.age.ne(3))).await).await.unwrap();
+    assert!(plan.contains(backend.pick("USING INDEX", "unique_name", "unique_name")), "{plan}");
+}
+
+#[test]
+fn a_comparison_that_cannot_be_null_is_plain_sql() {
+    let query = Pet
+        .filter(|pet| pet.name.ne("it's") & pet.owner_id.eq(ADA))
+        .order_by(|pet| pet.legs.desc())
+        .limit(3)
+        .select(|pet| pet.id);
+    let shown = |dialect| query.to_sql(dialect).unwrap().to_string();
+    assert_eq!(
+        shown(Dialect::Postgres),
+        r#"SELECT t0."id" FROM "pet" AS t0 WHERE t0."name" <> $1 AND t0."owner_id" = $2 ORDER BY t0."legs" DESC LIMIT $3 -- 'it''s', 1, 3"#
+    );
+    assert_eq!(
+        shown(Dialect::MySql),
+        "SELECT t0.`id` FROM `pet` AS t0 WHERE t0.`name` <> ? AND t0.`owner_id` = ? ORDER BY t0.`legs` DESC LIMIT ? -- 'it''s', 1, 3"
+    );
+    assert!(!format!("{query:?}").contains("it's"));
+}
