@@ -147,7 +147,13 @@ impl Renderer<'_, '_> {
     }
 
     fn in_select(&mut self, scope: &Scope<'_>, operands: &[Node], select: &SelectTree) -> Result<()> {
-        self.row_value(scope, operands)?;
+        match operands {
+            // MariaDB compares what a subquery would have selected, even if it found no row.
+            [only @ Node { op: Op::Scalar(_), .. }] if self.dialect == Dialect::MariaDb => {
+                self.between("COALESCE(", ")", |r| r.value(scope, only))?;
+            }
+            _ => self.row_value(scope, operands)?,
+        }
         self.push(" IN ").uncut_subquery(scope, select)
     }
 

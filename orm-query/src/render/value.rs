@@ -10,7 +10,7 @@ impl Renderer<'_, '_> {
     pub(super) fn value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         match &node.op {
             Op::Column(id) => self.column(scope, *id, true),
-            Op::Value(value) => self.bind(value),
+            Op::Value(value) => self.typed(value),
             Op::Invalid(flaw) => Err(flaw.error()),
             Op::Call(func, args) if !func.is_predicate() => self.call(scope, *func, args, node.shape.kind),
             Op::Scalar(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Plain)),
@@ -22,6 +22,21 @@ impl Renderer<'_, '_> {
 
     pub(super) fn values(&mut self, scope: &Scope<'_>, nodes: &[Node]) -> Result<()> {
         self.each(nodes, ", ", |r, node| r.value(scope, node))
+    }
+
+    /// MySQL is sent times and NULLs as text, and would turn a `CASE` or a union that has one into text as well.
+    fn typed(&mut self, value: &Value<'_>) -> Result<()> {
+        let close = match (value.kind(), value.is_null()) {
+            _ if !self.dialect.is_mysql_family() => return self.bind(value),
+            (Kind::Date, _) => " AS DATE)",
+            (Kind::Time, _) => " AS TIME(6))",
+            (Kind::DateTime | Kind::Timestamp, _) => " AS DATETIME(6))",
+            (Kind::Bool | Kind::Int, true) => " AS SIGNED)",
+            (Kind::Float, true) => " AS DOUBLE)",
+            (Kind::Decimal, true) => " AS DECIMAL)",
+            _ => return self.bind(value),
+        };
+        self.between("CAST(", close, |r| r.bind(value))
     }
 
     pub(super) fn bind(&mut self, value: &Value<'_>) -> Result<()> {
@@ -104,14 +119,19 @@ impl Renderer<'_, '_> {
             return self.check_size();
         }
         let start = self.out.text.len();
-        self.native(scope, key)?;
+        self.key(scope, key)?;
         self.key_texts.push((name, self.out.text.get(start..).unwrap_or_default().to_owned()));
         Ok(())
     }
 
-    /// A key to group or sort by. MySQL would take a bare number there for a column's position.
+    /// A key to group or sort by. A server would take a bare constant there for a column's position.
     fn key(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
-        if self.dialect.is_mysql_family() && node.as_value().is_some() {
+        let is_misread = match self.dialect {
+            Dialect::Sqlite => false,
+            Dialect::Postgres => node.as_value().is_none() && is_bare_constant(node),
+            Dialect::MySql | Dialect::MariaDb => is_bare_constant(node),
+        };
+        if is_misread {
             return self.between("COALESCE(", ")", |r| r.value(scope, node));
         }
         self.native(scope, node)
@@ -236,6 +256,7 @@ impl Renderer<'_, '_> {
         for part in &raw.parts {
             match part {
                 RawPart::Text(text) => _ = self.push(text),
+                RawPart::Node(Node { op: Op::Value(value), .. }) => self.bind(value)?,
                 RawPart::Node(node) => self.native(scope, node)?,
                 RawPart::Select(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Named))?,
                 RawPart::List(list) => self.list_items(list)?,
@@ -251,5 +272,16 @@ impl Renderer<'_, '_> {
             self.push("\n");
         }
         Ok(())
+    }
+}
+
+/// Whether `node` may be written as no more than a parameter, `TRUE` or `FALSE`.
+fn is_bare_constant(node: &Node) -> bool {
+    match &node.op {
+        Op::Value(_) => true,
+        Op::Call(Func::And | Func::Or | Func::Same | Func::Cast | Func::Round | Func::Floor | Func::Ceil, args) => {
+            args.iter().all(is_bare_constant)
+        }
+        _ => false,
     }
 }

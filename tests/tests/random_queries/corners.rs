@@ -1,0 +1,68 @@
+//! Corners where a database's own answer is not the promised one, and which few seeds reach.
+
+use fastrand::Rng;
+use orm::Decimal;
+use orm::jiff::Timestamp;
+use orm::prelude::*;
+use orm::query::{val, when};
+use orm_tests::{Backend, TestDb, every_backend};
+
+use crate::data::{Item, SCHEMA, random_item};
+
+every_backend!(
+    an_aggregate_of_outer_columns_belongs_to_its_own_query,
+    a_bool_is_cast_to_a_signed_integer,
+    a_bound_null_or_time_keeps_its_type_in_a_case,
+    a_constant_condition_is_a_key_like_any_other,
+    an_empty_subquery_is_in_no_other,
+);
+
+async fn with_amounts(backend: Backend, amounts: &[i64]) -> TestDb {
+    let (db, mut rng) = (backend.migrated(&SCHEMA).await, Rng::with_seed(0));
+    for &amount in amounts {
+        db.insert(&Item { amount, ..random_item(&mut rng) }).await.unwrap();
+    }
+    db
+}
+
+async fn an_aggregate_of_outer_columns_belongs_to_its_own_query(backend: Backend) {
+    let db = with_amounts(backend, &[1, 2, 3]).await;
+    let once_for_each_greater = Item.order_by(|i| i.id.asc()).select(|outer| {
+        Item.filter(|inner| inner.amount.gt(outer.amount)).select(|_| (outer.amount * 10).sum()).scalar()
+    });
+    assert_eq!(db.all(once_for_each_greater).await.unwrap(), [Some(20), Some(20), None]);
+}
+
+async fn a_bool_is_cast_to_a_signed_integer(backend: Backend) {
+    let db = with_amounts(backend, &[-7]).await;
+    assert_eq!(db.one(Item.select(|i| val(true).cast::<i64>() + i.amount)).await.unwrap(), -6);
+}
+
+async fn a_bound_null_or_time_keeps_its_type_in_a_case(backend: Backend) {
+    let db = with_amounts(backend, &[1]).await;
+    let noon: Timestamp = "2024-01-01T12:00:00Z".parse().unwrap();
+    db.execute(Item.update(|i| (i.price.set(Decimal::new(10, 2)), i.seen.set(noon)))).await.unwrap();
+    let query = Item.select(|i| {
+        (when(i.amount.eq(1), i.price).otherwise(None) * 3, when(i.amount.eq(1), i.seen).otherwise(noon).is_in([noon]))
+    });
+    assert_eq!(db.one(query).await.unwrap(), (Some(Decimal::new(30, 2)), true));
+}
+
+/// An empty list is the usual way to come by one.
+async fn a_constant_condition_is_a_key_like_any_other(backend: Backend) {
+    let (db, pinned) = (with_amounts(backend, &[2, 1]).await, Vec::<i64>::new());
+    let pinned_first = Item.order_by(|i| (i.amount.is_in(&pinned).desc(), i.amount.asc())).select(|i| i.amount);
+    assert_eq!(db.all(pinned_first).await.unwrap(), [1, 2]);
+    let counts = select(|q| {
+        let item = q.from(Item);
+        q.group_by(item.amount.is_in(&pinned), |_, is_pinned| (is_pinned, item.id.count()))
+    });
+    assert_eq!(db.all(counts).await.unwrap(), [(false, 2)]);
+}
+
+async fn an_empty_subquery_is_in_no_other(backend: Backend) {
+    let db = with_amounts(backend, &[1, 2]).await;
+    let nothing = Item.filter(|_| false).order_by(|i| i.id.asc()).select(|_| val(1_i64)).scalar();
+    let found = Item.filter(|outer| nothing.is_in(Item.filter(|i| i.id.eq(outer.id)).select(|i| i.amount)));
+    assert_eq!(db.count(found).await.unwrap(), 0);
+}
