@@ -1,0 +1,6 @@
+orm::schema! {
+    Game
+        title String
+    Review
+        gameId GamId //~ error: `GamId` … `GameId`
+}

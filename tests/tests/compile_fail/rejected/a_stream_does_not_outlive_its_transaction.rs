@@ -1,0 +1,7 @@
+use orm::prelude::*;
+use shop::*;
+
+async fn mistake(db: Db) -> orm::Result<()> {
+    let games = db.read(async |tx| Ok(tx.stream(Game))).await?; //~ error: lifetime
+    Ok(())
+}

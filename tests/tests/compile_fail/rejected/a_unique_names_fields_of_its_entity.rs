@@ -1,0 +1,5 @@
+orm::schema! {
+    Game
+        title String
+        UniqueTitle titel //~ error: `titel` … `title`
+}

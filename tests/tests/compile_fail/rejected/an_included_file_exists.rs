@@ -1,0 +1,3 @@
+orm::schema! {
+    include "config/models" //~ error: config/models
+}

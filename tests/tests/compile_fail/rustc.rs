@@ -1,0 +1,137 @@
+//! Type-checks a program against the `orm` that cargo has just built, so nothing is built a second time.
+
+use std::collections::BTreeSet;
+use std::env::consts::{DLL_EXTENSION, EXE_SUFFIX};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// An error or a warning.
+#[derive(Debug)]
+pub struct Message {
+    pub level: String,
+    /// Where it points in the program.
+    pub line: Option<u64>,
+    /// Its code, headline, labels and notes, without the source that it quotes.
+    pub words: String,
+    pub headline: String,
+    pub rendered: String,
+}
+
+pub struct Rustc {
+    folder: TempDir,
+    libraries: BTreeSet<PathBuf>,
+    orm: PathBuf,
+}
+
+pub fn suite() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/compile_fail")
+}
+
+/// Every library under `folder`, however this version of cargo arranges them.
+fn find_libraries(folder: &Path, found: &mut Vec<PathBuf>) {
+    for path in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
+        if path.extension().is_some_and(|extension| extension == "rlib" || extension == DLL_EXTENSION) {
+            found.push(path);
+        } else if path.is_dir() && !path.ends_with("incremental") && !path.ends_with(".fingerprint") {
+            find_libraries(&path, found);
+        }
+    }
+}
+
+impl Rustc {
+    /// Finds `orm`, and compiles `shop.rs`, the schema that the programs share.
+    pub fn new() -> Self {
+        let build = Path::new(env!("OUT_DIR")).ancestors().find(|folder| folder.ends_with("build")).unwrap();
+        let mut found = Vec::new();
+        find_libraries(build.parent().unwrap(), &mut found);
+        let libraries = found.iter().filter_map(|path| path.parent()).map(Path::to_owned).collect();
+        let mut rustc = Self { folder: TempDir::new().unwrap(), libraries, orm: PathBuf::new() };
+
+        // Older builds may be of older sources, and a newer one may be another compiler's.
+        found.retain(|path| path.file_name().unwrap().to_string_lossy().starts_with("liborm-"));
+        found.sort_by_key(|path| path.metadata().and_then(|file| file.modified()).ok());
+        let shop = std::fs::read_to_string(suite().join("shop.rs")).unwrap();
+        let mut refusals = Vec::new();
+        while let Some(newest) = found.pop() {
+            rustc.orm = newest;
+            match rustc.check("shop.rs", &shop) {
+                messages if messages.is_empty() => return rustc,
+                messages => refusals.extend(messages),
+            }
+        }
+        panic!("no build of orm beside {} compiles shop.rs: {refusals:#?}", build.display());
+    }
+
+    pub fn check(&self, name: &str, source: &str) -> Vec<Message> {
+        let (folder, file) = (self.folder.path(), self.folder.path().join(name));
+        std::fs::write(&file, source).unwrap();
+        let beside_cargo = Path::new(env!("CARGO")).with_file_name(format!("rustc{EXE_SUFFIX}"));
+        let compiler = std::env::var_os("RUSTC").map(PathBuf::from).or(beside_cargo.exists().then_some(beside_cargo));
+        let mut command = Command::new(compiler.unwrap_or_else(|| "rustc".into()));
+        // From the workspace, rustc finds our sources and quotes them, so messages are as long as a user's.
+        command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+        command.env("CARGO_MANIFEST_DIR", folder).arg(&file).arg("--out-dir").arg(folder);
+        command.args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "--error-format=json"]);
+        command.args(["-Adead_code", "-Aunused_imports", "-Aunused_variables"]);
+        command.args(self.libraries.iter().map(|folder| format!("-Ldependency={}", folder.display())));
+        command.arg(format!("--extern=orm={}", self.orm.display()));
+        if name != "shop.rs" {
+            command.arg(format!("--extern=shop={}", folder.join("libshop.rmeta").display()));
+        }
+        let output = command.output().unwrap();
+        let report = String::from_utf8_lossy(&output.stderr);
+        let parse = |line| serde_json::from_str(line).unwrap_or_else(|_| panic!("rustc failed:\n{report}"));
+        let messages: Vec<_> = report.lines().filter_map(|line| message(&parse(line), &file)).collect();
+        assert_eq!(output.status.success(), messages.iter().all(|message| message.level != "error"), "{report}");
+        messages
+    }
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn words(diagnostic: &Value) -> String {
+    let own = [&diagnostic["code"]["code"], &diagnostic["message"]].into_iter();
+    let own = own.chain(list(&diagnostic["spans"]).iter().map(|span| &span["label"])).map(|part| text(part).to_owned());
+    without_paths(&own.chain(list(&diagnostic["children"]).iter().map(words)).collect::<Vec<_>>().join("\n"))
+}
+
+/// `std::string::String` becomes `String`: how much of a path is shown is the compiler's choice.
+fn without_paths(text: &str) -> String {
+    let is_module = |letter: char| letter.is_ascii_lowercase() || letter == '_';
+    let mut pieces = text.split("::");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |before, piece| match before.trim_end_matches(is_module) {
+        rest if rest.len() < before.len() && !rest.ends_with(char::is_alphanumeric) => format!("{rest}{piece}"),
+        _ => format!("{before}::{piece}"),
+    })
+}
+
+/// `None` for the lines that only count the others.
+fn message(diagnostic: &Value, file: &Path) -> Option<Message> {
+    let (level, headline) = (text(&diagnostic["level"]), text(&diagnostic["message"]));
+    if !matches!(level, "error" | "warning")
+        || headline.starts_with("aborting due to")
+        || headline.ends_with(" emitted")
+    {
+        return None;
+    }
+    let primary = list(&diagnostic["spans"])
+        .iter()
+        .find(|span| span["is_primary"] == true && Path::new(text(&span["file_name"])) == file);
+    Some(Message {
+        level: level.to_owned(),
+        line: primary.and_then(|span| span["line_start"].as_u64()),
+        words: words(diagnostic),
+        headline: headline.to_owned(),
+        rendered: text(&diagnostic["rendered"]).to_owned(),
+    })
+}

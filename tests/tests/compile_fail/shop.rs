@@ -1,0 +1,15 @@
+orm::schema! {
+    Game
+        title String
+        subtitle String Maybe
+        stock Int
+        price Centi
+        rating Double
+        released Day
+        UniqueTitle title
+    Review
+        gameId GameId
+        author String
+        stars Int
+        UniqueAuthor gameId author
+}
