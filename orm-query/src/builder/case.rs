@@ -25,7 +25,6 @@ pub fn when<C: Condition<Level: Mix<V::Level>>, V: Term>(
 
 impl<T: SqlType, L: Level> Case<T, L> {
     /// Adds a branch, for rows that no earlier one took.
-    #[allow(clippy::type_complexity)]
     pub fn when<C: Condition, O: Operand<T::Base>>(
         mut self,
         condition: C,

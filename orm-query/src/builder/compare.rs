@@ -92,7 +92,6 @@ on_expressions! {
     }
 
     /// This, or `other` where this is NULL. The result is optional only if both are.
-    #[allow(clippy::type_complexity)]
     pub fn coalesce<O: Operand<T::Base>>(
         self,
         other: O,

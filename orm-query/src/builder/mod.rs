@@ -1,4 +1,5 @@
 //! The typed shell. Its types say what a value is, never how it was built; the work is done on the untyped tree.
+#![allow(clippy::type_complexity, reason = "a result type spells out how nullness and level follow from the operands")]
 
 /// Gives the same methods to [`Col`] and to [`Expr`].
 macro_rules! on_expressions {

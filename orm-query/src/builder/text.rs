@@ -89,7 +89,6 @@ on_expressions! {
     }
 
     /// The text with every `from` replaced by `to`. An empty `from` changes nothing.
-    #[allow(clippy::type_complexity)]
     pub fn replace<A: Operand<String>, B: Operand<String>>(
         self,
         from: A,

@@ -236,6 +236,7 @@ impl Node {
         Self::test(Func::Not, vec![self])
     }
 
+    #[allow(clippy::wrong_self_convention, reason = "it builds SQL's test, and asks nothing of the node")]
     pub(crate) fn is_null(self) -> Self {
         Self::test(Func::IsNull, vec![self])
     }
