@@ -24,8 +24,21 @@ pub const fn schema(text: &'static str, externs: &'static [fn() -> &'static Sche
     Schema { text, externs }
 }
 
-/// Compiles only if `T` is stored as `Expected`.
-pub fn stored_as<T: Field<Stored: StoredAs<Expected, T>>, Expected>() {}
+/// Zero, and compiles only if `T` is stored as `Expected`.
+pub const fn stored_as<T: Field<Stored: StoredAs<Expected, T>>, Expected>() -> usize {
+    0
+}
+
+/// `<[(); stored_as::<T, _>()] as Checked<T>>::Type` is `T`. If the check fails, the compiler says so once and is
+/// silent about each use of this type, where it would complain about each use of `T`.
+pub trait Checked<T> {
+    /// `T`.
+    type Type;
+}
+
+impl<T> Checked<T> for [(); 0] {
+    type Type = T;
+}
 
 /// Holds when the two stored types of `T` are the same.
 #[diagnostic::on_unimplemented(

@@ -89,6 +89,11 @@ impl<'a> Context<'a> {
         ident(&naming::rust_type(name), span)
     }
 
+    /// The alias through which generated code stores an `extern` type, so that a missing `Field` impl is one error.
+    pub fn checked_name(&self, name: &str) -> Ident {
+        self.type_name(name, "Checked__")
+    }
+
     /// The struct of an entity of this block or another.
     pub fn record_name(&self, name: &str) -> Ident {
         if self.entity(name).is_some() { self.type_name(name, "") } else { self.extern_name(name) }

@@ -72,16 +72,17 @@ fn structure<'a>(context: &Context<'a>, entity: &Entity, name: &Ident, fields: &
     }
 }
 
-fn insertable(
-    context: &Context<'_>,
+fn insertable<'a>(
+    context: &Context<'a>,
     entity: &Entity,
     name: &Ident,
-    fields: &[&Field],
+    fields: &[&'a Field],
     more_items: Option<TokenStream>,
 ) -> TokenStream {
     let record = context.type_name(&entity.name, "");
-    let written: Vec<_> =
-        fields.iter().filter(|field| field.generated.is_none()).map(|field| context.field_name(field)).collect();
+    let (written, types): (Vec<_>, Vec<_>) = (fields.iter().filter(|field| field.generated.is_none()))
+        .map(|field| (context.field_name(field), context.turbofish(field)))
+        .unzip();
     let out = if written.is_empty() { quote!(_) } else { quote!(out) };
     let sum_check = (entity.sum && !written.is_empty() && more_items.is_none())
         .then(|| quote!(::orm::__private::require_one(&[#(self.#written.is_some()),*], out);));
@@ -92,7 +93,7 @@ fn insertable(
             #more_items
             fn write<'a>(&'a self, #out: &mut ::orm::__private::RowWriter<'a>) {
                 #sum_check
-                #(out.push(&self.#written);)*
+                #(out.push #types(&self.#written);)*
             }
         }
     }
@@ -116,11 +117,12 @@ fn new_struct<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStream {
     quote!(#[doc = #doc] #structure #insertable)
 }
 
-fn record_impl<'a>(context: &Context<'a>, table: &Table<'a>, fields: &[&Field]) -> TokenStream {
+fn record_impl<'a>(context: &Context<'a>, table: &Table<'a>, fields: &[&'a Field]) -> TokenStream {
     let entity = table.entity;
     let (record, key) = (context.type_name(&entity.name, ""), context.type_name(&entity.name, "Id"));
     let definition = table.definition(context);
     let members = fields.iter().map(|field| context.field_name(field));
+    let types = fields.iter().map(|field| context.turbofish(field));
     let row = if fields.is_empty() { quote!(_) } else { quote!(row) };
     let parts = entity.key_fields();
     let read_key = match parts.len() {
@@ -148,7 +150,7 @@ fn record_impl<'a>(context: &Context<'a>, table: &Table<'a>, fields: &[&Field]) 
                 &TABLE__
             }
             fn read(#row: &mut ::orm::__private::RowReader<'_>) -> ::orm::Result<Self> {
-                ::core::result::Result::Ok(Self { #(#members: row.read()?),* })
+                ::core::result::Result::Ok(Self { #(#members: row.read #types()?),* })
             }
             #[inline]
             fn read_key(row: &mut ::orm::__private::RowReader<'_>) -> ::orm::Result<#key> { #read_key }
@@ -169,6 +171,7 @@ fn uniques<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
         let parts = table.pick(&positions);
         let docs = docs(&unique.docs, &unique.span, || format!("Finds a `{record}` by {}.", listed(&parts)));
         let types = parts.iter().map(|part| table.column_type(context, part));
+        let turbofishes = parts.iter().map(|part| context.turbofish(part).filter(|_| !table.is_id(part)));
         let (members, index) = ((0..parts.len()).map(Member::from), Literal::usize_unsuffixed(index));
         quote! {
             #docs
@@ -178,7 +181,9 @@ fn uniques<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
             impl ::orm::Unique for #name {
                 type Record = #record;
                 const INDEX: usize = #index;
-                fn write<'a>(&'a self, out: &mut ::orm::__private::RowWriter<'a>) { #(out.push(&self.#members);)* }
+                fn write<'a>(&'a self, out: &mut ::orm::__private::RowWriter<'a>) {
+                    #(out.push #turbofishes(&self.#members);)*
+                }
             }
         }
     };
@@ -200,7 +205,8 @@ fn columns<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
     });
     let first = usize::from(entity.id().is_some());
     let fields = entity.record_fields().enumerate().map(|(position, field)| {
-        let (docs, name, ty) = (field_docs(field), context.field_name(field), context.base_type(entity, field));
+        let (docs, name) = (field_docs(field), context.field_name(field));
+        let ty = context.checked_type(field).unwrap_or_else(|| context.base_type(entity, field));
         let mode = if field.nullability == Nullability::Required { quote!(required) } else { quote!(optional) };
         let position = first + position;
         quote!(#docs #name: #mode #ty = #position,)

@@ -32,9 +32,10 @@ pub(crate) fn expand(input: proc_macro::TokenStream) -> TokenStream {
     out.extend(files.iter().filter_map(|file| track(file)));
     out.extend(model.extern_types.iter().map(|declared| {
         let (name, stored) = (context.extern_name(&declared.name), types::scalar(declared.stored));
-        quote_spanned! {name.span()=>
-            const _: fn() = ::orm::__private::stored_as::<#name, <#stored as ::orm::Field>::Stored>;
-        }
+        let check =
+            quote_spanned!(name.span()=> ::orm::__private::stored_as::<#name, <#stored as ::orm::Field>::Stored>());
+        let alias = context.checked_name(&declared.name);
+        quote!(type #alias = <[(); #check] as ::orm::__private::Checked<#name>>::Type;)
     }));
     out.extend(model.enums.iter().map(|declared| enums::expand(&context, declared)));
     out.extend(model.entities.iter().map(|entity| entity::expand(&context, entity)));

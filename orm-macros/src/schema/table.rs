@@ -39,9 +39,13 @@ impl<'a> Table<'a> {
         self.entity.uniques.iter().filter_map(|unique| Some((unique, self.positions(&unique.fields)?)))
     }
 
+    pub fn is_id(&self, column: &Field) -> bool {
+        self.entity.id().is_some_and(|id| std::ptr::eq(id, column))
+    }
+
     /// The type of a column's values, which for the `id` column is the key's struct.
     pub fn column_type(&self, context: &Context<'a>, column: &'a Field) -> TokenStream {
-        if self.entity.id().is_some_and(|id| std::ptr::eq(id, column)) {
+        if self.is_id(column) {
             let key = context.type_name(&self.entity.name, "Id");
             return quote!(#key);
         }

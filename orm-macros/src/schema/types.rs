@@ -1,7 +1,7 @@
 //! The Rust type of a field.
 
 use orm_schema::{Entity, Field, Nullability, Scalar, Type};
-use proc_macro2::{Group, Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 use super::Context;
@@ -19,8 +19,7 @@ pub(super) fn scalar(scalar: Scalar) -> TokenStream {
 impl<'a> Context<'a> {
     /// The type of a struct's member.
     pub fn field_type(&self, owner: &Entity, field: &'a Field) -> TokenStream {
-        let ty = self.base_type(owner, field);
-        if field.nullability == Nullability::Maybe { quote!(::core::option::Option<#ty>) } else { ty }
+        optional_if_maybe(field, self.base_type(owner, field))
     }
 
     /// The same without its `Option`.
@@ -38,16 +37,32 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// [`Self::base_type`] with its `extern` type under its checked name, if it has one.
+    pub fn checked_type(&self, field: &'a Field) -> Option<TokenStream> {
+        matches!(field.ty.innermost(), Type::Extern(_))
+            .then(|| self.spell(&field.ty, &field.type_span, Self::checked_name))
+    }
+
+    /// The type argument for reading or writing `field`, where the inferred one would not be the checked one.
+    pub fn turbofish(&self, field: &'a Field) -> Option<TokenStream> {
+        let ty = optional_if_maybe(field, self.checked_type(field)?);
+        Some(quote!(::<#ty>))
+    }
+
     pub fn rust_type(&self, ty: &'a Type, at: &orm_schema::Span) -> TokenStream {
+        self.spell(ty, at, Self::extern_name)
+    }
+
+    fn spell(&self, ty: &'a Type, at: &orm_schema::Span, extern_type: fn(&Self, &str) -> Ident) -> TokenStream {
         let holding = |container: TokenStream, inner: &'a Type| {
-            let inner = self.rust_type(inner, at);
+            let inner = self.spell(inner, at, extern_type);
             quote!(#container #inner>)
         };
         match ty {
             Type::Scalar(built_in) => scalar(*built_in),
             Type::Enum(name) => self.type_name(name, "").into_token_stream(),
             Type::Embedded(name) => self.record_name(name).into_token_stream(),
-            Type::Extern(name) => self.extern_name(name).into_token_stream(),
+            Type::Extern(name) => extern_type(self, name).into_token_stream(),
             Type::Key(name) if self.entity(name).is_some() => self.type_name(name, "Id").into_token_stream(),
             Type::Key(name) => {
                 let record = self.extern_name(name);
@@ -66,6 +81,10 @@ impl<'a> Context<'a> {
             Type::Maybe(inner) => holding(quote!(::core::option::Option<), inner),
         }
     }
+}
+
+fn optional_if_maybe(field: &Field, ty: TokenStream) -> TokenStream {
+    if field.nullability == Nullability::Maybe { quote!(::core::option::Option<#ty>) } else { ty }
 }
 
 /// The entity that is part of the struct's own memory, with no collection in between.
