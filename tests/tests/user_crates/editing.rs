@@ -48,7 +48,7 @@ fn one_mistake_is_one_message_at_its_place() {
     assert_one(&disagreeing, &["src/lib.rs:2:8: error", "`Count` is stored as", "String`", "`i64`"]);
     let underived =
         check(&format!("{with_extern} #[derive(Debug, Clone, PartialEq)] pub struct Count;"), "stock Count");
-    assert_one(&underived, &["src/lib.rs:2:8: error", "derive(orm::Field)"]);
+    assert_one(&underived, &["src/lib.rs:2:8: error", "`Count` cannot be the value of a column"]);
 }
 
 /// Gives every token the same place, as rust-analyzer does, and passes them to `schema!`.

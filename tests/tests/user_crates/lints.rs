@@ -36,7 +36,7 @@ fn a_private_block_that_nothing_uses_is_not_dead_code() {
     let scratch = Scratch::new("unused", "");
     let block =
         "orm::schema! {\nenum Role = A | B\nUser json\n  userID Int default=1\n  role Role\n  UniqueRole role\n}";
-    scratch.write("src/lib.rs", &format!("{STRICT}mod models {{ #![no_implicit_prelude]\nuse ::orm; {block} }}"));
+    scratch.write("src/lib.rs", &format!("{STRICT}mod models {{ {block} }}"));
     scratch.assert_clean();
 }
 
