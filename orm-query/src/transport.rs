@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use crate::{FieldError, Kind, Value, convert};
 
-/// Text that [`from_text`] reads back as the same value; `None` for NULL. Equal values give equal text.
+/// Text that `from_text` reads back as the same value; `None` for NULL. Equal values give equal text.
 pub fn to_text<'a>(value: &'a Value<'_>) -> Option<Cow<'a, str>> {
     match value {
         Value::Bytes(bytes) => Some(Cow::Owned(bytes.iter().fold(String::new(), |mut hex, byte| {
