@@ -1,12 +1,15 @@
 //! The harness of the suite: a test is written once, and runs on each back end in a database of its own.
 
 mod backend;
+mod program;
 mod proxy;
 
 use std::path::PathBuf;
 
 pub use backend::{Backend, rows, script};
+pub use orm;
 pub use orm::testing::TestDb;
+pub use program::compile;
 pub use proxy::Proxy;
 
 /// Makes tests `name::sqlite`, `name::postgres` and `name::mysql` of each `async fn name(backend: Backend)`.

@@ -37,9 +37,8 @@ fn from_file(path: &Path) -> Outcome<Option<String>> {
                 require_unicode(path, VARIABLE, &url)?;
                 return Ok(Some(url.trim().to_owned()).filter(|url| !url.is_empty()));
             }
-            Ok(_) => {}
-            // Other programs' lines are their own business. dotenvy's message would quote the line.
-            Err(_) => {}
+            // Other programs' lines are their own business, and dotenvy's message would quote the line.
+            Ok(_) | Err(_) => {}
         }
     }
     let sets_it =

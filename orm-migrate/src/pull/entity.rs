@@ -30,7 +30,7 @@ impl<'a> Outline<'a> {
         let refers = |column: &Column| table.foreign_keys.iter().any(|key| key.columns.contains(&column.name));
         let id = if let [only] = key { table.column(only) } else { None };
         let id = id.filter(|column| (column.counter.is_some() || column.default.is_some()) && !refers(column));
-        let mut names = FieldNames::default();
+        let mut names = FieldNames::new(id.is_some());
         let mut field = |column: &Column| if id == Some(column) { "id".to_owned() } else { names.field(&column.name) };
         let fields = table.columns.iter().map(|column| (column.name.as_str(), field(column))).collect();
         Outline { table, entity, key, id, fields }
@@ -199,7 +199,8 @@ impl<'a> Builder<'a> {
             .iter_mut()
             .find(|field| reference.fields == [field.name.as_str()] && field.reference.is_none());
         let field = free_field.filter(|_| to_key && self.can_have_key_type(outline, key, target));
-        if !self.dialect.is_embedded() && !(is_usual && field.is_some()) {
+        let name_goes_without_saying = self.dialect.is_embedded() || is_usual && field.is_some();
+        if !name_goes_without_saying {
             reference.constraint = self.free_sql_name(&key.name);
         }
         if let Some(field) = field {
@@ -248,7 +249,7 @@ impl<'a> Builder<'a> {
         }
         let name = self.free_sql_name(&index.name);
         let is_new = !repeats_key && !entity.uniques.iter().any(|unique| same_set(&unique.fields, &fields));
-        if is_plain_unique(index) && is_new && !fields.iter().any(|field| field == "id") {
+        if is_plain_unique(index) && is_new && outline.id.is_none_or(|id| !index.columns.contains(&id.name)) {
             let described: String = index.columns.iter().map(|column| pascal_case(column)).collect();
             let own = pascal_case(&index.name);
             let wanted = if own.starts_with("Unique") && own != "Unique" {

@@ -79,14 +79,16 @@ impl TypeNames {
 }
 
 /// The names of one entity's fields.
-#[derive(Default)]
 pub struct FieldNames(HashSet<String>);
 
 impl FieldNames {
+    /// With `has_id`, the name `id` belongs to the key beside the record.
+    pub fn new(has_id: bool) -> Self {
+        Self(has_id.then(|| "id".to_owned()).into_iter().collect())
+    }
+
     pub fn field(&mut self, column: &str) -> String {
         let name = match camel_case(column) {
-            // `id` is the key beside the record, and `deriving` starts a line of another sort.
-            name if name == "id" || name == "deriving" => name + "Value",
             name if is_field_name(&name) => name,
             name => format!("column{name}"),
         };
@@ -100,10 +102,9 @@ mod tests {
 
     #[test]
     fn any_column_gets_a_valid_name_of_its_own() {
-        let mut names = FieldNames::default();
+        let mut names = FieldNames::new(true);
         let columns = ["Unit Price", "unit_price", "HTMLBody", "ZIP_CODE", "2nd", "%", "ID", "名前", "é'x"];
-        let expected =
-            ["unitPrice", "unitPrice2", "htmlBody", "zipCode", "column2nd", "column", "idValue", "名前", "éX"];
+        let expected = ["unitPrice", "unitPrice2", "htmlBody", "zipCode", "column2nd", "column", "id2", "名前", "éX"];
         assert_eq!(columns.map(|column| names.field(column)), expected);
     }
 

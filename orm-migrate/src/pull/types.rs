@@ -32,10 +32,15 @@ pub fn sample_queries(catalog: &Catalog) -> Vec<((String, String), String)> {
 
 /// What to put after `sqltype=`.
 pub fn spelling(column: &Column, dialect: Dialect) -> String {
+    if column.sql_type.is_empty() {
+        // SQLite lets a column have no type, and a comment is none.
+        return "/* no type */".into();
+    }
     let parsed = SqlType::parse(&column.sql_type, dialect);
     let numbers: Vec<String> = parsed.args.iter().map(u32::to_string).collect();
-    let short =
-        if numbers.is_empty() { parsed.name.clone() } else { format!("{}({})", parsed.name, numbers.join(",")) };
+    let limits = if numbers.is_empty() { String::new() } else { format!("({})", numbers.join(",")) };
+    let (name, sign) = parsed.name.strip_suffix(" unsigned").map_or((&*parsed.name, ""), |name| (name, " unsigned"));
+    let short = format!("{name}{limits}{sign}");
     let is_synonym =
         !dialect.is_embedded() && parsed.class != Class::Other && SqlType::parse(&short, dialect) == parsed;
     if is_synonym && !column.sql_type.contains("zerofill") { short } else { column.sql_type.clone() }

@@ -93,10 +93,10 @@ impl<'a> Comparison<'a> {
         Ok(Comparison { entries })
     }
 
-    /// The position for the next migration to be applied.
-    pub fn next_position(&self) -> i64 {
+    /// The positions for the migrations that are applied next.
+    pub fn next_positions(&self) -> impl Iterator<Item = i64> + use<> {
         let positions = self.entries.iter().filter_map(|entry| Some(entry.record.as_ref()?.position));
-        positions.max().unwrap_or_default().saturating_add(1)
+        std::iter::successors(positions.max().or(Some(0)), |last| Some(last.saturating_add(1))).skip(1)
     }
 
     /// What is left to apply, in order. One that is half done comes first.

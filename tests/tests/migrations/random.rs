@@ -3,6 +3,8 @@
 //! Every value is a small whole number, which any of the types here can hold, so the test knows what each row must
 //! be after any edit. `ORM_TEST_SEEDS=0..500` runs more walks.
 
+mod versioned;
+
 use std::fmt::Write;
 
 use fastrand::Rng;

@@ -19,7 +19,10 @@ pub fn run(args: &Args, context: &Context) -> Outcome<Exit> {
     if folder.migrations.is_empty() {
         let model = schema::load(&context.project.schema_paths()?, context.console)?;
         let plan = with_database(context, open, async |db| {
-            refuse_if_versioned(db, &migrations, context).await?;
+            match refuse_if_versioned(db, &migrations, context).await {
+                Err(failure) if only_looks => context.console.warning(failure.message()),
+                verdict => verdict?,
+            }
             let options = args.options(context);
             Ok(if only_looks { cli::plan(db, &model).await? } else { cli::migrate(db, &model, &options).await? })
         })?;

@@ -3,20 +3,16 @@
 use orm_migrate::versioned::{Comparison, Direction, Folder, Kind};
 
 use super::Migrations;
-use super::run::{Job, run_jobs};
+use super::job::{Job, plan_jobs};
+use super::run::run_jobs;
 use crate::migrate::history::{History, new_record};
-use crate::migrate::{MigrateOptions, Plan, Session};
+use crate::migrate::{MigrateOptions, Plan};
 use crate::{Db, Dialect, Error, ErrorKind, Result};
 
 pub(crate) async fn plan(db: &Db, migrations: &Migrations) -> Result<Plan> {
     let history = History::glance(db).await?;
     let jobs = jobs(&history, &migrations.folder()?, migrations, db.dialect())?;
-    let mut plan = Plan { steps: jobs.iter().map(Job::step).collect(), ..Plan::default() };
-    // The guards of later migrations are about tables that are not there yet.
-    if let Some(first) = jobs.first() {
-        plan.problems = first.foresee(db).await?;
-    }
-    Ok(plan)
+    plan_jobs(db, &jobs).await
 }
 
 pub(crate) async fn apply(db: &Db, migrations: &Migrations, options: &MigrateOptions) -> Result<Plan> {
@@ -29,11 +25,7 @@ pub(crate) async fn apply(db: &Db, migrations: &Migrations, options: &MigrateOpt
     if is_settled && !comparison.entries.iter().any(|entry| entry.is_inherited) {
         return Ok(Plan::default());
     }
-    let mut session = Session::open(db, options).await?;
-    let applied =
-        run_jobs(&mut session, &folder, options, |history| jobs(history, &folder, migrations, db.dialect())).await;
-    session.close().await;
-    applied
+    run_jobs(db, &folder, options, |history| jobs(history, &folder, migrations, db.dialect())).await
 }
 
 /// Every pending file is parsed here, so that a mistake in the last stops the first.
@@ -41,7 +33,7 @@ fn jobs(history: &History, folder: &Folder, migrations: &Migrations, dialect: Di
     let comparison = history.compare(folder)?;
     comparison.require_consistent(&migrations.tolerated)?;
     let mut jobs = Vec::new();
-    for (position, entry) in (comparison.next_position()..).zip(comparison.pending()) {
+    for (position, entry) in comparison.next_positions().zip(comparison.pending()) {
         let Some(migration) = entry.migration else { continue };
         let script = migration.script(Direction::Up, dialect)?;
         let applied = new_record(Kind::Sql, &entry.name, script.checksum.clone(), position);

@@ -2,6 +2,7 @@
 
 mod apply;
 mod files;
+mod job;
 mod judge;
 mod rebuild;
 mod record;
@@ -28,7 +29,7 @@ use crate::{Result, Schema};
 /// # #[tokio::main] async fn main() -> orm::Result<()> {
 /// # let db = Db::connect("sqlite::memory:").await?;
 /// // In a rolling deploy, this program may start after a newer one has migrated.
-/// let migrations = orm::migrations!("fixtures/migrations").allow_missing();
+/// let migrations = orm::migrations!("migrations").allow_missing();
 /// assert_eq!(db.migrate(&migrations).await?.to_string(), "apply 1_create_tag");
 /// assert!(db.plan(&migrations).await?.is_empty());
 /// # Ok(()) }

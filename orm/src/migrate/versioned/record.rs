@@ -80,7 +80,7 @@ pub async fn record(db: &Db, migrations: &Migrations, names: &[String], options:
         // What another tool applied keeps its place before these.
         let mut statements = inherit(history, &folder)?;
         for (next, entry) in
-            (comparison.next_position()..).zip(comparison.entries.iter().filter(|entry| names.contains(&entry.name)))
+            comparison.next_positions().zip(comparison.entries.iter().filter(|entry| names.contains(&entry.name)))
         {
             let Some(migration) = entry.migration else { continue };
             let checksum = migration.checksum(Direction::Up, db.dialect())?;

@@ -1,11 +1,12 @@
 //! Undoing migrations.
 
-use orm_migrate::versioned::{Direction, Entry, Folder, State};
+use orm_migrate::versioned::{Direction, Entry, Folder, Kind, State};
 
 use super::Migrations;
-use super::run::{Job, run_jobs};
+use super::job::{Job, plan_jobs};
+use super::run::run_jobs;
 use crate::migrate::history::History;
-use crate::migrate::{MigrateOptions, Plan, Session};
+use crate::migrate::{MigrateOptions, Plan};
 use crate::{Db, Dialect, Error, ErrorKind, Result};
 
 /// How much to undo.
@@ -17,14 +18,10 @@ pub enum Extent<'a> {
     After(&'a str),
 }
 
-/// What [`revert`] would do. Only the first migration is judged against the rows, since it changes them.
+/// What [`revert`] would do.
 pub async fn plan_revert(db: &Db, migrations: &Migrations, extent: Extent<'_>) -> Result<Plan> {
     let jobs = jobs(&History::glance(db).await?, &migrations.folder()?, extent, db.dialect())?;
-    let mut plan = Plan { steps: jobs.iter().map(Job::step).collect(), ..Plan::default() };
-    if let Some(first) = jobs.first() {
-        plan.problems = first.foresee(db).await?;
-    }
-    Ok(plan)
+    plan_jobs(db, &jobs).await
 }
 
 /// Runs the down SQL of applied migrations. Each is refused if it would lose data, unless `options` consent.
@@ -37,17 +34,14 @@ pub async fn revert(db: &Db, migrations: &Migrations, extent: Extent<'_>, option
     }
     let is_chosen = |job: &Job| chosen.iter().any(|other| other.name() == job.name());
     let remaining = |history: &History| {
-        let count = chosen.iter().filter(|job| history.find(job.kind(), job.name()).is_some()).count();
+        let count = chosen.iter().filter(|job| history.find(Kind::Sql, job.name()).is_some()).count();
         let jobs = jobs(history, &folder, Extent::Last(count), db.dialect())?;
         match jobs.iter().find(|job| !is_chosen(job)) {
             Some(newer) => Err(refused(format!("migration {} was applied in the meantime", newer.name()))),
             None => Ok(jobs),
         }
     };
-    let mut session = Session::open(db, options).await?;
-    let reverted = run_jobs(&mut session, &folder, options, remaining).await;
-    session.close().await;
-    reverted
+    run_jobs(db, &folder, options, remaining).await
 }
 
 fn refused(message: String) -> Error {

@@ -2,159 +2,85 @@
 
 use std::time::Instant;
 
-use orm_migrate::versioned::{
-    self, Action, Direction, Entry, Folder, ForeignRow, Item, Kind, Record, Script, Segment, Statement,
-};
-use orm_migrate::{Severity, StepKind};
-use orm_query::Sql;
+use orm_migrate::Severity;
+use orm_migrate::versioned::{Action, Direction, Folder, Item, Kind, Record, Segment, Statement};
 
+use super::job::Job;
 use super::judge;
 use super::rebuild::Rebuild;
 use super::record::{inherit, save_all};
 use crate::migrate::history::History;
 use crate::migrate::plan::bullets;
-use crate::migrate::{MigrateOptions, Plan, Problem, Progress, Session, Step, guard, session};
+use crate::migrate::{MigrateOptions, Plan, Problem, Progress, Session, Step, guard};
 use crate::{Db, Dialect, Error, ErrorKind, Result};
-
-/// One file to run.
-pub(super) struct Job {
-    pub script: Script,
-    direction: Direction,
-    /// The migration's row while it is fully applied.
-    applied: Record,
-    /// How far an earlier run got.
-    resumed: Option<versioned::Progress>,
-    /// Whether its statements must be judged by their look, since nobody wrote guards for them.
-    is_hand_written: bool,
-    foreign: Vec<ForeignRow>,
-}
-
-impl Job {
-    pub fn new(entry: &Entry, direction: Direction, script: Script, applied: Record) -> Result<Job> {
-        let resumed = entry.record.as_ref().and_then(|record| record.progress.clone());
-        if let Some(progress) =
-            resumed.as_ref().filter(|progress| script.checksum_of_first(progress.done) != progress.checksum)
-        {
-            let message = format!(
-                "migration {0} stopped after {1} statements of {2}, and those were edited since: restore them, or finish \
-                 or undo it by hand and say which with `orm migrate resolve {0} --applied` or `--not-applied`",
-                entry.name, progress.done, script.path
-            );
-            return Err(Error::new(ErrorKind::Migration, message));
-        }
-        let is_hand_written = entry.migration.is_some_and(|migration| !migration.is_generated());
-        let applied = Record { progress: None, ..applied };
-        Ok(Job { script, direction, applied, resumed, is_hand_written, foreign: entry.foreign.clone() })
-    }
-
-    pub fn name(&self) -> &str {
-        &self.applied.name
-    }
-
-    pub fn kind(&self) -> Kind {
-        self.applied.kind
-    }
-
-    fn done(&self) -> usize {
-        self.resumed.as_ref().map_or(0, |progress| progress.done)
-    }
-
-    pub fn step(&self) -> Step {
-        let (verb, kind) = match self.direction {
-            Direction::Up if self.resumed.is_some() => ("resume", StepKind::Alter),
-            Direction::Up => ("apply", StepKind::Create),
-            Direction::Down => ("undo", StepKind::Drop),
-        };
-        let sql = self.script.statements().skip(self.done()).map(|statement| statement.sql.clone()).collect();
-        let rebuilds = self.script.statements().any(Statement::needs_foreign_keys_off).then(String::new);
-        Step(orm_migrate::Step {
-            summary: format!("{verb} {}", self.name()),
-            sql,
-            kind,
-            rebuilds,
-            ..Default::default()
-        })
-    }
-
-    /// What its first guards would find now, and what undoing would destroy.
-    pub async fn foresee(&self, db: &Db) -> Result<Vec<Problem>> {
-        let mut tx = session::onlooker(db).await?;
-        let problems = self.problems_at_start(&mut tx).await;
-        tx.rollback().await;
-        problems
-    }
-
-    async fn problems_at_start(&self, tx: &mut crate::Tx) -> Result<Vec<Problem>> {
-        let mut problems = Vec::new();
-        for guard in self.script.opening_guards(self.done()) {
-            problems.extend(judge::guard(tx, guard).await?);
-        }
-        if self.direction == Direction::Down {
-            problems.extend(judge::losses(tx, &self.script, self.done(), self.is_hand_written).await?);
-        }
-        problems.retain(|problem| !(self.script.allows_data_loss && problem.is_data_loss()));
-        Ok(problems)
-    }
-
-    /// The row that says that `done` statements have run, if there is one.
-    fn record_at(&self, done: usize, in_doubt: bool) -> Option<Record> {
-        if done == 0 && !in_doubt {
-            return (self.direction == Direction::Down).then(|| self.applied.clone());
-        }
-        let checksum = self.script.checksum_of_first(done);
-        let progress = versioned::Progress { direction: self.direction, done, checksum, in_doubt };
-        Some(Record { progress: Some(progress), ..self.applied.clone() })
-    }
-}
 
 /// Takes the lock, and runs the jobs that `choose` finds in the history as it is then.
 pub(super) async fn run_jobs(
-    session: &mut Session,
+    db: &Db,
     folder: &Folder,
     options: &MigrateOptions,
     choose: impl Fn(&History) -> Result<Vec<Job>>,
 ) -> Result<Plan> {
-    session.lock().await?;
-    // The SQL may set anything on its connection.
-    session.discard();
     let mut plan = Plan::default();
-    'choose: loop {
-        session.begin().await?;
-        let mut history = History::read(session.tx()).await?;
-        let inherited = inherit(&history, folder)?;
-        if !inherited.is_empty() {
-            save_all(session, &history, inherited).await?;
-            continue;
+    loop {
+        let mut session = Session::open(db, options).await?;
+        // The SQL may set anything on its connection.
+        session.discard();
+        let ending = run_in_session(&mut session, folder, options, &choose, &mut plan).await;
+        session.close().await;
+        if ending? == Ending::Finished {
+            return Ok(plan);
         }
-        let jobs = choose(&history)?;
-        if !jobs.is_empty() {
-            history.ensure_table(session.tx()).await?;
-        }
-        session.commit().await?;
-
-        let total = plan.steps.len() + jobs.len();
-        for job in &jobs {
-            let step = job.step();
-            let progress = Progress { step: &step, number: plan.steps.len() + 1, total, elapsed: None };
-            options.report(progress);
-            let started = Instant::now();
-            let mut run = Run::new(session, &mut history, job, options);
-            match run.all().await {
-                Ok(Ending::Finished) => plan.problems.append(&mut run.consented),
-                Ok(Ending::Overtaken) => continue 'choose,
-                Err(error) => return Err(run.explain(error, &plan.steps).await),
-            }
-            options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
-            plan.steps.push(step);
-        }
-        return Ok(plan);
     }
 }
 
+async fn run_in_session(
+    session: &mut Session,
+    folder: &Folder,
+    options: &MigrateOptions,
+    choose: &impl Fn(&History) -> Result<Vec<Job>>,
+    plan: &mut Plan,
+) -> Result<Ending> {
+    session.lock().await?;
+    session.begin().await?;
+    let mut history = History::read(session.tx()).await?;
+    let inherited = inherit(&history, folder)?;
+    if !inherited.is_empty() {
+        return save_all(session, &history, inherited).await.map(|()| Ending::LookAgain);
+    }
+    let jobs = choose(&history)?;
+    if !jobs.is_empty() {
+        history.ensure_table(session.tx()).await?;
+    }
+    session.commit().await?;
+
+    let total = plan.steps.len() + jobs.len();
+    for job in &jobs {
+        let step = job.step();
+        let progress = Progress { step: &step, number: plan.steps.len() + 1, total, elapsed: None };
+        options.report(progress);
+        let started = Instant::now();
+        let mut run = Run::new(session, &mut history, job, options);
+        match run.all().await {
+            Ok(Ending::Finished) => plan.problems.append(&mut run.consented),
+            Ok(Ending::LookAgain) => return Ok(Ending::LookAgain),
+            Err(error) => return Err(run.explain(error, &plan.steps).await),
+        }
+        options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
+        plan.steps.push(step);
+        // A migration must not depend on whether the one before it ran today or last year.
+        if job.script.statements().any(Statement::sets_session) {
+            return Ok(Ending::LookAgain);
+        }
+    }
+    Ok(Ending::Finished)
+}
+
+#[derive(PartialEq)]
 enum Ending {
     Finished,
-    /// SQLite's lock ends with each transaction, and another process got in between.
-    Overtaken,
+    /// Start over, with a new connection and the history as it is now.
+    LookAgain,
 }
 
 struct Run<'a> {
@@ -206,8 +132,7 @@ impl<'a> Run<'a> {
                 self.session.begin_for_rows().await?
             }
             if self.is_overtaken().await? {
-                self.session.rollback().await;
-                return Ok(Ending::Overtaken);
+                return Ok(Ending::LookAgain);
             }
             // An earlier run may have destroyed it already, in which case there is nothing left to count.
             if index == 0 && !self.in_doubt {
@@ -220,6 +145,9 @@ impl<'a> Run<'a> {
                 self.in_transaction(segment, without_foreign_keys).await?;
             } else {
                 self.outside_transaction(segment).await?;
+                if self.is_overtaken().await? {
+                    return Ok(Ending::LookAgain);
+                }
             }
             let done = self.done + segment.statements().count();
             // Guards alone are no progress, and settle no doubt about the statement after them.
@@ -235,6 +163,7 @@ impl<'a> Run<'a> {
         Ok(Ending::Finished)
     }
 
+    /// SQLite's lock ends with each transaction, so another process may have got in between.
     async fn is_overtaken(&mut self) -> Result<bool> {
         if self.dialect() != Dialect::Sqlite {
             return Ok(false);
@@ -293,9 +222,13 @@ impl<'a> Run<'a> {
             return Ok(());
         };
         let may_have_run = self.in_doubt;
-        self.save(self.done, true).await?;
+        // The few statements that SQLite runs outside a transaction do no harm twice.
+        if self.dialect() != Dialect::Sqlite {
+            self.save(self.done, true).await?;
+            self.in_doubt = true;
+        }
         self.session.commit().await?;
-        (self.current, self.in_doubt) = (Some(item), true);
+        self.current = Some(item);
         judge::drop_invalid_index(self.session.tx(), statement).await?;
         match self.session.tx().batch(&statement.sql).await {
             Ok(()) => {}
@@ -306,7 +239,7 @@ impl<'a> Run<'a> {
                 // Only an answer from the database shows that the statement had no effect.
                 let was_answered =
                     error.code().is_some() && !matches!(error.kind(), ErrorKind::Connection | ErrorKind::CommitUnknown);
-                if was_answered && !may_have_run && self.save(self.done, false).await.is_ok() {
+                if was_answered && self.in_doubt && !may_have_run && self.save(self.done, false).await.is_ok() {
                     self.in_doubt = false;
                 }
                 return Err(error);
@@ -318,7 +251,7 @@ impl<'a> Run<'a> {
 
     async fn write(&mut self, record: Option<Record>) -> Result<()> {
         let table = &self.history.table;
-        let sql: Sql = record.map_or_else(|| table.delete(Kind::Sql, self.job.name()), |record| table.save(&record));
+        let sql = record.map_or_else(|| table.delete(Kind::Sql, self.job.name()), |record| table.save(&record));
         self.session.tx().run_sql(&sql).await.map(drop)
     }
 
@@ -327,6 +260,10 @@ impl<'a> Run<'a> {
     }
 
     async fn finish(&mut self) -> Result<()> {
+        // Closing our connection is not enough where a pooler keeps the server's.
+        if self.dialect() == Dialect::Postgres && self.job.script.statements().any(Statement::sets_session) {
+            self.session.tx().batch("RESET ROLE; RESET ALL").await?;
+        }
         if self.job.direction == Direction::Up {
             return self.write(Some(self.job.applied.clone())).await;
         }

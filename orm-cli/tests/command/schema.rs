@@ -1,28 +1,12 @@
 //! `orm check` and `orm diagram`, run as a user runs them.
 
-use std::fs;
-use std::process::Command;
-
 use serde_json::{Value, json};
 
-struct Run {
-    status: i32,
-    stdout: String,
-    stderr: String,
-}
+use crate::support::{Project, Run};
 
 /// Runs `orm` in a new folder that holds `files`.
 fn orm(files: &[(&str, &str)], arguments: &str) -> Run {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [("Cargo.toml", "")].iter().chain(files) {
-        let path = folder.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
-    }
-    let mut command = Command::new(env!("CARGO_BIN_EXE_orm"));
-    let output = command.args(arguments.split(' ')).current_dir(&folder).env("NO_COLOR", "1").output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Project::with(files).run(arguments)
 }
 
 const MODELS: &str = "Post\n    body Markdown\n    views Int defualt=0\n    kind Kind sqltype=smallint\n";

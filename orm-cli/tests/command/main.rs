@@ -1,0 +1,8 @@
+//! The `orm` command, run as a user runs it.
+
+mod automatic;
+mod configuration;
+mod pull;
+mod schema;
+mod support;
+mod versioned;

@@ -1,0 +1,138 @@
+//! `orm pull`: the schema that it prints has an empty plan, compiles, and reads every row.
+
+use std::fs;
+use std::process::Command;
+
+use orm_tests::{Backend, TestDb, every_backend, on_backends, script};
+
+use crate::support::{Project, Run};
+
+every_backend!(an_awkward_database_is_pulled, our_own_tables_come_back_as_they_were_declared);
+every_backend!(data: chinook_is_pulled);
+on_backends!([sqlite] a_table_that_the_language_refuses_is_left_alone);
+
+/// Pulls into `schema.orm`, and checks that its plan is empty.
+fn pull(db: &TestDb) -> (Project, String) {
+    let project = Project::on(db);
+    let schema = project.expect(0, "pull").stdout;
+    project.write("schema.orm", &schema);
+    assert_eq!(project.expect(0, "migrate --check --schema schema.orm").stdout, "Up to date.\n");
+    (project, schema)
+}
+
+/// Compiles the schema, pasted into a block, with a program that prints each entity's number of rows and then runs `more`.
+fn read_everything(project: &Project, db: &TestDb, schema: &str, more: &str) -> String {
+    let entities = project.expect(0, "pull --json").json()["entities"].take();
+    let names = entities.as_array().unwrap().iter().map(|name| name.as_str().unwrap());
+    let reads: String =
+        names.map(|name| format!(r#"print!("{name} {{}}, ", db.all({name}).await.unwrap().len());"#)).collect();
+    let source = format!(
+        "mod pulled {{ orm::schema! {{\n{schema}\n}} }}
+        fn main() {{ orm_tests::block_on(Box::pin(async {{
+            use pulled::*;
+            let db = orm::Db::connect({:?}).await.unwrap();
+            assert!(db.plan(&SCHEMA).await.unwrap().is_empty());
+            {reads} {more}
+        }})) }}",
+        db.url()
+    );
+    let run = Run::of(&mut Command::new(orm_tests::compile(&project.path(""), &source)));
+    assert_eq!(run.status, 0, "{}\n{schema}", run.stderr);
+    run.stdout
+}
+
+async fn an_awkward_database_is_pulled(backend: Backend) {
+    let db = backend.empty().await;
+    let sql = backend.pick(
+        include_str!("awkward/sqlite.sql"),
+        include_str!("awkward/postgres.sql"),
+        include_str!("awkward/mysql.sql"),
+    );
+    script(&db, sql).await;
+    let (project, schema) = pull(&db);
+    let (entities, comments) = schema.split_once("// The database also has").unwrap();
+    assert_eq!(entities.matches("!no-migrate").count(), 1, "only the table without a key:\n{schema}");
+    let own = backend.pick(
+        ["virtual table search", "by_lower_type", "NOCASE", "to nowhere"],
+        ["partition result_2024", "by_lower_type", "enum type mood", "to other.region"],
+        ["partitioning of result", "by_words", "ON UPDATE", "What it is"],
+    );
+    for remark in ["table audit_log", "view cheap_orders", "trigger audited"].iter().chain(&own) {
+        assert!(comments.contains(remark), "{remark} is not in:\n{schema}");
+    }
+
+    let more = r#"
+        let time = |text: &str| text.parse::<orm::jiff::Timestamp>().unwrap();
+        let (ten, eleven) = (time("2024-02-29T10:00:00Z"), time("2024-02-29T11:00:00Z"));
+        for query in [Event.filter(|e| e.at.eq(ten)), Event.filter(|e| e.at.le(eleven)), Event.filter(|e| e.at.gt(ten))] {
+            let events = db.all(query.order_by(|e| e.at.desc()).order_by(|e| e.id.asc())).await.unwrap();
+            print!("{:?} ", events.iter().map(|event| event.id.0).collect::<Vec<_>>());
+        }
+        let order = db.require(OrderDetailsId(1)).await.unwrap();
+        assert_eq!((order.unit_price.to_string().as_str(), order.column2nd), ("1.25", Some(true)));
+        db.run(async |tx| tx.replace(order.id, &order.record).await).await.unwrap();
+        assert_eq!(db.require(OrderDetailsId(1)).await.unwrap().record, order.record);
+    "#;
+    let counts = backend.pick(
+        "OrderDetails 2, Country 1, Event 6, ResultRow 0, User 2, UserIdRow 1, ",
+        "OrderDetails 2, Animal 0, Cat 0, Country 1, Event 6, ResultRow 1, User 1, UserIdRow 0, ",
+        "OrderDetails 2, Country 1, Event 6, ResultRow 1, User 1, UserIdRow 0, ",
+    );
+    assert_eq!(read_everything(&project, &db, &schema, more), format!("{counts}[2, 5] [3, 2, 5, 1] [6, 4, 3] "));
+}
+
+async fn our_own_tables_come_back_as_they_were_declared(backend: Backend) {
+    let schema = "\
+Author
+    name Text
+    active Bool default=true
+    born Day Maybe
+
+Book
+    author AuthorId OnDeleteCascade
+    number Int default=0
+    price Centi
+    details Value Maybe
+    UniqueNumber author number
+    @index price
+";
+    let db = backend.empty().await;
+    let project = Project::on(&db);
+    project.write_schema(schema);
+    project.expect(0, "migrate new start");
+    project.expect(0, "migrate");
+    assert_eq!(pull(&db).1, schema);
+}
+
+async fn a_table_that_the_language_refuses_is_left_alone(backend: Backend) {
+    let db = backend.empty().await;
+    let sql = "CREATE TABLE a (id INTEGER PRIMARY KEY, n INT);
+        CREATE TABLE b (id INTEGER PRIMARY KEY, a INT NOT NULL REFERENCES a ON DELETE SET NULL, n INT REFERENCES a (n));
+        CREATE TABLE c (id INTEGER PRIMARY KEY, a INT REFERENCES a, FOREIGN KEY (a) REFERENCES a);
+        CREATE TABLE \"\" (\"\" INTEGER PRIMARY KEY); CREATE TABLE \"line\nbreak\" (\"*/ \\\" TEXT PRIMARY KEY)";
+    script(&db, sql).await;
+    let schema = pull(&db).1;
+    assert!(["\nB", "\nC\n", "\nLineBreak"].iter().all(|entity| schema.contains(entity)), "{schema}");
+}
+
+async fn chinook_is_pulled(backend: Backend) {
+    let file = backend.pick("Sqlite_AutoIncrementPKs", "PostgreSql_SerialPKs", "MySql_AutoIncrementPKs");
+    let sql = fs::read_to_string(orm_tests::shared_data().join(format!("chinook/Chinook_{file}.sql"))).unwrap();
+    // The scripts would replace a database of a fixed name.
+    let stays_here =
+        |line: &&str| !["DROP DATABASE", "CREATE DATABASE", "USE ", "\\c"].iter().any(|start| line.starts_with(start));
+    let db = backend.empty().await;
+    script(&db, &sql.lines().filter(stays_here).collect::<Vec<_>>().join("\n")).await;
+    let (project, schema) = pull(&db);
+    assert!(!schema.contains("//") && !schema.contains("!no-migrate"), "{schema}");
+
+    let more = r#"
+        let invoices = db.all(Invoice).await.unwrap();
+        let first = invoices.iter().map(|invoice| invoice.invoice_date).min().unwrap();
+        let on_that_day = db.count(Invoice.filter(|invoice| invoice.invoice_date.eq(first))).await.unwrap();
+        print!("{:.2} {on_that_day}", invoices.iter().map(|invoice| invoice.total).sum::<orm::Decimal>());
+    "#;
+    let expected = "Album 347, Artist 275, Customer 59, Employee 8, Genre 25, Invoice 412, InvoiceLine 2240, MediaType 5, \
+                    Playlist 18, PlaylistTrack 8715, Track 3503, 2328.60 1";
+    assert_eq!(read_everything(&project, &db, &schema, more), expected);
+}

@@ -1,0 +1,233 @@
+//! Migrations that are generated from schemas, run on rows.
+
+use orm::__private::cli;
+use orm::{Db, ErrorKind};
+use orm_migrate::versioned::Draft;
+use orm_tests::{Backend, every_backend, on_backends, script};
+
+use crate::support::{Folder, assert_mentions, has_table, model, select};
+
+every_backend!(
+    a_history_of_changes_goes_up_and_down_with_its_rows,
+    guards_refuse_rows_that_do_not_fit,
+    rounding_needs_consent,
+    undoing_a_new_field_needs_consent_once_it_has_values,
+    a_removed_entity_keeps_its_table,
+    baseline_checks_the_snapshot,
+);
+on_backends!([sqlite] a_rebuild_keeps_what_was_made_by_hand, a_rebuild_refuses_to_lose_what_it_does_not_know);
+
+const START: &str = "
+Author
+    name Text
+    UniqueName name
+Book
+    title Text
+    author AuthorId OnDeleteCascade
+    pages Text Maybe
+";
+const ROWS: &str = "INSERT INTO author (id, name) VALUES (1, 'Ann'), (5, 'Bo');
+    INSERT INTO book (id, title, author, pages) VALUES (1, 'A', 1, '120'), (2, 'B', 5, NULL)";
+
+async fn started(db: &Db) -> Folder {
+    let folder = Folder::with(&[]);
+    folder.generate("start", START);
+    folder.apply(db).await;
+    script(db, ROWS).await;
+    folder
+}
+
+async fn assert_matches(db: &Db, schema: &str) {
+    assert_eq!(cli::differences(db, &model(schema)).await.unwrap(), [""; 0], "{schema}");
+}
+
+async fn a_history_of_changes_goes_up_and_down_with_its_rows(backend: Backend) {
+    let edits = [
+        ("    name Text\n", "    name Text default=\"'it''s; new'\"\n    born Int default=0\n    @index born\n"),
+        ("pages Text Maybe", "length Int Maybe was=pages\n    @check positive \"length > 0\""),
+        ("Book\n", "Shelf\n    label Text\n    best VolumeId Maybe\nVolume was=Book\n    shelf ShelfId Maybe\n"),
+        ("    title Text\n", "    heading Text was=title\n    UniqueHeading heading\n"),
+        (" was=title\n", "\n    title Text Maybe\n"),
+        ("OnDeleteCascade", "OnDeleteRestrict OnUpdateCascade"),
+        ("    @index born\n", "    twice Int Maybe generated=\"born * 2\"\n"),
+        ("Shelf\n", "Review\n    volume VolumeId\n    reply ReviewId Maybe\nShelf\n"),
+    ];
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    let mut schemas = vec![START.to_owned()];
+    for (old, new) in edits {
+        let schema = schemas.last().unwrap().replacen(old, new, 1);
+        folder.generate("edit", &schema);
+        folder.apply(&db).await;
+        assert_matches(&db, &schema).await;
+        schemas.push(schema);
+    }
+    assert_eq!(select(&db, "SELECT heading, author, length FROM volume ORDER BY id").await, "A,1,120;B,5,NULL");
+    assert!(folder.draft("again", schemas.last().unwrap(), false).unwrap().is_none());
+
+    for schema in schemas.iter().rev().skip(1) {
+        folder.undo(&db, true).await.unwrap();
+        assert_matches(&db, schema).await;
+    }
+    assert_eq!(select(&db, "SELECT title, author, pages FROM book ORDER BY id").await, "A,1,120;B,5,NULL");
+    assert!(!has_table(&db, "shelf").await && !has_table(&db, "review").await);
+    assert_eq!(folder.apply(&db).await.len(), schemas.len() - 1);
+}
+
+async fn guards_refuse_rows_that_do_not_fit(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    script(&db, "INSERT INTO book (id, title, author, pages) VALUES (3, 'B', 1, 'many')").await;
+    folder.generate("stricter", &START.replace("pages Text Maybe", "pages Int\n    UniqueTitle title"));
+    let error = folder.refusal(&db).await;
+    assert_eq!(error.kind(), ErrorKind::Migration);
+    assert_mentions(
+        &error,
+        &["1 value does not convert", "1 rows hold NULL", "2 rows have duplicate", "Nothing of this"],
+    );
+
+    script(&db, "DELETE FROM book WHERE id > 1").await;
+    folder.apply(&db).await;
+    // MySQL would fill in zeros.
+    folder.generate("required", &START.replace("pages Text Maybe", "pages Int\n    price Int\n    UniqueTitle title"));
+    assert_mentions(&folder.refusal(&db).await, &["Book.price", "default="]);
+    assert_eq!(folder.states(&db).await, "Applied Applied Pending");
+}
+
+async fn rounding_needs_consent(backend: Backend) {
+    let db = backend.empty().await;
+    let folders = [Folder::with(&[]), Folder::with(&[])];
+    for (folder, title) in folders.iter().zip(["round", "lossy_round"]) {
+        folder.generate("start", "Item\n    price Centi");
+        folder.generate(title, "Item\n    price Int");
+    }
+    db.migrate(folders[0].migrations()).await.unwrap();
+    folders[0].undo(&db, false).await.unwrap();
+    script(&db, "INSERT INTO item (price) VALUES (1.25)").await;
+    assert_eq!(folders[0].refusal(&db).await.kind(), ErrorKind::DataLoss);
+    folders[1].apply(&db).await;
+    assert_eq!(select(&db, "SELECT price FROM item").await, "1");
+}
+
+async fn undoing_a_new_field_needs_consent_once_it_has_values(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    folder.generate("isbn", &format!("{START}    isbn Text Maybe\n"));
+    folder.apply(&db).await;
+    folder.undo(&db, false).await.unwrap();
+    folder.apply(&db).await;
+    script(&db, "UPDATE book SET isbn = 'x'").await;
+    let error = folder.undo(&db, false).await.unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::DataLoss);
+    assert_mentions(&error, &["dropping Book.isbn: 2 values would be lost"]);
+    assert_eq!(select(&db, "SELECT isbn FROM book").await, "x;x");
+}
+
+async fn a_removed_entity_keeps_its_table(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    let draft = folder.draft("no_books", START.split("Book").next().unwrap(), false).unwrap().unwrap();
+    assert!(draft.notes[0].starts_with("Book has left the schema"), "{:?}", draft.notes);
+    folder.save(&draft);
+    folder.apply(&db).await;
+    folder.undo(&db, false).await.unwrap();
+    assert_eq!(select(&db, "SELECT count(*) FROM book").await, "2");
+}
+
+async fn baseline_checks_the_snapshot(backend: Backend) {
+    let db = backend.empty().await;
+    cli::migrate(&db, &model(START), &Default::default()).await.unwrap();
+    let folder = Folder::with(&[]);
+    folder.generate("start", START);
+    let newer = START.replace("    UniqueName name\n", "").replace("Cascade", "Restrict");
+    folder.generate("loosen", &newer);
+    let migrations = folder.migrations();
+    assert_mentions(
+        &cli::plan_baseline(&db, &migrations, None, false).await.unwrap_err(),
+        &["not as migration", "_loosen"],
+    );
+    let names = cli::plan_baseline(&db, &migrations, Some("start"), false).await.unwrap();
+    cli::record(&db, &migrations, &names, &Default::default()).await.unwrap();
+    assert_eq!(folder.apply(&db).await, ["apply 20260101000001_loosen"]);
+    assert_matches(&db, &newer).await;
+}
+
+const REBUILT: (&str, &str) = ("    name Text\n", "    name Text default=\"'?'\"\n");
+
+async fn a_rebuild_keeps_what_was_made_by_hand(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    let by_hand = "CREATE INDEX by_name ON author (name DESC); CREATE TABLE log (name TEXT);
+        CREATE TRIGGER logged AFTER INSERT ON author BEGIN INSERT INTO log VALUES (new.name); END;
+        CREATE VIEW names AS SELECT name FROM author;
+        INSERT INTO author VALUES (9, 'Gone'); DELETE FROM author WHERE id = 9; DELETE FROM log";
+    script(&db, by_hand).await;
+    let objects = "SELECT sql FROM sqlite_master WHERE name IN ('by_name', 'logged', 'names') ORDER BY name";
+    let before = select(&db, objects).await;
+    folder.generate("default", &START.replace(REBUILT.0, REBUILT.1));
+    folder.apply(&db).await;
+    assert_eq!(select(&db, objects).await, before);
+    folder.undo(&db, false).await.unwrap();
+    assert_eq!(select(&db, objects).await, before);
+
+    script(&db, "INSERT INTO author (name) VALUES ('Cy')").await;
+    assert_eq!(select(&db, "SELECT id FROM author ORDER BY id").await, "1;5;10");
+    assert_eq!(select(&db, "SELECT name FROM log").await, "Cy");
+    assert_eq!(select(&db, "SELECT count(*) FROM names").await, "3");
+    script(&db, "DELETE FROM author WHERE id = 1").await;
+    assert_eq!(select(&db, "SELECT title FROM book").await, "B");
+}
+
+async fn a_rebuild_refuses_to_lose_what_it_does_not_know(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    folder.generate("default", &START.replace(REBUILT.0, REBUILT.1));
+    script(&db, "ALTER TABLE author ADD COLUMN secret TEXT DEFAULT 'kept'").await;
+    assert_mentions(&folder.refusal(&db).await, &["author has columns", "would lose: secret"]);
+    assert_eq!(select(&db, "SELECT secret FROM author").await, "kept;kept");
+
+    let by_hand = "PRAGMA foreign_keys = OFF; DROP TABLE author;
+        CREATE TABLE author (id INTEGER PRIMARY KEY, name TEXT NOT NULL COLLATE NOCASE UNIQUE CHECK (name <> ''));
+        INSERT INTO author VALUES (1, 'Ann'), (5, 'Bo')";
+    script(&db, by_hand).await;
+    assert_mentions(&folder.refusal(&db).await, &["COLLATE NOCASE on name", "CHECK (name <> '')"]);
+}
+
+#[test]
+fn dropping_a_field_needs_consent_and_a_likely_rename_shows_its_hint() {
+    let folder = Folder::with(&[]);
+    folder.generate("start", START);
+    let renamed = START.replace("title", "heading");
+    let error = folder.draft("rename", &renamed, false).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::DataLoss);
+    assert_mentions(&error, &["dropping Book.title", "`was=title`"]);
+    let draft = folder.draft("rename", &renamed, true).unwrap().unwrap();
+    assert!(draft.files[0].1.starts_with("-- orm:allow-data-loss\n"), "{}", draft.files[0].1);
+    let names: Vec<&str> = draft.files.iter().map(|(name, _)| name.as_str()).collect();
+    let expected =
+        "up.sqlite.sql down.sqlite.sql up.postgres.sql down.postgres.sql up.mysql.sql down.mysql.sql schema.orm";
+    assert_eq!(names.join(" "), expected);
+}
+
+#[test]
+fn migrations_from_two_branches_are_noticed() {
+    let folder = Folder::with(&[]);
+    folder.generate("start", START);
+    let [left, right] =
+        ["left", "right"].map(|field| folder.draft(field, &format!("{START}    {field} Int Maybe\n"), false));
+    [left, right].into_iter().for_each(|draft| folder.save(&draft.unwrap().unwrap()));
+    let merged = format!("{START}    left Int Maybe\n    right Int Maybe\n");
+    assert_mentions(&folder.draft("next", &merged, false).unwrap_err(), &["_right was generated to follow", "_left"]);
+
+    let migrations = cli::folder(&folder.migrations()).unwrap();
+    folder.save(&Draft::blank(&migrations, "merge", orm::jiff::Timestamp::now(), Some(&model(&merged))).unwrap());
+    assert!(folder.draft("next", &merged, false).unwrap().is_none());
+}
+
+#[test]
+fn hand_written_tables_need_a_snapshot_before_anything_is_generated() {
+    let folder = Folder::with(&[("1_prepare.sql", "SELECT 1")]);
+    assert!(folder.draft("start", START, false).unwrap().is_some());
+    folder.write("2_author.sql", "CREATE TABLE author (id INT)");
+    assert_mentions(&folder.draft("start", START, false).unwrap_err(), &["--snapshot-only"]);
+}

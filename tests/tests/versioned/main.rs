@@ -1,0 +1,9 @@
+//! Versioned migrations and data migrations, through the library.
+
+mod applying;
+mod data;
+mod failing;
+mod generated;
+mod support;
+mod takeover;
+mod undoing;

@@ -1,0 +1,88 @@
+//! A migrations folder of the test's own.
+
+use std::fs;
+
+use orm::__private::cli::{self, Extent};
+use orm::migrate::{MigrateOptions, Migrations, Plan};
+use orm::{Db, Dialect, Error};
+use orm_migrate::versioned::Draft;
+use orm_schema::Model;
+use tempfile::TempDir;
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Folder {
+        let folder = Folder(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(path, text)| folder.write(path, text));
+        folder
+    }
+
+    pub fn write(&self, path: &str, text: &str) {
+        let path = self.0.path().join(path);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+
+    pub fn remove(&self, path: &str) {
+        fs::remove_file(self.0.path().join(path)).unwrap();
+    }
+
+    pub fn migrations(&self) -> Migrations {
+        Migrations::from_folder(self.0.path()).unwrap()
+    }
+
+    pub fn draft(&self, title: &str, schema: &str, consent: bool) -> orm::Result<Option<Draft>> {
+        let folder = cli::folder(&self.migrations()).unwrap();
+        let backends = [Dialect::Sqlite, Dialect::Postgres, Dialect::MySql];
+        Draft::from_changes(&folder, title, "2026-01-01T00:00:00Z".parse().unwrap(), &model(schema), &backends, consent)
+    }
+
+    pub fn save(&self, draft: &Draft) {
+        draft.files.iter().for_each(|(name, text)| self.write(&format!("{}/{name}", draft.name), text));
+    }
+
+    /// As `orm migrate new --allow-data-loss`, if `title` starts with "lossy"; otherwise without the consent.
+    pub fn generate(&self, title: &str, schema: &str) {
+        self.save(&self.draft(title, schema, title.starts_with("lossy")).unwrap().unwrap());
+    }
+
+    /// The summaries of the steps that ran.
+    pub async fn apply(&self, db: &Db) -> Vec<String> {
+        db.migrate(self.migrations()).await.unwrap().steps().iter().map(ToString::to_string).collect()
+    }
+
+    pub async fn refusal(&self, db: &Db) -> Error {
+        db.migrate(self.migrations()).await.unwrap_err()
+    }
+
+    pub async fn undo(&self, db: &Db, consent: bool) -> orm::Result<Plan> {
+        let options = if consent { MigrateOptions::new().allow_data_loss() } else { MigrateOptions::new() };
+        cli::revert(db, &self.migrations(), Extent::Last(1), &options).await
+    }
+
+    /// Each migration's state, in order.
+    pub async fn states(&self, db: &Db) -> String {
+        let status = cli::status(db, &self.migrations()).await.unwrap();
+        status.migrations.iter().map(|one| format!("{:?}", one.state)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+pub fn model(schema: &str) -> Model {
+    orm_schema::link(vec![orm_schema::parse(schema).into_result().unwrap()]).into_result().unwrap()
+}
+
+/// The rows of a query, with `,` between values and `;` between rows.
+pub async fn select(db: &Db, sql: &str) -> String {
+    orm_tests::rows(db, sql).await.iter().map(|row| row.join(",")).collect::<Vec<_>>().join(";")
+}
+
+pub async fn has_table(db: &Db, table: &str) -> bool {
+    orm::__private::query_text(db, &format!("SELECT 1 FROM {table}")).await.is_ok()
+}
+
+#[track_caller]
+pub fn assert_mentions(error: &Error, parts: &[&str]) {
+    let message = error.to_string();
+    assert!(parts.iter().all(|part| message.contains(part)), "expected {parts:?} in:\n{message}");
+}
