@@ -103,8 +103,8 @@ mod tests {
     #[test]
     fn any_column_gets_a_valid_name_of_its_own() {
         let mut names = FieldNames::new(true);
-        let columns = ["Unit Price", "unit_price", "HTMLBody", "ZIP_CODE", "2nd", "%", "ID", "名前", "é'x"];
-        let expected = ["unitPrice", "unitPrice2", "htmlBody", "zipCode", "column2nd", "column", "id2", "名前", "éX"];
+        let columns = ["Unit Price", "unit_price", "HTMLBody", "ZIP_CODE", "2nd", "%", "ID", "名前", "é'xy"];
+        let expected = ["unitPrice", "unitPrice2", "htmlBody", "zipCode", "column2nd", "column", "id2", "名前", "éXy"];
         assert_eq!(columns.map(|column| names.field(column)), expected);
     }
 

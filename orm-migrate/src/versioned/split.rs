@@ -122,7 +122,7 @@ impl<'a> Nesting<'a> {
             {
                 self.blocks.pop();
             }
-        } else if self.after(&["END"]) {
+        } else if self.after(&["END"]) && !token.is("BEGIN") {
             // The second word of END IF, END CASE and the like.
         } else if token.is("CASE") {
             self.blocks.push(Block::Case);
