@@ -63,7 +63,7 @@ impl TestDb {
         Ok(Self { db: Db::connect(&url).await?, url, _place: place })
     }
 
-    /// The URL of this database, for a second pool or another process.
+    /// The URL of this database, for a second pool or another process. One in memory cannot be shared that way.
     pub fn url(&self) -> &str {
         &self.url
     }

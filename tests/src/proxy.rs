@@ -59,6 +59,11 @@ impl Proxy {
         self.faults.frozen_below.store(self.faults.accepted.load(Ordering::SeqCst), Ordering::SeqCst);
     }
 
+    /// No connection forwards anything from now on, as when a host loses power.
+    pub fn fall_silent(&self) {
+        self.faults.frozen_below.store(u64::MAX, Ordering::SeqCst);
+    }
+
     /// The next `COMMIT` reaches the server, and its answer is lost.
     pub fn lose_next_commit_answer(&self) {
         self.faults.cut_at_commit.store(true, Ordering::SeqCst);

@@ -14,7 +14,7 @@ pub use builder::DbBuilder;
 pub use options::{Isolation, Options};
 
 use crate::driver::Access;
-use crate::pool::{PoolStatus, Pools};
+use crate::pool::{Lease, PoolStatus, Pools};
 use crate::timer::within;
 use crate::{ReadTx, Tx, trace};
 
@@ -162,6 +162,12 @@ impl Db {
     fn out_of_time(&self) -> Error {
         let limit = self.options.timeout.unwrap_or_default();
         Error::new(ErrorKind::Timeout, format!("the transaction took longer than {limit:?} and was rolled back"))
+    }
+
+    pub(crate) fn lease(&self, access: Access) -> impl Future<Output = Result<Lease>> {
+        // A standby cannot run a serializable transaction.
+        let needs_primary = self.options.isolation == Some(Isolation::Serializable) && !self.dialect().is_embedded();
+        self.shared.pools.lease(if needs_primary { Access::Write } else { access }, self.options.acquire_limit())
     }
 
     /// A connection for reading, outside any transaction.

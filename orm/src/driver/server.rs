@@ -119,11 +119,15 @@ impl<H> Hosts<H> {
     where
         F: Future<Output = Result<C>>,
     {
-        let first = self.first.load(Ordering::Relaxed) % self.hosts.len().max(1);
+        let started_at = self.first.load(Ordering::Relaxed);
+        let first = started_at % self.hosts.len().max(1);
         let mut refusals = Vec::new();
         let mut code = None;
         for (position, (name, host)) in self.hosts.iter().enumerate().cycle().skip(first).take(self.hosts.len()) {
-            match tokio::time::timeout(patience, open(host)).await {
+            let mut attempt = PassOver { first: &self.first, from: started_at, to: Some(position + 1) };
+            let opened = tokio::time::timeout(patience, open(host)).await;
+            attempt.to = None;
+            match opened {
                 Ok(Ok(connection)) => {
                     if position != first {
                         self.first.store(position, Ordering::Relaxed);
@@ -139,6 +143,22 @@ impl<H> Hosts<H> {
         }
         let error = Error::new(ErrorKind::Connection, format!("cannot connect to {}", refusals.join("; nor to ")));
         Err(code.into_iter().fold(error, Error::with_code))
+    }
+}
+
+/// If the caller gives up while a host is silent, the next caller starts with the host after it.
+struct PassOver<'a> {
+    first: &'a AtomicUsize,
+    from: usize,
+    to: Option<usize>,
+}
+
+impl Drop for PassOver<'_> {
+    fn drop(&mut self) {
+        if let Some(to) = self.to {
+            // If it fails, another caller has moved on already.
+            let _ = self.first.compare_exchange(self.from, to, Ordering::Relaxed, Ordering::Relaxed);
+        }
     }
 }
 

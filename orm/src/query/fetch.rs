@@ -2,7 +2,7 @@
 
 use futures_core::Stream;
 use futures_util::{StreamExt, stream};
-use orm_query::{Decode, Dialect, Error, ErrorKind, Fetch, IntoSelect, Result, Sql, internal};
+use orm_query::{Decode, Dialect, Effect, Error, ErrorKind, Fetch, IntoSelect, Result, Sql, internal};
 
 use crate::driver::Access;
 use crate::{Db, ReadTx};
@@ -136,8 +136,9 @@ impl Db {
     /// A connection for a query that was rendered without error.
     async fn reader_for(&self, sql: &Rendered) -> Result<ReadTx> {
         // `sql!` can be a write that returns rows.
-        let verb = sql.as_ref().map_err(Error::clone)?.text.split_whitespace().next().unwrap_or_default();
-        let writes = ["INSERT", "UPDATE", "DELETE", "REPLACE"].iter().any(|write| write.eq_ignore_ascii_case(verb));
+        let Sql { text, effect, .. } = sql.as_ref().map_err(Error::clone)?;
+        let is_select = || text.split_whitespace().next().is_some_and(|verb| verb.eq_ignore_ascii_case("SELECT"));
+        let writes = *effect != Effect::Read && !is_select();
         ReadTx::lease(self, if writes { Access::Write } else { Access::Read }).await
     }
 

@@ -64,7 +64,7 @@ impl ReadTx {
         let Batch { statements, insert, .. } = batch;
         let is_counted = statements.table.key_source == KeySource::Auto;
         if let Some(keys) = batch.each_row().map(|row| statements.given_key(insert, row)).collect() {
-            self.load(batch).await?;
+            self.insert_parts(batch).await?;
             return Ok(keys);
         }
         let mut keys = Vec::with_capacity(batch.rows);
@@ -101,6 +101,10 @@ impl ReadTx {
                 Request::Copy { statement: &out.text, table: statements.table, width: insert.columns.len(), values };
             return Ok(self.perform(copy, &mut Discard).await?.rows);
         }
+        self.insert_parts(batch).await
+    }
+
+    async fn insert_parts(&mut self, batch: Batch<'_>) -> Result<u64> {
         let mut inserted = 0;
         for part in batch.parts() {
             inserted += self.run_sql(&part.statement(|_| {})?).await?.rows;

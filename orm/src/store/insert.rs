@@ -14,8 +14,10 @@ use crate::{Db, ReadTx, Tx};
 const RACES: usize = 5;
 
 /// Moves a PostgreSQL sequence past a key. A short way is walked, because `setval` could set back what others drew
-/// meanwhile.
-const ADVANCE_SEQUENCE: &str = "SELECT CASE WHEN gap > 1000 THEN setval(seq, $3) \
+/// meanwhile, and needs a right that applications often lack.
+const ADVANCE_SEQUENCE: &str = "SELECT CASE \
+    WHEN gap > 1000000 OR (gap > 1000 AND has_sequence_privilege(seq, 'UPDATE')) \
+    THEN setval(seq, greatest($3, nextval(seq))) \
     ELSE (SELECT max(drawn) FROM (SELECT nextval(seq) AS drawn FROM generate_series(1, gap)) AS d) END \
     FROM (SELECT seq, $3 - coalesce(pg_sequence_last_value(seq), nextval(seq)) AS gap \
     FROM (SELECT pg_get_serial_sequence($1, $2::name)::regclass AS seq) AS s OFFSET 0) AS g WHERE gap > 0";

@@ -16,8 +16,8 @@ use super::read::Version;
 use super::statements::{Insert, Lookup, Statements, equal, names, outputs, overwrite, separated};
 use crate::{ReadTx, Tx};
 
-/// What MySQL is made to report as the new key when it inserted nothing.
-const ALREADY_THERE: i64 = i64::MAX;
+/// Whether the last claim met a row. MySQL's counts and insert id cannot tell, least of all with triggers about.
+const CLAIM_MET_A_ROW: &str = "SELECT @orm_claim <=> ?";
 
 /// MySQL's "subquery returns more than one row", which we provoke to stop at a clash on another unique.
 const PROVOKED: &str = "1242";
@@ -187,16 +187,17 @@ impl ReadTx {
         let wanted = insert.pick(values, &by.columns).filter(|wanted| !wanted.iter().any(Value::is_null));
         if let Some(wanted) = wanted {
             // A plain insert would take a shared lock on the clashing row, and racers would deadlock raising it.
-            let claimed = self.run_sql(&row.statement(|out| write_claim(out, by))?).await?;
-            if claimed.last_id != ALREADY_THERE && !insert.returns_key {
+            let token = Value::Int(fastrand::i64(1..));
+            let claimed = self.run_sql(&row.statement(|out| write_claim(out, by, token.clone()))?).await?;
+            let met = Sql { effect: Effect::Read, ..Sql::new(CLAIM_MET_A_ROW, vec![token]) };
+            let was_there = self.fetch(&met, |row| row.read::<bool>()).await? == [true];
+            if !was_there && !insert.returns_key {
                 return parts(statements.given_key(insert, values).unwrap_or(NewKey::Counted(claimed.last_id)));
             }
             let find = statements.find(by, wanted, Version::ForUpdate)?;
             if let Some(stored) = self.fetch(&find, |row| row.rest()).await?.pop() {
                 let key: Vec<_> = statements.table.key.iter().filter_map(|&at| stored.get(at).cloned()).collect();
-                if claimed.last_id == ALREADY_THERE
-                    && let Some(update) = change(&key)?
-                {
+                if was_there && let Some(update) = change(&key)? {
                     self.run_sql(&update).await?;
                 }
                 return Ok(key);
@@ -211,10 +212,10 @@ fn parts(key: NewKey) -> Result<Vec<Value<'static>>> {
     (0..key.width()).map(|at| key.value(at).map(Value::into_owned).map_err(Error::other)).collect()
 }
 
-/// Locks a clashing row, changes nothing in it, and reports that there was one.
-fn write_claim(out: &mut SqlWriter<'_>, by: &Lookup) {
+/// Locks a clashing row, changes nothing in it, and leaves `token` as a sign that there was one.
+fn write_claim<'a>(out: &mut SqlWriter<'a>, by: &Lookup, token: Value<'a>) {
     let name = by.first_name(out);
-    out.push(&format!(" ON DUPLICATE KEY UPDATE {name} = IF(LAST_INSERT_ID({ALREADY_THERE}), {name}, {name})"));
+    out.push(&format!(" ON DUPLICATE KEY UPDATE {name} = IF(@orm_claim := ?, {name}, {name})")).params.push(token);
 }
 
 impl Lookup {
@@ -287,14 +288,23 @@ impl<'a> Batch<'a> {
     fn overwrite(self, key: &[Value<'a>], by: &Lookup) -> Result<Sql<'static>> {
         let given = self.insert.columns.iter().copied().zip(self.values.iter().cloned());
         let mut out = SqlWriter::new(self.statements.dialect);
-        overwrite(&mut out, self.statements.table, &given.filter(|(column, _)| !by.covers(column)).collect::<Vec<_>>());
+        overwrite(
+            &mut out,
+            self.statements.table,
+            &given.filter(|(column, _)| self.overwrites(column, by)).collect::<Vec<_>>(),
+        );
         equal(out.push(" WHERE "), &self.statements.key.columns, Some(key));
         out.finish(Some(self.statements.table), Effect::WriteFew).map(Sql::into_owned)
     }
 
+    /// A row keeps its key, a natural one too.
+    fn overwrites(self, column: &ColumnDef, by: &Lookup) -> bool {
+        !by.covers(column) && !self.statements.key.covers(column)
+    }
+
     /// The clause that makes these rows overwrite those with their `by`.
     fn write_overwrite(self, out: &mut SqlWriter<'_>, by: &Lookup) {
-        let others: Vec<_> = self.insert.columns.iter().filter(|column| !by.covers(column)).collect();
+        let others: Vec<_> = self.insert.columns.iter().filter(|column| self.overwrites(column, by)).collect();
         if out.dialect.has_on_conflict() {
             names(out.push(" ON CONFLICT ("), by.columns.iter().copied());
             out.push(if others.is_empty() { ") DO NOTHING" } else { ") DO UPDATE SET " });

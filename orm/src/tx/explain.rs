@@ -9,17 +9,13 @@ pub(super) fn explain(mut error: Error, request: Request<'_>, show_values: bool)
     if error.code().is_none() {
         return error;
     }
-    if let Request::Statement(sql) = request
-        && !show_values
-    {
-        let message = sql.params.iter().fold(error.to_string(), hide);
-        error = error.with_message(message);
-    }
-    // MariaDB reports a refusal to wait as a wait that ran out.
-    if error.kind() == ErrorKind::Timeout && matches!(request, Request::Statement(sql) if sql.text.contains(" NOWAIT"))
-    {
-        error = error.with_kind(ErrorKind::Locked);
-    }
+    let bound = match request {
+        Request::Statement(sql) if !show_values => &sql.params[..],
+        Request::Copy { values, .. } if !show_values => values,
+        _ => &[],
+    };
+    let message = bound.iter().fold(error.to_string(), hide);
+    error = error.with_message(message);
     let error = match request {
         Request::Statement(&Sql { table: Some(table), .. }) | Request::Copy { table, .. } => name_fields(error, table),
         _ => error,

@@ -40,7 +40,7 @@ pub struct Tx(ReadTx);
 
 impl ReadTx {
     pub(crate) async fn lease(db: &Db, access: Access) -> Result<Self> {
-        let lease = db.shared.pools.lease(access, db.options.acquire_limit()).await?;
+        let lease = db.lease(access).await?;
         Ok(Self {
             db: db.clone(),
             lease,

@@ -141,7 +141,7 @@ impl ReadTx {
     /// Replaces a connection that died while it lay in the pool.
     async fn swap_connection(&mut self) -> Result<()> {
         self.lease.end().await;
-        self.lease = self.db.shared.pools.lease(self.access, self.db.options.acquire_limit()).await?;
+        self.lease = self.db.lease(self.access).await?;
         Ok(())
     }
 

@@ -44,6 +44,8 @@ async fn reads_spread_over_replicas_and_never_go_back_in_time() {
     db.migrate(&SCHEMA).await.unwrap();
     reads_go_to(&db, &[&first, &second], 0).await;
 
+    reads_go_to(&db.with(orm::Isolation::Serializable), &[&primary], 0).await;
+
     for written in 1..=200 {
         let id = match written % 2 {
             0 => db.insert(&note("alone")).await.unwrap(),

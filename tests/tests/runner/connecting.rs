@@ -10,7 +10,7 @@ every_backend!(
     closing_lets_running_work_finish,
     a_test_database_is_removed_afterwards,
 );
-on_backends!([postgres mysql] a_refused_login_names_the_cause_and_not_the_password, a_dead_host_is_passed_over);
+on_backends!([postgres mysql] a_refused_login_names_the_cause_and_not_the_password, a_dead_host_is_passed_over, a_host_that_falls_silent_is_passed_over);
 
 #[test]
 fn a_bad_url_names_its_fault_and_not_the_password() {
@@ -82,6 +82,20 @@ async fn a_dead_host_is_passed_over(backend: Backend) {
     let db = Db::connect(format!("{login}@{closed},{place}")).await.unwrap();
     db.insert(&tag("found")).await.unwrap();
     assert_eq!(labels(&own).await, ["found"]);
+}
+
+async fn a_host_that_falls_silent_is_passed_over(backend: Backend) {
+    let own = backend.migrated(&SCHEMA).await;
+    let proxy = orm_tests::Proxy::to(own.url()).await;
+    let (login, place) = own.url().rsplit_once('@').unwrap();
+    let first = proxy.url().rsplit_once('@').unwrap().1.split_once('/').unwrap().0;
+    let builder = Db::builder(format!("{login}@{first},{place}")).max_lifetime(Duration::ZERO);
+    // Callers give up long before an attempt on one host does.
+    let builder = builder.connect_timeout(Duration::from_secs(600)).acquire_timeout(Duration::from_secs(2));
+    let db = builder.connect().await.unwrap();
+    proxy.fall_silent();
+    assert_eq!(db.count(Tag).await.unwrap_err().kind(), ErrorKind::PoolTimeout);
+    assert_eq!(db.with(Options::new().acquire_timeout(Duration::from_secs(60))).count(Tag).await.unwrap(), 0);
 }
 
 async fn a_call_on_the_pool_inside_a_transaction_times_out_and_says_why(backend: Backend) {

@@ -49,6 +49,12 @@ orm::schema! {
     Currency
         Id Text sql=code
         name Text
+    Country
+        code Text
+        name Text
+        people Int
+        Primary code
+        UniqueName name
     Seat
         number Int
         aisle Text

@@ -10,6 +10,8 @@ every_backend!(
     an_upsert_may_change_the_unique_itself,
     many_rows_are_overwritten_and_the_last_duplicate_wins,
     a_repsert_overwrites_only_the_row_with_its_key,
+    an_overwritten_row_keeps_its_natural_key,
+    an_upsert_works_under_update_triggers,
 );
 
 async fn an_upsert_inserts_or_applies_only_the_changes(backend: Backend) {
@@ -91,4 +93,29 @@ async fn a_repsert_overwrites_only_the_row_with_its_key(backend: Backend) {
     let error = db.run(async |tx| tx.repsert(TagId(6), &tag("second")).await).await.unwrap_err();
     assert!(error.violates::<UniqueLabel>(), "{error:?}");
     assert_eq!(db.one(Tag).await.unwrap(), orm::Entity { id: TagId(5), record: tag("second") });
+}
+
+async fn an_overwritten_row_keeps_its_natural_key(backend: Backend) {
+    let db = backend.migrated(&SCHEMA).await;
+    let country = |code: &str, people| Country { code: code.into(), name: "Norway".into(), people };
+    db.insert(&country("NO", 4)).await.unwrap();
+    db.run(async |tx| tx.upsert_many(UniqueName, [country("XX", 5)]).await).await.unwrap();
+    assert_eq!(db.one(Country).await.unwrap().record, country("NO", 5));
+}
+
+async fn an_upsert_works_under_update_triggers(backend: Backend) {
+    let db = backend.migrated(&SCHEMA).await;
+    let touch = backend.pick(
+        "CREATE TRIGGER touch AFTER UPDATE OF stock ON game BEGIN UPDATE game SET company = 'touched'; END",
+        "CREATE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN NEW.company = 'touched'; RETURN NEW; END$$;
+         CREATE TRIGGER touch BEFORE UPDATE ON game FOR EACH ROW EXECUTE FUNCTION touch()",
+        "CREATE TRIGGER touch BEFORE UPDATE ON game FOR EACH ROW SET NEW.company = 'touched'",
+    );
+    orm_tests::script(&db, touch).await;
+    let doom = game("Doom");
+    for stock in [3, 4, 5] {
+        let row = db.run(async |tx| tx.upsert(UniqueTitle, &doom, |old, _| old.stock.set(old.stock + 1)).await);
+        assert_eq!(row.await.unwrap().stock, stock);
+    }
+    assert_eq!(db.one(Game).await.unwrap().company, "touched");
 }

@@ -55,7 +55,7 @@ impl PostgresConnector {
     pub fn new(url: &Url, role: Role) -> Result<Self> {
         url.allow_only(&[&DRIVER_PARAMETERS[..], &["pgbouncer", "target_session_attrs"]].concat())?;
         let behind_pooler = url.choice("pgbouncer", &["false", "true"])? == "true";
-        url.choice("target_session_attrs", &["read-write", "primary", "any"])?;
+        url.choice("target_session_attrs", &["read-write", "primary"])?;
         let host = |url: String| {
             let mut options = url.parse::<PgConnectOptions>().map_err(bad_url)?.disable_statement_logging();
             // PgBouncer refuses this start-up parameter, and floats travel in binary anyway.

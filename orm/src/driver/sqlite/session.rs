@@ -69,6 +69,7 @@ impl Session {
         }
         let mut rows = 0_u32;
         let mut gave_up = false;
+        let started = Instant::now();
         let reply = pace::within_budget(|| {
             self.run(sql, &mut |row| {
                 // Decoding takes time that SQLite's step counter does not see.
@@ -80,6 +81,10 @@ impl Session {
         if gave_up || is_busy(&reply) || has_code(&reply, ErrorCode::OperationInterrupted) {
             sink.clear();
             return None;
+        }
+        if started.elapsed() > 2 * pace::INLINE_BUDGET {
+            // A plain count is one step however large the table has grown, so nothing interrupted it.
+            self.short_reads.remove(&*sql.text);
         }
         Some(reply)
     }
