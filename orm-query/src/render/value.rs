@@ -275,12 +275,14 @@ impl Renderer<'_, '_> {
     }
 }
 
-/// Whether `node` may be written as no more than a parameter, `TRUE` or `FALSE`.
+/// Whether `node` may be written, or read by MariaDB, as no more than a parameter, `TRUE` or `FALSE`.
 fn is_bare_constant(node: &Node) -> bool {
     match &node.op {
         Op::Value(_) => true,
-        Op::Call(Func::And | Func::Or | Func::Same | Func::Cast | Func::Round | Func::Floor | Func::Ceil, args) => {
-            args.iter().all(is_bare_constant)
+        Op::Call(func, args) => {
+            let is_logic = matches!(func, Func::And | Func::Or | Func::Not);
+            let may_vanish = matches!(func, Func::Same | Func::Cast | Func::Round | Func::Floor | Func::Ceil);
+            (is_logic || may_vanish) && args.iter().all(is_bare_constant)
         }
         _ => false,
     }

@@ -53,6 +53,8 @@ async fn a_constant_condition_is_a_key_like_any_other(backend: Backend) {
     let (db, pinned) = (with_amounts(backend, &[2, 1]).await, Vec::<i64>::new());
     let pinned_first = Item.order_by(|i| (i.amount.is_in(&pinned).desc(), i.amount.asc())).select(|i| i.amount);
     assert_eq!(db.all(pinned_first).await.unwrap(), [1, 2]);
+    let others_first = Item.order_by(|i| (i.amount.not_in(&pinned).desc(), i.amount.asc())).select(|i| i.amount);
+    assert_eq!(db.all(others_first).await.unwrap(), [1, 2]);
     let counts = select(|q| {
         let item = q.from(Item);
         q.group_by(item.amount.is_in(&pinned), |_, is_pinned| (is_pinned, item.id.count()))

@@ -2,7 +2,7 @@
 //!
 //! A seed makes the same table and the same queries on each. `ORM_TEST_SEEDS=100..2000` runs others.
 
-#![allow(clippy::type_complexity, clippy::float_cmp)]
+#![allow(clippy::type_complexity)]
 
 #[macro_use]
 mod term;
@@ -31,6 +31,7 @@ every_backend!(
     expressions_have_the_value_that_rust_computes,
     a_condition_and_its_negation_split_the_rows,
     queries_give_the_rows_that_rust_computes,
+    the_pages_of_a_query_add_up_to_its_rows,
     updates_and_deletes_change_the_rows_that_rust_computes,
 );
 
@@ -186,6 +187,32 @@ async fn queries_give_the_rows_that_rust_computes(backend: Backend) {
             }
             let counted = trial.db.count(&query).await.map(|count| vec![count]);
             trial.check(&maker, sql_again, counted, vec![count]);
+        }
+    }
+    trial.finish();
+}
+
+async fn the_pages_of_a_query_add_up_to_its_rows(backend: Backend) {
+    let mut trial = Trial::new(backend).await;
+    for seed in seeds() {
+        let mut maker = trial.start(seed).await;
+        for _ in 0..CASES / 2 {
+            maker.overflowed.set(false);
+            let depth = maker.rng.u8(0..=1);
+            let relation::Relation { query, rows, is_sorted } = maker.relation(depth);
+            let (size, most) = (rows.len() / 4 + 1, rows.len());
+            let paged = trial.db.read(async |tx| {
+                let mut page = tx.page(&query, size, None).await?;
+                let mut seen = page.rows;
+                while let Some(cursor) = page.next.filter(|_| seen.len() <= most) {
+                    page = tx.page(&query, size, Some(&cursor)).await?;
+                    seen.extend(page.rows);
+                }
+                Ok(seen.into_iter().map(cells).collect())
+            });
+            let in_order = |rows| if is_sorted { rows } else { sorted(rows) };
+            let got = paged.await.map(in_order);
+            trial.check(&maker, query.to_sql(trial.db.dialect()), got, in_order(rows));
         }
     }
     trial.finish();
