@@ -1,7 +1,7 @@
 //! Keyset paging: each page starts after the sort keys of the last row of the page before.
 
 use super::cursor;
-use crate::tree::{ColumnId, Func, Node, SelectTree, Sort};
+use crate::tree::{ColumnId, Func, Join, Node, Op, SelectTree, Sort, SourceTree};
 use crate::{Dialect, Error, ErrorKind, Kind, Result, Sql, Value, render, transport};
 
 /// The sort keys of one row, as text.
@@ -77,6 +77,8 @@ fn break_ties(query: &mut SelectTree) -> bool {
         None => {
             is_total = query.sources.iter().all(|source| source.as_table().is_some());
             let keys = query.sources.iter().map(|source| match source.as_table() {
+                // Sorting by a second table too would keep any index from giving the order.
+                Some(table) if is_joined_by_key(source, table.key) => Vec::new(),
                 Some(table) => source.pick(table.key),
                 None => source.columns(),
             });
@@ -91,6 +93,15 @@ fn break_ties(query: &mut SelectTree) -> bool {
         }
     }
     is_total
+}
+
+/// Whether each row so far meets at most one row of `source`. Only integers count, since no collation blurs them.
+fn is_joined_by_key(source: &SourceTree, key: &[usize]) -> bool {
+    let (Some(Op::Call(Func::Eq, sides)), &[key]) = (source.on.as_ref().map(|on| &on.op), key) else { return false };
+    let columns = || sides.iter().filter(|side| side.shape.kind == Kind::Int).filter_map(Node::as_column);
+    source.join != Join::Full
+        && columns().any(|column| column == source.first_column().plus(key))
+        && columns().any(|column| column.source != source.id)
 }
 
 fn fingerprint(query: &SelectTree) -> u64 {

@@ -11,6 +11,7 @@ use crate::support::*;
 every_backend!(
     pages_are_right_under_ties_and_nulls,
     any_query_can_be_paged,
+    a_join_by_key_adds_no_sort_key,
     every_type_can_be_a_sort_key,
     a_page_does_not_shift_when_rows_go,
     a_mangled_cursor_is_refused,
@@ -44,6 +45,21 @@ async fn pages_are_right_under_ties_and_nulls(backend: Backend) {
     pages_are(&db, by(|p| vec![p.age.desc()]), "Ada, Dee, Bob, Cy").await;
     pages_are(&db, by(|p| vec![p.age.asc().nulls_last(), p.city.desc()]), "Bob, Dee, Ada, Cy").await;
     pages_are(&db, by(|p| vec![p.city.filter(p.age.eq(40)).desc().nulls_first()]), "Dee, Cy, Bob, Ada").await;
+}
+
+async fn a_join_by_key_adds_no_sort_key(backend: Backend) {
+    let db = people(backend).await;
+    let with_owners = select(|q| {
+        let pet = q.from(Pet);
+        q.left_join(Person, |person| person.id.eq(pet.owner_id));
+        pet.name
+    });
+    let alone = Pet.select(|pet| pet.name);
+    assert_eq!(paged(&db, &with_owners, 1).await, paged(&db, &alone, 1).await);
+
+    // A cursor holds every sort key.
+    let cursor = async |query: Select<String>| db.read(async |tx| tx.page(query, 1, None).await).await.unwrap().next;
+    assert_eq!(cursor(with_owners).await.unwrap().len(), cursor(alone).await.unwrap().len());
 }
 
 async fn any_query_can_be_paged(backend: Backend) {
