@@ -51,7 +51,8 @@ pub async fn list(State(db): State<Db>, Visitor(user): Visitor, Query(filter): Q
 pub async fn load(tx: &mut ReadTx, filter: &Filter, size: u64) -> orm::Result<(Vec<Listed>, Option<String>)> {
     let posts = select(|q| {
         let post = q.from(Post);
-        let author = q.join(User, |user| user.id.eq(post.author_id));
+        // MariaDB would start an inner join at the users, and then sort every post.
+        let author = q.left_join(User, |user| user.id.eq(post.author_id));
         for word in filter.q.split_whitespace().take(10) {
             let word = || val(word.to_owned()).lower();
             q.filter(post.title.lower().contains(word()) | post.body.lower().contains(word()));
@@ -60,7 +61,7 @@ pub async fn load(tx: &mut ReadTx, filter: &Filter, size: u64) -> orm::Result<(V
             q.filter(post.id.is_in(tagged(&filter.tag)));
         }
         q.order_by(post.published_at.desc());
-        (post, author.name, Comment.filter(|comment| comment.post_id.eq(post.id)).count())
+        (post, author.name.unwrap_or(""), Comment.filter(|comment| comment.post_id.eq(post.id)).count())
     });
     let page = tx.page(posts, size, filter.after.as_deref()).await?;
     let tags = tags_of(tx, page.rows.iter().map(|(post, ..)| post.id).collect()).await?;
