@@ -101,8 +101,9 @@ impl Post {
     }
 
     fn excerpt(&self) -> String {
-        let start: String = self.body.chars().take(200).collect();
-        if start.len() == self.body.len() {
+        let paragraph = self.body.split("\n\n").next().unwrap_or_default();
+        let start: String = paragraph.chars().take(200).collect();
+        if start.len() == paragraph.len() {
             return start;
         }
         format!("{}…", start.rsplit_once(char::is_whitespace).map_or(start.as_str(), |(words, _)| words))
