@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use orm_query::{Dialect, Error, Sql};
 use tracing::field::Empty;
+use tracing::level_filters::LevelFilter;
 use tracing::{Span, debug, debug_span, warn};
 
 use crate::Db;
@@ -18,7 +19,16 @@ fn system(dialect: Dialect) -> &'static str {
     }
 }
 
+/// sqlx turns on tracing's `log` feature, with which a span's fields are worked out even though nobody subscribes.
+#[inline]
+fn nobody_listens() -> bool {
+    LevelFilter::current() < LevelFilter::DEBUG
+}
+
 pub(crate) fn transaction(db: &Db, access: Access) -> Span {
+    if nobody_listens() {
+        return Span::none();
+    }
     let about = &db.shared.pools.about;
     debug_span!(
         target: "orm",
@@ -49,6 +59,9 @@ fn text(request: Request<'_>) -> &str {
 
 /// Fields are worked out only if someone listens.
 pub(crate) fn statement(about: &About, request: Request<'_>, show_values: bool) -> Span {
+    if nobody_listens() {
+        return Span::none();
+    }
     let sql = match request {
         Request::Statement(sql) => Some(sql),
         _ => None,
