@@ -30,7 +30,7 @@ impl Lease {
     /// `None` once the lease has ended.
     #[inline]
     pub fn link(&mut self) -> Option<&mut Link> {
-        self.0.as_mut()?.object.as_deref_mut()
+        Some(self.0.as_mut()?.object.as_deref_mut()?)
     }
 
     /// Ends the lease, and waits a little for the clean-up, so that locks are normally free when the caller goes on.

@@ -5,6 +5,7 @@ mod link;
 mod node;
 mod replicas;
 
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -86,7 +87,7 @@ impl Pools {
             };
             Ok(Lease::new(node.get().await?, turn))
         };
-        within(Some(limit), lease).await.unwrap_or_else(|| Err(self.exhausted(access, limit)))
+        within(Some(limit), pin!(lease)).await.unwrap_or_else(|| Err(self.exhausted(access, limit)))
     }
 
     #[cold]

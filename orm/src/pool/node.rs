@@ -66,15 +66,16 @@ impl Node {
 }
 
 impl managed::Manager for Manager {
-    type Type = Link;
+    /// Boxed, because the pool and a lease move it a dozen times for each statement.
+    type Type = Box<Link>;
     type Error = Error;
 
-    async fn create(&self) -> Result<Link> {
+    async fn create(&self) -> Result<Box<Link>> {
         let driver = self.connector.connect(self.settings.connect_timeout).await?;
-        Ok(Link::new(driver, Arc::clone(&self.generation)))
+        Ok(Box::new(Link::new(driver, Arc::clone(&self.generation))))
     }
 
-    async fn recycle(&self, link: &mut Link, metrics: &Metrics) -> RecycleResult<Error> {
+    async fn recycle(&self, link: &mut Box<Link>, metrics: &Metrics) -> RecycleResult<Error> {
         let now = Instant::now();
         let is_usable = link.is_current()
             && now.duration_since(metrics.created) < self.settings.max_lifetime
