@@ -83,6 +83,12 @@ mod sealed {
     pub trait Stored {}
 }
 
+/// Kept apart, since a function that calls itself is never inlined.
+#[inline(never)]
+fn out_of_other_kind<T: Stored>(value: Value<'_>) -> Result<T, FieldError> {
+    T::out_of_value(coerce(value, T::KIND)?)
+}
+
 macro_rules! stored {
     ($($kind:ident: $type:ty, $into:expr, $out_of:expr;)*) => {$(
         impl sealed::Stored for $type {}
@@ -99,7 +105,7 @@ macro_rules! stored {
             fn out_of_value(value: Value<'_>) -> Result<Self, FieldError> {
                 match value {
                     Value::$kind(inner) => $out_of(inner),
-                    other => Self::out_of_value(coerce(other, Kind::$kind)?),
+                    other => out_of_other_kind(other),
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! Reading a row into Rust values, and writing Rust values into parameters. Neither is generic over the driver.
 
-use crate::{Cell, ColumnDef, Error, ErrorKind, FieldError, Result, Value};
+use crate::{Cell, ColumnDef, Error, ErrorKind, FieldError, Kind, Result, Value};
 
 /// One row of a result, as a driver holds it.
 pub trait Row {
@@ -9,6 +9,16 @@ pub trait Row {
 
     /// The value of a column, in the database's own type.
     fn value(&self, index: usize) -> Result<Value<'_>, FieldError>;
+
+    /// A shortcut that fits in registers: `Some` only where [`value`](Self::value) would give that `Int`.
+    fn int(&self, _index: usize) -> Option<i64> {
+        None
+    }
+
+    /// As [`int`](Self::int), for `Text`.
+    fn text(&self, _index: usize) -> Option<&str> {
+        None
+    }
 }
 
 /// A row that was copied out of a driver.
@@ -45,7 +55,18 @@ impl<'a> RowReader<'a> {
     pub fn read<T: Cell>(&mut self) -> Result<T> {
         let index = self.next;
         self.next += 1;
-        self.row.value(index).and_then(T::decode).map_err(|cause| self.error(index, cause))
+        let decoded = if matches!(T::KIND, Kind::Int)
+            && let Some(number) = self.row.int(index)
+        {
+            T::decode(Value::Int(number))
+        } else if matches!(T::KIND, Kind::Text)
+            && let Some(text) = self.row.text(index)
+        {
+            T::decode(Value::Text(text.into()))
+        } else {
+            self.row.value(index).and_then(T::decode)
+        };
+        decoded.map_err(|cause| self.error(index, cause))
     }
 
     /// The next column, untyped.

@@ -1,7 +1,7 @@
 //! One SQLite connection, used synchronously.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use orm_query::{Effect, Error, ErrorKind, FieldError, Kind, Row, Sql, Value, convert};
@@ -24,7 +24,7 @@ pub(super) struct Session {
     /// That of the open transaction.
     access: Access,
     /// Reads that were short the last time. Some long ones cannot be interrupted, so an unknown one is not tried inline.
-    short_reads: HashSet<Box<str>>,
+    short_reads: BTreeSet<Box<str>>,
 }
 
 /// Takes a row, and says whether it wants more.
@@ -32,7 +32,7 @@ type EachRow<'a> = &'a mut dyn FnMut(&dyn Row) -> Result<bool, Failure>;
 
 impl Session {
     pub fn new(connection: Connection, in_memory: bool) -> Self {
-        Self { connection, in_memory, access: Access::Write, short_reads: HashSet::new() }
+        Self { connection, in_memory, access: Access::Write, short_reads: BTreeSet::new() }
     }
 
     /// Does what is sure to be short. `None` means that nothing was done.
@@ -97,7 +97,7 @@ impl Session {
         drop(statement);
         let started = Instant::now();
         let outcome = self.run(sql, &mut |row| keep(sink, row, sql))?;
-        if only_reads && started.elapsed() < pace::INLINE_BUDGET {
+        if only_reads && started.elapsed() < pace::SHORT_READ {
             if self.short_reads.len() >= MOST_REMEMBERED {
                 self.short_reads.clear();
             }
@@ -216,6 +216,14 @@ struct SqliteRow<'a>(&'a rusqlite::Row<'a>);
 impl Row for SqliteRow<'_> {
     fn width(&self) -> usize {
         self.0.as_ref().column_count()
+    }
+
+    fn int(&self, index: usize) -> Option<i64> {
+        if let Ok(ValueRef::Integer(number)) = self.0.get_ref(index) { Some(number) } else { None }
+    }
+
+    fn text(&self, index: usize) -> Option<&str> {
+        if let Ok(ValueRef::Text(bytes)) = self.0.get_ref(index) { std::str::from_utf8(bytes).ok() } else { None }
     }
 
     #[inline]
