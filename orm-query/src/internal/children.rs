@@ -23,16 +23,22 @@ pub struct ChildQuery {
 /// The columns at the end of a child's row.
 pub enum ParentKey {
     /// The usual case, which costs no allocation.
-    One(Value<'static>),
-    /// A reference of several columns.
-    Several(Vec<Value<'static>>),
+    Int(i64),
+    /// Any other reference, of one column or several.
+    Other(Box<[Value<'static>]>),
 }
 
 impl ParentKey {
     /// Reads what is left of a row.
     #[inline]
     pub fn read(row: &mut RowReader<'_>) -> Result<Self> {
-        if row.remaining() == 1 { Ok(Self::One(row.value()?.into_owned())) } else { row.rest().map(Self::Several) }
+        if row.remaining() != 1 {
+            return row.rest().map(|values| Self::Other(values.into()));
+        }
+        Ok(match row.value()? {
+            Value::Int(number) => Self::Int(number),
+            other => Self::Other([other.into_owned()].into()),
+        })
     }
 }
 
@@ -110,8 +116,8 @@ impl ChildQuery {
     /// The position of the first parent that has `key`.
     pub fn parent_of(&self, key: &ParentKey) -> Result<usize> {
         let key = match key {
-            ParentKey::One(value) => std::slice::from_ref(value),
-            ParentKey::Several(values) => values,
+            ParentKey::Int(number) => &[Value::Int(*number)][..],
+            ParentKey::Other(values) => values,
         };
         self.first_with.get(&Link::new(key, &self.kinds)?).copied().ok_or_else(|| {
             let message =

@@ -81,8 +81,15 @@ impl ReadTx {
         let query = query?;
         let mut groups: Vec<Vec<R>> = query.parents.iter().map(|_| Vec::new()).collect();
         if let Some(sql) = &query.sql {
+            // An index gives the children of one parent one after another, which saves looking that parent up again.
+            let mut last = None;
             for (child, key) in self.fetch(sql, |row| Ok((R::read(row)?, ParentKey::read(row)?))).await? {
-                if let Some(group) = groups.get_mut(query.parent_of(&key)?) {
+                let parent = match (&last, &key) {
+                    (Some((ParentKey::Int(known), parent)), ParentKey::Int(number)) if known == number => *parent,
+                    _ => query.parent_of(&key)?,
+                };
+                last = Some((key, parent));
+                if let Some(group) = groups.get_mut(parent) {
                     group.push(child);
                 }
             }
