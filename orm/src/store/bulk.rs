@@ -74,11 +74,12 @@ impl ReadTx {
             }
             return Ok(keys);
         }
+        let mut last = None;
         for part in batch.parts() {
-            let sql =
-                part.statement(|out| outputs(out.push(" RETURNING "), statements.table.pick(statements.table.key)))?;
+            let key = statements.table.pick(statements.table.key);
+            let sql = part.statement_after(&mut last, |out| outputs(out.push(" RETURNING "), key))?;
             // Rows draw their numbers in the order given. The numbers may have gaps, and come back in any order.
-            let mut numbers = self.fetch(&sql, |row| row.read::<i64>()).await?;
+            let mut numbers = self.fetch(sql, |row| row.read::<i64>()).await?;
             numbers.sort_unstable();
             if numbers.len() != part.rows {
                 return Err(statements.swallowed());
@@ -105,9 +106,9 @@ impl ReadTx {
     }
 
     async fn insert_parts(&mut self, batch: Batch<'_>) -> Result<u64> {
-        let mut inserted = 0;
+        let (mut inserted, mut last) = (0, None);
         for part in batch.parts() {
-            inserted += self.run_sql(&part.statement(|_| {})?).await?.rows;
+            inserted += self.run_sql(part.statement_after(&mut last, |_| {})?).await?.rows;
         }
         Ok(inserted)
     }
@@ -159,6 +160,24 @@ impl<'a> Batch<'a> {
         }
         tail(&mut out);
         out.finish(Some(statements.table), Effect::WriteFew)
+    }
+
+    /// As [`statement`](Self::statement), but keeps the text of the `last` part's if that had as many rows.
+    fn statement_after<'s>(
+        self,
+        last: &'s mut Option<Sql<'a>>,
+        tail: impl FnOnce(&mut SqlWriter<'a>),
+    ) -> Result<&'s Sql<'a>> {
+        let lists_values = !self.statements.dialect.binds_arrays() && !self.values.is_empty();
+        let sql = match last.take() {
+            Some(mut sql) if lists_values && sql.params.len() == self.values.len() => {
+                sql.params.clear();
+                sql.params.extend(self.values.iter().map(Value::borrowed));
+                sql
+            }
+            _ => self.statement(tail)?,
+        };
+        Ok(last.insert(sql))
     }
 
     /// One array for each column, so that the text is the same for any number of rows.
