@@ -76,11 +76,11 @@ impl<'a> SqlWriter<'a> {
 
     /// Appends the placeholder of parameter `number`, counted from 1. Only PostgreSQL can repeat one.
     pub fn placeholder(&mut self, number: usize) -> &mut Self {
-        if self.dialect == Dialect::Postgres {
+        match u8::try_from(number) {
+            _ if self.dialect != Dialect::Postgres => self.text.push('?'),
+            Ok(digit @ 0..10) => self.text.extend(['$', char::from(b'0' + digit)]),
             // Writing to a string cannot fail.
-            let _ = write!(self.text, "${number}");
-        } else {
-            self.text.push('?');
+            _ => _ = write!(self.text, "${number}"),
         }
         self
     }

@@ -3,6 +3,8 @@
 //! PostgreSQL binds each column as an array. Elsewhere a short list is a run of placeholders, and a long one is a single
 //! JSON parameter that the database unpacks, so no list meets the limit on parameters.
 
+use std::fmt::Write;
+
 use serde_json::Value as Json;
 
 use super::scope::Scope;
@@ -171,11 +173,12 @@ impl Renderer<'_, '_> {
                     value.check(self.dialect).map_err(refused)?;
                 }
                 text.push_str(if at > 0 { "," } else { "" });
-                text.push_str(&match value {
-                    Value::Int(number) => number.to_string(),
-                    Value::Bool(truth) => u8::from(*truth).to_string(),
-                    other => Json::from(transport::to_text(other)).to_string(),
-                });
+                // Writing to a string cannot fail.
+                let _ = match value {
+                    Value::Int(number) => write!(text, "{number}"),
+                    Value::Bool(truth) => write!(text, "{}", u8::from(*truth)),
+                    other => write!(text, "{}", Json::from(transport::to_text(other))),
+                };
             }
             text.push(']');
         }

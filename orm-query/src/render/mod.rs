@@ -40,9 +40,8 @@ struct Renderer<'w, 'v> {
 
 /// A query as a whole statement.
 pub(crate) fn select(tree: &SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
-    let mut out = SqlWriter::new(dialect);
-    out.text.reserve(32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len()));
-    out.outputs.reserve(tree.outputs.len());
+    let text = String::with_capacity(32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len()));
+    let mut out = SqlWriter { dialect, text, params: Vec::new(), outputs: Vec::with_capacity(tree.outputs.len()) };
     let mut renderer = Renderer::new(&mut out);
     renderer.select(None, tree, Outputs::Result)?;
     let effect = if renderer.may_write { Effect::Any } else { Effect::Read };

@@ -78,6 +78,22 @@ impl<'s> Scope<'s> {
         std::iter::successors(Some(self), |scope| scope.parent)
     }
 
+    /// The usual case of [`find`](Self::find), without its large result: the alias and the column of an own table.
+    #[inline]
+    pub fn plain(&self, id: ColumnId) -> Option<(usize, &'static ColumnDef)> {
+        if self.keys_only || self.has_target || self.wall.is_some() {
+            return None;
+        }
+        let (at, source) = self.source_of(id)?;
+        Some((self.first_alias + at, source.as_table()?.columns.get(id.index)?))
+    }
+
+    #[inline]
+    fn source_of(&self, id: ColumnId) -> Option<(usize, &'s SourceTree)> {
+        let wanted = if self.in_join_condition { id.source & !1 } else { id.source };
+        self.sources.iter().enumerate().find(|(_, source)| source.id == wanted)
+    }
+
     pub fn find(&self, id: ColumnId) -> Result<Place<'s>> {
         let mut walled_off = false;
         for scope in self.chain() {
@@ -101,8 +117,7 @@ impl<'s> Scope<'s> {
     }
 
     fn own(&self, id: ColumnId) -> Result<Option<Place<'s>>> {
-        let wanted = if self.in_join_condition { id.source & !1 } else { id.source };
-        if let Some((at, source)) = self.sources.iter().enumerate().find(|(_, source)| source.id == wanted) {
+        if let Some((at, source)) = self.source_of(id) {
             let alias = self.first_alias + at;
             let def = source.as_table().and_then(|table| Some((table.name, table.columns.get(id.index)?)));
             if self.keys_only && !self.group.is_some_and(|group| group.keys.iter().any(|k| k.as_column() == Some(id))) {
@@ -135,7 +150,11 @@ impl<'s> Scope<'s> {
 
     /// The table's column that `node` is, if it is no more than that.
     pub fn stored(&self, node: &Node) -> Option<&'static ColumnDef> {
-        match self.find(node.as_column()?) {
+        let id = node.as_column()?;
+        if let Some((_, def)) = self.plain(id) {
+            return Some(def);
+        }
+        match self.find(id) {
             Ok(Place::Table { def, .. }) => Some(def),
             _ => None,
         }

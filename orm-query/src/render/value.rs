@@ -58,6 +58,10 @@ impl Renderer<'_, '_> {
 
     /// With `usual`, a column that is stored in an unusual type or layout is converted to the usual one.
     pub(super) fn column(&mut self, scope: &Scope<'_>, id: ColumnId, usual: bool) -> Result<()> {
+        if let Some((alias, def)) = scope.plain(id) {
+            self.converted(def, usual, |r| _ = r.alias(alias).push(".").out.ident(def.name));
+            return Ok(());
+        }
         match scope.find(id)? {
             Place::Table { alias, table, def } => self.converted(def, usual, |r| {
                 match alias {
