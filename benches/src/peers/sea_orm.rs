@@ -3,8 +3,8 @@
 use anyhow::{Context, Result};
 use sea_orm::ActiveValue::{NotSet, Set};
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, ConnectOptions, DatabaseConnection, EntityTrait, LoaderTrait, QueryFilter,
-    TransactionTrait,
+    ActiveModelTrait, ColumnTrait, ConnectOptions, ConnectionTrait, DatabaseConnection, EntityTrait, LoaderTrait,
+    QueryFilter, TransactionTrait,
 };
 
 use super::sql::LISTED_ROWS;
@@ -112,8 +112,7 @@ impl Peer for DatabaseConnection {
     }
 
     async fn insert_one_for_key(&mut self, row: &Self::New) -> Result<i64> {
-        // With `mariadb-use-returning`, which many rows need, `insert(…).exec` fails with `RecordNotInserted`.
-        signup::Entity::insert_many([row.clone()]).exec_with_returning_keys(self).await?.pop().context("no key")
+        Ok(signup::Entity::insert(row.clone()).exec(self).await?.last_insert_id)
     }
 
     async fn insert_all(&mut self, rows: &[Self::New]) -> Result<()> {
@@ -128,7 +127,14 @@ impl Peer for DatabaseConnection {
         let tx = self.begin().await?;
         let mut keys = Vec::with_capacity(rows.len());
         for part in rows.chunks(LISTED_ROWS) {
-            keys.extend(signup::Entity::insert_many(part.to_vec()).exec_with_returning_keys(&tx).await?);
+            let insert = signup::Entity::insert_many(part.to_vec());
+            if self.support_returning() {
+                keys.extend(insert.exec_with_returning_keys(&tx).await?);
+            } else {
+                // sea-query writes no `RETURNING` for MariaDB. With a single writer, the keys follow the first one.
+                let first = insert.exec(&tx).await?.last_insert_id.context("no key")?;
+                keys.extend((first..).take(part.len()));
+            }
         }
         tx.commit().await?;
         Ok(keys)
