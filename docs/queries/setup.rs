@@ -1,4 +1,4 @@
-// What the examples in ../queries.md share. They run as tests of the `orm` crate.
+// What the examples in ../queries.md share.
 
 use orm::prelude::*;
 #[allow(unused_imports)]

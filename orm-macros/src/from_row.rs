@@ -12,7 +12,10 @@ pub(crate) fn derive(input: TokenStream) -> Result<TokenStream> {
     let fields = match &input.data {
         Data::Struct(data) if matches!(data.fields, Fields::Named(_)) && !data.fields.is_empty() => &data.fields,
         _ => {
-            return Err(Error::new(name.span(), "`FromRow` needs a struct with named fields; a tuple is a row already"));
+            return Err(Error::new(
+                name.span(),
+                "`FromRow` needs a struct with named fields; a tuple is a row already",
+            ));
         }
     };
     if !input.generics.params.is_empty() {

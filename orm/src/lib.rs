@@ -18,35 +18,29 @@ mod tx;
 mod url;
 
 pub use db::{Db, DbBuilder, Isolation, Options};
+pub use orm_query::types::{Checkmark, Element, Json};
+pub use orm_query::{
+    Dialect, Entity, Error, ErrorKind, Field, FieldError, FromRow, Insertable, Key, Record, Result, Stored, Unique,
+};
 pub use pool::PoolStatus;
+pub use schema::Schema;
 pub use store::{Clash, Inserted, UpsertBy};
 pub use tx::{ReadTx, Tx};
-pub use orm_query::types::{Checkmark, Element, Json};
-pub use orm_query::{Dialect, Entity, Error, ErrorKind, Field, FieldError, FromRow, Insertable, Key, Record, Result, Stored, Unique};
-pub use schema::Schema;
 
 #[doc(no_inline)]
 pub use {jiff, rust_decimal, rust_decimal::Decimal, serde, serde_json, uuid, uuid::Uuid};
 
 #[doc = include_str!("doc/field.md")]
 pub use orm_macros::Field;
+#[doc = include_str!("doc/from_row.md")]
+pub use orm_macros::FromRow;
 #[doc = include_str!("doc/data_migration.md")]
 pub use orm_macros::data_migration;
 #[doc = include_str!("doc/migrations.md")]
 pub use orm_macros::migrations;
 #[doc = include_str!("doc/schema.md")]
 pub use orm_macros::schema;
-#[doc = include_str!("doc/from_row.md")]
-pub use orm_macros::FromRow;
 #[doc = include_str!("doc/sql.md")]
 pub use orm_macros::sql;
 #[doc = include_str!("doc/sql_function.md")]
 pub use orm_query::sql_function;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/migrations.md")]
-struct MigrationsGuide;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/queries.md")]
-struct QueriesGuide;

@@ -1,6 +1,8 @@
 //! The harness of the suite: a test is written once, and runs on each back end in a database of its own.
 
 mod backend;
+#[cfg(doctest)]
+mod manual;
 mod program;
 mod proxy;
 

@@ -39,11 +39,11 @@ mod page;
 
 pub use children::Children;
 pub use orm_query::{
-    Argument, Assignment, Assignments, Case, CastTo, Change, Col, Collected, ColsOf, CompositeKey, Condition, Constant, Cte,
-    EntityCols, Exact, Expr, Fetch, Filtered, Fits, Group, HasDate, HasTime, Insert, Integer, Interpolate, IntoSelect,
-    JsonField, JsonScalar, Level, List, ListItem, Lock, Maybe, Mix, NotNull, Nullness, Number, Operand, Order,
-    Ordering, Parent, PerGroup, PerRow, Projection, Query, Queryable, RawSql, Returning, SameLevel, SameRow, Select,
-    Source, SqlText, SqlType, Statement, Table, Term, Text, Truth, UniqueName, Upsert, ValueRow, Window, Windowed,
-    Within, all, any, count_rows, now, random, select, val, values, when,
+    Argument, Assignment, Assignments, Case, CastTo, Change, Col, Collected, ColsOf, CompositeKey, Condition, Constant,
+    Cte, EntityCols, Exact, Expr, Fetch, Filtered, Fits, Group, HasDate, HasTime, Insert, Integer, Interpolate,
+    IntoSelect, JsonField, JsonScalar, Level, List, ListItem, Lock, Maybe, Mix, NotNull, Nullness, Number, Operand,
+    Order, Ordering, Parent, PerGroup, PerRow, Projection, Query, Queryable, RawSql, Returning, SameLevel, SameRow,
+    Select, Source, SqlText, SqlType, Statement, Table, Term, Text, Truth, UniqueName, Upsert, ValueRow, Window,
+    Windowed, Within, all, any, count_rows, now, random, select, val, values, when,
 };
 pub use page::Page;

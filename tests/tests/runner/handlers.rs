@@ -1,5 +1,8 @@
 //! Our futures are `Send`, with no annotations, where web handlers need them to be.
 
+use axum::Router;
+use axum::extract::{Path, State};
+use axum::routing::get;
 use futures_util::TryStreamExt;
 use orm::prelude::*;
 use orm_tests::{Backend, every_backend};
@@ -20,7 +23,7 @@ async fn import(tx: &mut Tx, names: &[&str]) -> orm::Result<usize> {
     Ok(tx.get_many(keys.iter().filter(|key| key.0 > 0)).await?.len())
 }
 
-async fn handler(db: Db, name: String) -> String {
+async fn handler(State(db): State<Db>, Path(name): Path<String>) -> String {
     let local = tag(&name);
     let work = async {
         let id = db.retry(async |tx| Ok(tx.insert_by(&local).await?.id())).await?;
@@ -40,6 +43,7 @@ async fn handler(db: Db, name: String) -> String {
 
 async fn closures_that_borrow_run_inside_spawn_and_handlers(backend: Backend) {
     let db = backend.migrated(&SCHEMA).await;
-    let answer = tokio::spawn(handler(Db::clone(&db), "rpg".into())).await.unwrap();
+    let _: Router = Router::new().route("/{name}", get(handler)).with_state(Db::clone(&db));
+    let answer = tokio::spawn(handler(State(Db::clone(&db)), Path("rpg".into()))).await.unwrap();
     assert_eq!(answer, "Ok((true, 2, true))");
 }

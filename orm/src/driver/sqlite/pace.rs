@@ -11,7 +11,7 @@ use super::errors;
 use crate::driver::Failure;
 
 /// How long a read may hold the async runtime's thread before it starts again on a thread of its own.
-const INLINE_BUDGET: Duration = Duration::from_millis(1);
+pub(super) const INLINE_BUDGET: Duration = Duration::from_millis(1);
 
 /// A read that took less may run inline next time. Were this near the budget, some would be given up every other time.
 pub(super) const SHORT_READ: Duration = Duration::from_micros(500);
