@@ -26,6 +26,7 @@ pub struct TableDef {
     pub foreign_keys: &'static [ForeignKeyDef],
     /// For `@check` and unique `@index` lines: the SQL name, and the columns that it mentions.
     pub checks: &'static [UniqueDef],
+    pub has_unique_index: bool,
     pub cache: TableCache,
 }
 

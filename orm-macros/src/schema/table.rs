@@ -60,6 +60,7 @@ impl<'a> Table<'a> {
         let uniques = self.uniques().map(|(unique, positions)| constraint(&unique.sql_name, &positions));
         let foreign_keys = self.entity.foreign_keys().filter_map(|foreign| self.foreign_key(context, foreign));
         let checks = self.entity.checks.iter().map(|check| constraint(&check.name, &self.mentioned_in(&check.sql)));
+        let has_unique_index = self.entity.indexes.iter().any(|index| index.unique);
         let unique_indexes = (self.entity.indexes.iter().filter(|index| index.unique))
             .map(|index| constraint(&index.sql_name, &self.positions(&index.fields).unwrap_or_default()));
         quote! {
@@ -72,6 +73,7 @@ impl<'a> Table<'a> {
                 uniques: &[#(#uniques),*],
                 foreign_keys: &[#(#foreign_keys),*],
                 checks: &[#(#checks,)* #(#unique_indexes,)*],
+                has_unique_index: #has_unique_index,
                 cache: ::orm::__private::TableCache::new(),
             }
         }

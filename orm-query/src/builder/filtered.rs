@@ -7,7 +7,7 @@ use super::{
     Anchor, Assignments, Change, ColsOf, Condition, FromRow, IntoSelect, Level, Lock, NotNull, Ordering, PerRow,
     Projection, Queryable, Select, Source, Table, Within, assigned, limit_of,
 };
-use crate::tree::{Assign, ChangeTree, SelectTree, SourceTree};
+use crate::tree::{Assign, ChangeTree, Renaming, SelectTree, SourceTree, fresh_id};
 use crate::{Entity, TableDef};
 
 /// Some rows of one table: a query for their entities, and the start of an update or a delete.
@@ -198,7 +198,12 @@ impl<E: Queryable> IntoSelect for &Filtered<E> {
 
 impl<E> Clone for Filtered<E> {
     fn clone(&self) -> Self {
-        Self { rows: self.rows.clone(), marker: PhantomData }
+        // The copy may become a subquery of the original, and compare its own columns with the original's.
+        let mut rows = self.rows.clone();
+        let renaming = Renaming { from: rows.at.0.source, to: fresh_id() };
+        renaming.select(&mut rows.tree);
+        rows.at.0.source = renaming.to;
+        Self { rows, marker: PhantomData }
     }
 }
 

@@ -41,8 +41,8 @@ pub trait IntoSelect {
 
 fn render_tree(tree: SelectTree, dialect: Dialect, most: Option<u64>) -> Result<Sql<'static>> {
     match most {
-        Some(most) => render::select(&tree.at_most(most), dialect),
-        None => render::select(&tree, dialect),
+        Some(most) if !tree.is_raw() => render::select(&tree.at_most(most), dialect),
+        _ => render::select(&tree, dialect),
     }
 }
 

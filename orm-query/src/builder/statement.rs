@@ -10,7 +10,7 @@ use super::{
 };
 use crate::internal::Plan;
 use crate::tree::{Assign, ChangeTree, Func, InsertTree, Node, Op};
-use crate::{Decode, Dialect, Kind, Result, Value};
+use crate::{Decode, Dialect, Kind, Result};
 
 /// One field's new value, made by [`Col::set`].
 #[derive(Clone)]
@@ -20,27 +20,26 @@ pub struct Assignment(Assign);
 impl<T: SqlType> Col<T> {
     /// Sets the field to a value or an expression. Only an optional field takes one that can be NULL.
     pub fn set<O: Operand<T::Base, Null: Fits<T::Null>, Level: Within<PerRow>>>(self, value: O) -> Assignment {
-        Assignment(Assign { column: self.id, value: kept_in_range(value.into_operand(), TypeId::of::<T::Base>()) })
+        let value = value.into_operand();
+        Assignment(Assign { column: self.id, range: range_of(TypeId::of::<T::Base>(), &value), value })
     }
 }
 
-/// Makes a computed integer fail the statement if it is outside the Rust type `of` its field.
-///
-/// The column is often wider than that type, and would take a value that can never be read again. The value is moved to
-/// each end of the 64-bit range and back, since every back end reports an overflow there.
-fn kept_in_range(node: Node, of: TypeId) -> Node {
+/// The range that `value` must be in to be read again as the Rust type `of` its field, if it could be outside.
+fn range_of(of: TypeId, value: &Node) -> Option<(i64, i64)> {
     macro_rules! ranges {
-        ($($type:ident)*) => { [$((TypeId::of::<$type>(), i64::from($type::MIN), i64::from($type::MAX))),*] };
+        ($($type:ident)*) => { [$((TypeId::of::<$type>(), (i64::from($type::MIN), i64::from($type::MAX)))),*] };
     }
-    if node.shape.kind != Kind::Int || matches!(node.op, Op::Value(_) | Op::Column(_) | Op::Invalid(_)) {
-        return node;
+    if value.shape.kind != Kind::Int || matches!(value.op, Op::Value(_) | Op::Invalid(_)) {
+        return None;
     }
-    let Some((_, least, most)) = ranges!(i8 i16 i32 u8 u16 u32).into_iter().find(|(id, ..)| *id == of) else {
-        return node;
-    };
-    let (shape, up, down) = (node.shape, i64::MAX - most, i64::MIN - least);
-    let steps = [(Func::Add, up), (Func::Sub, up), (Func::Add, down), (Func::Sub, down)];
-    steps.into_iter().fold(node, |node, (func, by)| Node::call(func, vec![node, Node::value(Value::Int(by))], shape))
+    if of == TypeId::of::<u64>() {
+        // Its upper half is stored as negative numbers, which may be copied but are never the result of a sum.
+        let is_arithmetic =
+            |func| matches!(func, Func::Add | Func::Sub | Func::Mul | Func::Div | Func::Rem | Func::Neg);
+        return value.calls(is_arithmetic).then_some((0, i64::MAX));
+    }
+    ranges!(i8 i16 i32 u8 u16 u32).into_iter().find(|(id, _)| *id == of).map(|(_, range)| range)
 }
 
 /// What an update's closure returns: an [`Assignment`]; a tuple, an array, a `Vec` or an `Option` of them; or `()`.

@@ -5,6 +5,7 @@ mod children;
 mod cursor;
 mod page;
 mod plan;
+mod ties;
 
 pub use assigned::Assigned;
 pub use children::{ChildQuery, ParentKey};

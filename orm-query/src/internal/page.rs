@@ -1,7 +1,10 @@
 //! Keyset paging: each page starts after the sort keys of the last row of the page before.
 
+use std::cell::Cell;
+
 use super::cursor;
-use crate::tree::{ColumnId, Func, Join, Node, Op, SelectTree, Sort, SourceTree};
+use super::ties::break_ties;
+use crate::tree::{Func, Node, Op, SelectTree, Sort, Visit};
 use crate::{Dialect, Error, ErrorKind, Kind, Result, Sql, Value, render, transport};
 
 /// The sort keys of one row, as text.
@@ -25,6 +28,12 @@ impl PageQuery {
         let Some(size) = size.filter(|&size| size > 0) else {
             return Err(Error::new(ErrorKind::InvalidValue, "a page must hold at least one row"));
         };
+        if query.order.iter().any(|sort| query.behind_key(&sort.node).calls(|func| func == Func::Random)) {
+            return Err(Error::new(
+                ErrorKind::InvalidQuery,
+                "a random order cannot be paged: it differs for each page",
+            ));
+        }
         let is_total = break_ties(&mut query);
         let fingerprint = fingerprint(&query);
         if !query.is_open() {
@@ -65,57 +74,32 @@ impl PageQuery {
     }
 }
 
-/// Extends the order until only rows that are the same throughout can tie. Returns whether no rows can.
-fn break_ties(query: &mut SelectTree) -> bool {
-    let mut is_total = true;
-    let keys: Vec<Node> = match &query.group {
-        _ if query.distinct => query.outputs.clone(),
-        Some(group) => {
-            let key = |(at, key): (usize, &Node)| Node::column(ColumnId { source: group.id, index: at }, key.shape);
-            group.keys.iter().enumerate().map(key).collect()
-        }
-        None => {
-            is_total = query.sources.iter().all(|source| source.as_table().is_some());
-            let keys = query.sources.iter().map(|source| match source.as_table() {
-                // Sorting by a second table too would keep any index from giving the order.
-                Some(table) if is_joined_by_key(source, table.key) => Vec::new(),
-                Some(table) => source.pick(table.key),
-                None => source.columns(),
-            });
-            keys.flatten().collect()
-        }
-    };
-    // One direction throughout lets an index give the order.
-    let descending = query.order.last().is_some_and(|sort| sort.descending);
-    for key in keys {
-        if !query.order.iter().any(|sort| query.behind_key(&sort.node) == query.behind_key(&key)) {
-            query.order.push(Sort::new(key, descending));
-        }
-    }
-    is_total
-}
-
-/// Whether each row so far meets at most one row of `source`. Only integers count, since no collation blurs them.
-fn is_joined_by_key(source: &SourceTree, key: &[usize]) -> bool {
-    let (Some(Op::Call(Func::Eq, sides)), &[key]) = (source.on.as_ref().map(|on| &on.op), key) else { return false };
-    let columns = || sides.iter().filter(|side| side.shape.kind == Kind::Int).filter_map(Node::as_column);
-    source.join != Join::Full
-        && columns().any(|column| column == source.first_column().plus(key))
-        && columns().any(|column| column.source != source.id)
-}
-
+/// A digest of how the query sorts. It leaves bound values out, so that an order may depend on the time.
 fn fingerprint(query: &SelectTree) -> u64 {
-    let names = query.sources.iter().filter_map(|source| source.as_table()).map(|table| table.name);
-    let hash = names.fold(cursor::SEED, |hash, name| cursor::digest(hash, name.as_bytes()));
-    query.order.iter().fold(hash, |hash, sort| {
-        let column = query.behind_key(&sort.node).as_column();
-        let source = column.and_then(|id| query.sources.iter().position(|source| source.id == id.source));
-        let place = (source, column.map(|id| id.index));
-        cursor::digest(
-            hash,
-            format!("{place:?}{:?}{}{}", sort.node.shape.kind, sort.descending, sort.nulls_first).as_bytes(),
-        )
-    })
+    let hash = Cell::new(cursor::SEED);
+    let add = |text: &str| hash.set(cursor::digest(hash.get(), text.as_bytes()));
+    query.sources.iter().filter_map(|source| source.as_table()).for_each(|table| add(table.name));
+    let add_part = |visit: Visit<'_>| {
+        match visit {
+            Visit::Node(node) => match &query.behind_key(node).op {
+                Op::Column(id) => {
+                    let source = query.sources.iter().position(|source| source.id == id.source);
+                    add(&format!("{source:?}{}", id.index));
+                }
+                Op::Call(func, _) => add(&format!("{func:?}")),
+                Op::Aggregate(aggregate) => add(&format!("{:?}", aggregate.func)),
+                _ => {}
+            },
+            Visit::Table(table) => add(table.name),
+            Visit::Raw => {}
+        }
+        false
+    };
+    for sort in &query.order {
+        query.behind_key(&sort.node).any(&add_part);
+        add(&format!("{:?}{}{}", sort.node.shape.kind, sort.descending, sort.nulls_first));
+    }
+    hash.get()
 }
 
 fn values_of(position: &Position, kinds: &[Kind], dialect: Dialect) -> Option<Vec<Value<'static>>> {

@@ -1,7 +1,7 @@
 //! What `execute` has to send.
 
-use crate::tree::{Assign, ChangeTree, InsertTree, LockTree, Node, SelectTree, Strength, Wait};
-use crate::{Dialect, Effect, Error, ErrorKind, Result, Sql, SqlText, Value, convert, render};
+use crate::tree::{Assign, ChangeTree, InsertTree, LockTree, Node, SelectTree, Strength, Visit, Wait};
+use crate::{Dialect, Effect, Error, ErrorKind, Result, Sql, SqlText, TableDef, Value, convert, render};
 
 /// A statement, ready for one dialect.
 pub enum Plan {
@@ -28,9 +28,7 @@ impl Plan {
         if tree.assignments.as_ref().is_some_and(Vec::is_empty) {
             return Ok(Self::Nothing);
         }
-        if tree.returning.iter().flatten().any(Node::has_window) {
-            return Err(Error::new(ErrorKind::InvalidQuery, "`returning` cannot have a window function"));
-        }
+        check_returning(tree.returning.as_deref(), tree.table)?;
         if render::needs_key_steps(&tree, dialect) {
             return KeySteps::new(*tree, dialect).map(|steps| Self::ByKey(Box::new(steps)));
         }
@@ -42,6 +40,7 @@ impl Plan {
     }
 
     pub(crate) fn of_insert(tree: &InsertTree, dialect: Dialect) -> Result<Self> {
+        check_returning(tree.returning.as_deref(), tree.table)?;
         render::insert(tree, dialect).map(if tree.returning.is_some() { Self::Rows } else { Self::Count })
     }
 
@@ -52,6 +51,19 @@ impl Plan {
             Self::ByKey(steps) => Ok(SqlText(steps.find)),
         }
     }
+}
+
+fn check_returning(outputs: Option<&[Node]>, table: &'static TableDef) -> Result<()> {
+    let is_target = |visit: Visit<'_>| matches!(visit, Visit::Table(read) if std::ptr::eq(read, table));
+    let problem = match outputs.unwrap_or_default() {
+        outputs if outputs.iter().any(Node::has_window) => "`returning` cannot have a window function",
+        // Each back end would see the table at another stage of the write.
+        outputs if outputs.iter().any(|output| output.any(&is_target)) => {
+            "`returning` cannot have a subquery of the table that is being written; query it afterwards"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::InvalidQuery, problem))
 }
 
 impl KeySteps {

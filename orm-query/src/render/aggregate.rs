@@ -14,6 +14,9 @@ impl Renderer<'_, '_> {
         let aggregate = tied.as_deref().unwrap_or(aggregate);
         let first = aggregate.args.first();
         let kind = first.map_or(Kind::Int, |arg| arg.shape.kind);
+        if kind == Kind::Json && matches!(aggregate.func, Agg::Min | Agg::Max) {
+            return Err(invalid("JSON documents have no least or greatest; take a part of them with `json_as`"));
+        }
         let by_key = first.is_some_and(|arg| self.needs_sort_key(scope, arg));
         let template = pick(self.dialect, spellings(aggregate.func, kind, by_key));
         self.template(scope, template, &aggregate.args, Some(aggregate))

@@ -2,7 +2,7 @@
 
 use super::Renderer;
 use super::list::LONGEST_RUN_OF_PLACEHOLDERS;
-use super::scope::{Proposed, Scope};
+use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use crate::tree::{Assign, ChangeTree, Node, Op, SourceTree, Visit};
 use crate::{ColumnDef, Dialect, Effect, Error, ErrorKind, Kind, Result, Sql, SqlWriter, TableDef};
@@ -155,12 +155,16 @@ impl Renderer<'_, '_> {
                 r.out.ident(table.name).push(".");
             }
             r.out.ident(column.name).push(" = ");
-            r.stored_value(scope, column, &assign.value)
+            r.stored_value(scope, column, assign)
         })
     }
 
     /// A value on its way into `column`.
-    pub(super) fn stored_value(&mut self, scope: &Scope<'_>, column: &ColumnDef, node: &Node) -> Result<()> {
+    pub(super) fn stored_value(&mut self, scope: &Scope<'_>, column: &ColumnDef, assign: &Assign) -> Result<()> {
+        // A field of the same type fits already. A subquery's column may be computed.
+        let is_field = |id| matches!(scope.find(id), Ok(Place::Table { .. } | Place::Proposed { .. }));
+        let checked = assign.kept_in_range().filter(|_| !assign.value.as_column().is_some_and(is_field));
+        let node = checked.as_ref().unwrap_or(&assign.value);
         match (&node.op, column.cast(self.dialect)) {
             (Op::Value(value), _) => self.out.bind_into(column, value.clone()),
             (Op::Invalid(flaw), _) if flaw.kind == ErrorKind::InvalidValue => {

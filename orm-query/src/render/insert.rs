@@ -41,9 +41,7 @@ impl Renderer<'_, '_> {
         self.push("INSERT INTO ").out.ident(tree.table.name);
         self.push(" ").names(columns.iter().copied());
         self.push(" SELECT ");
-        self.each(columns.iter().zip(&tree.assignments), ", ", |r, (def, set)| {
-            r.stored_value(source, def, &set.value)
-        })?;
+        self.each(columns.iter().zip(&tree.assignments), ", ", |r, (def, set)| r.stored_value(source, def, set))?;
         self.from(source)?;
         if let Some(conflict) = &tree.conflict {
             self.on_conflict(target, tree, conflict)?;
@@ -74,7 +72,7 @@ impl Renderer<'_, '_> {
             return self.push(" DO UPDATE SET ").assignments(scope, &tree.target, &conflict.assignments);
         }
         let sets_key = tree.assignments.iter().any(|assign| table.key.contains(&assign.column.index));
-        if table.uniques.len() > 1 || (sets_key && table.key != unique.columns) {
+        if table.uniques.len() > 1 || table.has_unique_index || (sets_key && table.key != unique.columns) {
             // ON DUPLICATE KEY cannot be told which unique to handle, so it might overwrite the wrong row.
             return Err(
                 self.unsupported("`on_conflict` on a table where another unique could clash; use `upsert_many`")
@@ -86,7 +84,7 @@ impl Renderer<'_, '_> {
         }
         let unchanged = tree.target.pick(unique.columns).into_iter().take(1);
         let unchanged: Vec<Assign> =
-            unchanged.filter_map(|value| Some(Assign { column: value.as_column()?, value })).collect();
+            unchanged.filter_map(|value| Some(Assign { column: value.as_column()?, value, range: None })).collect();
         self.assignments(scope, &tree.target, &unchanged)
     }
 }

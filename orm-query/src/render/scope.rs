@@ -1,7 +1,7 @@
 //! What a column handle means at one place in a statement.
 
 use super::{invalid, unsupported};
-use crate::tree::{ColumnId, CteTree, GroupTree, Node, Op, SourceTree};
+use crate::tree::{ColumnId, CteTree, Func, GroupTree, Node, Op, SourceTree};
 use crate::{ColumnDef, Dialect, Error, ErrorKind, Kind, Result, Value};
 
 /// The sources of one query, linked to those of the queries around it.
@@ -168,6 +168,8 @@ impl<'s> Scope<'s> {
                 Op::Value(_) => false,
                 Op::Raw(_) => true,
                 _ if node.is_predicate() => false,
+                // MySQL gives NULL for a date that is out of its range.
+                Op::Call(..) if node.calls(|func| matches!(func, Func::AddDays | Func::AddSeconds)) => true,
                 _ => self.stored(node).map_or(node.shape.kind == Kind::Bool, |def| def.nullable),
             }
     }

@@ -25,7 +25,13 @@ impl Renderer<'_, '_> {
         }
         self.check_size()?;
         if let Some(source) = tree.bare() {
-            return self.relation(parent.unwrap_or(&Scope::default()), source);
+            let outermost = Scope::default();
+            let scope = parent.unwrap_or(&outermost);
+            return match &source.relation {
+                // MariaDB would drop its `ORDER BY` inside a subquery.
+                Relation::Raw(raw) if outputs == Outputs::Result => self.raw(scope, raw),
+                _ => self.relation(scope, source),
+            };
         }
         let scope = &Scope {
             parent,

@@ -5,7 +5,7 @@
 
 use super::unsupported;
 use crate::tree::{Func, Node, Op};
-use crate::{Dialect, Kind, Result};
+use crate::{Dialect, Kind, Result, Value};
 
 /// For SQLite, PostgreSQL, and MySQL and MariaDB.
 pub(super) type Spellings = [&'static str; 3];
@@ -46,6 +46,11 @@ pub(super) fn postgres_type(kind: Kind) -> &'static str {
 pub(super) fn function(dialect: Dialect, func: Func, args: &[Node], result: Kind) -> Result<&'static str> {
     let operand = args.first().map_or(result, |first| first.shape.kind);
     let spellings = match func {
+        Func::JsonKey | Func::JsonRemoveKey | Func::JsonRemovePath
+            if dialect == Dialect::MariaDb && args.get(2).is_some_and(has_dashed_key) =>
+        {
+            return Err(unsupported(dialect, "a JSON key that starts with `-`"));
+        }
         Func::Same => Some(everywhere("«0»")),
         Func::Widest => Some(widest(operand)),
         Func::Cast => Some(cast(operand, result)),
@@ -58,6 +63,11 @@ pub(super) fn function(dialect: Dialect, func: Func, args: &[Node], result: Kind
         Some(spelling) if !spelling.is_empty() => Ok(spelling),
         _ => Err(unsupported(dialect, if func == Func::JsonMerge { "`json_merge`" } else { "`json_contains`" })),
     }
+}
+
+/// MariaDB's JSON paths find nothing under such a key, however it is quoted or escaped.
+fn has_dashed_key(path: &Node) -> bool {
+    matches!(path.as_value(), Some(Value::Text(path)) if path.contains(".\"-"))
 }
 
 /// The first query of a recursive CTE fixes its columns' types, which must hold whatever later steps give.
@@ -186,6 +196,7 @@ fn text(func: Func, args: &[Node]) -> Option<Spellings> {
         ],
         Func::Lower => ["orm_lower(«0»)", "(lower(«0» COLLATE \"default\") COLLATE \"C\")", "lower(«0»)"],
         Func::Upper => ["orm_upper(«0»)", "(upper(«0» COLLATE \"default\") COLLATE \"C\")", "upper(«0»)"],
+        Func::Exact => ["(«0» COLLATE BINARY)", "(«0» COLLATE \"C\")", "(CONVERT(«0» USING utf8mb4) COLLATE «binary»)"],
         Func::Concat => ["(«0» || «1»)", "(«0» || «1»)", "concat(«0», «1»)"],
         Func::Trim => everywhere("trim(«0»)"),
         Func::TrimStart => everywhere("ltrim(«0»)"),

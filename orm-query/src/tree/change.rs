@@ -1,13 +1,15 @@
 //! Statements that write.
 
 use super::{ColumnId, Func, LockTree, Node, SelectTree, SourceTree, Strength, Visit, Wait};
-use crate::{ColumnDef, Error, ErrorKind, Fill, Result, TableDef};
+use crate::{ColumnDef, Error, ErrorKind, Fill, Result, TableDef, Value};
 
 /// `column = value`.
 #[derive(Clone)]
 pub struct Assign {
     pub(crate) column: ColumnId,
     pub(crate) value: Node,
+    /// The least and the greatest integer that the field's Rust type can read. The column is often wider.
+    pub(crate) range: Option<(i64, i64)>,
 }
 
 /// An `UPDATE` or a `DELETE`.
@@ -42,6 +44,17 @@ pub struct Conflict {
 }
 
 impl Assign {
+    /// The value, made to fail the statement if it is outside the range.
+    ///
+    /// It is moved to each end of the 64-bit range and back, since every back end reports an overflow there.
+    pub(crate) fn kept_in_range(&self) -> Option<Node> {
+        let (least, most) = self.range?;
+        let (shape, up, down) = (self.value.shape, i64::MAX - most, i64::MIN - least);
+        let steps = [(Func::Add, up), (Func::Sub, up), (Func::Add, down), (Func::Sub, down)];
+        let step = |node, (func, by)| Node::call(func, vec![node, Node::value(Value::Int(by))], shape);
+        Some(steps.into_iter().fold(self.value.clone(), step))
+    }
+
     /// The column of each assignment, if they are all different columns of `target` that can be written.
     pub(crate) fn columns(assignments: &[Self], target: &SourceTree) -> Result<Vec<&'static ColumnDef>> {
         let table = target.as_table();

@@ -27,6 +27,8 @@ pub enum Func {
     Widest,
     /// The operand, never written as a bare column.
     Same,
+    /// Text that compares by code point, whatever its column's collation.
+    Exact,
     Cast,
     ParseInt,
 

@@ -5,6 +5,7 @@
 mod change;
 mod func;
 mod node;
+mod rename;
 mod reshape;
 mod select;
 mod walk;
@@ -15,6 +16,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub use change::{Assign, ChangeTree, Conflict, InsertTree};
 pub use func::{Agg, Func};
 pub use node::{Aggregate, Frame, FrameUnit, Node, Op, RawPart, RawTree, Rows, Shape, Sort, WindowTree};
+pub use rename::Renaming;
 pub use select::{CteTree, GroupTree, Join, LockTree, Relation, SelectTree, SetOp, SourceTree, Strength, Wait};
 pub use walk::Visit;
 

@@ -222,6 +222,11 @@ impl SelectTree {
         unchanged.then_some(source)
     }
 
+    /// Whether it is the user's own SQL and no more.
+    pub(crate) fn is_raw(&self) -> bool {
+        self.bare().is_some_and(|source| matches!(source.relation, Relation::Raw(_)))
+    }
+
     /// The first table that it reads directly.
     pub(crate) fn main_table(&self) -> Option<&'static TableDef> {
         self.sources.iter().find_map(SourceTree::as_table)

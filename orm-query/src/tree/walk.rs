@@ -1,6 +1,6 @@
 //! Searching a tree.
 
-use super::{Node, Op, RawPart, RawTree, Relation, SelectTree, SourceTree};
+use super::{Func, Node, Op, RawPart, RawTree, Relation, SelectTree, SourceTree};
 use crate::TableDef;
 
 /// Something that a search comes across.
@@ -27,6 +27,11 @@ impl Node {
                 Op::Aggregate(aggregate) => aggregate.operands().any(|node| node.any(test)),
                 Op::Raw(raw) => raw.any(test),
             }
+    }
+
+    /// Whether it calls a function that `wanted` accepts, in a subquery or not.
+    pub(crate) fn calls(&self, wanted: fn(Func) -> bool) -> bool {
+        self.any(&|visit| matches!(visit, Visit::Node(Self { op: Op::Call(func, _), .. }) if wanted(*func)))
     }
 
     /// Whether it has a window function of its own query.

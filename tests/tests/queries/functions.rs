@@ -17,8 +17,10 @@ every_backend!(
     case_and_coalesce_have_the_right_nullness,
     dates_have_parts_and_arithmetic,
     json_paths_keep_types_apart,
+    a_json_key_with_a_dash_is_found_or_refused,
     json_operators_mean_what_postgres_means,
 );
+on_backends!([postgres mysql] a_date_past_the_last_is_on_one_side_of_a_condition);
 on_backends!([sqlite] times_in_other_layouts_compare_as_times);
 on_backends!([postgres] columns_of_other_postgres_types_work_as_text);
 
@@ -318,4 +320,23 @@ async fn columns_of_other_postgres_types_work_as_text(backend: Backend) {
         })
     });
     gives(&db, grouped, "(11.0.0.0/8, 1)").await;
+}
+
+async fn a_json_key_with_a_dash_is_found_or_refused(backend: Backend) {
+    let db = backend.empty().await;
+    let member = val(json!({"-a": 1, "b-": 2}));
+    is(&db, member.clone().get("b-").json_as::<i64>(), "Some(2)").await;
+    let dashed = select(|_| member.get("-a").json_as::<i64>());
+    match db.dialect() {
+        Dialect::MariaDb => fails(&db, dashed, ErrorKind::Unsupported, "starts with `-`").await,
+        _ => gives(&db, dashed, "Some(1)").await,
+    }
+}
+
+async fn a_date_past_the_last_is_on_one_side_of_a_condition(backend: Backend) {
+    let db = samples(backend).await;
+    db.execute(Sample.update(|s| s.day.set(Date::MAX))).await.unwrap();
+    let is_later = |s: SampleCols| s.day.add_days(1).gt(Date::MAX);
+    let kept = db.count(Sample.filter(is_later)).await.unwrap();
+    assert_eq!(kept + db.count(Sample.filter(|s| !is_later(s))).await.unwrap(), 3);
 }

@@ -39,6 +39,12 @@ async fn a_locked_row_is_skipped_or_refused(backend: Backend) {
         assert_eq!(holder.one(next(Lock::update())).await?.id, ADA);
         assert_eq!(db.run(async |tx| tx.one(next(Lock::update().skip_locked())).await).await?.id, BOB);
         assert_error(db.run(async |tx| tx.one(next(Lock::share().nowait())).await).await, ErrorKind::Locked, "");
+        let goes_on = db.run(async |tx| {
+            let refused = tx.savepoint(async |tx| tx.one(next(Lock::update().nowait())).await).await;
+            assert_error(refused, ErrorKind::Locked, "");
+            tx.count(Person).await
+        });
+        assert_eq!(goes_on.await?, 4);
         let claim = next(Lock::update().skip_locked()).update(|p| p.age.set(1));
         assert_eq!(db.execute(claim.clone()).await?, 1);
         assert_eq!(db.execute(claim.returning(|p| p.id)).await?, [BOB]);

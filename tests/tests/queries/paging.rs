@@ -4,7 +4,8 @@ use std::fmt::Debug;
 
 use futures_util::{StreamExt, TryStreamExt};
 use orm::FromRow;
-use orm::query::{Order, Select};
+use orm::query::{Order, Select, random};
+use orm_tests::script;
 
 use crate::support::*;
 
@@ -12,6 +13,8 @@ every_backend!(
     pages_are_right_under_ties_and_nulls,
     any_query_can_be_paged,
     a_join_by_key_adds_no_sort_key,
+    a_cursor_holds_keys_and_no_other_columns,
+    text_that_a_collation_blurs_is_paged_once,
     every_type_can_be_a_sort_key,
     a_page_does_not_shift_when_rows_go,
     a_mangled_cursor_is_refused,
@@ -60,6 +63,64 @@ async fn a_join_by_key_adds_no_sort_key(backend: Backend) {
     // A cursor holds every sort key.
     let cursor = async |query: Select<String>| db.read(async |tx| tx.page(query, 1, None).await).await.unwrap().next;
     assert_eq!(cursor(with_owners).await.unwrap().len(), cursor(alone).await.unwrap().len());
+
+    // This one compares a row with itself, so a pet meets any number of them.
+    db.execute(Person.filter(|p| p.id.le(BOB)).update(|p| p.boss_id.set(p.id))).await.unwrap();
+    let own_bosses = select(|q| {
+        let pet = q.from(Pet.filter(|pet| pet.legs.eq(4)));
+        (pet.name, q.left_join(Person, |person| person.id.eq(person.boss_id)).name)
+    });
+    pages_are(&db, own_bosses, "(Rex, Some(Ada)), (Rex, Some(Bob)), (Spot, Some(Ada)), (Spot, Some(Bob))").await;
+}
+
+async fn a_cursor_holds_keys_and_no_other_columns(backend: Backend) {
+    let db = people(backend).await;
+    db.execute(Person.update(|p| p.city.set("secret ".repeat(20)))).await.unwrap();
+    let grouped = || {
+        select(|q| {
+            let person = q.from(Person);
+            q.left_join(Pet, |pet| pet.owner_id.eq(person.id));
+            q.group_by(person, |_, person| person)
+        })
+    };
+    let distinct = select(|q| {
+        q.distinct();
+        q.from(Person)
+    });
+    let queries = [
+        select(|q| q.from(Person.filter(|p| p.id.ge(ADA))).name),
+        select(|q| q.from(grouped()).name),
+        select(|q| q.from(distinct).name),
+        select(|q| {
+            let everyone = q.with(Person);
+            q.from(everyone).name
+        }),
+        select(|q| {
+            let person = q.from(Person);
+            q.group_by(person, |_, person| person.name)
+        }),
+        select(|q| q.full_join(Person, Person, |a, b| a.id.eq(b.id)).0.name.assume_not_null()),
+        select(|q| q.from(grouped().union(grouped())).name),
+    ];
+    for query in queries {
+        let cursor = db.read(async |tx| tx.page(&query, 1, None).await).await.unwrap().next.unwrap();
+        assert!(cursor.len() < 50, "{cursor} of {query:?}");
+        pages_are(&db, query, "Ada, Bob, Cy, Dee").await;
+    }
+}
+
+async fn text_that_a_collation_blurs_is_paged_once(backend: Backend) {
+    let db = backend.empty().await;
+    let text = backend.pick("text COLLATE NOCASE", "text", "varchar(9) COLLATE utf8mb4_general_ci");
+    script(&db, &format!("CREATE TABLE word (w {text}); INSERT INTO word VALUES ('a'), ('A'), ('b'), ('a')")).await;
+    let words = || sql!("SELECT w FROM word").rows::<String>();
+    pages_are(&db, words(), "A, a, a, b").await;
+    let sorted = select(|q| {
+        let word = q.from(words());
+        q.order_by(word.asc());
+        word
+    });
+    pages_are(&db, sorted, "A, a, a, b").await;
 }
 
 async fn any_query_can_be_paged(backend: Backend) {
@@ -143,6 +204,11 @@ async fn a_mangled_cursor_is_refused(backend: Backend) {
             ErrorKind::InvalidCursor,
             "another order",
         );
+        let computed = tx.page(Person.order_by(|p| p.name.lower().asc()), 1, None).await?.next;
+        for other in [Person.order_by(|p| p.name.upper().asc()), Person.order_by(|p| p.city.lower().asc())] {
+            assert_error(tx.page(other, 1, computed.as_deref()).await, ErrorKind::InvalidCursor, "another order");
+        }
+        assert_error(tx.page(Person.order_by(|_| random().asc()), 1, None).await, ErrorKind::InvalidQuery, "random");
         assert_error(tx.page(by_name(), 0, None).await, ErrorKind::InvalidValue, "at least one");
         assert_eq!(tx.page(by_name(), 1, Some(&cursor)).await?.rows[0].name, "Bob");
         Ok(())

@@ -5,6 +5,7 @@ use crate::support::*;
 every_backend!(
     a_statement_binds_its_values,
     lists_have_any_length,
+    typed_rows_keep_their_own_order,
     fragments_stand_inside_the_builder,
     declared_functions_are_called,
     explain_shows_the_index,
@@ -104,4 +105,11 @@ fn a_comparison_that_cannot_be_null_is_plain_sql() {
         "SELECT t0.`id` FROM `pet` AS t0 WHERE t0.`name` <> ? AND t0.`owner_id` = ? ORDER BY t0.`legs` DESC LIMIT ? -- 'it''s', 1, 3"
     );
     assert!(!format!("{query:?}").contains("it's"));
+}
+
+async fn typed_rows_keep_their_own_order(backend: Backend) {
+    let db = people(backend).await;
+    let names = sql!("SELECT name FROM {Pet} ORDER BY legs, name DESC").rows::<String>();
+    assert_eq!(db.first(&names).await.unwrap().as_deref(), Some("Tweety"));
+    gives(&db, names, "Tweety, Stray, Spot, Rex").await;
 }

@@ -173,3 +173,16 @@ fn a_query_is_a_plain_value() {
     let first = Person.filter(|p| p.name.eq(&name)).to_sql(Dialect::Sqlite).unwrap();
     assert_eq!(first.text(), Person.filter(|p| p.name.eq("other")).to_sql(Dialect::Sqlite).unwrap().text());
 }
+
+#[test]
+fn returning_cannot_read_the_table_that_is_written() {
+    let emptied = Pet.delete().returning(|_| Pet.select(|pet| pet.legs.sum()).scalar());
+    invalid(|dialect| emptied.to_sql(dialect), "being written");
+    let added = Pet.insert_from(Person, |new, p| new.name.set(p.name)).returning(|_| Pet.count());
+    invalid(|dialect| added.to_sql(dialect), "being written");
+}
+
+#[test]
+fn json_has_no_least_or_greatest() {
+    refused(Sample.select(|s| s.doc.max()), "JSON");
+}

@@ -16,6 +16,8 @@ every_backend!(
     an_upsert_reads_the_old_row_and_the_proposed_one,
     an_overflow_stores_nothing,
     a_computed_integer_must_fit_its_rust_type,
+    a_clash_on_a_unique_index_changes_no_other_row,
+    a_copy_of_a_query_can_be_its_subquery,
 );
 
 const ROWS: [(&str, i64, i64); 3] = [("a", 1, 10), ("b", 2, 20), ("c", 3, 30)];
@@ -164,11 +166,43 @@ async fn an_overflow_stores_nothing(backend: Backend) {
 
 async fn a_computed_integer_must_fit_its_rust_type(backend: Backend) {
     let db = backend.migrated(&SCHEMA).await;
-    db.insert(&Gauge { level: 1 }).await.unwrap();
+    db.insert(&NewGauge { level: 1 }).await.unwrap();
     assert_error(db.execute(Gauge.update(|g| g.level.set(g.level - 2))).await, ErrorKind::InvalidValue, "range");
     assert_error(db.execute(Gauge.update(|g| g.level.set(g.level + 255))).await, ErrorKind::InvalidValue, "range");
     assert_eq!(db.execute(Gauge.update(|g| g.level.set(g.level - 1)).returning(|g| g.level)).await.unwrap(), [0]);
     assert_eq!(db.execute(Gauge.update(|g| g.level.set(g.level + 255)).returning(|g| g.level)).await.unwrap(), [255]);
+
+    let computed = Gauge.select(|g| (g.id, g.level + 1));
+    let copy = Gauge.update_from(&computed, |g, (id, _)| g.id.eq(id), |g, (_, level)| g.level.set(level));
+    assert_error(db.execute(copy).await, ErrorKind::InvalidValue, "range");
+    let insert = Gauge.insert_from(&computed, |new, (_, level)| new.level.set(level));
+    assert_error(db.execute(insert).await, ErrorKind::InvalidValue, "range");
+
+    assert_error(db.execute(Gauge.update(|g| g.total.set(g.total - 1))).await, ErrorKind::InvalidValue, "range");
+    assert_eq!(db.execute(Gauge.update(|g| g.total.set(g.total + 1)).returning(|g| g.total)).await.unwrap(), [1]);
+    db.execute(Gauge.update(|g| g.total.set(u64::MAX))).await.unwrap();
+    let copied = Gauge.update(|g| g.total.set(g.total.nullable().unwrap_or(0))).returning(|g| g.total);
+    assert_eq!(db.execute(copied).await.unwrap(), [u64::MAX]);
+}
+
+async fn a_clash_on_a_unique_index_changes_no_other_row(backend: Backend) {
+    let db = backend.migrated(&SCHEMA).await;
+    db.insert(&Account { name: "ada".into(), email: "a@x".into() }).await.unwrap();
+    let insert = Account
+        .insert_from(values(["bob".to_owned()]), |new, name| (new.name.set(name), new.email.set("a@x")))
+        .on_conflict(UniqueAccountName, |old, _| old.email.set("changed"));
+    let kind = backend.pick(ErrorKind::UniqueViolation, ErrorKind::UniqueViolation, ErrorKind::Unsupported);
+    assert_error(db.execute(insert).await, kind, "");
+    gives(&db, Account.select(|a| (a.name, a.email)), "(ada, a@x)").await;
+}
+
+async fn a_copy_of_a_query_can_be_its_subquery(backend: Backend) {
+    let db = tallies(backend, &ROWS).await;
+    let live = Tally.filter(|t| Tally.filter(|same| same.id.eq(t.id)).exists()).order_by(|t| t.label.asc());
+    let above = |t: TallyCols| live.clone().filter(|other| other.hits.gt(t.hits));
+    gives(&db, live.clone().select(|t| above(t).count()), "2, 1, 0").await;
+    assert_eq!(db.execute(live.clone().filter(|t| !above(t).exists()).delete()).await.unwrap(), 1);
+    gives(&db, table(), "(a, 1, 10), (b, 2, 20)").await;
 }
 
 async fn an_upsert_reads_the_old_row_and_the_proposed_one(backend: Backend) {

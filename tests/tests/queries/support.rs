@@ -24,6 +24,12 @@ orm::schema! {
         legs Int default=4
     Gauge
         level Word8
+        total Word64 default=0
+    Account
+        name Text
+        email Text
+        UniqueAccountName name
+        @index email !unique
     Pair
         number Int
         letter Text

@@ -155,11 +155,14 @@ async fn a_condition_and_its_negation_split_the_rows(backend: Backend) {
         let mut maker = trial.start(seed).await;
         for _ in 0..CASES {
             maker.overflowed.set(false);
-            let ((rows, scope), depth) = (items(), maker.rng.u8(0..=3));
-            let p = maker.condition(&scope, depth);
-            let (kept, rest) = maker.items.iter().cloned().partition(|item| p.holds(item));
-            let halves = with_expr!(p, |p| [(rows.clone().filter(|_| p.clone()), kept), (rows.filter(|_| !p), rest)]);
-            for (query, wanted) in halves {
+            let (depth, start) = (maker.rng.u8(0..=3), maker.rng.clone());
+            for half in [true, false] {
+                // A condition belongs to one query's columns, so the same one is made again for each half.
+                maker.rng = start.clone();
+                let (rows, scope) = items();
+                let p = maker.condition(&scope, depth);
+                let wanted = maker.items.iter().filter(|item| p.holds(item) == half).cloned().collect();
+                let query = with_expr!(p, |p| if half { rows.filter(|_| p) } else { rows.filter(|_| !p) });
                 let got = trial.db.all(&query).await.map(|items| items.into_iter().map(item_cells).collect());
                 trial.check(&maker, query.to_sql(trial.db.dialect()), got, wanted);
             }

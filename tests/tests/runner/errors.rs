@@ -12,7 +12,7 @@ every_backend!(
     a_unique_is_recognised_whatever_the_database_calls_it,
     a_row_that_cannot_be_read_names_its_field_and_spoils_nothing,
 );
-on_backends!([postgres mysql] values_appear_in_errors_only_on_request);
+on_backends!([postgres mysql] values_appear_in_errors_only_on_request, a_value_too_long_for_its_index_is_invalid);
 
 fn whole_text(error: &orm::Error) -> String {
     let sources = std::iter::successors(error.source(), |&source| source.source());
@@ -86,5 +86,14 @@ async fn values_appear_in_errors_only_on_request(backend: Backend) {
         for error in [db.insert(&tag(secret)).await.unwrap_err(), db.execute(as_number()).await.unwrap_err()] {
             assert_eq!(whole_text(&error).contains("hunter2"), is_shown, "{}", whole_text(&error));
         }
+    }
+}
+
+async fn a_value_too_long_for_its_index_is_invalid(backend: Backend) {
+    let db = backend.migrated(&SCHEMA).await;
+    let mut random = fastrand::Rng::with_seed(1);
+    for length in [4_000, 40_000] {
+        let title: String = std::iter::repeat_with(|| random.alphanumeric()).take(length).collect();
+        assert_eq!(db.insert(&game(&title)).await.unwrap_err().kind(), ErrorKind::InvalidValue);
     }
 }

@@ -48,6 +48,18 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
     )
 }
 
+/// MariaDB reports a row that `NOWAIT` did not wait for as a wait that timed out.
+#[cold]
+pub(super) fn of_statement(failure: Failure, text: &str) -> Failure {
+    let says_nowait = || text.split(|c: char| !c.is_alphanumeric()).any(|word| word.eq_ignore_ascii_case("NOWAIT"));
+    if failure.error.code() != Some("1205") || !says_nowait() {
+        return failure;
+    }
+    // If the server undid more than the statement, rolling back to a savepoint fails, and that spoils the rest.
+    let error = Error::new(ErrorKind::Locked, "another transaction has locked a row").with_code("1205".to_owned());
+    Failure::new(Reach::Statement, error)
+}
+
 fn culprit(kind: ErrorKind, text: &str) -> Culprit {
     let between = |start: &str, end: &str| Some(text.rsplit_once(start)?.1.split_once(end)?.0.to_owned());
     let mut culprit = Culprit::default();

@@ -72,9 +72,10 @@ impl Driver for MySql {
 
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         match request {
-            Request::Statement(sql) => {
-                Box::pin(async move { collect::<Self>(self.send(sql)?, &sql.outputs, sink).await })
-            }
+            Request::Statement(sql) => Box::pin(async move {
+                let reply = collect::<Self>(self.send(sql)?, &sql.outputs, sink).await;
+                reply.map_err(|failure| errors::of_statement(failure, &sql.text))
+            }),
             Request::Script(script) | Request::Savepoint(script) => Box::pin(self.script(script, sink)),
             Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
             Request::Commit => Box::pin(self.script("COMMIT", sink)),
@@ -85,7 +86,10 @@ impl Driver for MySql {
     }
 
     fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
-        Box::pin(async move { forward::<Self>(self.send(sql)?, &sql.outputs, batches).await })
+        Box::pin(async move {
+            let reply = forward::<Self>(self.send(sql)?, &sql.outputs, batches).await;
+            reply.map_err(|failure| errors::of_statement(failure, &sql.text))
+        })
     }
 
     fn stopper(&self) -> Arc<dyn Stopper> {

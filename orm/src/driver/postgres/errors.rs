@@ -30,6 +30,14 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         "55P03" if cause.routine() == Some("ProcessInterrupts") => (ErrorKind::Timeout, Reach::Statement),
         "55P03" => (ErrorKind::Locked, Reach::Statement),
         "57014" => (ErrorKind::Timeout, Reach::Statement),
+        "54000"
+            if matches!(
+                cause.routine(),
+                Some("_bt_check_third_page" | "index_form_tuple" | "index_form_tuple_context")
+            ) =>
+        {
+            (ErrorKind::InvalidValue, Reach::Statement)
+        }
         _ if code.starts_with("22") => (ErrorKind::InvalidValue, Reach::Statement),
         _ => (ErrorKind::Database, Reach::Statement),
     };
