@@ -2,6 +2,9 @@
 
 mod pairs;
 
+use std::io::{self, Write};
+use std::{env, error::Error, process::ExitCode};
+
 use orm::prelude::*;
 
 orm::schema! {
@@ -17,10 +20,10 @@ orm::schema! {
         UniqueGameTag gameId tagId
 }
 
-#[tokio::main]
-async fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let pairs = pairs::read(std::env::args_os().nth(1))?;
-    let db = Db::connect(std::env::var("DATABASE_URL").unwrap_or("sqlite://games.db".into())).await?;
+async fn load_and_report(out: &mut impl Write) -> Result<(), Box<dyn Error>> {
+    let pairs = pairs::read(env::args_os().nth(1))?;
+    let url = env::var("DATABASE_URL").unwrap_or_default();
+    let db = Db::connect(if url.is_empty() { "sqlite://games.db" } else { &url }).await?;
     db.migrate(&SCHEMA).await?;
 
     // One transaction: the whole file goes in, or none of it.
@@ -33,7 +36,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
         Ok(added)
     });
-    println!("New pairs: {}", added.await?);
+    writeln!(out, "New pairs: {}", added.await?)?;
 
     let tagged = select(|q| {
         let game = q.from(Game);
@@ -43,10 +46,10 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         q.order_by(tag.label.asc());
         (game.title, tag.label)
     });
-    println!("\nGames");
+    writeln!(out, "\nGames")?;
     for rows in db.all(tagged).await?.chunk_by(|a, b| a.0 == b.0) {
         let labels: Vec<&str> = rows.iter().map(|(_, label)| label.as_str()).collect();
-        println!("  {}: {}", rows[0].0, labels.join(", "));
+        writeln!(out, "  {}: {}", rows[0].0, labels.join(", "))?;
     }
 
     let popular = select(|q| {
@@ -59,9 +62,21 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
             (label, link.id.count())
         })
     });
-    println!("\nMost used tags");
+    writeln!(out, "\nMost used tags")?;
     for (label, games) in db.all(popular).await? {
-        println!("  {label}: {games}");
+        writeln!(out, "  {label}: {games}")?;
     }
     Ok(())
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    match load_and_report(&mut io::stdout()).await {
+        // A reader that has seen enough, as in `games | head`, is no failure.
+        Err(error) if error.downcast_ref().map(io::Error::kind) != Some(io::ErrorKind::BrokenPipe) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
 }
