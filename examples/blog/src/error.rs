@@ -18,6 +18,8 @@ pub enum AppError {
     NotTheAuthor,
     NotFound,
     BadCursor,
+    OtherSite,
+    TooLarge,
     /// A form's handler catches this, to show the form again.
     Invalid(Errors),
     Internal(anyhow::Error),
@@ -55,6 +57,8 @@ impl IntoResponse for AppError {
             Self::NotTheAuthor => (StatusCode::FORBIDDEN, "Only its author can change a post."),
             Self::NotFound => (StatusCode::NOT_FOUND, "There is nothing at this address."),
             Self::BadCursor => (StatusCode::BAD_REQUEST, "This link to older posts is damaged."),
+            Self::OtherSite => (StatusCode::FORBIDDEN, "This form came from another site, so nothing was changed."),
+            Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "That is too long to save. Go back and shorten it."),
             Self::Invalid(_) => (StatusCode::UNPROCESSABLE_ENTITY, "That could not be saved."),
             Self::Internal(error) => {
                 eprintln!("error: {error:#}");

@@ -8,9 +8,10 @@ pub mod posts;
 
 use std::sync::Arc;
 
-use axum::extract::FromRef;
+use axum::extract::{DefaultBodyLimit, FromRef};
+use axum::http::StatusCode;
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
-use axum::response::{Redirect, Response};
+use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::get;
 use axum::{Router, middleware};
 use orm::Db;
@@ -22,6 +23,9 @@ use crate::error::AppError;
 /// No scripts and no frames, as a second guard behind the templates' escaping.
 const POLICY: &str =
     "default-src 'none'; style-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+
+/// A character takes up to 12 bytes in a form. The rest lets a post that is a little too long come back to its author.
+const FORM_BYTES: usize = 16 * posts::BODY_LENGTH;
 
 /// What every handler can ask for.
 #[derive(Clone)]
@@ -55,9 +59,12 @@ pub fn app(db: Db, url: &str) -> Router {
         .merge(posts::routes())
         .merge(atom::routes())
         .fallback(async || AppError::NotFound)
+        .layer(DefaultBodyLimit::max(FORM_BYTES))
         // Browsers say which site a form came from, so the forms need no tokens.
-        .layer(CsrfLayer::new())
+        .layer(CsrfLayer::new().with_rejection_response(|_| AppError::OtherSite.into_response()))
         .layer(middleware::map_response(async |response: Response| {
+            let is_too_large = response.status() == StatusCode::PAYLOAD_TOO_LARGE;
+            let response = if is_too_large { AppError::TooLarge.into_response() } else { response };
             ([(CONTENT_SECURITY_POLICY, POLICY), (X_CONTENT_TYPE_OPTIONS, "nosniff")], response)
         }))
         .with_state(App { db, url: url.trim_end_matches('/').into() })

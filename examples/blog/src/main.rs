@@ -45,12 +45,31 @@ async fn serve() -> Result<()> {
     let address = setting("BLOG_ADDR").unwrap_or_else(|| "127.0.0.1:3000".into());
     let listener = TcpListener::bind(&address).await.with_context(|| format!("cannot listen on {address}"))?;
     let local_url = format!("http://{}", listener.local_addr()?);
+    let stop = stop_signal()?;
     println!("Listening on {local_url}");
 
     let app = blog::app(db.clone(), &setting("BLOG_URL").unwrap_or(local_url));
-    axum::serve(listener, app).with_graceful_shutdown(async { tokio::signal::ctrl_c().await.unwrap_or(()) }).await?;
+    axum::serve(listener, app).with_graceful_shutdown(stop).await?;
     db.close().await;
     Ok(())
+}
+
+/// Ctrl-C, or the SIGTERM with which Docker and systemd stop a program.
+#[cfg(unix)]
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    Ok(async { tokio::signal::ctrl_c().await.unwrap_or(()) })
 }
 
 async fn import(file: &Path, owner: Option<&str>) -> Result<()> {

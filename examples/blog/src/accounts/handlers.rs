@@ -48,11 +48,10 @@ async fn sign_up(State(app): State<App>, cookies: CookieJar, Form(form): Form<Ac
 
 async fn create_account(app: &App, cookies: CookieJar, form: &AccountForm) -> Result<CookieJar> {
     let email = form.email.to_lowercase();
-    let is_address = email.split_once('@').is_some_and(|(name, host)| !name.is_empty() && !host.is_empty());
     let mut errors = Errors::default();
     errors.required("name", &form.name, User::NAME_LENGTH);
     errors.required("email", &email, 254);
-    errors.check("email", is_address, "this is not an email address");
+    errors.check("email", is_address(&email), "this is not an email address");
     errors.check("password", form.password.chars().count() >= 8, "use at least 8 characters");
     errors.into_result()?;
 
@@ -64,6 +63,13 @@ async fn create_account(app: &App, cookies: CookieJar, form: &AccountForm) -> Re
         session::start(tx, app, cookies, id).await
     };
     app.db.try_run(create).await
+}
+
+/// Catches slips of the hand. Only a message sent to it can prove an address.
+fn is_address(email: &str) -> bool {
+    let is_word =
+        |word: &str| !word.is_empty() && !word.contains(|c: char| c.is_whitespace() || "@,;:<>()\"".contains(c));
+    email.split_once('@').is_some_and(|(name, host)| is_word(name) && host.split('.').all(is_word))
 }
 
 async fn sign_in(State(app): State<App>, cookies: CookieJar, Form(form): Form<AccountForm>) -> Result<Response> {

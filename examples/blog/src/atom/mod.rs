@@ -1,5 +1,6 @@
 //! Atom, out and in.
 
+mod address;
 mod import;
 mod parse;
 mod plain;
@@ -19,6 +20,7 @@ use crate::App;
 use crate::error::{Result, render};
 use crate::posts::{self, Filter, Listed};
 
+const ATOM: &str = "http://www.w3.org/2005/Atom";
 const FEED_SIZE: u64 = 50;
 
 pub(crate) fn routes() -> Router<App> {

@@ -5,10 +5,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use orm::jiff::Timestamp;
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::plain;
+use super::{ATOM, address, plain};
 use crate::form::tidy;
 
-const ATOM: &str = "http://www.w3.org/2005/Atom";
 /// Blogger's exports hold comments, settings and templates as entries too, told apart by a category of this scheme.
 const KIND: &str = "http://schemas.google.com/g/2005#kind";
 
@@ -77,8 +76,7 @@ fn is_published_post(entry: Node) -> bool {
 }
 
 fn read_entry(entry: Node, feed: Node) -> Result<Entry> {
-    let link = children(entry, "link").find(|link| link.attribute("rel").is_none_or(|rel| rel == "alternate"));
-    let link = link.and_then(|link| link.attribute("href")).map(tidy);
+    let link = address::page_of(entry).as_deref().map(tidy);
     let (published, updated) = match (time(entry, "published")?, time(entry, "updated")?) {
         (Some(published), Some(updated)) => (published, updated),
         (Some(only), None) | (None, Some(only)) => (only, only),
@@ -92,10 +90,16 @@ fn read_entry(entry: Node, feed: Node) -> Result<Entry> {
         title: one_line(text(entry, "title").as_deref().unwrap_or("Untitled")),
         author: one_line(author.or_else(|| text(feed, "title")).as_deref().unwrap_or("Unknown")),
         body: text(entry, "content").or_else(|| text(entry, "summary")).or(link).unwrap_or_default(),
-        tags: tags.filter_map(|tag| tag.attribute("term")).map(|term| one_line(&tidy(term))).collect(),
+        tags: tags.filter_map(tag_name).collect(),
         published,
         updated,
     })
+}
+
+/// The label is for people, while the term may be a number or an address.
+fn tag_name(category: Node) -> Option<String> {
+    let names = ["label", "term"].into_iter().filter_map(|name| category.attribute(name));
+    names.map(|name| one_line(&tidy(name))).find(|name| !name.is_empty())
 }
 
 fn children<'a, 'xml>(parent: Node<'a, 'xml>, name: &'static str) -> impl Iterator<Item = Node<'a, 'xml>> {
@@ -108,7 +112,7 @@ fn text(parent: Node, name: &'static str) -> Option<String> {
     let inside = || node.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect::<String>();
     let text = match node.attribute("type").unwrap_or("text") {
         "xhtml" | "application/xhtml+xml" => plain::from_xhtml(node),
-        "html" | "text/html" => plain::from_html(&inside()),
+        "html" | "text/html" => plain::from_html(&inside(), node),
         other if other.starts_with("text") => inside(),
         _ => return None,
     };

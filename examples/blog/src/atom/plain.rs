@@ -3,7 +3,10 @@
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 use roxmltree::Node;
 
-pub fn from_html(html: &str) -> String {
+use super::address::absolute;
+
+/// `holder` is the element that the markup stood in.
+pub fn from_html(html: &str, holder: Node) -> String {
     let mut emitter = DefaultEmitter::default();
     // So that a `<` in a script is not taken for a tag.
     emitter.naively_switch_states(true);
@@ -13,7 +16,7 @@ pub fn from_html(html: &str) -> String {
             Token::StartTag(tag) => {
                 let address = tag.attributes.iter().find(|(name, _)| matches!(name.as_slice(), b"href" | b"src"));
                 let address = address.map(|(_, value)| String::from_utf8_lossy(value));
-                plain.open(&String::from_utf8_lossy(&tag.name), address.as_deref());
+                plain.open(&String::from_utf8_lossy(&tag.name), address.as_deref(), holder);
             }
             Token::EndTag(tag) => plain.close(&String::from_utf8_lossy(&tag.name)),
             Token::String(text) => plain.write(&String::from_utf8_lossy(&text)),
@@ -31,7 +34,7 @@ pub fn from_xhtml(root: Node) -> String {
             plain.close(done.tag_name().name());
         }
         if node.is_element() {
-            plain.open(node.tag_name().name(), node.attribute("href").or(node.attribute("src")));
+            plain.open(node.tag_name().name(), node.attribute("href").or(node.attribute("src")), node);
             open.push(node);
         } else if node.is_text() {
             plain.write(node.text().unwrap_or_default());
@@ -51,13 +54,16 @@ struct Plain {
 }
 
 impl Plain {
-    fn open(&mut self, tag: &str, address: Option<&str>) {
+    fn open(&mut self, tag: &str, address: Option<&str>, at: Node) {
         self.boundary(tag, true);
-        match (tag, address.filter(|address| !address.starts_with('#') && !address.starts_with("data:"))) {
+        let address = address.filter(|address| !address.starts_with('#') && !address.starts_with("data:"));
+        match (tag, address.map(|address| absolute(address, at))) {
             ("br", _) => self.text.push('\n'),
             ("li", _) => self.write("• "),
-            ("a", address) => self.link = address.map(str::to_owned),
-            ("img" | "iframe" | "video" | "audio", Some(address)) => self.write(&format!(" [{address}] ")),
+            ("a", address) => self.link = address,
+            ("img" | "iframe" | "video" | "audio" | "source" | "embed", Some(address)) => {
+                self.write(&format!(" [{address}] "))
+            }
             _ => {}
         }
     }

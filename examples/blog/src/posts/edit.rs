@@ -9,7 +9,7 @@ use orm::prelude::*;
 use serde::Deserialize;
 
 use super::list::tags_of;
-use super::{Post, PostId, SLUG_LENGTH, TAG_LENGTH, TITLE_LENGTH, is_slug, set_tags, slug_for};
+use super::{BODY_LENGTH, Post, PostId, SLUG_LENGTH, TAG_LENGTH, TITLE_LENGTH, is_slug, set_tags, slug_for};
 use crate::accounts::{SignedIn, User, UserId};
 use crate::error::{AppError, Path, Result, render, render_refusal};
 use crate::form::{self, Errors};
@@ -74,9 +74,15 @@ pub async fn delete(State(db): State<Db>, SignedIn(user): SignedIn, Path(id): Pa
     .await
 }
 
-async fn submit(db: &Db, user: Entity<User>, id: Option<PostId>, form: PostForm) -> Result<Response> {
+async fn submit(db: &Db, user: Entity<User>, id: Option<PostId>, mut form: PostForm) -> Result<Response> {
     match db.try_run(async |tx| save(tx, user.id, id, &form).await).await {
-        Err(AppError::Invalid(errors)) => render_refusal(EditPage { user: Some(user), id, form, errors }),
+        Err(AppError::Invalid(errors)) => {
+            // The message is about the slug that was tried, so the field has to show it.
+            if form.slug.is_empty() && errors.get("slug").is_some() {
+                form.slug = slug_for(&form.title);
+            }
+            render_refusal(EditPage { user: Some(user), id, form, errors })
+        }
         saved => Ok(Redirect::to(&format!("/posts/{}", saved?)).into_response()),
     }
 }
@@ -98,7 +104,7 @@ async fn save(tx: &mut Tx, user: UserId, id: Option<PostId>, form: &PostForm) ->
             id
         }
     };
-    if set_tags(tx, id, tags).await? > MOST_NEW_TAGS {
+    if set_tags(tx, id, tags.split(',')).await? > MOST_NEW_TAGS {
         // This undoes the post and the tags that were written above.
         return Err(AppError::Invalid(Errors::one("tags", format!("add at most {MOST_NEW_TAGS} new tags at a time"))));
     }
@@ -112,7 +118,7 @@ fn validate(form: &PostForm) -> Result<()> {
     errors.at_most("slug", &form.slug, SLUG_LENGTH);
     errors.at_most("tags", &form.tags, 1_000);
     form.tags.split(',').for_each(|tag| errors.at_most("tags", tag.trim(), TAG_LENGTH));
-    errors.required("body", &form.body, 200_000);
+    errors.required("body", &form.body, BODY_LENGTH);
     errors.into_result()
 }
 

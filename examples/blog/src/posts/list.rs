@@ -7,7 +7,7 @@ use orm::prelude::*;
 use orm::query::{Select, val};
 use serde::Deserialize;
 
-use super::{Comment, Post, PostId, PostTag, Tag};
+use super::{Comment, Post, PostId, PostTag, Tag, label_for};
 use crate::accounts::{User, Visitor};
 use crate::error::{Result, render};
 use crate::form;
@@ -70,10 +70,10 @@ pub async fn load(tx: &mut ReadTx, filter: &Filter, size: u64) -> orm::Result<(V
     Ok((rows.map(|((post, author, comments), tags)| Listed { post, author, comments, tags }).collect(), page.next))
 }
 
-fn tagged(label: &str) -> Select<PostId> {
+fn tagged(name: &str) -> Select<PostId> {
     select(|q| {
         let tag = q.from(Tag);
-        q.filter(tag.label.eq(label));
+        q.filter(tag.label.eq(label_for(name)));
         q.join(PostTag, |link| link.tag_id.eq(tag.id)).post_id
     })
 }

@@ -12,6 +12,8 @@ use axum::routing::{get, post};
 use orm::jiff::Timestamp;
 use orm::prelude::*;
 use orm::{Inserted, Uuid};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 pub(crate) use list::{Filter, Listed, load};
 
@@ -56,6 +58,7 @@ orm::schema! {
 
 pub(crate) const TITLE_LENGTH: usize = 200;
 pub(crate) const ATOM_ID_LENGTH: usize = 700;
+pub(crate) const BODY_LENGTH: usize = 200_000;
 const TAG_LENGTH: usize = 60;
 const SLUG_LENGTH: usize = 100;
 
@@ -77,7 +80,7 @@ async fn add_welcome_post(tx: &mut Tx) -> orm::Result<()> {
     let body = "Sign up to write a post, or to comment on this one.\n\n\
         To bring your posts from another site, save its Atom feed and run: cargo run -p blog -- import FILE";
     let post = tx.insert(&Post::new(author, "Welcome", "welcome", body)).await?;
-    set_tags(tx, post, "news").await?;
+    set_tags(tx, post, ["news"]).await?;
     Ok(())
 }
 
@@ -96,12 +99,14 @@ impl Post {
         }
     }
 
-    pub(crate) fn paragraphs(&self) -> Paragraphs<'_> {
-        Paragraphs { text: &self.body }
+    pub(crate) fn paragraphs(&self) -> Paragraphs {
+        let lines: Vec<&str> = self.body.lines().collect();
+        let groups = lines.split(|line| line.trim().is_empty()).filter(|group| !group.is_empty());
+        Paragraphs { paragraphs: groups.map(|group| group.join("\n")).collect() }
     }
 
     fn excerpt(&self) -> String {
-        let paragraph = self.body.split("\n\n").next().unwrap_or_default();
+        let paragraph = self.paragraphs().paragraphs.into_iter().next().unwrap_or_default();
         let start: String = paragraph.chars().take(200).collect();
         if start.len() == paragraph.len() {
             return start;
@@ -113,15 +118,18 @@ impl Post {
 /// Plain text as HTML.
 #[derive(Template)]
 #[template(path = "paragraphs.html")]
-pub(crate) struct Paragraphs<'a> {
-    text: &'a str,
+pub(crate) struct Paragraphs {
+    paragraphs: Vec<String>,
 }
 
 /// Gives a post exactly these tags, and tells how many of them no post has had before.
-pub(crate) async fn set_tags(tx: &mut Tx, post_id: PostId, commas_between: &str) -> orm::Result<usize> {
-    let shorten = |label: &str| label.trim().chars().take(TAG_LENGTH).collect();
+pub(crate) async fn set_tags(
+    tx: &mut Tx,
+    post_id: PostId,
+    names: impl IntoIterator<Item = &str>,
+) -> orm::Result<usize> {
     // Sorted, so that two requests never wait for each other's new tags.
-    let labels: BTreeSet<String> = commas_between.to_lowercase().split(',').map(shorten).collect();
+    let labels: BTreeSet<String> = names.into_iter().map(label_for).collect();
     let (mut links, mut new) = (Vec::new(), 0);
     for label in labels.into_iter().filter(|label| !label.is_empty()) {
         let tag = tx.insert_by(&Tag { label }).await?;
@@ -133,14 +141,28 @@ pub(crate) async fn set_tags(tx: &mut Tx, post_id: PostId, commas_between: &str)
     Ok(new)
 }
 
+/// A tag as it is stored and looked up. It holds no comma, since the form would split it there.
+fn label_for(name: &str) -> String {
+    let name = name.to_lowercase().replace(',', " ");
+    let label: String = name.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(TAG_LENGTH).collect();
+    label.trim_end().into()
+}
+
 /// "Hello, world!" as `hello-world`. It leaves room for a number at the end.
 pub(crate) fn slug_for(title: &str) -> String {
-    let title = title.to_lowercase();
-    let words: Vec<&str> = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    // The lower case of İ is an i with a second dot, which nobody would type.
+    let title: String = title.to_lowercase().replace("i\u{307}", "i").nfc().collect();
+    // A mark at the start of a word belonged to what was cut out, such as an emoji.
+    let words = title.split(|c| !is_in_word(c)).map(|word| word.trim_start_matches(is_combining_mark));
+    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     let slug: String = words.join("-").chars().take(SLUG_LENGTH - 20).collect();
     if slug.is_empty() { "post".into() } else { slug.trim_end_matches('-').into() }
 }
 
 fn is_slug(text: &str) -> bool {
-    text.chars().all(|c| c == '-' || c.is_alphanumeric() && c.to_lowercase().eq([c]))
+    text.chars().all(|c| c == '-' || is_in_word(c) && c.to_lowercase().eq([c]))
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || is_combining_mark(c)
 }

@@ -50,6 +50,10 @@ async fn sign_up_errors_stand_beside_their_fields(backend: Backend) {
         ("password", "use at least 8 characters"),
     ];
     assert_eq!(wrong.errors(), expected);
+    for email in ["a b@@c d", "a b@c.org", "a@b@c.org", "a@c..org", "a@c,org", "@c.org", "a@", "<a@c.org>"] {
+        let wrong = site.visitor().post("/signup", &[("name", "A"), ("email", email), ("password", PASSWORD)]);
+        assert_eq!(wrong.errors(), [expected[1]], "{email}");
+    }
 
     site.member("ada");
     let taken =
@@ -57,6 +61,7 @@ async fn sign_up_errors_stand_beside_their_fields(backend: Backend) {
     assert_eq!(taken.errors(), [("email", "another User already has this email")]);
     assert_eq!(["name", "email", "password"].map(|name| taken.value(name)), ["Eve", "Ada@example.org", ""]);
     assert_eq!(site.db.count(User.filter(|user| user.email.is_not_null())).await.unwrap(), 1);
+    site.member("inès.o'hara+blog");
 }
 
 async fn sessions_expire(backend: Backend) {
@@ -85,7 +90,9 @@ async fn other_sites_forms_are_refused(backend: Backend) {
         ("origin", "null"),
     ] {
         for path in ["/posts", &post, &delete, &comments, "/signup", "/signin", "/signout"] {
-            assert_eq!(ada.with(header, value).post(path, &form).status, 403, "{path} with {header}: {value}");
+            let refused = ada.with(header, value).post(path, &form);
+            assert_eq!(refused.status, 403, "{path} with {header}: {value}");
+            assert!(refused.body.contains("This form came from another site"));
         }
     }
     assert_eq!([ada.get(&delete).status, ada.get("/signout").status], [405, 405]);

@@ -9,7 +9,9 @@ every_backend!(
     importing_twice_adds_nothing,
     a_failed_import_leaves_nothing,
     only_a_named_account_owns_imports,
-    the_feed_reads_back
+    the_feed_reads_back,
+    racing_imports_add_each_entry_once,
+    a_category_is_one_tag
 );
 
 async fn counts(site: &Site) -> [u64; 3] {
@@ -31,12 +33,62 @@ async fn importing_twice_adds_nothing(backend: Backend) {
     );
 }
 
+async fn racing_imports_add_each_entry_once(backend: Backend) {
+    let site = Site::start(backend).await;
+    let entries = parse(GARDEN).unwrap();
+    let reversed: Vec<Entry> = entries.iter().rev().cloned().collect();
+    let run = async |entries| import(&site.db, entries, None).await.unwrap();
+    let added = tokio::join!(run(&entries), run(&entries), run(&reversed));
+    assert_eq!(added.0 + added.1 + added.2, 4);
+    assert_eq!(counts(&site).await, [5, 3, 5]);
+}
+
+fn entry(feed_attributes: &str, inside: &str) -> Entry {
+    let feed = format!(
+        "<feed xmlns='http://www.w3.org/2005/Atom' {feed_attributes}><link rel='self' href='https://feed.example/a/atom'/>\
+         <entry><id>1</id><updated>2024-01-01T00:00:00Z</updated>{inside}</entry></feed>"
+    );
+    parse(feed.as_bytes()).unwrap().remove(0)
+}
+
+async fn a_category_is_one_tag(backend: Backend) {
+    let site = Site::start(backend).await;
+    let ada = site.member("ada");
+    let entry = entry("", "<category term='Paris, France' label=''/><category term='17' label='Travel'/>");
+    import(&site.db, &[entry], Some("ada@example.org")).await.unwrap();
+    assert_eq!(ada.get(&format!("{}/edit", ada.get("/p/untitled").redirect())).value("tags"), "paris france, travel");
+    assert_eq!(ada.get("/posts?tag=Paris,+France").titles(), ["Untitled"]);
+}
+
+#[test]
+fn relative_addresses_keep_their_base() {
+    let image = "<content type='html'>&lt;img src='i.png'></content>";
+    let linked = &format!("<link href='2024/post'/>{image}");
+    let nested = "<content type='xhtml' xml:base='c/'><div xmlns='http://www.w3.org/1999/xhtml'>\
+        <a xml:base='d/' href='../e'>E</a><video><source src='/v.mp4'/></video></div></content>";
+    for (base, inside, body) in [
+        ("", image, "[https://feed.example/a/i.png]"),
+        ("", linked, "[https://feed.example/a/2024/i.png]"),
+        ("xml:base='b/'", linked, "[https://feed.example/a/b/i.png]"),
+        ("xml:base='https://b.example/'", nested, "E (https://b.example/c/e) [https://b.example/v.mp4]"),
+        ("xml:base='https://b.example/'", "<link href='post'/>", "https://b.example/post"),
+    ] {
+        assert_eq!(entry(base, inside).body, body);
+    }
+}
+
 async fn a_failed_import_leaves_nothing(backend: Backend) {
     let site = Site::start(backend).await;
     let mut entries = parse(GARDEN).unwrap();
     entries[3].id = "x".repeat(701);
     let error = import(&site.db, &entries, None).await.unwrap_err();
     assert_eq!(format!("{error:#}"), "the entry \"Notes for the month\": its <id> is longer than 700 characters");
+    assert_eq!(counts(&site).await, [1, 1, 1]);
+
+    // This fails only after a guest, a post and its tags are written.
+    site.db.execute(orm::sql!("DROP TABLE post_tag")).await.unwrap();
+    let error = import(&site.db, &entries[..3], None).await.unwrap_err();
+    assert_eq!(error.to_string(), "the entry \"Tomatoes & patience\"");
     assert_eq!(counts(&site).await, [1, 1, 1]);
 }
 

@@ -65,6 +65,7 @@ async fn search_and_tags_filter(backend: Backend) {
         ("q=_", &[]),
         ("q=%00feed", &["Welcome"]),
         ("tag=plain", &["Bread and butter"]),
+        ("tag=Plain", &["Bread and butter"]),
         ("tag=news&q=butter", &[]),
     ] {
         assert_eq!(ada.get(&format!("/posts?{query}")).titles(), expected, "{query}");

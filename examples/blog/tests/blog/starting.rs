@@ -55,4 +55,9 @@ async fn the_program_imports_and_serves(backend: Backend) {
     let line = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
     let visitor = Client::new(line.strip_prefix("Listening on ").unwrap());
     assert_eq!(visitor.get(visitor.get("/").redirect()).titles().len(), 5);
+
+    if cfg!(unix) {
+        assert!(Command::new("sh").args(["-c", &format!("kill -TERM {}", server.0.id())]).status().unwrap().success());
+        assert_eq!(server.0.wait().unwrap().code(), Some(0));
+    }
 }

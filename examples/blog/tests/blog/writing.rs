@@ -11,6 +11,9 @@ every_backend!(
     one_of_many_racing_posts_gets_the_slug,
     an_application_error_rolls_the_request_back,
     text_stays_text,
+    slugs_keep_words_whole_and_show_when_taken,
+    a_line_of_spaces_starts_a_paragraph,
+    the_limit_on_a_body_counts_characters,
 );
 
 async fn a_post_is_written_edited_and_deleted(backend: Backend) {
@@ -142,4 +145,41 @@ async fn text_stays_text(backend: Backend) {
 
     let feed = blog::atom::parse(eve.get("/atom.xml").body.as_bytes()).unwrap();
     assert_eq!([&feed[0].title, &feed[0].author, &feed[0].body, &feed[0].tags[0]], [TEXT; 4]);
+}
+
+async fn slugs_keep_words_whole_and_show_when_taken(backend: Backend) {
+    let site = Site::start(backend).await;
+    let ada = site.member("ada");
+    for (title, slug) in [
+        ("İstanbul", "istanbul"),
+        ("हिन्दी भाषा", "हिन्दी-भाषा"),
+        ("Cafe\u{301}s", "cafés"),
+        ("I ❤️ tea", "i-tea"),
+        ("🎉", "post"),
+    ] {
+        let post = ada.publish(title, "");
+        assert_eq!(ada.get(&format!("{post}/edit")).value("slug"), slug);
+        assert_eq!(ada.post(&post, &[("title", title), ("slug", slug), ("body", "Edited.")]).redirect(), post);
+    }
+    let taken = ada.post("/posts", &[("title", "🚀"), ("body", "Up.")]);
+    assert_eq!((taken.errors(), taken.value("slug")), (vec![("slug", "another Post already has this slug")], "post"));
+    assert_eq!(ada.post("/posts", &[("title", "No text")]).value("slug"), "");
+}
+
+async fn a_line_of_spaces_starts_a_paragraph(backend: Backend) {
+    let site = Site::start(backend).await;
+    let ada = site.member("ada");
+    let post = ada.post("/posts", &[("title", "A"), ("body", "One\r\n \r\nTwo\n\t\u{a0}\n\n\nThree")]);
+    assert_eq!(ada.get(post.redirect()).between("class=\"text\">", "</div>"), ["<p>One</p><p>Two</p><p>Three</p>"]);
+    assert_eq!(ada.get("/posts").between("class=\"excerpt\">", "<")[0], "One");
+}
+
+async fn the_limit_on_a_body_counts_characters(backend: Backend) {
+    let site = Site::start(backend).await;
+    let ada = site.member("ada");
+    let write = |crabs| ada.post("/posts", &[("title", "Crabs"), ("body", &"🦀".repeat(crabs))]);
+    assert_eq!(ada.get(write(200_000).redirect()).body.matches('🦀').count(), 200_000);
+    assert_eq!(write(200_001).errors(), [("body", "use at most 200000 characters")]);
+    let flood = write(266_667);
+    assert!(flood.status == 413 && flood.body.contains("too long to save"), "{}", flood.body);
 }
