@@ -4,6 +4,8 @@
 #[path = "private.rs"]
 pub mod __private;
 mod db;
+// Each driver uses a part of these two modules, so only a build with all three can tell what is dead.
+#[cfg_attr(not(all(feature = "sqlite", feature = "postgres", feature = "mysql")), allow(dead_code))]
 mod driver;
 pub mod migrate;
 mod pool;
@@ -15,6 +17,7 @@ pub mod testing;
 mod timer;
 mod trace;
 mod tx;
+#[cfg_attr(not(all(feature = "sqlite", feature = "postgres", feature = "mysql")), allow(dead_code))]
 mod url;
 
 pub use db::{Db, DbBuilder, Isolation, Options};

@@ -111,8 +111,7 @@ mod tests {
 
     #[test]
     fn nan_never_becomes_null() {
-        let nested = Json(BTreeMap::from([("a".to_owned(), vec![(None, Some(f64::NAN))])]));
-        let _: &Json<BTreeMap<String, Vec<(Option<f32>, Option<f64>)>>> = &nested;
+        let nested = Json(BTreeMap::from([("a".to_owned(), vec![(None::<f32>, Some(f64::NAN))])]));
         assert!(nested.to_value().unwrap_err().to_string().contains("NaN"));
         assert!(Json(f32::INFINITY).to_stored().is_err());
         assert_eq!(Json((None::<f64>, 1.5)).to_value().unwrap(), Value::Json("[null,1.5]".into()));

@@ -2,6 +2,7 @@
 
 mod builder;
 mod options;
+mod retry;
 
 use std::fmt;
 use std::sync::Arc;
@@ -105,25 +106,6 @@ impl Db {
         self.transaction(Access::Read, async |tx| work(tx).await).await
     }
 
-    /// As [`run`](Self::run), and again after a deadlock, a serialization failure or a cluster conflict.
-    ///
-    /// `work` may run several times, so it should do nothing outside the database. It never runs again after a commit
-    /// whose outcome is unknown. [`Options::attempts`] bounds the attempts.
-    pub async fn retry<T>(&self, work: impl AsyncFnOnce(&mut Tx) -> Result<T> + Clone) -> Result<T> {
-        let mut attempt = 1;
-        loop {
-            let again = work.clone();
-            match self.run(again).await {
-                Err(error) if error.is_retryable() && attempt < self.options.most_attempts() => {
-                    tracing::debug!(target: "orm", attempt, %error, "running the transaction again");
-                }
-                done => return done,
-            }
-            tokio::time::sleep(back_off(attempt)).await;
-            attempt += 1;
-        }
-    }
-
     async fn transaction<T, E: From<Error>>(
         &self,
         access: Access,
@@ -203,9 +185,4 @@ impl fmt::Debug for Db {
         let about = &self.shared.pools.about;
         f.debug_struct("Db").field("dialect", &about.dialect).field("database", &about.database).finish_non_exhaustive()
     }
-}
-
-/// A random pause below a ceiling that doubles from 4 ms to about half a second, so that rivals drift apart.
-fn back_off(attempt: u32) -> Duration {
-    Duration::from_micros(fastrand::u64(..=2_000 << attempt.min(8)))
 }

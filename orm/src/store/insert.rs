@@ -121,6 +121,16 @@ impl Db {
     pub async fn insert<I: Insertable>(&self, record: &I) -> Result<Id<I>> {
         self.writer().await?.insert(record).await
     }
+
+    /// [`Tx::insert_unique`] in a transaction of its own.
+    pub async fn insert_unique<I: Insertable>(&self, record: &I) -> Result<Option<Id<I>>> {
+        self.retry(async |tx| tx.insert_unique(record).await).await
+    }
+
+    /// [`Tx::insert_by`], get or create, in a transaction of its own.
+    pub async fn insert_by<I: Insertable>(&self, record: &I) -> Result<Inserted<I::Record>> {
+        self.retry(async |tx| tx.insert_by(record).await).await
+    }
 }
 
 impl ReadTx {

@@ -27,6 +27,10 @@ async fn handler(State(db): State<Db>, Path(name): Path<String>) -> String {
     let local = tag(&name);
     let work = async {
         let id = db.retry(async |tx| Ok(tx.insert_by(&local).await?.id())).await?;
+        assert_eq!((db.insert_by(&local).await?.id(), db.insert_unique(&local).await?), (id, None));
+        db.try_retry(async |tx| tx.require(id).await.map_err(Box::<dyn std::error::Error + Send + Sync>::from))
+            .await
+            .unwrap();
         let seen = db.read(async |tx| fetch_twice(tx, id).await).await?;
         let streamed = db.run(async |tx| {
             fetch_twice(tx, id).await?;

@@ -141,5 +141,21 @@ async fn retry_gives_up(backend: Backend) {
     };
     assert_eq!(counted("Doom", Some("rpg")).await, (ErrorKind::Conflict, 3));
     assert_eq!(counted("Doom", None).await, (ErrorKind::UniqueViolation, 1));
+
+    // An error of the caller's own hides the conflict that it came from.
+    for (writes_tag, expected_runs) in [(true, 3), (false, 1)] {
+        runs.set(0);
+        let result: Result<(), Box<dyn std::error::Error>> = thrice
+            .try_retry(async |tx| {
+                runs.set(runs.get() + 1);
+                tx.insert(&game("Doom")).await?;
+                if writes_tag {
+                    tx.insert(&tag("rpg")).await.map_err(|_| "mine")?;
+                }
+                Err("mine".into())
+            })
+            .await;
+        assert_eq!((result.unwrap_err().to_string().as_str(), runs.get()), ("mine", expected_runs));
+    }
     assert_eq!(db.count(Game).await.unwrap(), 0);
 }

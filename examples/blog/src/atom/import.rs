@@ -1,7 +1,5 @@
 //! Storing the entries of an Atom file as posts.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use anyhow::{Context, Result, ensure};
 use orm::Uuid;
 use orm::prelude::*;
@@ -25,22 +23,16 @@ pub async fn import(db: &Db, entries: &[Entry], owner: Option<&str>) -> Result<u
         ensure!(fits, "the entry {title:?}: its <id> is longer than {ATOM_ID_LENGTH} characters");
     }
 
-    // Which entry to blame for an error. There is none once they are all in.
-    let reached = AtomicUsize::new(entries.len());
     // Two imports that take the same posts or tags in different orders deadlock, and one has to start again.
-    let added = db.retry(async |tx| {
+    let added = db.try_retry(async |tx| {
         let mut added = 0;
-        for (index, entry) in entries.iter().enumerate() {
-            reached.store(index, Relaxed);
-            added += usize::from(add(tx, entry, owner_id).await?);
+        for entry in entries {
+            let is_new = add(tx, entry, owner_id).await.with_context(|| format!("the entry {:?}", entry.title))?;
+            added += usize::from(is_new);
         }
-        reached.store(entries.len(), Relaxed);
         Ok(added)
     });
-    added.await.map_err(|error| match entries.get(reached.load(Relaxed)) {
-        Some(entry) => anyhow::Error::new(error).context(format!("the entry {:?}", entry.title)),
-        None => error.into(),
-    })
+    added.await
 }
 
 async fn add(tx: &mut Tx, entry: &Entry, owner: Option<UserId>) -> orm::Result<bool> {
