@@ -67,6 +67,22 @@ pub fn print(diagnostics: &[Diagnostic], console: Console) {
     if !lines.is_empty() {
         console.message(format_args!("{PASTE_ADVICE}\n\n{}\n", lines.join("\n")));
     }
+    let near_misses = near_misses(diagnostics);
+    if !near_misses.is_empty() {
+        console.message(format_args!("{NEAR_MISS_ADVICE}\n\n{}\n", near_misses.join("\n")));
+    }
+}
+
+const NEAR_MISS_ADVICE: &str = "These look like misspellings, which are better corrected where they are. Add a line \
+    only for a name that is a type of your own:";
+
+/// The lines that would silence what is probably a typing mistake, each with a comment that says so.
+fn near_misses(diagnostics: &[Diagnostic]) -> Vec<String> {
+    let line = |error: &Diagnostic| {
+        Some(format!("{}  // unless you meant {}", error.paste.as_ref()?, error.likely_meant.as_ref()?))
+    };
+    let mut seen = HashSet::new();
+    diagnostics.iter().filter_map(line).filter(|line| seen.insert(line.clone())).collect()
 }
 
 const PASTE_ADVICE: &str = "Add these lines to the schema, or beside the `include` that names it, and change the \
@@ -74,7 +90,7 @@ const PASTE_ADVICE: &str = "Add these lines to the schema, or beside the `includ
 
 pub fn lines_to_paste(diagnostics: &[Diagnostic]) -> Vec<&str> {
     let mut seen = HashSet::new();
-    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error() && diagnostic.likely_meant.is_none());
     errors.filter_map(|error| error.paste.as_deref()).filter(|line| seen.insert(*line)).collect()
 }
 

@@ -26,6 +26,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// A line that, added to the schema, puts it right.
     pub paste: Option<String>,
+    /// The type that an unknown one is probably a misspelling of. If it is, `paste` would hide the mistake.
+    pub likely_meant: Option<Box<str>>,
     /// Where it is.
     pub span: Span,
 }
@@ -36,7 +38,14 @@ const EXCERPT_REACH: usize = 100;
 impl Diagnostic {
     /// An error at `span`.
     pub fn error(span: &Span, message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Error, message: message.into(), help: None, paste: None, span: span.clone() }
+        Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            help: None,
+            paste: None,
+            likely_meant: None,
+            span: span.clone(),
+        }
     }
 
     /// A warning at `span`.

@@ -8,7 +8,13 @@ use crate::console::{BAD, GOOD};
 use crate::failure::{Exit, Outcome};
 use crate::schema::{self, counted};
 
+const EXAMPLES: &str = "\
+Examples:
+  orm check                         Check the project's schema
+  orm check --schema config/models  Check a Persistent models file, and list the lines that it needs";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {}
 
 pub fn run(_args: &Args, Context { project, console }: &Context) -> Outcome<Exit> {
@@ -48,6 +54,7 @@ fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {
         "message": diagnostic.message,
         "help": diagnostic.help,
         "paste": diagnostic.paste,
+        "likely_meant": diagnostic.likely_meant,
         "file": span.path().map(|path| path.to_string_lossy()),
         "line": (span.line > 0).then_some(span.line),
         "column": (span.line > 0).then_some(span.column),

@@ -42,6 +42,22 @@ fn check_passes_with_the_pasted_lines_beside_an_include() {
 }
 
 #[test]
+fn check_keeps_likely_misspellings_apart_from_the_lines_to_paste() {
+    let models = "User\n    name Txet\n    boss UsrId\n    bio Markdown\n    age Integer\n";
+    let run = orm(&[("models", models)], "check --schema models");
+    let (sure, doubtful) = run.stderr.split_once("These look like misspellings").unwrap();
+    assert!(sure.ends_with(":\n\ntype Markdown = Text\ntype Integer = Int\n\n"), "{sure}");
+    let marked = "type Txet = Text  // unless you meant Text\ntype UsrId = Text  // unless you meant UserId\n";
+    assert!(doubtful.contains(marked), "{doubtful}");
+    let pasted: Vec<&str> = run.stderr.lines().filter(|line| line.starts_with("type ")).collect();
+    assert_eq!(orm(&[("models", &(models.to_owned() + &pasted.join("\n")))], "check --schema models").status, 0);
+
+    let result = orm(&[("models", models)], "check --schema models --json").json();
+    assert_eq!(result["paste"], json!(["type Markdown = Text", "type Integer = Int"]));
+    assert_eq!(result["diagnostics"][1]["likely_meant"], "UserId");
+}
+
+#[test]
 fn check_links_the_blocks_under_src() {
     let blog = ("src/blog.rs", "orm::schema! {\n    extern User\n    Post\n        author UserId\n}");
     let auth = ("src/auth/mod.rs", "orm::schema!(\"User\");");

@@ -313,6 +313,8 @@ impl Scope {
             };
             let foreign = FOREIGN_NAMES.iter().find(|(foreign, _)| foreign == name).map(|(_, ours)| *ours);
             let closest = foreign.map(|ours| ours.name().into()).or_else(|| report.closest(name, self.candidates()));
+            // Another language's name is no misspelling, and its line gives the very type that was meant.
+            let likely_meant = closest.as_deref().filter(|_| foreign.is_none()).map(Box::from);
             let help = match (closest, name.strip_suffix("Id").filter(|entity| is_type_name(entity))) {
                 (Some(closest), _) => format!("did you mean `{closest}`? If not, say how it is stored:"),
                 (None, Some(entity)) => {
@@ -325,7 +327,7 @@ impl Scope {
             let error = Diagnostic::error(span, format!("unknown type `{name}` in `{owner}`{others}")).help(help);
             let stored = likely.or(foreign).unwrap_or(Scalar::Text).name();
             let qualifier = if self.names.contains_key(stored) { format!("{BUILTIN}.") } else { String::new() };
-            report.add(Diagnostic { paste: Some(format!("type {name} = {qualifier}{stored}")), ..error });
+            report.add(Diagnostic { paste: Some(format!("type {name} = {qualifier}{stored}")), likely_meant, ..error });
         }
         for (name, span) in &self.qualified_keys {
             let entity = name.rsplit('.').next().and_then(|last| self.key_of(last)).unwrap_or(name);
