@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use orm_query::{Dialect, Result};
 
-use super::folder::{Direction, Folder, Migration};
+use super::folder::{Direction, Folder, Migration, order};
 use super::history::{Foreign, ForeignRow, Kind, Record};
 use super::invalid;
 
@@ -56,40 +56,44 @@ impl<'a> Comparison<'a> {
         let ours = || records.iter().filter(|record| record.kind == Kind::Sql);
         let mut unmatched: HashMap<&str, &Record> = ours().map(|record| (record.name.as_str(), record)).collect();
         let mut last_position = ours().map(|record| record.position).max().unwrap_or_default();
+        let mut inherited = |row: &ForeignRow, name: &str, checksum: String| {
+            last_position = last_position.saturating_add(1);
+            let (name, applied_at) = (name.to_owned(), row.applied_at.clone());
+            Record { kind: Kind::Sql, name, checksum, position: last_position, applied_at, progress: None }
+        };
+        let rows_of = |name: &str| foreign.iter().filter(|row| row.records(name)).cloned().collect::<Vec<_>>();
         let mut entries = Vec::new();
         for migration in &folder.migrations {
             let name = migration.name.clone();
             let checksum = migration.checksum(Direction::Up, dialect)?;
-            let versions = Foreign::ALL.map(|tool| (tool, tool.version_of(migration)));
-            let is_it = |row: &&ForeignRow| {
-                versions.iter().any(|(tool, version)| *tool == row.tool && version.as_ref() == Some(&row.version))
-            };
-            let foreign: Vec<ForeignRow> = foreign.iter().filter(is_it).cloned().collect();
+            let foreign = rows_of(&name);
             let (state, record, is_inherited) = match (unmatched.remove(name.as_str()), foreign.first()) {
                 (Some(record), _) => (recorded_state(record, &checksum), Some(record.clone()), false),
                 (None, Some(row)) => {
-                    last_position = last_position.saturating_add(1);
-                    let (name, applied_at) = (name.clone(), row.applied_at.clone());
-                    let record =
-                        Record { kind: Kind::Sql, name, checksum, position: last_position, applied_at, progress: None };
-                    (inherited_state(row, migration, dialect), Some(record), true)
+                    (inherited_state(row, migration, dialect), Some(inherited(row, &name, checksum)), true)
                 }
                 (None, None) => (State::Pending, None, false),
             };
             entries.push(Entry { name, state, migration: Some(migration), record, is_inherited, foreign });
         }
-        let newest_applied = entries.iter().rposition(|entry| entry.record.is_some()).unwrap_or_default();
-        for entry in entries.iter_mut().take(newest_applied).filter(|entry| entry.state == State::Pending) {
-            entry.state = State::OutOfOrder;
+        let applied = entries.iter().filter(|entry| entry.record.is_some());
+        let mut newest_applied = applied.map(|entry| order(&entry.name)).max();
+        for record in ours().filter(|record| unmatched.contains_key(record.name.as_str())) {
+            newest_applied = newest_applied.max(Some(order(&record.name)));
+            entries.push(Entry::missing(record.clone(), rows_of(&record.name)));
         }
-        entries.extend(ours().filter(|record| unmatched.contains_key(record.name.as_str())).map(|record| Entry {
-            name: record.name.clone(),
-            state: State::Missing,
-            migration: None,
-            record: Some(record.clone()),
-            is_inherited: false,
-            foreign: Vec::new(),
-        }));
+        let mut strays: Vec<&ForeignRow> =
+            foreign.iter().filter(|row| !entries.iter().any(|entry| row.records(&entry.name))).collect();
+        strays.sort_by_cached_key(|row| order(&row.sortable_version()));
+        for row in strays {
+            newest_applied = newest_applied.max(Some(order(&row.sortable_version())));
+            entries.push(Entry::missing(inherited(row, &row.version, String::new()), vec![row.clone()]));
+        }
+        for entry in entries.iter_mut().filter(|entry| entry.state == State::Pending) {
+            if Some(order(&entry.name)) < newest_applied {
+                entry.state = State::OutOfOrder;
+            }
+        }
         Ok(Comparison { entries })
     }
 
@@ -119,6 +123,17 @@ impl<'a> Comparison<'a> {
 }
 
 impl Entry<'_> {
+    fn missing(record: Record, foreign: Vec<ForeignRow>) -> Self {
+        let name = record.name.clone();
+        Entry { name, state: State::Missing, migration: None, record: Some(record), is_inherited: false, foreign }
+    }
+
+    /// The tool that applied it, if neither the folder nor our table has it, so that its version is all its name.
+    fn only_known_to(&self) -> Option<Foreign> {
+        let row = self.foreign.first().filter(|row| self.migration.is_none() && row.version == self.name);
+        row.map(|row| row.tool)
+    }
+
     /// What is wrong and what to do about it, if it needs a person.
     pub fn problem(&self) -> Option<String> {
         let name = &self.name;
@@ -129,10 +144,18 @@ impl Entry<'_> {
                 "migration {name} was edited after it was applied: restore it and put the change in a new migration, \
                  or accept the file as it is with {resolve} --applied`"
             ),
-            State::Missing => format!(
-                "migration {name} was applied but is missing from the migrations: restore it, or forget it with \
-                 {resolve} --not-applied`"
-            ),
+            State::Missing => match self.only_known_to() {
+                Some(tool) => format!(
+                    "migration {name} was applied by {} but is missing from the migrations: restore it, forget it with \
+                     {resolve} --not-applied`, or drop the table {} if that history is no longer wanted",
+                    tool.name(),
+                    tool.table()
+                ),
+                None => format!(
+                    "migration {name} was applied but is missing from the migrations: restore it, or forget it with \
+                     {resolve} --not-applied`"
+                ),
+            },
             State::OutOfOrder => format!(
                 "migration {name} is out of order, as a later one was already applied: give it a later version, or \
                  apply it with --allow-out-of-order (`allow_out_of_order` in Rust)"

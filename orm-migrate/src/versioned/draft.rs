@@ -4,9 +4,11 @@ use jiff::Timestamp;
 use orm_query::{Dialect, Error, ErrorKind, Result};
 use orm_schema::Model;
 
+use super::abandoned::returning;
 use super::folder::{Direction, Folder, LATEST_FILE, SNAPSHOT_FILE, script_name, version_number};
 use super::generate::{Generated, generate};
 use super::invalid;
+use super::script::GUARDED;
 use super::snapshot::{Origin, snapshot_text};
 use crate::Step;
 
@@ -56,7 +58,7 @@ impl Draft {
         let before = starting_point(folder)?;
         let (mut losses, mut changes_anything) = (Vec::new(), false);
         for &backend in backends {
-            let generated = generate_for(&before, model, backend, allow_data_loss).map_err(|error| {
+            let generated = generate_for(folder, &before, model, backend, allow_data_loss).map_err(|error| {
                 error.context(format_args!(
                     "cannot write SQL for {backend} (`backends` in orm.toml lists those that are wanted)"
                 ))
@@ -126,14 +128,24 @@ fn starting_point(folder: &Folder) -> Result<Model> {
 }
 
 /// MySQL and MariaDB share a file wherever they can, so that an edit need not be made twice.
-fn generate_for(before: &Model, after: &Model, backend: Dialect, consent: bool) -> Result<Vec<(Dialect, Generated)>> {
-    let mut own = generate(before, after, backend, consent)?;
+fn generate_for(
+    folder: &Folder,
+    before: &Model,
+    after: &Model,
+    backend: Dialect,
+    consent: bool,
+) -> Result<Vec<(Dialect, Generated)>> {
+    let generate = |dialect| generate(before, &returning(folder, before, after, dialect)?, after, dialect, consent);
+    let mut own = generate(backend)?;
     if backend != Dialect::MySql {
         return Ok(vec![(backend, own)]);
     }
-    let mariadb = generate(before, after, Dialect::MariaDb, consent)?;
+    let mariadb = generate(Dialect::MariaDb)?;
     // MySQL wants parentheses around most defaults, and MariaDB does not mind them.
-    let essence = |generated: &Generated| [&generated.up, &generated.down].map(|sql| sql.replace(['(', ')'], ""));
+    let essence = |generated: &Generated| {
+        let lines = |sql: &String| sql.lines().filter(|line| !line.contains(GUARDED)).collect::<String>();
+        [&generated.up, &generated.down].map(|sql| lines(sql).replace(['(', ')'], ""))
+    };
     if essence(&own) == essence(&mariadb) {
         return Ok(vec![(backend, own)]);
     }

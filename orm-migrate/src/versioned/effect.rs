@@ -4,6 +4,7 @@ use orm_query::{Dialect, Error, Sql, Value};
 
 use super::lexer::{Lexer, Token, TokenKind};
 use super::script::{Action, Script, Statement};
+use super::text::checksum;
 
 /// A table, a column or an index that a statement names.
 struct Name {
@@ -11,6 +12,12 @@ struct Name {
     sql: String,
     /// Its last part, without quotes.
     plain: String,
+}
+
+impl Name {
+    fn is(&self, name: &str) -> bool {
+        self.plain.eq_ignore_ascii_case(name)
+    }
 }
 
 /// Data that a statement may destroy.
@@ -22,28 +29,21 @@ pub struct Loss {
     pub count: Option<String>,
     /// What that counts: "row" or "value".
     pub unit: &'static str,
-    /// As the statement writes it.
-    column: Option<String>,
 }
 
 impl Script {
-    /// What running it may destroy, outside rebuilds. Generated SQL has guards for what it does to columns.
-    pub fn losses(&self, done: usize, is_hand_written: bool) -> Vec<(usize, Loss)> {
-        // Its author may have added statements since, so only a column that a guard asks about is passed over.
-        let is_guarded = |loss: &Loss| {
-            let asks_about = |column: &String| self.opening_guards(0).any(|guard| guard.sql.contains(column));
-            loss.column.as_ref().is_some_and(asks_about)
-        };
-        let mut rebuilding = false;
+    /// What running it may destroy, beyond what its guards ask about.
+    pub fn losses(&self, done: usize) -> Vec<(usize, Loss)> {
+        let mut rebuilt = None;
         let mut losses = Vec::new();
         for item in self.segments_after(done).iter().flat_map(|segment| segment.items) {
             match &item.action {
-                Action::BeginRebuild { .. } => rebuilding = true,
-                Action::EndRebuild => rebuilding = false,
-                Action::Run(statement) if !rebuilding => {
-                    let found = statement.losses(is_hand_written).into_iter();
-                    let unguarded = found.filter(|loss| is_hand_written || !is_guarded(loss));
-                    losses.extend(unguarded.map(|loss| (item.line, loss)));
+                Action::BeginRebuild(replacement) => rebuilt = Some(replacement.table()),
+                Action::EndRebuild => rebuilt = None,
+                // Its rows are in the copy by now.
+                Action::Run(statement) if rebuilt.is_some_and(|table| statement.drops_table(table)) => {}
+                Action::Run(statement) if !self.guarded.contains(&statement.fingerprint()) => {
+                    losses.extend(statement.losses().into_iter().map(|loss| (item.line, loss)));
                 }
                 _ => {}
             }
@@ -190,10 +190,43 @@ impl Statement {
         }
     }
 
-    fn losses(&self, rewrites: bool) -> Vec<Loss> {
+    /// Enough of its checksum to tell it from an edited statement.
+    pub(super) fn fingerprint(&self) -> String {
+        checksum(&self.sql).chars().take(8).collect()
+    }
+
+    fn drops_table(&self, table: &str) -> bool {
         let mut words = self.words();
-        let unknown =
-            || vec![Loss { what: format!("runs `{}`", self.summary()), count: None, unit: "row", column: None }];
+        let drops = words.eat(&["DROP", "TABLE"]);
+        words.eat(&["IF", "EXISTS"]);
+        drops && words.names().iter().any(|name| name.is(table))
+    }
+
+    /// Whether it drops or renames this table.
+    pub(super) fn removes_table(&self, table: &str) -> bool {
+        let mut words = self.words();
+        if words.eat(&["RENAME", "TABLE"]) {
+            loop {
+                let is_it = words.name().is_some_and(|name| name.is(table));
+                if is_it || !words.skip_past_comma() {
+                    return is_it;
+                }
+            }
+        }
+        let alters = words.altered_table().is_some_and(|name| name.is(table));
+        alters && words.eat(&["RENAME"]) && words.eat_any(&["TO", "AS"]) || self.drops_table(table)
+    }
+
+    /// On SQLite, the table and the column of a `DROP COLUMN`.
+    pub(super) fn dropped_column(&self) -> Option<(String, String)> {
+        let mut words = self.words();
+        let table = words.altered_table().filter(|_| self.dialect == Dialect::Sqlite && words.eat(&["DROP"]))?;
+        Some((table.plain, words.column()?.plain))
+    }
+
+    pub(super) fn losses(&self) -> Vec<Loss> {
+        let mut words = self.words();
+        let unknown = || vec![Loss { what: format!("runs `{}`", self.summary()), count: None, unit: "row" }];
         let of_tables = |verb: &str, tables: Vec<Name>| {
             if tables.is_empty() || self.mentions(&["JOIN"]) && self.dialect.is_mysql_family() {
                 return unknown();
@@ -215,38 +248,33 @@ impl Statement {
             of_tables("deletes from table", words.names())
         } else if words.eat(&["ALTER", "TABLE"]) {
             words.eat(&["IF", "EXISTS"]);
-            words.name().map_or_else(unknown, |table| altered_columns(&table, words, rewrites))
-        } else if rewrites && words.eat(&["UPDATE"]) {
+            words.name().map_or_else(unknown, |table| altered_columns(&table, words))
+        } else if words.eat(&["UPDATE"]) {
             of_tables("overwrites values in table", words.names())
         } else {
             let drops_everything = words.eat(&["DROP", "DATABASE"]) || words.eat(&["DROP", "SCHEMA"]);
             let runs_code = self.starts_with_any(&["DO", "CALL", "EXECUTE", "BEGIN", "IF"]);
             let changes_rows = self.starts_with_any(&["DELETE", "REPLACE", "MERGE"])
                 || self.starts_with_any(&["WITH", "INSERT"]) && self.mentions(&["DELETE", "UPDATE", "REPLACE"]);
-            if drops_everything || rewrites && runs_code || changes_rows { unknown() } else { Vec::new() }
+            if drops_everything || runs_code || changes_rows { unknown() } else { Vec::new() }
         }
     }
 }
 
 impl Loss {
     fn of_rows(what: String, table: &Name) -> Loss {
-        Loss { what, count: Some(format!("SELECT count(*) FROM {}", table.sql)), unit: "row", column: None }
+        Loss { what, count: Some(format!("SELECT count(*) FROM {}", table.sql)), unit: "row" }
     }
 
     fn of_values(verb: &str, table: &Name, column: &Name) -> Loss {
         // Qualified, because SQLite takes an unknown name in double quotes for a string.
         let count = format!("SELECT count(t.{}) FROM {} t", column.sql, table.sql);
-        Loss {
-            what: format!("{verb} column {}.{}", table.plain, column.plain),
-            count: Some(count),
-            unit: "value",
-            column: Some(column.sql.clone()),
-        }
+        Loss { what: format!("{verb} column {}.{}", table.plain, column.plain), count: Some(count), unit: "value" }
     }
 }
 
 /// Goes through the comma-separated actions of an ALTER TABLE.
-fn altered_columns(table: &Name, mut words: Words, rewrites: bool) -> Vec<Loss> {
+fn altered_columns(table: &Name, mut words: Words) -> Vec<Loss> {
     let not_columns = ["CONSTRAINT", "INDEX", "KEY", "PRIMARY", "FOREIGN", "CHECK"];
     let mut losses = Vec::new();
     loop {
@@ -254,9 +282,9 @@ fn altered_columns(table: &Name, mut words: Words, rewrites: bool) -> Vec<Loss> 
             losses.push(Loss::of_rows(format!("drops a partition of {}", table.plain), table));
         } else if words.eat(&["DROP"]) && !words.eat_any(&not_columns) {
             losses.extend(words.column().map(|column| Loss::of_values("drops", table, &column)));
-        } else if rewrites && words.eat_any(&["MODIFY", "CHANGE"]) {
+        } else if words.eat_any(&["MODIFY", "CHANGE"]) {
             losses.extend(words.column().map(|column| Loss::of_values("converts", table, &column)));
-        } else if rewrites && words.eat(&["ALTER"]) {
+        } else if words.eat(&["ALTER"]) {
             let retyped = words.column().filter(|_| words.eat(&["TYPE"]) || words.eat(&["SET", "DATA"]));
             losses.extend(retyped.map(|column| Loss::of_values("converts", table, &column)));
         }
@@ -310,6 +338,14 @@ impl<'a> Words<'a> {
         names
     }
 
+    fn altered_table(&mut self) -> Option<Name> {
+        if !self.eat(&["ALTER", "TABLE"]) {
+            return None;
+        }
+        self.eat(&["IF", "EXISTS"]);
+        self.name()
+    }
+
     fn column(&mut self) -> Option<Name> {
         self.eat(&["COLUMN"]);
         self.eat(&["IF", "EXISTS"]);
@@ -335,7 +371,7 @@ mod tests {
 
     fn losses(sql: &str) -> Vec<String> {
         let statement = Statement { sql: sql.to_owned(), dialect: Dialect::Postgres };
-        statement.losses(true).into_iter().map(|loss| loss.what).collect()
+        statement.losses().into_iter().map(|loss| loss.what).collect()
     }
 
     #[test]

@@ -97,18 +97,25 @@ impl Folder {
 
     /// The migration that `text` names: in full, by its version, or by the words after that.
     pub fn find(&self, text: &str) -> Result<&Migration> {
-        let text = text.trim_end_matches('/');
-        if let Some(exact) = self.migrations.iter().find(|migration| migration.name == text) {
-            return Ok(exact);
-        }
-        let is_part =
-            |name: &str| name.split_once('_').is_some_and(|(version, words)| text == version || text == words);
-        let found: Vec<_> = self.migrations.iter().filter(|one| is_part(&one.name)).collect();
-        match found.as_slice() {
-            [only] => Ok(only),
-            [] => Err(invalid(format!("no migration is called {text}"))),
-            [a, b, ..] => Err(invalid(format!("{text} could be {} or {}; give the whole name", a.name, b.name))),
-        }
+        let found = find_by_name(text, &self.migrations, |migration| &migration.name)?;
+        found.ok_or_else(|| invalid(format!("no migration is called {text}")))
+    }
+}
+
+/// The one of `items` that `text` names: in full, by its version, or by the words after that. Fails if several fit.
+pub fn find_by_name<'a, T>(text: &str, items: &'a [T], name: impl Fn(&T) -> &str) -> Result<Option<&'a T>> {
+    let text = text.trim_end_matches('/');
+    if let Some(exact) = items.iter().find(|item| name(item) == text) {
+        return Ok(Some(exact));
+    }
+    let is_part = |name: &str| {
+        let (version, words) = name.split_once('_').unwrap_or((name, ""));
+        !text.is_empty() && (text == words || text.trim_start_matches('0') == version.trim_start_matches('0'))
+    };
+    let mut found = items.iter().filter(|item| is_part(name(item)));
+    match (found.next(), found.next()) {
+        (Some(a), Some(b)) => Err(invalid(format!("{text} could be {} or {}; give the whole name", name(a), name(b)))),
+        (only, _) => Ok(only),
     }
 }
 
@@ -134,7 +141,7 @@ fn locate(path: &str) -> Result<(String, String)> {
 }
 
 /// Versions compare as numbers. Diesel writes its times with dashes, and may add a counter after the fourteenth digit.
-fn order(name: &str) -> (usize, String, String) {
+pub(super) fn order(name: &str) -> (usize, String, String) {
     let number = version_number(name);
     (number.len(), number, name.to_owned())
 }
@@ -204,11 +211,6 @@ impl Migration {
     /// Of its SQL for this back end, which need not parse.
     pub fn checksum(&self, direction: Direction, dialect: Dialect) -> Result<String> {
         Ok(checksum(&decode_text(&self.require_file(direction, dialect)?.bytes)))
-    }
-
-    /// The part of its name that sqlx and Diesel record.
-    pub(super) fn version(&self) -> &str {
-        self.name.split('_').next().unwrap_or_default()
     }
 
     pub(super) fn matches_sqlx_checksum(&self, dialect: Dialect, recorded: &[u8]) -> bool {

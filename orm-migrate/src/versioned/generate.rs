@@ -1,13 +1,18 @@
 //! The up and down SQL between two schemas, for one dialect.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use orm_query::{Dialect, Result};
-use orm_schema::{Entity, Key, Model};
+use orm_schema::{Entity, Key, Model, Presence};
 
-use super::script::{ALLOW_DATA_LOSS, CONVERTS, DATA_LOSS_IF_ANY, END_REBUILD, REBUILD, REFUSE_IF_ANY};
+use super::replacement::Replacement;
+use super::script::{
+    ALLOW_DATA_LOSS, CONVERTS, DATA_LOSS_IF_ANY, END_REBUILD, GUARDED, REBUILD, REFUSE_IF_ANY, Statement,
+};
 use crate::catalog::collation;
+use crate::ddl::Ddl;
+use crate::token::string_literal;
 use crate::{Catalog, Changes, Probe, Severity, Step, Table, Test, between, drop_tables};
 
 pub(super) struct Generated {
@@ -20,7 +25,15 @@ pub(super) struct Generated {
     pub changes_anything: bool,
 }
 
-pub(super) fn generate(before: &Model, after: &Model, dialect: Dialect, allow_data_loss: bool) -> Result<Generated> {
+/// `returning` are the entities of `after` whose tables an earlier migration left behind, as they were then.
+pub(super) fn generate(
+    before: &Model,
+    returning: &[Entity],
+    after: &Model,
+    dialect: Dialect,
+    allow_data_loss: bool,
+) -> Result<Generated> {
+    let before = &Model { entities: [&before.entities, returning].concat(), ..before.clone() };
     let Changes { steps, probes, mut notes } = between(before, after, dialect)?;
     let pairs = Pairs::new(before, after);
     let mut up = Writer::new(before, dialect)?;
@@ -31,7 +44,12 @@ pub(super) fn generate(before: &Model, after: &Model, dialect: Dialect, allow_da
         up.comment(ALLOW_DATA_LOSS);
     }
     guards.iter().for_each(|probe| up.guard(probe));
-    steps.iter().for_each(|step| up.step(step));
+    steps.iter().for_each(|step| up.step(step, Mark::Nothing));
+    for entity in returning {
+        let note = format!("table {} is back in the schema, with the rows that it was left with", entity.table);
+        up.comment(&note);
+        notes.push(note);
+    }
     for entity in pairs.abandoned.iter().filter(|entity| !entity.no_migrate) {
         let note = format!("{} has left the schema, and its table is left alone", entity.name);
         up.comment(&format!("{note}. To drop the table and its rows, run this here:"));
@@ -109,6 +127,8 @@ fn with_renames_reversed(old: &Entity, new: &Entity) -> Entity {
     let (kept, ..) = pair_up(old_fields.collect(), new_fields.collect());
     let mut entity =
         Entity { was: was(&new.table, &old.table), no_migrate: old.no_migrate || new.no_migrate, ..old.clone() };
+    // That consent was for the values that the column had before this migration.
+    entity.fields.retain(|field| field.presence != Presence::SafeToRemove);
     let id = if let Key::Id(id) = &mut entity.key { Some(&mut **id) } else { None };
     for field in id.into_iter().chain(&mut entity.fields) {
         let pair = kept.iter().find(|(old, _)| old.column == field.column);
@@ -135,20 +155,41 @@ fn down(pairs: &Pairs, before: &Model, after: &Model, dialect: Dialect) -> Resul
     }
     let changes = between(&from, &to, dialect)?;
     changes.probes.iter().for_each(|probe| writer.guard(probe));
-    let (first, second) = if drop_last { (&changes.steps, &drops) } else { (&drops, &changes.steps) };
-    first.iter().chain(second).for_each(|step| writer.step(step));
+    let (alterations, drops) = ((&changes.steps, Mark::Guarded), (&drops, Mark::Nothing));
+    for (steps, mark) in if drop_last { [alterations, drops] } else { [drops, alterations] } {
+        steps.iter().for_each(|step| writer.step(step, mark));
+    }
     Ok(writer.text)
+}
+
+/// What to say of a statement that looks as if it loses data.
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    Nothing,
+    /// The guards have asked all that matters about it.
+    Guarded,
 }
 
 struct Writer {
     /// The database before the first step.
     catalog: Catalog,
+    /// On PostgreSQL, the table and the name of each unique, by the statement that drops it.
+    unique_drops: HashMap<String, [String; 2]>,
     text: String,
 }
 
 impl Writer {
     fn new(before: &Model, dialect: Dialect) -> Result<Writer> {
-        Ok(Writer { catalog: Catalog::from_model(before, dialect)?, text: String::new() })
+        let (catalog, ddl) = (Catalog::from_model(before, dialect)?, Ddl(dialect));
+        let mut unique_drops = HashMap::new();
+        for table in catalog.tables.iter().filter(|_| dialect == Dialect::Postgres) {
+            for index in table.indexes.iter().filter(|index| index.unique && index.condition.is_none()) {
+                let name = ddl.name(&index.name);
+                let forms = [ddl.alter(&table.name, format!("DROP CONSTRAINT {name}")), format!("DROP INDEX {name}")];
+                unique_drops.extend(forms.map(|sql| (sql, [table.name.clone(), index.name.clone()])));
+            }
+        }
+        Ok(Writer { catalog, unique_drops, text: String::new() })
     }
 
     /// Starts a paragraph if the last one has a statement.
@@ -185,18 +226,41 @@ impl Writer {
         self.statement(&probe.sql);
     }
 
-    fn step(&mut self, step: &Step) {
+    fn step(&mut self, step: &Step, mark: Mark) {
         self.comment(&step.summary);
-        let rebuilt = step.rebuilds.as_deref().and_then(|name| self.catalog.table(name)).map(|table| {
-            let quote = |name: &str| self.catalog.dialect.quote(name);
-            let columns: Vec<String> = table.columns.iter().map(|column| quote(&column.name)).collect();
-            format!("{REBUILD} {} ({})", quote(&table.name), columns.join(", "))
-        });
-        rebuilt.iter().for_each(|directive| self.comment(directive));
-        step.sql.iter().for_each(|sql| self.statement(sql));
-        if rebuilt.is_some() {
+        let dialect = self.catalog.dialect;
+        let rebuilt = step.rebuilds.as_deref().and_then(|name| self.catalog.table(name));
+        let directive = rebuilt.map(|table| format!("{REBUILD} {}", Replacement::argument(table, step)));
+        directive.iter().for_each(|directive| self.comment(directive));
+        for sql in &step.sql {
+            if let Some([table, name]) = self.unique_drops.get(sql).cloned() {
+                self.drop_unique(&table, &name);
+                continue;
+            }
+            let statement = Statement { sql: for_both_mysqls(sql, dialect), dialect };
+            if mark == Mark::Guarded && !statement.needs_foreign_keys_off() && !statement.losses().is_empty() {
+                let _ = writeln!(self.text, "-- {GUARDED} {}", statement.fingerprint());
+            }
+            self.statement(sql);
+        }
+        if directive.is_some() {
             let _ = writeln!(self.text, "-- {END_REBUILD}");
         }
+    }
+
+    /// A baselined database may have it as a constraint or as an index, and PostgreSQL drops each in its own way.
+    fn drop_unique(&mut self, table: &str, name: &str) {
+        let ddl = Ddl(Dialect::Postgres);
+        let [index, owner] = [name, table].map(|name| string_literal(&ddl.name(name), ddl.0));
+        // Without the guard, one under another name would stay, and nobody would be told.
+        self.comment(&format!(
+            "{REFUSE_IF_ANY} {{count}} unique to drop is missing: {table} has none called {name}; put its name in this file"
+        ));
+        self.statement(&format!(
+            "SELECT 1 - count(*) FROM pg_index WHERE indexrelid = to_regclass({index}) AND indrelid = to_regclass({owner})"
+        ));
+        self.statement(&ddl.alter(table, format!("DROP CONSTRAINT IF EXISTS {}", ddl.name(name))));
+        self.statement(&format!("DROP INDEX IF EXISTS {}", ddl.name(name)));
     }
 }
 

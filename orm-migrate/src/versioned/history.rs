@@ -2,7 +2,7 @@
 
 use orm_query::{Dialect, Result, RowReader, Sql, Value};
 
-use super::folder::{Direction, Migration};
+use super::folder::Direction;
 use super::invalid;
 
 /// Where a database records the migrations that it has had.
@@ -127,16 +127,26 @@ impl Foreign {
         if self == Foreign::Sqlx { "_sqlx_migrations" } else { "__diesel_schema_migrations" }
     }
 
-    /// The version under which it would record `migration`.
-    pub(super) fn version_of(self, migration: &Migration) -> Option<String> {
-        match self {
-            Foreign::Sqlx => migration.version().parse::<i64>().ok().map(|number| number.to_string()),
-            Foreign::Diesel => Some(migration.version().replace('-', "")),
-        }
+    pub(super) fn name(self) -> &'static str {
+        if self == Foreign::Sqlx { "sqlx" } else { "Diesel" }
     }
 }
 
 impl ForeignRow {
+    /// Whether it records the migration with this name.
+    pub(super) fn records(&self, name: &str) -> bool {
+        let version = name.split('_').next().unwrap_or_default();
+        match self.tool {
+            Foreign::Sqlx => version.parse::<i64>().is_ok_and(|number| number.to_string() == self.version),
+            Foreign::Diesel => version.replace('-', "") == self.version,
+        }
+    }
+
+    /// Its version as a folder would sort it, without the counter that Diesel may put after the time.
+    pub(super) fn sortable_version(&self) -> String {
+        if self.tool == Foreign::Diesel { format!("{:.14}", self.version) } else { self.version.clone() }
+    }
+
     /// Reads a row of [`HistoryTable::select_foreign`].
     pub fn read(row: &mut RowReader<'_>) -> Result<ForeignRow> {
         let (version, time) = (row.read()?, row.read::<Option<String>>()?.unwrap_or_default());

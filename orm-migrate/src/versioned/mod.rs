@@ -2,6 +2,7 @@
 //!
 //! The folder and the table are stored formats, described in `docs/migrations.md`. Later versions must read them.
 
+mod abandoned;
 mod compare;
 mod draft;
 mod effect;
@@ -9,6 +10,7 @@ mod folder;
 mod generate;
 mod history;
 mod lexer;
+mod replacement;
 mod script;
 mod snapshot;
 mod split;
@@ -17,8 +19,9 @@ mod text;
 pub use compare::{Comparison, Entry, State};
 pub use draft::Draft;
 pub use effect::Loss;
-pub use folder::{Direction, File, Folder, Migration, backend_name, is_relevant};
+pub use folder::{Direction, File, Folder, Migration, backend_name, find_by_name, is_relevant};
 pub use history::{Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Progress, Record};
+pub use replacement::Replacement;
 pub use script::{Action, Guard, Item, Question, Script, Segment, Statement};
 pub use text::decode_text;
 

@@ -4,6 +4,7 @@ use orm_query::{Dialect, Result};
 
 use super::invalid;
 use super::lexer::{Lexer, TokenKind};
+use super::replacement::Replacement;
 use super::split::{Piece, split};
 use super::text::checksum;
 use crate::{Conversion, Severity};
@@ -13,6 +14,7 @@ pub(super) const REFUSE_IF_ANY: &str = "orm:refuse-if-any";
 pub(super) const DATA_LOSS_IF_ANY: &str = "orm:data-loss-if-any";
 pub(super) const CONVERTS: &str = "orm:converts";
 pub(super) const ALLOW_DATA_LOSS: &str = "orm:allow-data-loss";
+pub(super) const GUARDED: &str = "orm:guarded";
 pub(super) const REBUILD: &str = "orm:rebuild";
 pub(super) const END_REBUILD: &str = "orm:end-rebuild";
 
@@ -27,6 +29,8 @@ pub struct Script {
     pub allows_data_loss: bool,
     /// What to do, in order.
     pub items: Vec<Item>,
+    /// The fingerprints of the statements that were generated together with the guards.
+    pub(super) guarded: Vec<String>,
 }
 
 /// One thing to do.
@@ -46,11 +50,8 @@ pub struct Item {
 pub enum Action {
     Run(Statement),
     Guard(Guard),
-    /// The statements up to `EndRebuild` replace a SQLite table, which is expected to have only these columns.
-    BeginRebuild {
-        table: String,
-        columns: Vec<String>,
-    },
+    /// The statements up to `EndRebuild` replace a SQLite table.
+    BeginRebuild(Box<Replacement>),
     EndRebuild,
 }
 
@@ -137,8 +138,8 @@ impl Script {
                 &format!("the file ends after a directive: a statement or `-- {END_REBUILD}` is missing"),
             ));
         }
-        let Parser { items, allows_data_loss, .. } = parser;
-        Ok(Script { path: path.to_owned(), checksum: checksum(text), allows_data_loss, items })
+        let Parser { items, allows_data_loss, guarded, .. } = parser;
+        Ok(Script { path: path.to_owned(), checksum: checksum(text), allows_data_loss, items, guarded })
     }
 
     /// The statements that it runs. Progress is counted in these.
@@ -188,6 +189,7 @@ struct Parser {
     pending: Option<Pending>,
     rebuilding: bool,
     allows_data_loss: bool,
+    guarded: Vec<String>,
     items: Vec<Item>,
 }
 
@@ -198,6 +200,7 @@ impl Parser {
             transactional,
             inside: transactional,
             allows_data_loss: false,
+            guarded: Vec::new(),
             transaction: 0,
             pending: None,
             rebuilding: false,
@@ -236,6 +239,7 @@ impl Parser {
         match directive {
             NO_TRANSACTION => self.pending = Some(Pending::NoTransaction),
             ALLOW_DATA_LOSS => self.allows_data_loss = true,
+            GUARDED => self.guarded.push(argument.trim().to_owned()),
             REFUSE_IF_ANY | DATA_LOSS_IF_ANY => {
                 let severity = if directive == REFUSE_IF_ANY { Severity::Impossible } else { Severity::Loss };
                 self.pending = Some(Pending::Guard(Question::Count(severity), argument.trim().to_owned()));
@@ -250,11 +254,9 @@ impl Parser {
                     Some(Pending::Guard(Question::Values(conversion), argument[to.end()..].trim().to_owned()));
             }
             REBUILD if self.dialect == Dialect::Sqlite && !self.rebuilding => {
-                let mut names = Lexer::new(argument, self.dialect)
-                    .filter(|token| matches!(token.kind, TokenKind::Word | TokenKind::QuotedName))
-                    .map(|token| token.unquoted());
-                let table = names.next().ok_or(format!("`{REBUILD}` needs a table and its columns"))?;
-                self.push(line, Action::BeginRebuild { table, columns: names.collect() });
+                let replacement = Replacement::parse(argument)
+                    .ok_or(format!("`{REBUILD}` needs a table, and its columns in parentheses"))?;
+                self.push(line, Action::BeginRebuild(Box::new(replacement)));
                 self.rebuilding = true;
             }
             END_REBUILD if self.rebuilding => {
@@ -267,11 +269,20 @@ impl Parser {
             _ => {
                 return Err(format!(
                     "unknown directive `{directive}`; this version knows {NO_TRANSACTION}, {REFUSE_IF_ANY}, \
-                     {DATA_LOSS_IF_ANY}, {CONVERTS}, {ALLOW_DATA_LOSS}, {REBUILD} and {END_REBUILD}"
+                     {DATA_LOSS_IF_ANY}, {CONVERTS}, {ALLOW_DATA_LOSS}, {GUARDED}, {REBUILD} and {END_REBUILD}"
                 ));
             }
         }
         Ok(())
+    }
+
+    fn last_replacement_of(&mut self, table: &str) -> Option<&mut Replacement> {
+        self.items.iter_mut().rev().find_map(|item| match &mut item.action {
+            Action::BeginRebuild(replacement) if replacement.table().eq_ignore_ascii_case(table) => {
+                Some(&mut **replacement)
+            }
+            _ => None,
+        })
     }
 
     fn statement(&mut self, sql: &str, line: usize) -> Result<(), String> {
@@ -282,6 +293,11 @@ impl Parser {
         }
         if let Some(reason) = statement.why_unsupported() {
             return Err(reason.into());
+        }
+        if let Some((table, column)) = statement.dropped_column()
+            && let Some(replacement) = self.last_replacement_of(&table)
+        {
+            replacement.dropped_columns.push(column);
         }
         match pending {
             Some(Pending::Guard(question, message)) => {

@@ -44,8 +44,8 @@ impl Migration {
         text.lines().find_map(|line| line.trim().strip_prefix(FOLLOWS)).map(str::to_owned)
     }
 
-    /// Whether `orm migrate new` wrote its SQL, and so its guards.
-    pub fn is_generated(&self) -> bool {
+    /// Whether `orm migrate new` wrote its SQL.
+    pub(super) fn is_generated(&self) -> bool {
         self.follows().is_some()
     }
 }

@@ -14,7 +14,14 @@ every_backend!(
     undoing_a_new_field_needs_consent_once_it_has_values,
     a_removed_entity_keeps_its_table,
     baseline_checks_the_snapshot,
+    undoing_judges_statements_that_were_added_by_hand,
+    undoing_drops_a_field_that_was_once_safe_to_remove_only_with_consent,
+    a_restored_entity_takes_up_its_table,
+    a_restored_entity_follows_a_parent_that_was_renamed_meanwhile,
+    a_restored_entity_whose_table_is_gone_gets_a_new_one,
+    a_unique_that_was_made_as_an_index_can_be_dropped,
 );
+on_backends!([postgres] a_unique_under_another_name_is_not_passed_over);
 on_backends!([sqlite] a_rebuild_keeps_what_was_made_by_hand, a_rebuild_refuses_to_lose_what_it_does_not_know);
 
 const START: &str = "
@@ -150,6 +157,122 @@ async fn baseline_checks_the_snapshot(backend: Backend) {
     cli::record(&db, &migrations, &names, &Default::default()).await.unwrap();
     assert_eq!(folder.apply(&db).await, ["apply 20260101000001_loosen"]);
     assert_matches(&db, &newer).await;
+}
+
+async fn undoing_judges_statements_that_were_added_by_hand(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    let next = START.replace(
+        "pages Text Maybe",
+        "pages Int Maybe\n    twice Int Maybe generated=\"pages * 2\"\n    isbn Text Maybe",
+    );
+    let next = next.replace("title Text", "title Text Maybe default=\"'?'\"");
+    folder.generate("next", &next);
+    folder.apply(&db).await;
+    let path = format!("20260101000001_next/down.{}.sql", backend.pick("sqlite", "postgres", "mysql"));
+    let generated = folder.read(&path);
+    let retype = backend.pick(
+        "ALTER TABLE book DROP COLUMN \"pages\"",
+        "ALTER TABLE author ALTER name TYPE char(1) USING 'x'",
+        "ALTER TABLE author MODIFY name char(1)",
+    );
+    let code =
+        backend.pick("REPLACE INTO author VALUES (1, '')", "DO $$ BEGIN DELETE FROM book; END $$", "CALL purge()");
+    for added in ["UPDATE book SET title = ''", retype, code] {
+        folder.write(&path, &format!("{generated}{added};\n"));
+        let error = folder.undo(&db, false).await.unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::DataLoss, "{error}");
+        assert_eq!(error.to_string().matches("\n  - ").count(), 1, "{error}");
+    }
+    folder.write(&path, &generated);
+    folder.undo(&db, false).await.unwrap();
+    assert_eq!(select(&db, "SELECT title, pages FROM book ORDER BY id").await, "A,120;B,NULL");
+}
+
+async fn undoing_drops_a_field_that_was_once_safe_to_remove_only_with_consent(backend: Backend) {
+    let (db, folder) = (backend.empty().await, Folder::with(&[]));
+    folder.generate("start", "Item\n    n Int\n    note Text Maybe SafeToRemove");
+    folder.generate("back", "Item\n    n Int\n    note Text Maybe");
+    folder.apply(&db).await;
+    script(&db, "INSERT INTO item (n, note) VALUES (1, 'new')").await;
+    assert_mentions(&folder.undo(&db, false).await.unwrap_err(), &["dropping Item.note"]);
+}
+
+async fn a_restored_entity_takes_up_its_table(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    let changed = format!("{START}    isbn Text Maybe\n");
+    let renamed = changed.replace("Book", "Volume was=Book");
+    for schema in [START, &changed, &renamed] {
+        folder.generate("no_books", START.split("Book").next().unwrap());
+        folder.generate("books", schema);
+        folder.apply(&db).await;
+        assert_matches(&db, schema).await;
+        assert!(folder.draft("again", schema, false).unwrap().is_none());
+    }
+    for _ in 0..6 {
+        folder.undo(&db, false).await.unwrap();
+    }
+    assert_eq!(select(&db, "SELECT title FROM book ORDER BY id").await, "A;B");
+    assert_matches(&db, START).await;
+}
+
+async fn a_restored_entity_follows_a_parent_that_was_renamed_meanwhile(backend: Backend) {
+    let db = backend.empty().await;
+    let folder = started(&db).await;
+    let authors = START.split("Book").next().unwrap();
+    folder.generate("no_books", authors);
+    folder.generate("writers", &authors.replace("Author", "Writer was=Author"));
+    let restored = START.replace("Author", "Writer");
+    folder.generate("books", &restored);
+    folder.apply(&db).await;
+    assert_matches(&db, &restored).await;
+    for _ in 0..3 {
+        folder.undo(&db, false).await.unwrap();
+    }
+    assert_matches(&db, START).await;
+}
+
+async fn a_restored_entity_whose_table_is_gone_gets_a_new_one(backend: Backend) {
+    let (db, folder) = (backend.empty().await, Folder::with(&[]));
+    let all = "Dropped\n    n Int\nOld\n    n Int\n";
+    folder.generate("start", all);
+    folder.generate("fewer", "New was=Old\n    n Int");
+    let path = format!("20260101000001_fewer/up.{}.sql", backend.pick("sqlite", "postgres", "mysql"));
+    folder.write(&path, &folder.read(&path).replace("-- DROP TABLE", "DROP TABLE"));
+    let again = format!("{all}New\n    n Int");
+    folder.generate("again", &again);
+    folder.apply(&db).await;
+    assert_matches(&db, &again).await;
+}
+
+const ITEM: &str = "CREATE TABLE item (id BIGINT PRIMARY KEY, n BIGINT NOT NULL); CREATE UNIQUE INDEX ux ON item (n)";
+
+fn without_uniques(schema: &str) -> String {
+    schema.lines().filter(|line| !line.contains("Unique")).map(|line| format!("{line}\n")).collect()
+}
+
+async fn a_unique_that_was_made_as_an_index_can_be_dropped(backend: Backend) {
+    let db = backend.empty().await;
+    script(&db, ITEM).await;
+    let schema = cli::pull(&db).await.unwrap().text;
+    let folder = Folder::adopt(&db, &schema).await;
+    folder.generate("loosen", &without_uniques(&schema));
+    folder.apply(&db).await;
+    // Undoing brings it back as a constraint.
+    folder.undo(&db, false).await.unwrap();
+    folder.apply(&db).await;
+    script(&db, "INSERT INTO item VALUES (1, 7), (2, 7)").await;
+}
+
+async fn a_unique_under_another_name_is_not_passed_over(backend: Backend) {
+    let db = backend.empty().await;
+    script(&db, ITEM).await;
+    let schema = cli::pull(&db).await.unwrap().text;
+    let folder = Folder::adopt(&db, &schema).await;
+    folder.generate("loosen", &without_uniques(&schema));
+    script(&db, "ALTER INDEX ux RENAME TO other").await;
+    assert_mentions(&folder.refusal(&db).await, &["item has none called ux"]);
 }
 
 const REBUILT: (&str, &str) = ("    name Text\n", "    name Text default=\"'?'\"\n");

@@ -4,6 +4,7 @@ mod applying;
 mod data;
 mod failing;
 mod generated;
+mod rebuilding;
 mod support;
 mod takeover;
 mod undoing;

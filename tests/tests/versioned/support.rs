@@ -24,6 +24,19 @@ impl Folder {
         fs::write(path, text).unwrap();
     }
 
+    pub fn read(&self, path: &str) -> String {
+        fs::read_to_string(self.0.path().join(path)).unwrap()
+    }
+
+    /// Makes `schema` the first migration, and records it as applied to a database that has its tables.
+    pub async fn adopt(db: &Db, schema: &str) -> Folder {
+        let folder = Folder::with(&[]);
+        folder.generate("start", schema);
+        let names = cli::plan_baseline(db, &folder.migrations(), None, false).await.unwrap();
+        cli::record(db, &folder.migrations(), &names, &MigrateOptions::new()).await.unwrap();
+        folder
+    }
+
     pub fn remove(&self, path: &str) {
         fs::remove_file(self.0.path().join(path)).unwrap();
     }

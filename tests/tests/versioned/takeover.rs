@@ -10,7 +10,8 @@ use crate::support::{Folder, assert_mentions, select};
 every_backend!(
     what_sqlx_applied_is_not_applied_again,
     sqlx_checksums_and_failures_count,
-    what_diesel_applied_is_not_applied_again
+    what_diesel_applied_is_not_applied_again,
+    what_sqlx_applied_and_the_folder_lacks_is_missing
 );
 
 const CREATE: &str = "CREATE TABLE item (n INT);\n";
@@ -47,6 +48,25 @@ async fn what_sqlx_applied_is_not_applied_again(backend: Backend) {
     folder.undo(&db, true).await.unwrap();
     folder.undo(&db, false).await.unwrap();
     assert_eq!(folder.states(&db).await, "Pending Pending");
+}
+
+async fn what_sqlx_applied_and_the_folder_lacks_is_missing(backend: Backend) {
+    let db = backend.empty().await;
+    migrated_by_sqlx(&db, backend, true).await;
+    let seventh = "SELECT 7, 'later', installed_on, success, checksum, 1 FROM _sqlx_migrations";
+    script(&db, &format!("INSERT INTO _sqlx_migrations {seventh}")).await;
+    let folder = Folder::with(&[("0001_a.sql", CREATE), ("0002_b.sql", "SELECT 1")]);
+    assert_eq!(folder.states(&db).await, "Applied OutOfOrder Missing");
+    assert_mentions(&folder.refusal(&db).await, &["7 was applied by sqlx but is missing", "0002_b is out of order"]);
+    let forget = async |name| cli::forget(&db, &folder.migrations(), name, &MigrateOptions::new()).await.unwrap();
+    assert_eq!(forget("7").await, "7");
+    assert_eq!(folder.apply(&db).await, ["apply 0002_b"]);
+
+    // Both tables record this one.
+    folder.remove("0001_a.sql");
+    assert_eq!(folder.states(&db).await, "Applied Missing");
+    assert_eq!(forget("1").await, "0001_a");
+    assert_eq!(folder.states(&db).await, "Applied");
 }
 
 async fn sqlx_checksums_and_failures_count(backend: Backend) {

@@ -15,8 +15,6 @@ pub(super) struct Job {
     pub applied: Record,
     /// How far an earlier run got.
     pub resumed: Option<versioned::Progress>,
-    /// Whether its statements must be judged by their look, since nobody wrote guards for them.
-    is_hand_written: bool,
     pub foreign: Vec<ForeignRow>,
 }
 
@@ -33,9 +31,8 @@ impl Job {
             );
             return Err(Error::new(ErrorKind::Migration, message));
         }
-        let is_hand_written = entry.migration.is_some_and(|migration| !migration.is_generated());
         let applied = Record { progress: None, ..applied };
-        Ok(Job { script, direction, applied, resumed, is_hand_written, foreign: entry.foreign.clone() })
+        Ok(Job { script, direction, applied, resumed, foreign: entry.foreign.clone() })
     }
 
     pub fn name(&self) -> &str {
@@ -70,7 +67,7 @@ impl Job {
             problems.extend(judge::guard(tx, guard).await?);
         }
         if self.direction == Direction::Down {
-            problems.extend(judge::losses(tx, &self.script, self.done(), self.is_hand_written).await?);
+            problems.extend(judge::losses(tx, &self.script, self.done()).await?);
         }
         problems.retain(|problem| !(self.script.allows_data_loss && problem.is_data_loss()));
         Ok(problems)

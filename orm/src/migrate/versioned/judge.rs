@@ -7,7 +7,7 @@ use crate::migrate::session::{attempt, read};
 use crate::migrate::{Problem, guard};
 use crate::{Result, Tx};
 
-fn problem(severity: Severity, message: String) -> Problem {
+pub(super) fn problem(severity: Severity, message: String) -> Problem {
     Problem(orm_migrate::Problem { severity, message })
 }
 
@@ -34,9 +34,9 @@ pub(super) async fn guard(tx: &mut Tx, guard: &Guard) -> Result<Vec<Problem>> {
 }
 
 /// What the statements after the first `done` would destroy. What cannot be counted is taken to be something.
-pub(super) async fn losses(tx: &mut Tx, script: &Script, done: usize, is_hand_written: bool) -> Result<Vec<Problem>> {
+pub(super) async fn losses(tx: &mut Tx, script: &Script, done: usize) -> Result<Vec<Problem>> {
     let mut problems = Vec::new();
-    for (line, loss) in script.losses(done, is_hand_written) {
+    for (line, loss) in script.losses(done) {
         let counted = match &loss.count {
             Some(sql) => count(tx, sql).await?.ok(),
             None => None,

@@ -1,8 +1,9 @@
 //! Carrying across a SQLite rebuild what its SQL, written with no database, could not know of.
 
-use orm_migrate::{ObjectKind, Severity, Table};
+use orm_migrate::versioned::Replacement;
+use orm_migrate::{ObjectKind, Table};
 
-use crate::migrate::{Problem, inspect};
+use crate::migrate::inspect;
 use crate::{Error, ErrorKind, Result, Tx};
 
 /// A table just before it is rebuilt.
@@ -12,13 +13,18 @@ pub(super) struct Rebuild {
     triggers: Vec<(String, String)>,
 }
 
+/// What the old table had, and cannot be put back.
+pub(super) struct Lost {
+    pub clauses: Vec<String>,
+    pub columns: Vec<String>,
+}
+
 impl Rebuild {
-    /// Fails if the table has a column that is not `expected`, which the copy would leave behind.
-    pub async fn begin(tx: &mut Tx, name: &str, expected: &[String]) -> Result<Rebuild> {
+    /// Fails if the table has a column that the file does not list, which the copy would leave behind.
+    pub async fn begin(tx: &mut Tx, replacement: &Replacement) -> Result<Rebuild> {
+        let name = replacement.table();
         let rebuild = Self::look(tx, name).await?;
-        let is_expected = |name: &&str| expected.iter().any(|known| known.eq_ignore_ascii_case(name));
-        let columns = rebuild.table.columns.iter().map(|column| column.name.as_str());
-        let unknown: Vec<&str> = columns.filter(|name| !is_expected(name)).collect();
+        let unknown = replacement.unknown_columns(&rebuild.table);
         if unknown.is_empty() {
             return Ok(rebuild);
         }
@@ -44,11 +50,13 @@ impl Rebuild {
         })
     }
 
-    /// Puts back the indexes and triggers that went with the old table. Gives what was lost and cannot be put back.
-    pub async fn end(self, tx: &mut Tx) -> Result<Vec<Problem>> {
+    /// Puts back the indexes and triggers that went with the old table.
+    pub async fn end(self, tx: &mut Tx, replacement: &Replacement) -> Result<Lost> {
         let new = Self::look(tx, &self.table.name).await?;
         let mut statements = Vec::new();
-        for index in self.table.indexes.iter().filter(|index| !index.constraint) {
+        for index in
+            self.table.indexes.iter().filter(|index| !index.constraint && !replacement.removes(index, &self.table))
+        {
             if !new.table.indexes.iter().any(|other| !other.constraint && other.name.eq_ignore_ascii_case(&index.name))
             {
                 statements.extend(&index.sql);
@@ -62,35 +70,9 @@ impl Rebuild {
         for sql in statements {
             tx.batch(sql).await.map_err(|error| error.context(format_args!("cannot restore `{sql}`")))?;
         }
-        let name = &self.table.name;
-        let problem = |what: String| {
-            let message = format!("rebuilding {name} would lose {what}; add that to the CREATE TABLE in the file");
-            Problem(orm_migrate::Problem { severity: Severity::Loss, message })
-        };
-        Ok(lost_clauses(&self.table, &new.table).into_iter().map(problem).collect())
+        Ok(Lost {
+            clauses: replacement.lost_clauses(&self.table, &new.table),
+            columns: Replacement::omitted_columns(&self.table, &new.table).into_iter().map(str::to_owned).collect(),
+        })
     }
-}
-
-/// What somebody wrote into the old table's definition by hand, and the new one lacks.
-fn lost_clauses(old: &Table, new: &Table) -> Vec<String> {
-    let mut lost = Vec::new();
-    let mut compare = |before: &str, after: &str, place: String| {
-        if !before.is_empty() && after.is_empty() {
-            lost.push(format!("{before} {place}"));
-        }
-    };
-    compare(&old.options, &new.options, "on the table".into());
-    compare(&old.key_options, &new.key_options, "on its key".into());
-    for (before, after) in old.columns.iter().filter_map(|column| Some((column, new.column(&column.name)?))) {
-        let [was, is] = [before, after].map(|column| column.collation.as_ref().map(|name| format!("COLLATE {name}")));
-        compare(&was.unwrap_or_default(), &is.unwrap_or_default(), format!("on {}", before.name));
-        compare(&before.extra, &after.extra, format!("on {}", before.name));
-    }
-    for check in old.checks.iter().filter(|check| !check.managed) {
-        if !new.checks.iter().any(|other| other.sql == check.sql || !check.name.is_empty() && other.name == check.name)
-        {
-            lost.push(format!("CHECK ({})", check.sql));
-        }
-    }
-    lost
 }

@@ -1,6 +1,6 @@
 //! Showing the history, and correcting it without running anything.
 
-use orm_migrate::versioned::{Direction, Entry, Folder, Kind, Record, State};
+use orm_migrate::versioned::{Direction, Entry, Folder, Kind, Record, State, find_by_name};
 use orm_query::Sql;
 
 use super::Migrations;
@@ -98,9 +98,14 @@ pub async fn record(db: &Db, migrations: &Migrations, names: &[String], options:
 pub async fn forget(db: &Db, migrations: &Migrations, name: &str, options: &MigrateOptions) -> Result<String> {
     let folder = migrations.folder()?;
     let history = History::glance(db).await?;
-    let name = match history.find(Kind::Sql, name).or(history.find(Kind::Data, name)) {
+    let mut recorded = history.compare(&folder)?.entries;
+    recorded.retain(|entry| entry.record.is_some());
+    let name = match history.find(Kind::Data, name) {
         Some(record) => record.name.clone(),
-        None => folder.find(name)?.name.clone(),
+        None => match find_by_name(name, &recorded, |entry| &entry.name)? {
+            Some(entry) => entry.name.clone(),
+            None => folder.find(name)?.name.clone(),
+        },
     };
     rewrite(db, options, |history| {
         let kind = if history.find(Kind::Data, &name).is_some() { Kind::Data } else { Kind::Sql };

@@ -7,7 +7,7 @@ use orm_migrate::versioned::{Action, Direction, Folder, Item, Kind, Record, Segm
 
 use super::job::Job;
 use super::judge;
-use super::rebuild::Rebuild;
+use super::rebuild::{Lost, Rebuild};
 use super::record::{inherit, save_all};
 use crate::migrate::history::History;
 use crate::migrate::plan::bullets;
@@ -87,6 +87,7 @@ struct Run<'a> {
     session: &'a mut Session,
     history: &'a mut History,
     job: &'a Job,
+    /// The consent of whoever runs it. The file may have its author's.
     allows_data_loss: bool,
     /// Statements whose effect is committed.
     done: usize,
@@ -99,7 +100,7 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn new(session: &'a mut Session, history: &'a mut History, job: &'a Job, options: &MigrateOptions) -> Self {
         Run {
-            allows_data_loss: options.allows_data_loss || job.script.allows_data_loss,
+            allows_data_loss: options.allows_data_loss,
             done: job.done(),
             in_doubt: job.resumed.as_ref().is_some_and(|progress| progress.in_doubt),
             current: None,
@@ -175,8 +176,11 @@ impl<'a> Run<'a> {
     }
 
     fn refuse_or_accept(&mut self, problems: Vec<Problem>) -> Result<()> {
-        let standing: Vec<&Problem> =
-            problems.iter().filter(|one| !(self.allows_data_loss && one.is_data_loss())).collect();
+        self.refuse_unless(self.allows_data_loss || self.job.script.allows_data_loss, problems)
+    }
+
+    fn refuse_unless(&mut self, has_consent: bool, problems: Vec<Problem>) -> Result<()> {
+        let standing: Vec<&Problem> = problems.iter().filter(|one| !(has_consent && one.is_data_loss())).collect();
         let (kind, why) =
             match standing.iter().map(|problem| problem.0.severity).min_by_key(|&one| one == Severity::Loss) {
                 Some(Severity::Loss) => (ErrorKind::DataLoss, "it would lose data"),
@@ -189,6 +193,23 @@ impl<'a> Run<'a> {
         Err(Error::new(kind, format!("{why}:{}", bullets(standing))))
     }
 
+    fn judge_rebuild(&mut self, table: &str, lost: &Lost) -> Result<()> {
+        let problems = |things: &[String], has_consent: bool| -> Vec<Problem> {
+            let message = |what| match has_consent {
+                true => format!("rebuilding {table} lost {what}"),
+                false => format!("rebuilding {table} would lose {what}; add that to the CREATE TABLE in the file"),
+            };
+            things.iter().map(|what| judge::problem(Severity::Loss, message(what))).collect()
+        };
+        // The file's own consent was given with no database, so it cannot cover what only this database has.
+        self.refuse_unless(self.allows_data_loss, problems(&lost.clauses, self.allows_data_loss))?;
+        if self.job.direction == Direction::Up {
+            return Ok(());
+        }
+        let columns: Vec<String> = lost.columns.iter().map(|name| format!("column {name}")).collect();
+        self.refuse_or_accept(problems(&columns, self.allows_data_loss || self.job.script.allows_data_loss))
+    }
+
     async fn in_transaction(&mut self, segment: Segment<'a>, without_foreign_keys: bool) -> Result<()> {
         let orphans = if without_foreign_keys { guard::orphans_before(self.session.tx()).await? } else { None };
         let mut rebuild = None;
@@ -198,14 +219,17 @@ impl<'a> Run<'a> {
             let problems = match &item.action {
                 Action::Run(statement) => tx.batch(&statement.sql).await.map(|()| Vec::new())?,
                 Action::Guard(guard) => judge::guard(tx, guard).await?,
-                Action::BeginRebuild { table, columns } => {
-                    rebuild = Some(Rebuild::begin(tx, table, columns).await?);
+                Action::BeginRebuild(replacement) => {
+                    rebuild = Some((Rebuild::begin(tx, replacement).await?, replacement));
                     Vec::new()
                 }
-                Action::EndRebuild => match rebuild.take() {
-                    Some(rebuild) => rebuild.end(tx).await?,
-                    None => Vec::new(),
-                },
+                Action::EndRebuild => {
+                    if let Some((rebuild, replacement)) = rebuild.take() {
+                        let lost = rebuild.end(tx, replacement).await?;
+                        self.judge_rebuild(replacement.table(), &lost)?;
+                    }
+                    Vec::new()
+                }
             };
             self.refuse_or_accept(problems)?;
         }
