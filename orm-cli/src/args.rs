@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::commands::{check, completions, diagram, migrate, pull};
+use crate::commands::{check, completions, diagram, init, migrate, pull};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,14 +51,13 @@ pub struct Global {
 pub enum Command {
     /// Parse the schema, and print each error and warning at its line
     Check(check::Args),
-    /// Bring the database up to date
     Migrate(migrate::Args),
     /// Print the schema of an existing database
     Pull(pull::Args),
     /// Print the schema as a Mermaid ER diagram
     Diagram(diagram::Args),
     /// Write a starting orm.toml and schema in this folder
-    Init,
+    Init(init::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }

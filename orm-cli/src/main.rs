@@ -44,7 +44,7 @@ fn run(cli: Cli, console: Console) -> Outcome<Exit> {
         Command::Migrate(args) => commands::migrate::run(args, &context()?),
         Command::Pull(_) => commands::pull::run(&context()?),
         Command::Diagram(args) => commands::diagram::run(args, &context()?),
-        Command::Init => commands::init::run(&cli.global, console),
+        Command::Init(_) => commands::init::run(&cli.global, console),
         Command::Completions(args) => commands::completions::run(args, console),
     }
 }

@@ -25,6 +25,16 @@ orm::schema! {
 }
 ";
 
+const EXAMPLES: &str = "\
+Examples:
+  orm init                                       Start with SQLite and a sample schema
+  orm init --database postgres://localhost/shop  Start with this database
+  orm init --schema config/models                Start with a schema that you already have";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {}
+
 pub fn run(flags: &Global, console: Console) -> Outcome<Exit> {
     if Path::new(CONFIG_FILE).exists() {
         return Err(Failure::new(format!("{CONFIG_FILE} already exists; nothing was changed")));
@@ -43,8 +53,17 @@ pub fn run(flags: &Global, console: Console) -> Outcome<Exit> {
     if database.is_none() && flags.database.is_some() {
         console.warning(format_args!("{CONFIG_FILE} is no place for a password: put DATABASE_URL in .env instead"));
     }
+    // A folder that is named must exist, and git keeps no empty one.
+    let placeholder =
+        flags.migrations.as_ref().filter(|folder| !folder.exists()).map(|folder| (folder, folder.join(".keep")));
+    if let Some((folder, file)) = &placeholder {
+        fs::create_dir_all(folder)
+            .and_then(|()| fs::write(file, ""))
+            .map_err(|error| Failure::io("create", file, &error))?;
+    }
     create(CONFIG_FILE, &config(flags, database))?;
     created.push(CONFIG_FILE);
+    created.extend(placeholder.as_ref().and_then(|(_, file)| file.to_str()));
 
     if console.wants_json() {
         console.json(&json!({ "created": created }))?;

@@ -13,6 +13,8 @@ pub use self::sources::rust_files_with_schemas;
 use crate::args::Global;
 use crate::failure::{Failure, Outcome};
 
+const USUAL_MIGRATIONS_FOLDER: &str = "migrations";
+
 pub struct Project {
     /// Relative to the working folder, so that messages show short paths. Empty when it is that folder.
     root: PathBuf,
@@ -73,8 +75,14 @@ impl Project {
 
     /// The folder of versioned migrations, which need not exist.
     pub fn migrations_folder(&self) -> PathBuf {
-        let configured = self.config.migrations.as_deref().unwrap_or(Path::new("migrations"));
+        let configured = self.config.migrations.as_deref().unwrap_or(Path::new(USUAL_MIGRATIONS_FOLDER));
         self.migrations.clone().unwrap_or_else(|| self.root.join(configured))
+    }
+
+    /// Whether somebody chose that folder. `orm init` writes the usual name into `orm.toml`, so that is no choice.
+    pub fn names_migrations_folder(&self) -> bool {
+        let is_unusual = |path: &PathBuf| path != Path::new(USUAL_MIGRATIONS_FOLDER);
+        self.migrations.is_some() || self.config.migrations.as_ref().is_some_and(is_unusual)
     }
 
     /// The back ends that `orm.toml` wants migrations for.

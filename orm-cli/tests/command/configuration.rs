@@ -154,3 +154,15 @@ fn completions_know_the_commands_even_in_a_broken_project() {
         project.expect(0, &format!("completions {shell}")).prints("baseline").prints("allow-data-loss");
     }
 }
+
+#[test]
+fn every_command_has_examples_in_its_help() {
+    let project = Project::with(&[]);
+    let commands = ["", "init", "check", "pull", "diagram", "completions", "migrate"].map(String::from);
+    let subcommands = ["new", "status", "down", "baseline", "resolve"].map(|name| format!("migrate {name}"));
+    for command in commands.iter().chain(&subcommands) {
+        project.expect(0, &format!("{command} --help")).prints("Examples:");
+    }
+    project.expect(0, "migrate --help").prints("Until the migrations folder has an entry");
+    project.expect(0, "--help").prints("Bring the database up to date");
+}

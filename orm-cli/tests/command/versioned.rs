@@ -16,6 +16,8 @@ every_backend!(
     drift_is_reported,
     a_project_from_sqlx_goes_on_with_generated_migrations,
     eight_processes_apply_each_migration_once,
+    automatic_mode_is_not_entered_by_mistake,
+    a_missing_migration_is_forgotten_by_its_words_or_version,
 );
 on_backends!([postgres mysql] a_slow_step_is_reported_and_a_killed_one_is_finished);
 
@@ -54,6 +56,14 @@ async fn migrations_are_written_applied_and_undone(backend: Backend) {
     project.expect(0, "migrate down").prints("Nothing to undo");
 }
 
+#[test]
+fn a_loss_that_the_file_consents_to_is_not_said_to_need_consent() {
+    let project = Project::with(&[(".env", "DATABASE_URL=sqlite://app.db")]);
+    let sql = "SELECT 1;\n-- orm:allow-data-loss\n-- orm:data-loss-if-any {count} notes go\nSELECT 2;";
+    project.write("migrations/1_lossy.sql", sql);
+    assert_eq!(project.expect(0, "migrate").stderr, "warning: data loss was allowed: 2 notes go\n");
+}
+
 async fn an_automatic_project_becomes_versioned(backend: Backend) {
     let db = backend.empty().await;
     let project = Project::on(&db);
@@ -68,6 +78,7 @@ async fn an_automatic_project_becomes_versioned(backend: Backend) {
     project.expect(1, "migrate baseline").says("add column game.stock");
     project.expect(0, "migrate baseline start").prints("_start as applied");
     project.expect(0, "migrate").prints("_stock\nApplied 1 migration");
+    project.write("elsewhere/.keep", "");
     project.expect(1, "migrate --migrations elsewhere").says("missing from elsewhere").says("_start");
 }
 
@@ -102,6 +113,42 @@ async fn trouble_is_reported_by_name_and_can_be_resolved(backend: Backend) {
     project.expect(0, "migrate resolve 2_gone --not-applied");
     project.expect(0, "migrate --allow-out-of-order").prints("apply 3_late");
     project.expect(0, "migrate --check");
+}
+
+async fn automatic_mode_is_not_entered_by_mistake(backend: Backend) {
+    let db = backend.empty().await;
+    let project = Project::on(&db);
+    project.write_schema(GAME);
+    for command in ["migrate", "migrate --check", "migrate status"] {
+        project.expect(1, &format!("{command} --migrations migratons")).says("migratons does not exist");
+    }
+    project.write("orm.toml", "migrations = 'migratons'");
+    project.expect(1, "migrate").says("migratons does not exist");
+    fs::remove_file(project.path("orm.toml")).unwrap();
+    project.expect(0, "init --migrations db/changes");
+
+    let diesel = "CREATE TABLE __diesel_schema_migrations (version VARCHAR(50) PRIMARY KEY, run_on TIMESTAMP NULL);
+        INSERT INTO __diesel_schema_migrations VALUES ('20240229100000', '2024-02-29 10:00:00')";
+    script(&db, diesel).await;
+    project.expect(1, "migrate").says("20240229100000").says("--automatic");
+    project.expect(0, "migrate status").prints("applied by Diesel");
+    project.expect(0, "migrate --automatic").prints("create table game");
+    assert_eq!(rows(&db, "SELECT count(*) FROM __diesel_schema_migrations").await, [["1"]]);
+
+    project.expect(0, "migrate new start --migrations fresh");
+    project.expect(2, "migrate --automatic --migrations fresh").says("has some");
+}
+
+async fn a_missing_migration_is_forgotten_by_its_words_or_version(backend: Backend) {
+    let db = backend.empty().await;
+    let project = Project::on(&db);
+    let names = ["0002_early", "0003_late", "0004_twin", "0005_twin"];
+    names.iter().for_each(|name| project.write(&format!("migrations/{name}.sql"), "SELECT 1;"));
+    project.expect(0, "migrate");
+    fs::remove_dir_all(project.path("migrations")).unwrap();
+    project.expect(0, "migrate resolve late --not-applied").prints("0003_late");
+    project.expect(0, "migrate resolve 2 --not-applied").prints("0002_early");
+    project.expect(1, "migrate resolve twin --not-applied").says("could be 0004_twin or 0005_twin");
 }
 
 async fn drift_is_reported(backend: Backend) {

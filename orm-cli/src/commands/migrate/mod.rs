@@ -32,7 +32,7 @@ Examples:
   orm migrate down                  Undo the last one";
 
 #[derive(clap::Args)]
-#[command(long_about = ABOUT, after_help = EXAMPLES)]
+#[command(about = ABOUT.lines().next(), long_about = ABOUT, after_help = EXAMPLES)]
 pub struct Args {
     #[command(subcommand)]
     command: Option<Command>,
@@ -53,6 +53,10 @@ pub struct Args {
     #[arg(long)]
     allow_out_of_order: bool,
 
+    /// Migrate from the schema although the database has had versioned migrations, as from sqlx or Diesel
+    #[arg(long)]
+    automatic: bool,
+
     /// How long a statement may wait for a table's lock
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     lock_timeout: Option<Duration>,
@@ -63,7 +67,7 @@ enum Command {
     /// Write a migration from the schema's changes; needs no database
     New(new::Args),
     /// List the migrations, what became of each, and any drift from the schema
-    Status,
+    Status(status::Args),
     /// Undo the last migration
     Down(down::Args),
     /// Record migrations as applied without running them, on a database that already has their tables
@@ -73,13 +77,13 @@ enum Command {
 }
 
 pub fn run(args: &Args, context: &Context) -> Outcome<Exit> {
-    if args.command.is_some() && (args.check || args.allow_out_of_order) {
-        return Err(Failure::usage("--check and --allow-out-of-order are for `orm migrate` alone"));
+    if args.command.is_some() && (args.check || args.allow_out_of_order || args.automatic) {
+        return Err(Failure::usage("--check, --allow-out-of-order and --automatic are for `orm migrate` alone"));
     }
     match &args.command {
         None => up::run(args, context),
         Some(Command::New(new)) => new::run(new, args, context),
-        Some(Command::Status) => status::run(context),
+        Some(Command::Status(_)) => status::run(context),
         Some(Command::Down(down)) => down::run(down, args, context),
         Some(Command::Baseline(baseline)) => record::baseline(baseline, args, context),
         Some(Command::Resolve(resolve)) => record::resolve(resolve, args, context),
@@ -107,6 +111,19 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 /// The project's migrations, of which there may be none.
 fn read_migrations(context: &Context) -> Outcome<(Migrations, Folder)> {
     let path = context.project.migrations_folder();
+    // A mistyped name would otherwise pass for an automatic project.
+    if context.project.names_migrations_folder() && !path.exists() {
+        return Err(Failure::new(format!(
+            "the migrations folder {} does not exist; correct its name, or create it if the project has no migrations yet",
+            path.display()
+        )));
+    }
+    read_migrations_if_any(context)
+}
+
+/// For the command that creates the folder.
+fn read_migrations_if_any(context: &Context) -> Outcome<(Migrations, Folder)> {
+    let path = context.project.migrations_folder();
     let migrations = if path.exists() { Migrations::from_folder(&path)? } else { cli::no_migrations() };
     let folder = cli::folder(&migrations).map_err(|error| error.context(path.display()))?;
     Ok((migrations, folder))
@@ -117,7 +134,10 @@ fn require_migrations(context: &Context) -> Outcome<Migrations> {
     let (migrations, folder) = read_migrations(context)?;
     if folder.migrations.is_empty() {
         let path = context.project.migrations_folder();
-        return Err(Failure::new(format!("{} has no migrations; `orm migrate new NAME` writes one", path.display())));
+        return Err(Failure::new(format!(
+            "the folder `{}` has no migrations; `orm migrate new NAME` writes one",
+            path.display()
+        )));
     }
     Ok(migrations)
 }

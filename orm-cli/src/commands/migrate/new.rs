@@ -8,7 +8,7 @@ use orm::jiff::Timestamp;
 use orm_migrate::versioned::{Draft, Folder, backend_name};
 use serde_json::json;
 
-use super::{read_migrations, report};
+use super::{read_migrations_if_any, report};
 use crate::console::{Console, GOOD};
 use crate::failure::{Exit, Failure, Outcome};
 use crate::{Context, schema};
@@ -41,7 +41,7 @@ pub struct Args {
 
 pub fn run(args: &Args, shared: &super::Args, context: &Context) -> Outcome<Exit> {
     let console = context.console;
-    let (_, folder) = read_migrations(context)?;
+    let (_, folder) = read_migrations_if_any(context)?;
     let model = || schema::load(&context.project.schema_paths()?, console);
     let now = Timestamp::now();
     let draft = if args.empty {

@@ -45,6 +45,8 @@ pub fn print_plan(plan: &Plan, summary: &[String], args: &Args, console: Console
     }
     for problem in plan.problems() {
         let verdict = match problem.is_data_loss() {
+            // The consent may have been the migration's own.
+            true if !args.dry_run && !args.check => "data loss was allowed",
             true if args.allow_data_loss => "data loss",
             true => "needs --allow-data-loss",
             false => "cannot succeed",

@@ -14,6 +14,15 @@ use crate::database::with_database;
 use crate::failure::{Exit, Outcome};
 use crate::schema::counted;
 
+const EXAMPLES: &str = "\
+Examples:
+  orm migrate status         What is applied, what is pending, and any drift
+  orm migrate status --json  The same, for a script";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {}
+
 pub fn run(context: &Context) -> Outcome<Exit> {
     let (migrations, folder) = read_migrations(context)?;
     let model = report::expected_model(&folder, context)?;
@@ -35,7 +44,7 @@ pub fn run(context: &Context) -> Outcome<Exit> {
     }
     if !is_versioned {
         let folder = context.project.migrations_folder();
-        context.console.line(format_args!("Automatic: {} has no migrations.", folder.display()))?;
+        context.console.line(format_args!("Automatic mode: there are no migrations in `{}`.", folder.display()))?;
     }
     print(&status, &drift, plan.as_ref(), context.console)?;
     Ok(Exit::Done)

@@ -19,14 +19,23 @@ pub fn run(args: &Args, context: &Context) -> Outcome<Exit> {
     if folder.migrations.is_empty() {
         let model = schema::load(&context.project.schema_paths()?, context.console)?;
         let plan = with_database(context, open, async |db| {
-            match refuse_if_versioned(db, &migrations, context).await {
-                Err(failure) if only_looks => context.console.warning(failure.message()),
-                verdict => verdict?,
+            if !args.automatic {
+                match refuse_if_versioned(db, &migrations, context).await {
+                    Err(failure) if only_looks => context.console.warning(failure.message()),
+                    verdict => verdict?,
+                }
             }
             let options = args.options(context);
             Ok(if only_looks { cli::plan(db, &model).await? } else { cli::migrate(db, &model, &options).await? })
         })?;
         return print(&plan, None, args, context);
+    }
+    if args.automatic {
+        let path = context.project.migrations_folder();
+        return Err(Failure::usage(format!(
+            "--automatic is for a project with no migrations, and `{}` has some",
+            path.display()
+        )));
     }
     if args.allow_out_of_order {
         migrations = migrations.allow_out_of_order();
@@ -66,7 +75,8 @@ async fn refuse_if_versioned(db: &Db, none: &Migrations, context: &Context) -> O
     let names: Vec<&str> = status.migrations.iter().map(|migration| migration.name.as_str()).collect();
     Err(Failure::new(format!(
         "this database has had versioned migrations that are missing from {}: {}\n  name their folder with \
-         --migrations, or forget each with `orm migrate resolve NAME --not-applied`",
+         --migrations; or, to migrate from the schema instead, pass --automatic, or forget each for good with \
+         `orm migrate resolve NAME --not-applied`",
         context.project.migrations_folder().display(),
         names.join(", ")
     )))
