@@ -39,6 +39,9 @@ const DRIVER_PARAMETERS: [&str; 18] = [
     "options",
 ];
 
+/// A session may start under another role, which can neither see nor end its process. This lasts for one script.
+const AS_LOGIN_ROLE: &str = "SET LOCAL ROLE NONE";
+
 pub(crate) struct PostgresConnector {
     hosts: Hosts<Host>,
     role: Role,
@@ -81,9 +84,12 @@ impl PostgresConnector {
     async fn open(&self, host: &Host) -> Result<Postgres> {
         let greet = async {
             let mut connection = host.options.connect().await?;
-            let who = "SELECT pg_backend_pid(), (extract(epoch FROM backend_start) * 1e6)::int8, pg_is_in_recovery() \
-                       FROM pg_stat_get_activity(pg_backend_pid())";
-            let row = connection.fetch_one(who).await?;
+            let who = format!(
+                "{AS_LOGIN_ROLE}; \
+                 SELECT pg_backend_pid(), (extract(epoch FROM backend_start) * 1e6)::int8, pg_is_in_recovery() \
+                 FROM pg_stat_get_activity(pg_backend_pid())"
+            );
+            let row = connection.fetch_one(AssertSqlSafe(who)).await?;
             // Behind a pooler this process soon serves someone else.
             let since = if host.about.behind_pooler { "NULL::timestamptz" } else { "backend_start" };
             Ok((connection, Backend::new(&host.options, &row, since)?, row.try_get::<bool, _>(2)?))
@@ -118,7 +124,7 @@ pub(super) struct Backend {
     options: Arc<PgConnectOptions>,
     process: i32,
     /// An instant that we saw, and SQL that still gives it if the process number means what it meant then.
-    since: (i64, &'static str),
+    since: (Option<i64>, &'static str),
 }
 
 impl Backend {
@@ -140,9 +146,10 @@ impl Backend {
 impl Stopper for Backend {
     fn stop(&self) -> BoxFuture<'_, ()> {
         Box::pin(async move {
-            let (process, (instant, since)) = (self.process, self.since);
+            // Where the server hides the instant, the number alone could be someone else's by now.
+            let (process, (Some(instant), since)) = (self.process, self.since) else { return };
             let terminate = format!(
-                "SELECT pg_terminate_backend(pid) FROM pg_stat_activity \
+                "{AS_LOGIN_ROLE}; SELECT pg_terminate_backend(pid) FROM pg_stat_activity \
                  WHERE pid = {process} AND (extract(epoch FROM {since}) * 1e6)::int8 = {instant}"
             );
             if let Ok(mut connection) = self.options.connect().await {
