@@ -1,8 +1,10 @@
 //! What a database holds, or should hold: tables and what belongs to them, in one dialect's own words.
 
 pub use orm_schema::Action;
+use orm_schema::naming;
 
 use crate::default::DefaultValue;
+use crate::wanted::with_suffix;
 use crate::{Class, Dialect, SqlType};
 
 /// The tables of one database (on PostgreSQL, of its current schema).
@@ -69,6 +71,11 @@ impl Table {
         self.columns.iter().find(|column| column.name == name)
     }
 
+    /// On SQLite, whether its rows have ids, which is so unless it is `WITHOUT ROWID`.
+    pub(crate) fn has_row_ids(&self) -> bool {
+        !self.options.to_ascii_uppercase().contains("ROWID")
+    }
+
     /// What to call the table in a message: the entity, if there is one.
     pub(crate) fn label(&self) -> &str {
         self.entity.as_deref().unwrap_or(&self.name)
@@ -106,6 +113,10 @@ pub struct Column {
     pub is_virtual: bool,
     /// How the database numbers new rows, if it does.
     pub counter: Option<Counter>,
+    /// On PostgreSQL, whether it has a default and a sequence that is dropped with it, as `serial` gives.
+    pub owns_sequence: bool,
+    /// On PostgreSQL, the views, rules, policies and triggers that use it, as in `view report`.
+    pub dependents: Vec<String>,
     /// The collation, where one is set.
     pub collation: Option<String>,
     /// Clauses that we do not model and must repeat when redefining it: `ON UPDATE …`, `COMMENT …`, `ON CONFLICT …`.
@@ -127,6 +138,18 @@ impl Column {
         let is_found = |spelling: &String| SqlType::parse(spelling, dialect) == found;
         let ours = table.managed || (dialect.is_mysql_family() && live.collation.as_deref() == collation(dialect));
         is_found(&self.sql_type) || (!ours && self.accepts.iter().any(is_found))
+    }
+
+    /// On MySQL, whether the server sets it whenever its row changes.
+    pub(crate) fn updates_itself(&self) -> bool {
+        self.extra.starts_with("ON UPDATE")
+    }
+
+    /// Takes a check out of its definition, on MariaDB.
+    pub(crate) fn remove_check(&mut self, check: &Check) {
+        if let Some(rest) = self.extra.strip_suffix(&format!("CHECK ({})", check.sql)) {
+            self.extra = rest.trim_end().into();
+        }
     }
 
     pub(crate) fn class(&self, dialect: Dialect) -> Class {
@@ -215,6 +238,8 @@ pub struct ForeignKey {
     pub on_update: Action,
     /// Whether it is checked only at commit.
     pub deferred: bool,
+    /// Whether it is `NOT VALID` on PostgreSQL: older rows may break it.
+    pub unvalidated: bool,
 }
 
 /// A check constraint.
@@ -228,6 +253,21 @@ pub struct Check {
     pub managed: bool,
     /// On MariaDB, the column whose definition holds it.
     pub column: Option<String>,
+    /// Whether it is `NOT VALID` on PostgreSQL: older rows may break it.
+    pub unvalidated: bool,
+}
+
+impl Check {
+    /// What `pull` calls the check at this position of `table`, if it has no name or one that is taken.
+    pub(crate) fn alias(&self, table: &str, position: usize) -> String {
+        match self.name.as_str() {
+            "" => with_suffix(table, &format!("_check{}", position + 1)),
+            name => match format!("{table}_{name}") {
+                long if long.len() > naming::MAX_SQL_NAME => naming::with_hash(&long, &long),
+                short => short,
+            },
+        }
+    }
 }
 
 /// Something in a database that the schema language cannot say.
@@ -239,7 +279,8 @@ pub struct Object {
     pub name: String,
     /// The table that a trigger, a partition or a constraint belongs to.
     pub table: Option<String>,
-    /// The labels of an enum, the base type of a domain, or on SQLite the statement that creates it.
+    /// The labels of an enum, the base type of a domain, the event of a trigger on MySQL, or on SQLite the statement
+    /// that creates it.
     pub definition: Option<String>,
 }
 

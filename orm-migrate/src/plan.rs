@@ -1,6 +1,7 @@
 //! What a diff gives: steps to run, and questions to ask of the rows first.
 
 use crate::Conversion;
+use crate::guard::FAILS;
 
 /// The way from one catalog to another.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -91,7 +92,16 @@ pub struct Problem {
 impl Probe {
     /// Whether it may find a loss, which no database would refuse by itself.
     pub fn may_find_loss(&self) -> bool {
-        !matches!(self.test, Test::Count { severity: Severity::Impossible, .. })
+        // Between types with no conversion, PostgreSQL's step makes every value NULL.
+        !matches!(self.test, Test::Count { severity: Severity::Impossible, counted, .. } if counted != FAILS)
+    }
+
+    /// How bad it is to go on without an answer.
+    pub fn severity(&self) -> Severity {
+        match self.test {
+            Test::Count { severity, .. } => severity,
+            Test::Values(_) => Severity::Loss,
+        }
     }
 
     /// The problem that a [`Test::Count`] finds, given its answer.

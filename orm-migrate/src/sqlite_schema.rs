@@ -219,7 +219,7 @@ fn constraint(cursor: &mut Cursor<'_, '_>, table: &mut Table, column: Option<&mu
         };
         table.indexes.push(index);
     } else if cursor.eat(&["check"]) {
-        table.checks.push(Check { name, managed: cursor.is_marked(), sql: cursor.group().text(), column: None });
+        table.checks.push(Check { name, managed: cursor.is_marked(), sql: cursor.group().text(), ..Check::default() });
     } else if cursor.eat(&["foreign", "key"]) || cursor.at("references") {
         let columns = own.unwrap_or_else(|| cursor.names());
         table.foreign_keys.push(ForeignKey { name, columns, ..references(cursor) });

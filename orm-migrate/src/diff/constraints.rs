@@ -8,8 +8,8 @@ use std::collections::{HashMap, HashSet};
 use orm_schema::naming;
 
 use super::{Comparison, Delta, RenamedConstraint, same_set};
-use crate::wanted::mysql;
-use crate::{Action, Catalog, Dialect, ForeignKey, Index, Table, token};
+use crate::wanted::{check_name, mysql};
+use crate::{Action, Catalog, Check, Dialect, ForeignKey, Index, Table, token};
 
 impl Comparison<'_> {
     /// Whether a constraint that does the right thing can stay, which where names matter may take a rename.
@@ -58,6 +58,9 @@ impl Comparison<'_> {
                 delta.indexes.dropped.push(index);
                 delta.indexes.added.push(index.clone());
             } else {
+                if !declared.contains(&at) && could_be_declared_unique(index, wanted) {
+                    delta.indexes.undeclared.push(index);
+                }
                 delta.result.indexes.push(index.clone());
             }
         }
@@ -102,34 +105,40 @@ impl Comparison<'_> {
 
     pub(super) fn checks(&mut self, delta: &mut Delta<'_>) {
         let (live, wanted, dialect) = (delta.live, delta.wanted, self.dialect);
-        let mut declared = HashSet::new();
+        let mut declared = HashMap::new();
         for check in &wanted.checks {
             let mut candidates: Vec<_> =
-                live.checks.iter().enumerate().filter(|(at, _)| !declared.contains(at)).collect();
+                live.checks.iter().enumerate().filter(|(at, _)| !declared.contains_key(at)).collect();
             if candidates.iter().any(|(_, found)| found.name == check.name) {
                 candidates.retain(|(_, found)| found.name == check.name);
             }
             let found = candidates.into_iter().find(|(_, found)| self.same_condition(delta, &found.sql, &check.sql));
             match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &check.name, false)) {
-                Some((at, _)) => _ = declared.insert(at),
+                Some((at, _)) => _ = declared.insert(at, &check.name),
                 None => delta.checks.added.push(check.clone()),
             }
         }
         delta.result.checks.clear();
         for (at, check) in live.checks.iter().enumerate() {
             let uses = |name: &str| token::mentions(&check.sql, name, dialect);
-            // On MySQL ours has a longer name than the one that the schema gave it.
-            let is_replaced = delta.checks.added.iter().any(|added| {
-                added.name == check.name || added.name.strip_suffix("_orm").is_some_and(|name| name == check.name)
-            });
-            let is_unwanted = check.managed || is_replaced || delta.columns.dropped.iter().any(|c| uses(&c.name));
-            if !declared.contains(&at) && is_unwanted && check.column.is_none() {
-                delta.checks.dropped.push(check);
+            let is_replaced = delta.checks.added.iter().any(|added| replaces(added, check, at, live, dialect));
+            let loses_column = delta.columns.dropped.iter().any(|column| uses(&column.name));
+            let is_unwanted = (check.managed && !check.unvalidated) || is_replaced || loses_column;
+            if !declared.contains_key(&at) && is_unwanted {
+                drop_check(delta, check);
             } else if delta.changed_columns.iter().any(|change| change.recreated && uses(&change.live.name)) {
                 delta.checks.dropped.push(check);
                 delta.checks.added.push(check.clone());
             } else {
-                delta.result.checks.push(check.clone());
+                let mut kept = check.clone();
+                match declared.get(&at) {
+                    None => delta.checks.undeclared.push(check),
+                    Some(_) if check.unvalidated => delta.checks.validated.push(check),
+                    // A rebuild may move it, and then only a name can tell which line is its own.
+                    Some(name) if check.name.is_empty() => kept.name.clone_from(name),
+                    Some(_) => {}
+                }
+                delta.result.checks.push(kept);
             }
         }
     }
@@ -161,11 +170,21 @@ impl Comparison<'_> {
                     Some(at) => !disturbed && self.keep_under_name(delta, &key.name, &missing[at].name, false),
                     None => {
                         let loses_column = delta.columns.dropped.iter().any(|c| key.columns.contains(&c.name));
-                        !loses_column && !self.exact_names && leads_outside(table, key, &in_schema, live)
+                        // `pull` leaves out one that is not valid, since declaring it would validate it.
+                        let is_left_out = key.unvalidated
+                            && !disturbed
+                            && !delta.wanted.foreign_keys.iter().any(|wanted| same_set(&wanted.columns, &key.columns));
+                        !loses_column
+                            && !self.exact_names
+                            && (is_left_out || leads_outside(table, key, &in_schema, live))
                     }
                 };
                 if keep {
-                    declared.map(|at| missing.remove(at));
+                    match declared.map(|at| missing.remove(at)) {
+                        Some(_) if key.unvalidated => delta.foreign_keys.validated.push(key),
+                        None if key.unvalidated => delta.foreign_keys.undeclared.push(key),
+                        _ => {}
+                    }
                     delta.result.foreign_keys.push(key.clone());
                 } else {
                     delta.foreign_keys.dropped.push(key);
@@ -190,6 +209,36 @@ fn is_ours_to_drop(index: &Index, dialect: Dialect) -> bool {
     let is_constraint =
         index.constraint && (!dialect.is_mysql_family() || index.name.to_lowercase().starts_with("unique"));
     index.managed || (is_constraint && !index.exotic && !index.name.starts_with("__manual_"))
+}
+
+/// Whether it refuses rows that the key would not, and a line of the schema could say so.
+fn could_be_declared_unique(index: &Index, table: &Table) -> bool {
+    let repeats_key = same_set(&index.columns, &table.key);
+    index.unique && !index.exotic && !index.invalid && !repeats_key && !index.name.starts_with("__manual_")
+}
+
+/// Whether `added` is an edit of the line that stood for `check`, which is at this position of `table`.
+fn replaces(added: &Check, check: &Check, position: usize, table: &Table, dialect: Dialect) -> bool {
+    let is_called = |name: &str| added.name == name || added.name == check_name(name, &table.name, dialect);
+    // The alias may be a coincidence, so it counts only for a check on the same column.
+    let both_use = |name: &str| [added, check].iter().all(|check| token::mentions(&check.sql, name, dialect));
+    is_called(&check.name)
+        || is_called(&check.alias(&table.name, position))
+            && table.checks.iter().all(|other| other.name != added.name)
+            && table.columns.iter().any(|column| both_use(&column.name))
+}
+
+fn drop_check<'a>(delta: &mut Delta<'a>, check: &'a Check) {
+    if let Some(owner) = &check.column {
+        if delta.columns.dropped.iter().any(|column| column.name == *owner) {
+            return;
+        }
+        // Redefining the column would bring it back.
+        let results = delta.changed_columns.iter_mut().map(|change| &mut change.result);
+        let owners = results.chain(&mut delta.result.columns).filter(|column| column.name == *owner);
+        owners.for_each(|column| column.remove_check(check));
+    }
+    delta.checks.dropped.push(check);
 }
 
 fn same_foreign_key(live: &ForeignKey, wanted: &ForeignKey, dialect: Dialect) -> bool {

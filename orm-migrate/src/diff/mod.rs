@@ -55,7 +55,7 @@ fn compare(live: &Catalog, mut wanted: Catalog, spellings: &mut Spellings, exact
     }
     comparison.foreign_keys(&mut deltas, &wanted, &live_tables);
 
-    let mut difference = Difference { dialect, live, created, deltas, renames };
+    let mut difference = Difference { dialect, live, is_from_model: exact_names, created, deltas, renames };
     let notes = notes::of(&difference);
     difference.deltas.retain(|delta| !delta.is_empty());
     names::make_distinct(&mut difference);
@@ -99,6 +99,8 @@ impl Comparison<'_> {
 pub(crate) struct Difference<'a> {
     pub dialect: Dialect,
     pub live: &'a Catalog,
+    /// Whether `live` comes from a model, and so lacks whatever was made by hand.
+    pub is_from_model: bool,
     pub created: Vec<Table>,
     pub deltas: Vec<Delta<'a>>,
     /// In the order in which they run.
@@ -123,17 +125,21 @@ pub(crate) struct Delta<'a> {
 pub(crate) struct Edit<'a, T> {
     pub dropped: Vec<&'a T>,
     pub added: Vec<T>,
+    /// Constraints that are declared and stay, but that older rows have yet to be checked against.
+    pub validated: Vec<&'a T>,
+    /// Constraints that stay, though the schema could declare them and does not.
+    pub undeclared: Vec<&'a T>,
 }
 
 impl<T> Default for Edit<'_, T> {
     fn default() -> Self {
-        Self { dropped: Vec::new(), added: Vec::new() }
+        Self { dropped: Vec::new(), added: Vec::new(), validated: Vec::new(), undeclared: Vec::new() }
     }
 }
 
 impl<T> Edit<'_, T> {
     pub fn is_empty(&self) -> bool {
-        self.dropped.is_empty() && self.added.is_empty()
+        self.dropped.is_empty() && self.added.is_empty() && self.validated.is_empty()
     }
 }
 

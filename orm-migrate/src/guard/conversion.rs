@@ -17,13 +17,20 @@ pub struct Conversion {
     collation: Option<String>,
 }
 
-pub(super) const FAILS: [&str; 2] = ["value does not convert or fit", "values do not convert or fit"];
+pub(crate) const FAILS: [&str; 2] = ["value does not convert or fit", "values do not convert or fit"];
 pub(super) const FAILS_REMEDY: &str = "change them first, or add a field of the new type beside this one";
 pub(super) const LOSES: [&str; 2] = ["value would be rounded or altered", "values would be rounded or altered"];
 pub(super) const LOSES_REMEDY: &str = "change them first, or allow data loss";
 
 fn is_numeric(class: Class) -> bool {
     matches!(class, Class::Int { .. } | Class::Decimal(_) | Class::Float(_))
+}
+
+/// The labels of MySQL's `enum` or `set`, as literals, if the type is of that `kind`.
+fn labels<'a>(sql_type: &'a str, kind: &str, dialect: Dialect) -> Option<Vec<&'a str>> {
+    let tokens = token::tokens(sql_type, dialect);
+    tokens.first().filter(|name| dialect.is_mysql_family() && name.is(kind))?;
+    Some(tokens.iter().filter(|token| token.kind == Kind::String).map(|token| token.text).collect())
 }
 
 impl Conversion {
@@ -69,9 +76,27 @@ impl Conversion {
             (Class::Time(old), Class::Time(new)) | (Class::Timestamp(old), Class::Timestamp(new)) => old <= new,
             (Class::Float(old), Class::Float(new)) => old <= new,
             (Class::Date, Class::Timestamp(_)) | (Class::Text(_), Class::Bytes(None)) => true,
+            (Class::Other, Class::Other) => self.only_adds_to_set(),
+            (Class::Json, Class::Json) => !self.parses_json(),
             (Class::Bytes(_), Class::Text(_)) | (_, Class::Other) => false,
             (Class::Bool, to) if is_numeric(to) => true,
             (from, to) => to == Class::Text(None) || from == to,
+        }
+    }
+
+    /// A set's members come out in the order of its labels, so that order must stay.
+    fn only_adds_to_set(&self) -> bool {
+        let [Some(old), Some(new)] = self.types().map(|sql_type| labels(sql_type, "set", self.dialect)) else {
+            return false;
+        };
+        new.into_iter().filter(|label| old.contains(label)).eq(old.iter().copied())
+    }
+
+    /// Whether the new type holds what JSON means rather than its text, and so only one value for each key.
+    pub(super) fn parses_json(&self) -> bool {
+        match self.dialect {
+            Dialect::Postgres => SqlType::parse(&self.sql_type, self.dialect).name == "jsonb",
+            dialect => dialect == Dialect::MySql,
         }
     }
 
@@ -82,7 +107,12 @@ impl Conversion {
 
     /// Whether any value at all can make the change.
     fn is_possible(&self) -> bool {
+        let has_labels = |sql_type| ["enum", "set"].iter().any(|kind| labels(sql_type, kind, self.dialect).is_some());
+        let is_number = |class| is_numeric(class) || class == Class::Bool;
         match (self.from, self.to) {
+            // MySQL would go by a label's position, not by its text.
+            (from, Class::Other) if is_number(from) && has_labels(&self.sql_type) => false,
+            (Class::Other, to) if is_number(to) && has_labels(&self.former_type) => false,
             (Class::Other, _) | (_, Class::Other | Class::Text(_)) | (Class::Text(_), _) => true,
             (from, Class::Bool) if is_numeric(from) => true,
             (from, to) if is_numeric(to) => is_numeric(from) || matches!(from, Class::Bool | Class::Json),
@@ -118,12 +148,16 @@ impl Conversion {
                     format!("typeof({column}) = 'text' AND +{column} = {number} AND {column} <> {number} || ''");
                 return count(&respelled, Severity::Loss);
             }
-            // Strict mode refuses what does not convert, but only an enum tells us its values.
+            // Only an enum tells us its values. Other types may take a value and change it, as `year` does with 20.
             (_, _, Class::Other) => {
-                let tokens = token::tokens(&self.sql_type, self.dialect);
-                tokens.first().filter(|name| name.is("enum"))?;
-                let labels: Vec<_> = tokens.iter().filter(|t| t.kind == Kind::String).map(|t| t.text).collect();
-                return count(&format!("CAST({column} AS CHAR) NOT IN ({})", labels.join(", ")), Severity::Impossible);
+                let Some(labels) = labels(&self.sql_type, "enum", self.dialect) else {
+                    let counted = ["value may be altered", "values may be altered"];
+                    let remedy = "add a field of the new type beside this one, or allow data loss".into();
+                    let test = Test::Count { severity: Severity::Loss, counted, remedy };
+                    return Some((format!("SELECT count({column}) FROM {table}"), test));
+                };
+                let text = format!("CAST(CAST({column} AS CHAR) AS BINARY)");
+                return count(&format!("{text} NOT IN ({})", labels.join(", ")), Severity::Impossible);
             }
             (Dialect::Sqlite, ..) | (_, Class::Bytes(_), _) => column.into(),
             (Dialect::Postgres, ..) => format!("{column}::text"),

@@ -56,8 +56,9 @@ impl Conversion {
             }
             Class::Uuid => (text.len() == 36 && convert::coerce(Value::Text(text), Kind::Uuid).is_ok()).then_some(true),
             Class::Json => {
-                let is_json = serde_json::from_str::<serde_json::Value>(&text).is_ok();
-                (is_json && Value::Json(text).check(self.dialect).is_ok()).then_some(true)
+                let json = serde_json::from_str::<serde_json::Value>(&text).ok()?;
+                let repeats_key = self.parses_json() && written_keys(&text) != written_keys(&json.to_string());
+                Value::Json(text).check(self.dialect).is_ok().then_some(!repeats_key)
             }
             Class::Other => Some(true),
         }
@@ -84,7 +85,8 @@ impl Conversion {
             && matches!(self.to, Class::Decimal(_))
             && convert::parse_decimal(&stored.to_string()).and_then(convert::sqlite_number).is_none();
         // The zeros of a postal code and the plus of a telephone number are data.
-        let is_padded = text.starts_with('+') || matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
+        let digits = text.strip_prefix('-').unwrap_or(text);
+        let is_padded = text.starts_with('+') || matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..]);
         Some(stored == number && !sqlite_rounds && !(self.is_from_text() && is_padded))
     }
 
@@ -104,6 +106,20 @@ impl Conversion {
         let is_iso = has_shape(&plain, "0000-00-00T00:00:00.000000000", 10) && !matches!(plain.len(), 11..16);
         convert::to_datetime(&Value::Text(text.into())).filter(|moment| is_iso && moment.year() > 0)
     }
+}
+
+/// How many keys valid JSON has, repeats included: each has a colon outside any string.
+fn written_keys(json: &str) -> usize {
+    let (mut keys, mut in_string, mut bytes) = (0, false, json.bytes());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => in_string = !in_string,
+            b':' if !in_string => keys += 1,
+            _ => {}
+        }
+    }
+    keys
 }
 
 /// Whether `text` is at least `least` characters of `shape`, in which a zero stands for any digit.

@@ -1,11 +1,14 @@
 //! The questions that judge a plan against the rows.
 
 mod conversion;
+mod filling;
 mod judge;
+mod obstacles;
 
 use std::collections::{HashMap, HashSet};
 
 pub use conversion::Conversion;
+pub(crate) use conversion::FAILS;
 pub use judge::Tally;
 
 use crate::ddl::Ddl;
@@ -21,9 +24,11 @@ pub(crate) fn probes(difference: &Difference<'_>) -> Vec<Probe> {
         delta.columns.dropped.iter().for_each(|column| guard.dropped(column));
         delta.changed_columns.iter().for_each(|change| guard.changed(change));
         delta.columns.added.iter().for_each(|column| guard.added(column));
+        guard.obstacles();
+        guard.fillings(difference);
         guard.uniques();
         guard.checks();
-        for key in &delta.foreign_keys.added {
+        for key in delta.foreign_keys.added.iter().chain(delta.foreign_keys.validated.iter().copied()) {
             let parent = match deltas.get(key.target_table.as_str()) {
                 Some(parent) => Some(future_rows(parent, &key.target_columns, guard.ddl)),
                 None if created.contains(&key.target_table) => None,
@@ -160,7 +165,7 @@ impl Guard<'_, '_> {
 
     fn checks(&mut self) {
         let delta = self.delta;
-        for check in &delta.checks.added {
+        for check in delta.checks.added.iter().chain(delta.checks.validated.iter().copied()) {
             let sql = self.count(&self.columns_in(&check.sql), &format!("NOT ({})", check.sql));
             let test = impossible(["row breaks it", "rows break it"], "change or delete them first");
             self.ask(format!("adding the check {} to {}", check.name, delta.result.label()), sql, test);

@@ -11,7 +11,8 @@ use super::names::{FieldNames, TypeNames, pascal_case};
 use super::types::{self, Samples, Types};
 use super::{Retreat, is_bookkeeping, remarks};
 use crate::diff::same_set;
-use crate::{Catalog, Column, Dialect, ForeignKey, Index, MARK, Table};
+use crate::token::string_literal;
+use crate::{Catalog, Column, Counter, Dialect, ForeignKey, Index, MARK, Table};
 
 /// The names that a table gets, which other entities need in order to refer to it.
 struct Outline<'a> {
@@ -68,7 +69,7 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// The model, without `sqltype=`, and what it leaves out of the tables.
+    /// The model, with `sqltype=` only on counters, and what it leaves out of the tables.
     pub(super) fn build(
         catalog: &'a Catalog,
         samples: &'a Samples,
@@ -110,7 +111,7 @@ impl<'a> Builder<'a> {
             if outline.id == Some(column) {
                 entity.key = Key::id(as_id(field, column));
             } else {
-                entity.fields.push(field);
+                entity.fields.push(self.with_counter(field, table, column));
             }
         }
         if let Some(Retreat::Bare(reason)) = retreat {
@@ -126,6 +127,7 @@ impl<'a> Builder<'a> {
         }
         for key in &table.foreign_keys {
             let target = outlines.get(key.target_table.as_str()).filter(|_| key.target_namespace.is_none());
+            let target = target.filter(|_| !key.unvalidated);
             if target.and_then(|target| self.reference(&mut entity, outline, key, target)).is_none() {
                 self.left_out.push(remarks::foreign_key(table, key));
             }
@@ -133,10 +135,14 @@ impl<'a> Builder<'a> {
         for index in &table.indexes {
             self.index(&mut entity, outline, index);
         }
-        for (number, check) in (1..).zip(&table.checks) {
+        for (position, check) in table.checks.iter().enumerate() {
+            if check.unvalidated {
+                self.left_out.push(remarks::unvalidated_check(table, check));
+                continue;
+            }
             let unmarked =
                 check.name.strip_suffix(&format!("_{MARK}")).filter(|_| check.managed).unwrap_or(&check.name);
-            let name = self.free_sql_name(unmarked).unwrap_or_else(|| format!("{}_check{number}", table.name));
+            let name = self.free_sql_name(unmarked).unwrap_or_else(|| check.alias(&table.name, position));
             entity.checks.push(orm_schema::Check::new(name, &check.sql));
         }
         self.left_out.extend(remarks::details(table, self.dialect));
@@ -171,6 +177,23 @@ impl<'a> Builder<'a> {
             _ => {}
         }
         field
+    }
+
+    /// For a field other than the id. Only PostgreSQL has types that count, and a shared sequence is just a default.
+    fn with_counter(&mut self, field: Field, table: &Table, column: &Column) -> Field {
+        let is_identity = column.counter == Some(Counter::Identity);
+        if is_identity && self.dialect.is_mysql_family() {
+            self.left_out.push(format!("AUTO_INCREMENT on {}.{}", table.name, column.name));
+        }
+        let counts = is_identity || (column.counter == Some(Counter::Sequence) && column.owns_sequence);
+        let Some(serial) = types::serial(column, self.dialect).filter(|_| counts) else { return field };
+        // The default lets an insert leave the field out.
+        let default = field.default.unwrap_or_else(|| {
+            let [table, column] =
+                [&self.dialect.quote(&table.name), &column.name].map(|name| string_literal(name, self.dialect));
+            format!("nextval(pg_get_serial_sequence({table}, {column}))")
+        });
+        Field { sql_type: Some(serial.into()), default: Some(default), ..field }
     }
 
     fn enumeration(&mut self, native: Option<&'a str>, own_name: String, labels: Vec<String>) -> String {

@@ -1,6 +1,6 @@
 //! The list of what the schema language cannot say.
 
-use crate::{Dialect, ForeignKey, Index, Object, ObjectKind, Table};
+use crate::{Check, Dialect, ForeignKey, Index, Object, ObjectKind, Table};
 
 pub fn object(object: &Object) -> String {
     let Object { kind, name, table, definition } = object;
@@ -29,7 +29,12 @@ pub fn index(table: &Table, index: &Index) -> String {
 
 pub fn foreign_key(table: &Table, key: &ForeignKey) -> String {
     let namespace = key.target_namespace.as_ref().map(|namespace| format!("{namespace}.")).unwrap_or_default();
-    format!("foreign key from {} ({}) to {namespace}{}", table.name, key.columns.join(", "), key.target_table)
+    let state = if key.unvalidated { ", which is NOT VALID" } else { "" };
+    format!("foreign key from {} ({}) to {namespace}{}{state}", table.name, key.columns.join(", "), key.target_table)
+}
+
+pub fn unvalidated_check(table: &Table, check: &Check) -> String {
+    format!("check {} of {}, which is NOT VALID: {}", check.name, table.name, check.sql)
 }
 
 /// What an entity's table has beyond what its lines say.

@@ -46,6 +46,16 @@ pub fn spelling(column: &Column, dialect: Dialect) -> String {
     if is_synonym && !column.sql_type.contains("zerofill") { short } else { column.sql_type.clone() }
 }
 
+/// PostgreSQL's counting type of the column's width.
+pub fn serial(column: &Column, dialect: Dialect) -> Option<&'static str> {
+    match (dialect, column.sql_type.as_str()) {
+        (Dialect::Postgres, "smallint") => Some("smallserial"),
+        (Dialect::Postgres, "integer") => Some("serial"),
+        (Dialect::Postgres, "bigint") => Some("bigserial"),
+        _ => None,
+    }
+}
+
 /// What to put after `default=`: the spelling that works on every back end, where there is one.
 pub fn default(column: &Column, dialect: Dialect) -> Option<String> {
     let written = column.default.as_ref()?;

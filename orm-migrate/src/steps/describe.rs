@@ -8,11 +8,11 @@ pub(super) fn index(table: &str, index: &Index) -> String {
     format!("{} on {table} ({})", named(noun, &index.name), index.columns.join(", "))
 }
 
-pub(super) fn check(table: &str, check: &Check) -> String {
+pub(crate) fn check(table: &str, check: &Check) -> String {
     format!("{} on {table}", named("check", &check.name))
 }
 
-pub(super) fn foreign_key(table: &str, key: &ForeignKey) -> String {
+pub(crate) fn foreign_key(table: &str, key: &ForeignKey) -> String {
     format!("foreign key from {table} ({}) to {}", key.columns.join(", "), key.target_table)
 }
 

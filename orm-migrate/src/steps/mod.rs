@@ -1,10 +1,13 @@
 //! Turning a difference into steps, in an order that the database accepts.
 
-mod describe;
+pub(crate) mod describe;
 mod server;
 mod sqlite;
 
 use std::collections::{HashMap, HashSet};
+
+pub(crate) use server::{first_filling, later_filling};
+pub(crate) use sqlite::needs_rebuild;
 
 use crate::ddl::Ddl;
 use crate::diff::{Difference, Rename};

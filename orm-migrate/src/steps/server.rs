@@ -25,6 +25,7 @@ impl Steps {
         }
         for delta in deltas {
             delta.foreign_keys.added.iter().for_each(|key| self.add_foreign_key(&delta.live.name, key));
+            self.validate_constraints(delta);
         }
         // What cannot be undone comes after all that may fail.
         for delta in deltas {
@@ -46,6 +47,16 @@ impl Steps {
     fn add_foreign_key(&mut self, table: &str, key: &ForeignKey) {
         let summary = format!("add {}", describe::foreign_key(table, key));
         self.alter(StepKind::Create, table, summary, format!("ADD {}", self.ddl.foreign_key(key)));
+    }
+
+    fn validate_constraints(&mut self, delta: &Delta<'_>) {
+        let table = &delta.live.name;
+        let checks = delta.checks.validated.iter().map(|check| (&check.name, describe::check(table, check)));
+        let keys = delta.foreign_keys.validated.iter().map(|key| (&key.name, describe::foreign_key(table, key)));
+        for (name, what) in checks.chain(keys) {
+            let action = format!("VALIDATE CONSTRAINT {}", self.ddl.name(name));
+            self.alter(StepKind::Alter, table, format!("validate {what}"), action);
+        }
     }
 
     pub(super) fn drop_index(&mut self, table: &str, index: &Index) {
@@ -71,26 +82,39 @@ impl Steps {
     pub(super) fn add_column(&mut self, delta: &Delta<'_>, column: &Column) {
         let (ddl, table) = (self.ddl, &delta.live.name);
         let definition = ddl.column(&delta.result, column);
-        let sql = match column.default_sql(ddl.0) {
-            // Replicas and cluster nodes each run DDL for themselves, and would fill in different values.
-            Some(default) if self.is_mysql() && column.default_value(ddl.0).is_random() => {
+        let sql = match first_filling(column, ddl.0) {
+            Some(default) => {
                 let staged = ddl.name(&sql_name(&format!("{STAGED}{}", column.name), ddl.0));
                 vec![
                     ddl.alter(table, format!("ADD COLUMN {staged} {} NULL", ddl.column_type(column))),
-                    format!("UPDATE {} SET {staged} = {default}", ddl.name(table)),
+                    self.fill(delta, &staged, &default),
                     ddl.alter(table, format!("CHANGE COLUMN {staged} {definition}")),
                 ]
             }
-            _ => vec![ddl.alter(table, format!("ADD COLUMN {definition}"))],
+            None => vec![ddl.alter(table, format!("ADD COLUMN {definition}"))],
         };
         self.push(StepKind::Create, table, format!("add column {table}.{}", column.name), sql);
+    }
+
+    /// Sets the quoted `column` in every row. A column that updates itself keeps its value only if it is set too.
+    fn fill(&self, delta: &Delta<'_>, column: &str, value: &str) -> String {
+        let kept = delta.live.columns.iter().filter(|other| other.updates_itself());
+        let kept: String = kept.map(|other| format!(", {0} = {0}", self.ddl.name(&other.name))).collect();
+        format!("UPDATE {} SET {column} = {value}{kept}", self.ddl.name(&delta.live.name))
     }
 
     fn drop_constraints(&mut self, delta: &Delta<'_>) {
         let (ddl, live, table) = (self.ddl, delta.live, &delta.live.name);
         for check in &delta.checks.dropped {
             let summary = format!("drop {}", describe::check(table, check));
-            self.alter(StepKind::Drop, table, summary, format!("DROP CONSTRAINT {}", ddl.name(&check.name)));
+            let action = match check.column.as_deref().and_then(|name| live.column(name)).cloned() {
+                Some(mut column) => {
+                    column.remove_check(check);
+                    format!("MODIFY {}", ddl.column(live, &column))
+                }
+                None => format!("DROP CONSTRAINT {}", ddl.name(&check.name)),
+            };
+            self.alter(StepKind::Drop, table, summary, action);
         }
         delta.indexes.dropped.iter().for_each(|index| self.drop_index(table, index));
         if delta.key_changed && !live.key.is_empty() {
@@ -170,9 +194,7 @@ impl Steps {
             };
             return vec![ddl.alter(table, format!("ALTER COLUMN {name} {action}"))];
         }
-        let conversion = Conversion::of(change, ddl.0).filter(|_| change.live.generated.is_none());
-        let prepared = conversion.and_then(|conversion| conversion.preparation(&name));
-        (prepared.map(|value| format!("UPDATE {} SET {name} = {value}", ddl.name(table))).into_iter())
+        (later_filling(change, ddl.0).map(|value| self.fill(delta, &name, &value)).into_iter())
             .chain([ddl.alter(table, format!("MODIFY {}", ddl.column(&delta.result, &column)))])
             .collect()
     }
@@ -233,6 +255,19 @@ impl Steps {
             self.push(StepKind::Create, table, format!("add {}", describe::check(table, check)), sql);
         }
     }
+}
+
+/// The value that an `UPDATE` gives a new column on MySQL, if it needs one. Replicas and cluster nodes each run DDL
+/// for themselves, and would fill in different random values.
+pub(crate) fn first_filling(column: &Column, dialect: Dialect) -> Option<String> {
+    column.default_sql(dialect).filter(|_| dialect.is_mysql_family() && column.default_value(dialect).is_random())
+}
+
+/// The value that an `UPDATE` gives a column on MySQL before its type changes, if it needs one.
+pub(crate) fn later_filling(change: &ColumnChange<'_>, dialect: Dialect) -> Option<String> {
+    let conversion = Conversion::of(change, dialect)?;
+    let applies = dialect.is_mysql_family() && change.live.generated.is_none();
+    conversion.preparation(&dialect.quote(&change.live.name)).filter(|_| applies)
 }
 
 /// Whether a column holds nothing of its own, and may be in the way.

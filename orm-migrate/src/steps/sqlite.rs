@@ -72,7 +72,8 @@ impl Steps {
 
     fn copy_rows(&self, delta: &Delta<'_>, staged: &str) -> String {
         let ddl = self.ddl;
-        let (mut names, mut values) = (Vec::new(), Vec::new());
+        let mut names = Vec::from_iter(row_id(delta).map(String::from));
+        let mut values = names.clone();
         for column in delta.result.columns.iter().filter(|column| column.generated.is_none()) {
             let name = ddl.name(&column.name);
             let conversion = delta.change_of(&column.name).and_then(|change| Conversion::of(change, ddl.0));
@@ -89,7 +90,16 @@ impl Steps {
     }
 }
 
-fn needs_rebuild(delta: &Delta<'_>) -> bool {
+/// A name for the row ids, if they must be copied: a full-text index or an application may refer to them.
+fn row_id(delta: &Delta<'_>) -> Option<&'static str> {
+    let Delta { live, result, .. } = delta;
+    let is_integer = |name| result.column(name).is_some_and(|column| column.sql_type.eq_ignore_ascii_case("integer"));
+    let key_is_row_id = matches!(&*result.key, [name] if is_integer(name));
+    let is_free = |name: &&str| !live.columns.iter().chain(&result.columns).any(|c| c.name.eq_ignore_ascii_case(name));
+    ["_rowid_", "rowid", "oid"].into_iter().find(is_free).filter(|_| live.has_row_ids() && !key_is_row_id)
+}
+
+pub(crate) fn needs_rebuild(delta: &Delta<'_>) -> bool {
     let can_append = |column: &Column| {
         let is_filled = column.nullable || column.default.is_some();
         is_filled && column.generated.is_none() && column.default_value(Dialect::Sqlite).is_constant()

@@ -109,12 +109,13 @@ fn column(entity: &Entity, field: &Field, dialect: Dialect) -> Column {
     let names_collation =
         ["collate", "charset", "character set"].iter().any(|words| sql_type.to_lowercase().contains(words));
     let generated = field.generated.as_deref().map(|sql| expression(entity, sql, dialect));
+    // Beside a counting type, `default=` only lets an insert leave the field out.
+    let default = field.default.as_deref().filter(|_| generated.is_none() && !types::is_serial(field, dialect));
     Column {
         name: sql_name(&field.column, dialect),
         // MariaDB has no NOT NULL for a generated column.
         nullable: field.is_nullable() || (generated.is_some() && dialect == Dialect::MariaDb),
-        default: DefaultValue::parse(field.default.as_deref().filter(|_| generated.is_none()), value_class)
-            .to_catalog(value_class, dialect),
+        default: DefaultValue::parse(default, value_class).to_catalog(value_class, dialect),
         generated,
         counter: counts.then_some(Counter::Identity),
         collation: collation(dialect).filter(|_| matches!(class, Class::Text(_)) && !names_collation).map(Into::into),
@@ -171,11 +172,16 @@ fn index(entity: &Entity, index: &orm_schema::Index, dialect: Dialect) -> Result
 }
 
 fn check(entity: &Entity, check: &orm_schema::Check, dialect: Dialect) -> Check {
+    let name = check_name(&check.name, &entity.table, dialect);
+    Check { name, sql: expression(entity, &check.sql, dialect), managed: true, ..Check::default() }
+}
+
+/// The database's name for a check that the schema calls `name`.
+pub(crate) fn check_name(name: &str, table: &str, dialect: Dialect) -> String {
     // A check on MySQL cannot carry a comment, and MySQL 8 wants its name to be unique in the database.
-    let name = match dialect {
-        Dialect::MariaDb => with_suffix(&check.name, &format!("_{MARK}")),
-        Dialect::MySql => with_suffix(&format!("{}_{}", check.name, entity.table), &format!("_{MARK}")),
-        _ => sql_name(&check.name, dialect),
-    };
-    Check { name, sql: expression(entity, &check.sql, dialect), managed: true, column: None }
+    match dialect {
+        Dialect::MariaDb => with_suffix(name, &format!("_{MARK}")),
+        Dialect::MySql => with_suffix(&format!("{name}_{table}"), &format!("_{MARK}")),
+        _ => sql_name(name, dialect),
+    }
 }

@@ -8,13 +8,16 @@ use orm_query::Value;
 
 use super::Problem;
 use super::session::{attempt, read};
-use crate::{Error, ErrorKind, Result, Tx};
+use crate::{Dialect, Error, ErrorKind, Result, Tx};
 
 pub(super) async fn judge(tx: &mut Tx, probes: &[Probe]) -> Result<Vec<Problem>> {
     let mut problems: Vec<orm_migrate::Problem> = Vec::new();
     for probe in probes {
-        match attempt(tx, async |tx| ask(tx, probe).await).await? {
+        match attempt_on_all_rows(tx, async |tx| ask(tx, probe).await).await? {
             Ok(found) => problems.extend(found),
+            // The step itself finds what breaks a constraint, and is rolled back.
+            Err(error) if hides_rows(&error) && !probe.may_find_loss() => {}
+            Err(error) if hides_rows(&error) => problems.push(uncounted(&probe.subject, probe.severity(), &error)),
             // A value that does not convert also fails every later probe that converts it.
             Err(error) if error.kind() == ErrorKind::InvalidValue && problems.iter().any(is_impossible) => {}
             Err(error) => {
@@ -24,6 +27,36 @@ pub(super) async fn judge(tx: &mut Tx, probes: &[Probe]) -> Result<Vec<Problem>>
         }
     }
     Ok(problems.into_iter().map(Problem).collect())
+}
+
+/// As [`attempt`], but where PostgreSQL's row security would leave rows out of the answer, the query is refused.
+pub(super) async fn attempt_on_all_rows<T>(
+    tx: &mut Tx,
+    query: impl AsyncFnOnce(&mut Tx) -> Result<T>,
+) -> Result<Result<T, Error>> {
+    if tx.dialect() != Dialect::Postgres {
+        return attempt(tx, query).await;
+    }
+    let setting = tx.fetch(&read("SELECT current_setting('row_security')::bool"), |row| row.read::<bool>()).await?;
+    tx.batch("SET LOCAL row_security = off").await?;
+    let answer = attempt(tx, query).await?;
+    tx.batch(&format!("SET LOCAL row_security = {}", setting.contains(&true))).await?;
+    Ok(answer)
+}
+
+/// Whether PostgreSQL refused a query because this role may not see all the rows.
+pub(super) fn hides_rows(error: &Error) -> bool {
+    error.code() == Some("42501")
+}
+
+/// The problem of a question that failed with an error that [`hides_rows`].
+pub(super) fn uncounted(subject: &str, severity: Severity, error: &Error) -> orm_migrate::Problem {
+    let consent = if severity == Severity::Loss { ", or allow data loss" } else { "" };
+    let message = format!(
+        "{subject}: rows are hidden from this role, so what is at stake cannot be counted ({error}); migrate as a \
+         role that sees them all, such as one with BYPASSRLS{consent}"
+    );
+    orm_migrate::Problem { severity, message }
 }
 
 fn is_impossible(problem: &orm_migrate::Problem) -> bool {

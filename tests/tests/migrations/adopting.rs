@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use orm::Db;
 use orm_tests::{Backend, every_backend, on_backends, script};
 
 use crate::support::*;
@@ -60,15 +59,7 @@ async fn only_the_current_schema_is_migrated(backend: Backend) {
     let text = "User\n    name Text\n    UniqueName name\n";
     assert_eq!(summaries(&migrate(&db, text).await), ["create table user"]);
 
-    let name = table(&db, "SELECT current_database()").await;
-    script(&db, &format!("ALTER DATABASE {name} SET search_path = third, public")).await;
-    // Only a new session has the new path, and a pooler would keep the old ones. The last to end is our own.
-    let end_sessions = "
-        SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
-        WHERE datname = current_database() AND pid <> pg_backend_pid();
-        SELECT pg_terminate_backend(pg_backend_pid())";
-    assert!(orm::__private::run_script(&db, end_sessions).await.is_err());
-    let db = Db::connect(db.url()).await.unwrap();
+    let db = reconnect_with(&db, "search_path = third, public").await;
     assert_eq!(summaries(&migrate(&db, text).await), ["create table user"]);
     let all = "SELECT table_schema || '.' || table_name FROM information_schema.tables \
                WHERE table_schema IN ('public', 'other', 'third') ORDER BY table_schema, table_name";

@@ -3,9 +3,12 @@
 mod adopting;
 mod changing;
 mod creating;
+mod foreseeing;
 mod locking;
 mod random;
 mod rebuilding;
 mod refusing;
+mod roles;
 mod scaling;
+mod sparing;
 mod support;

@@ -99,6 +99,7 @@ async fn values_that_do_not_convert_are_refused_and_rounding_needs_consent(backe
         ("Double", "Int", "1e19", None),
         ("ByteString", "Text", backend.pick("X'ff'", "'\\xff'", "X'ff'"), None),
         ("Text", "Int", "'007'", Some("7")),
+        ("Text", "Int", "'-007'", Some("-7")),
         ("Double", "Int", "1.75", Some("2")),
         ("Centi", "Deci", "1.27", Some("1.3")),
         ("Int", "Double", "9007199254740993", Some("9007199254740992")),

@@ -1,7 +1,12 @@
 //! What the tests share.
 
-use orm::migrate::{MigrateOptions, Plan};
-use orm::{Db, Error, Schema};
+use std::fs;
+use std::path::Path;
+
+use orm::__private::cli;
+use orm::migrate::{MigrateOptions, Migrations, Plan};
+use orm::{Db, Dialect, Error, Schema};
+use orm_migrate::versioned::Draft;
 use orm_tests::{Backend, TestDb, rows, script};
 
 /// The schema that a block with this text would have.
@@ -133,4 +138,29 @@ pub async fn drop_tables(db: &Db, backend: Backend) {
         sql.push_str(&format!("DROP TABLE {name}{};", backend.pick("", " CASCADE", "")));
     }
     script(db, &sql).await;
+}
+
+/// Writes the versioned migration that leads to `schema`. False if the schema has not changed.
+pub fn generate(folder: &Path, schema: &str, backend: Backend) -> bool {
+    let earlier = cli::folder(&Migrations::from_folder(folder).unwrap()).unwrap();
+    let model = orm_schema::parse(schema).into_result().unwrap();
+    let backends = [backend.pick(Dialect::Sqlite, Dialect::Postgres, Dialect::MySql)];
+    let draft = Draft::from_changes(&earlier, "edit", orm::jiff::Timestamp::UNIX_EPOCH, &model, &backends, true);
+    let Some(Draft { name, files, .. }) = draft.unwrap() else { return false };
+    fs::create_dir(folder.join(&name)).unwrap();
+    files.iter().for_each(|(file, text)| fs::write(folder.join(&name).join(file), text).unwrap());
+    true
+}
+
+/// A pool whose sessions start with a setting of PostgreSQL, such as `role = x`.
+pub async fn reconnect_with(db: &TestDb, setting: &str) -> Db {
+    let name = table(db, "SELECT current_database()").await;
+    script(db, &format!("ALTER DATABASE {name} SET {setting}")).await;
+    // Only a new session has the setting, and a pooler would keep the old ones. The last to end is our own.
+    let end_sessions = "
+        SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
+        WHERE datname = current_database() AND pid <> pg_backend_pid();
+        SELECT pg_terminate_backend(pg_backend_pid())";
+    assert!(orm::__private::run_script(db, end_sessions).await.is_err());
+    Db::connect(db.url()).await.unwrap()
 }

@@ -37,7 +37,8 @@ const MYSQL_CHECKS: &str = "
         USING (constraint_schema, constraint_name)
     WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'";
 const TRIGGERS: &str = "
-    SELECT event_object_table, trigger_name FROM information_schema.triggers WHERE event_object_schema = DATABASE()";
+    SELECT event_object_table, trigger_name, event_manipulation
+    FROM information_schema.triggers WHERE event_object_schema = DATABASE()";
 
 /// Each row as text, with NULL as the empty text.
 async fn rows<const N: usize>(tx: &mut ReadTx, query: &'static str) -> Result<Vec<[String; N]>> {
@@ -95,8 +96,8 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
             add_check(table, name, expression(sql, dialect), level == "Column");
         }
     }
-    for [table, name] in rows(tx, TRIGGERS).await? {
-        catalog.objects.push(Object { kind: ObjectKind::Trigger, name, table: Some(table), definition: None });
+    for [table, name, event] in rows(tx, TRIGGERS).await? {
+        catalog.objects.push(Object { kind: ObjectKind::Trigger, name, table: Some(table), definition: Some(event) });
     }
     catalog.tables = tables.sorted();
     Ok(catalog)
@@ -226,5 +227,11 @@ fn add_check(table: &mut Table, name: String, sql: String, is_of_column: bool) {
         None => {}
     }
     let managed = name.ends_with(&format!("_{MARK}"));
-    table.checks.push(Check { name, sql, managed, column: column.map(|column| column.name.clone()) });
+    table.checks.push(Check {
+        name,
+        sql,
+        managed,
+        column: column.map(|column| column.name.clone()),
+        unvalidated: false,
+    });
 }

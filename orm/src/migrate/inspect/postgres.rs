@@ -30,6 +30,8 @@ struct ColumnRow {
     expression: Option<String>,
     generated: String,
     identity: bool,
+    owns_sequence: bool,
+    dependents: Vec<String>,
     collated: Option<String>,
 }
 
@@ -59,6 +61,7 @@ struct ConstraintRow {
     on_delete: String,
     on_update: String,
     is_deferred: bool,
+    valid: bool,
     comment: Option<String>,
 }
 
@@ -82,6 +85,8 @@ fn column_names(table: &str, numbers: &str) -> String {
 fn tables_query() -> String {
     let indexed = column_names("c.oid", "(i.indkey::int2[])[0:i.indnkeyatts - 1]");
     let (constrained, referred) = (column_names("c.oid", "n.conkey"), column_names("n.confrelid", "n.confkey"));
+    let on_column = "(SELECT classid, objid, deptype FROM pg_depend
+        WHERE refclassid = 'pg_class'::regclass AND refobjid = c.oid AND refobjsubid = a.attnum OFFSET 0) d";
     format!(
         "SELECT c.relname AS name, c.relkind = 'p' AS partitioned,
             (SELECT json_agg(x ORDER BY x.attnum) FROM (
@@ -89,6 +94,17 @@ fn tables_query() -> String {
                     a.attnotnull AS required, a.attgenerated AS generated, a.attidentity <> '' AS identity,
                     (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef
                      WHERE a.atthasdef AND adrelid = c.oid AND adnum = a.attnum) AS expression,
+                    a.atthasdef AND EXISTS (
+                        SELECT FROM {on_column} WHERE classid = 'pg_class'::regclass AND deptype = 'a'
+                            AND (SELECT relkind FROM pg_class WHERE oid = objid) = 'S') AS owns_sequence,
+                    ARRAY(
+                        SELECT DISTINCT coalesce(
+                            (SELECT pg_describe_object('pg_class'::regclass, ev_class, 0) FROM pg_rewrite
+                             WHERE classid = 'pg_rewrite'::regclass AND oid = objid AND rulename = '_RETURN'),
+                            pg_describe_object(classid, objid, 0), '')
+                        FROM {on_column}
+                        WHERE classid IN ('pg_rewrite'::regclass, 'pg_policy'::regclass, 'pg_trigger'::regclass)
+                    ) AS dependents,
                     (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default') AS collated
                 FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped) x) AS columns,
             (SELECT json_agg(x) FROM (
@@ -108,7 +124,7 @@ fn tables_query() -> String {
                     (SELECT relnamespace::regnamespace::text FROM pg_class
                      WHERE oid = n.confrelid AND relnamespace <> c.relnamespace) AS target_namespace,
                     n.confdeltype AS on_delete, n.confupdtype AS on_update, n.condeferred AS is_deferred,
-                    obj_description(n.oid, 'pg_constraint') AS comment
+                    n.convalidated AS valid, obj_description(n.oid, 'pg_constraint') AS comment
                 FROM (SELECT * FROM pg_constraint WHERE conrelid = c.oid OFFSET 0) n
                 WHERE n.contype IN ('f', 'c') AND n.conparentid = 0) x) AS constraints
         FROM pg_class c WHERE c.relnamespace = {HERE} AND c.relkind IN ('r', 'p') AND NOT c.relispartition"
@@ -168,7 +184,7 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
                 table.foreign_keys.push(foreign_key(found));
             } else {
                 let (sql, managed) = (found.condition.unwrap_or_default(), found.comment.as_deref() == Some(MARK));
-                table.checks.push(Check { name: found.name, sql, managed, column: None });
+                table.checks.push(Check { name: found.name, sql, managed, column: None, unvalidated: !found.valid });
             }
         }
         tables.add(table);
@@ -190,6 +206,8 @@ fn column(row: ColumnRow) -> Column {
         default,
         generated,
         is_virtual: row.generated == "v",
+        owns_sequence: row.owns_sequence,
+        dependents: row.dependents,
         collation: row.collated,
         ..Column::default()
     }
@@ -228,6 +246,7 @@ fn foreign_key(row: ConstraintRow) -> ForeignKey {
         on_delete: action(&row.on_delete),
         on_update: action(&row.on_update),
         deferred: row.is_deferred,
+        unvalidated: !row.valid,
     }
 }
 

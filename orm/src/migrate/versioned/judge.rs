@@ -3,7 +3,7 @@
 use orm_migrate::versioned::{Guard, Question, Script, Statement};
 use orm_migrate::{Probe, Severity, Test};
 
-use crate::migrate::session::{attempt, read};
+use crate::migrate::session::read;
 use crate::migrate::{Problem, guard};
 use crate::{Result, Tx};
 
@@ -14,7 +14,8 @@ pub(super) fn problem(severity: Severity, message: String) -> Problem {
 /// The inner error is the database's refusal of the query.
 async fn count(tx: &mut Tx, sql: &str) -> Result<Result<i64>> {
     let sql = read(sql.to_owned());
-    let counts = attempt(tx, async |tx| tx.fetch(&sql, |row| row.read::<Option<i64>>()).await).await?;
+    let counts =
+        guard::attempt_on_all_rows(tx, async |tx| tx.fetch(&sql, |row| row.read::<Option<i64>>()).await).await?;
     Ok(counts.map(|counts| counts.into_iter().flatten().find(|&count| count != 0).unwrap_or_default()))
 }
 
@@ -23,6 +24,9 @@ pub(super) async fn guard(tx: &mut Tx, guard: &Guard) -> Result<Vec<Problem>> {
         Question::Count(severity) => Ok(match count(tx, &guard.sql).await? {
             Ok(0) => Vec::new(),
             Ok(count) => vec![problem(*severity, guard.message_for(count))],
+            Err(error) if guard::hides_rows(&error) => {
+                vec![Problem(guard::uncounted(&format!("the guard `{}`", guard.sql), *severity, &error))]
+            }
             Err(error) => vec![problem(Severity::Impossible, format!("the guard `{}` failed: {error}", guard.sql))],
         }),
         Question::Values(conversion) => {

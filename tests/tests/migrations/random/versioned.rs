@@ -1,31 +1,14 @@
 //! The same walks as versioned migrations: each is generated, applied, undone and applied again.
 
-use std::fs;
-use std::path::Path;
-
 use fastrand::Rng;
 use orm::__private::cli::{self, Extent};
-use orm::Dialect;
 use orm::migrate::Migrations;
-use orm_migrate::versioned::Draft;
 use orm_tests::{Backend, every_backend, script};
 
 use super::World;
-use crate::support::{consent, shape};
+use crate::support::{consent, generate, shape};
 
 every_backend!(generated_migrations_keep_the_rows_and_undo_exactly);
-
-/// False if the schema has not changed.
-fn generate(folder: &Path, schema: &str, backend: Backend) -> bool {
-    let earlier = cli::folder(&Migrations::from_folder(folder).unwrap()).unwrap();
-    let model = orm_schema::parse(schema).into_result().unwrap();
-    let backends = [backend.pick(Dialect::Sqlite, Dialect::Postgres, Dialect::MySql)];
-    let draft = Draft::from_changes(&earlier, "edit", orm::jiff::Timestamp::UNIX_EPOCH, &model, &backends, true);
-    let Some(Draft { name, files, .. }) = draft.unwrap() else { return false };
-    fs::create_dir(folder.join(&name)).unwrap();
-    files.iter().for_each(|(file, text)| fs::write(folder.join(&name).join(file), text).unwrap());
-    true
-}
 
 async fn generated_migrations_keep_the_rows_and_undo_exactly(backend: Backend) {
     let seeds = std::env::var("ORM_TEST_SEEDS").unwrap_or_else(|_| backend.pick("0..8", "0..2", "0..2").into());
