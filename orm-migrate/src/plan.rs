@@ -1,7 +1,7 @@
 //! What a diff gives: steps to run, and questions to ask of the rows first.
 
 use crate::Conversion;
-use crate::guard::FAILS;
+use crate::guard::{FAILS, ORPHANS};
 
 /// The way from one catalog to another.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -94,6 +94,12 @@ impl Probe {
     pub fn may_find_loss(&self) -> bool {
         // Between types with no conversion, PostgreSQL's step makes every value NULL.
         !matches!(self.test, Test::Count { severity: Severity::Impossible, counted, .. } if counted != FAILS)
+    }
+
+    /// Whether the step would fail on what this looks for even in rows that PostgreSQL's row security hides. That is
+    /// so for every constraint but a foreign key.
+    pub fn is_enforced_on_hidden_rows(&self) -> bool {
+        !self.may_find_loss() && !matches!(self.test, Test::Count { counted: ORPHANS, .. })
     }
 
     /// How bad it is to go on without an answer.

@@ -15,6 +15,9 @@ use crate::ddl::Ddl;
 use crate::diff::{ColumnChange, Delta, Difference, STAGED};
 use crate::{Column, Dialect, ForeignKey, Probe, Severity, Test, notes, token};
 
+pub(crate) const ORPHANS: [&str; 2] =
+    ["row is an orphan, with nothing to refer to", "rows are orphans, with nothing to refer to"];
+
 pub(crate) fn probes(difference: &Difference<'_>) -> Vec<Probe> {
     let deltas: HashMap<_, _> = difference.deltas.iter().map(|delta| (delta.live.name.as_str(), delta)).collect();
     let created: HashSet<_> = difference.created.iter().map(|table| &table.name).collect();
@@ -181,6 +184,10 @@ impl Guard<'_, '_> {
             let test = impossible(counted, &format!("change its {} to InnoDB first", self.delta.live.options));
             return self.ask(subject, "SELECT 1".into(), test);
         }
+        let starts_null = |new: &&Column| new.default.is_none() && new.generated.is_none() && new.counter.is_none();
+        if self.delta.columns.added.iter().filter(starts_null).any(|new| key.columns.contains(&new.name)) {
+            return;
+        }
         let mut conditions: Vec<_> =
             key.columns.iter().map(|name| format!("t.{} IS NOT NULL", ddl.name(name))).collect();
         if let Some(parent) = parent {
@@ -189,8 +196,7 @@ impl Guard<'_, '_> {
                 pairs.map(|(own, theirs)| format!("p.{} = t.{}", ddl.name(theirs), ddl.name(own))).collect();
             conditions.push(format!("NOT EXISTS (SELECT 1 FROM {parent} AS p WHERE {})", equal.join(" AND ")));
         }
-        let counted = ["row is an orphan, with nothing to refer to", "rows are orphans, with nothing to refer to"];
-        let test = impossible(counted, "add the missing rows, or change or delete the orphans first");
+        let test = impossible(ORPHANS, "add the missing rows, or change or delete the orphans first");
         self.ask(subject, self.count(&key.columns, &conditions.join(" AND ")), test);
     }
 }

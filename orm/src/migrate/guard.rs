@@ -15,8 +15,7 @@ pub(super) async fn judge(tx: &mut Tx, probes: &[Probe]) -> Result<Vec<Problem>>
     for probe in probes {
         match attempt_on_all_rows(tx, async |tx| ask(tx, probe).await).await? {
             Ok(found) => problems.extend(found),
-            // The step itself finds what breaks a constraint, and is rolled back.
-            Err(error) if hides_rows(&error) && !probe.may_find_loss() => {}
+            Err(error) if hides_rows(&error) && probe.is_enforced_on_hidden_rows() => {}
             Err(error) if hides_rows(&error) => problems.push(uncounted(&probe.subject, probe.severity(), &error)),
             // A value that does not convert also fails every later probe that converts it.
             Err(error) if error.kind() == ErrorKind::InvalidValue && problems.iter().any(is_impossible) => {}

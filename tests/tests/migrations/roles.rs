@@ -45,7 +45,9 @@ async fn rows_that_row_security_hides_are_not_taken_for_none(backend: Backend) {
     }
     assert_says(&refused(&db, &ITEM.replace("Double", "Day Maybe"), consent()).await, &["cannot be counted"]);
 
-    // The server judges a constraint by all rows.
+    // The server judges every constraint but a reference by all rows.
+    let orphaned = format!("{ITEM}    parent ItemId default=7\n");
+    assert_says(&refused(&db, &orphaned, consent()).await, &["Item.parent", "cannot be counted"]);
     refused(&db, &format!("{ITEM}    @check high \"price > 2\"\n"), consent()).await;
     migrate(&db, &format!("{ITEM}    parent ItemId Maybe\n    UniquePrice price\n")).await;
     migrate_with(&db, "Item\n    price Int\n", consent()).await;
