@@ -128,10 +128,14 @@ impl Pools {
     pub async fn close(&self, limit: Duration) {
         let nodes: Vec<&Node> =
             self.readers.iter().chain(self.replicas.iter().flat_map(Replicas::nodes)).chain([&self.primary]).collect();
+        let idle: Vec<Link> = nodes.iter().flat_map(|node| node.shut()).collect();
         let closing = async {
-            futures_util::future::join_all(nodes.iter().map(|node| node.close())).await;
             while nodes.iter().any(|node| node.0.status().size > 0) {
                 tokio::time::sleep(Duration::from_millis(5)).await;
+            }
+            // Last, and one by one: SQLite writes its log back only when it closes a connection and sees no other.
+            for link in idle {
+                link.close().await;
             }
         };
         within(Some(limit), closing).await;

@@ -55,13 +55,11 @@ impl Node {
         })
     }
 
-    /// Refuses new work, and says goodbye on the idle connections.
-    pub async fn close(&self) {
+    /// Refuses new work, and hands over the idle connections.
+    pub fn shut(&self) -> impl Iterator<Item = Link> + use<> {
         let idle = self.0.retain(|_, _| false).removed;
         self.0.close();
-        for link in idle {
-            link.close().await;
-        }
+        idle.into_iter().map(|link| *link)
     }
 }
 

@@ -11,6 +11,7 @@ on_backends!([sqlite]
     read_then_write_transactions_queue_instead_of_failing,
     a_database_in_memory_is_one_for_the_pool_and_outlives_its_connections,
     a_file_is_opened_for_safety,
+    closing_leaves_everything_in_the_one_file,
     a_read_that_was_short_once_may_turn_out_long,
 );
 
@@ -114,4 +115,17 @@ async fn a_slow_query_or_a_lock_wait_lets_other_tasks_run() {
     };
     let (first, second) = tokio::try_join!(holder, waiter).unwrap();
     assert!(first < second);
+}
+
+async fn closing_leaves_everything_in_the_one_file(_: Backend) {
+    let folder = tempfile::tempdir().unwrap();
+    let url = format!("sqlite://{}?synchronous=off", folder.path().join("app.db").display());
+    for round in 0..200 {
+        let db = Db::connect(&url).await.unwrap();
+        orm_tests::script(&db, "CREATE TABLE IF NOT EXISTS tag (id INTEGER PRIMARY KEY)").await;
+        db.execute(orm::sql!("INSERT INTO tag DEFAULT VALUES")).await.unwrap();
+        assert_eq!(db.count(Tag).await.unwrap(), round + 1);
+        db.close().await;
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1, "in round {round}");
+    }
 }
