@@ -25,6 +25,8 @@ pub struct Sql<'a> {
 pub enum Effect {
     /// It only reads, so it is safe to stop and start again.
     Read,
+    /// A query with locks or with SQL of the user's own: it counts as a read, but must not run twice.
+    ReadOnce,
     /// It writes a few rows, given or found by key or unique, so it is short.
     WriteFew,
     /// Anything, as far as we know.

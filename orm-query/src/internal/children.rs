@@ -1,26 +1,29 @@
 //! One query for the children of many parents.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::Position;
 use crate::builder::projected;
 use crate::tree::{ColumnId, Node, SelectTree, fresh_id};
 use crate::{
-    Anchor, ColsOf, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, RowReader, Sql, Value,
-    render, transport,
+    Anchor, ColsOf, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, Row, Sql, Value, render,
+    transport,
 };
 
-/// The statement, and whose each of its rows is. A row has the query's own columns, and then its parent's key.
+/// The statement, and whose each of its rows is.
 pub struct ChildQuery {
     /// `None` if no parent has a key.
     pub sql: Option<Sql<'static>>,
     /// For each parent, the position of the first parent with the same key.
     pub parents: Vec<usize>,
+    /// The positions of the columns that refer to the parent.
+    pub link: Arc<[usize]>,
     first_with: HashMap<Link, usize>,
     kinds: Vec<Kind>,
 }
 
-/// The columns at the end of a child's row.
+/// The columns of a child's row that refer to its parent.
 pub enum ParentKey {
     /// The usual case, which costs no allocation.
     Int(i64),
@@ -29,13 +32,14 @@ pub enum ParentKey {
 }
 
 impl ParentKey {
-    /// Reads what is left of a row.
+    /// Reads the columns at `link`.
     #[inline]
-    pub fn read(row: &mut RowReader<'_>) -> Result<Self> {
-        if row.remaining() != 1 {
-            return row.rest().map(|values| Self::Other(values.into()));
-        }
-        Ok(match row.value()? {
+    pub fn read(row: &dyn Row, link: &[usize]) -> Result<Self> {
+        let value = |at: usize| row.value(at).map_err(unreadable);
+        let &[only] = link else {
+            return link.iter().map(|&at| value(at).map(Value::into_owned)).collect::<Result<_>>().map(Self::Other);
+        };
+        Ok(match value(only)? {
             Value::Int(number) => Self::Int(number),
             other => Self::Other([other.into_owned()].into()),
         })
@@ -56,8 +60,13 @@ impl Link {
             ([value], [Kind::Int]) if !value.is_null() => crate::Stored::out_of_value(value.borrowed()).map(Self::Int),
             _ => key.iter().zip(kinds).map(text).collect::<Result<_, _>>().map(Self::Text),
         };
-        link.map_err(|cause| Error::new(ErrorKind::InvalidValue, format!("cannot read a parent's key: {cause}")))
+        link.map_err(unreadable)
     }
+}
+
+#[cold]
+fn unreadable(cause: FieldError) -> Error {
+    Error::new(ErrorKind::InvalidValue, format!("cannot read a parent's key: {cause}"))
 }
 
 impl ChildQuery {
@@ -107,10 +116,8 @@ impl ChildQuery {
             let keys = columns(&query);
             query = query.first_per(keys, offset.unwrap_or(0), limit);
         }
-        let keys = columns(&query);
-        query.outputs.extend(keys);
         let sql = render::select(&query, dialect)?;
-        Ok(Self { sql: is_needed.then_some(sql), parents, first_with, kinds })
+        Ok(Self { sql: is_needed.then_some(sql), parents, link: link.into(), first_with, kinds })
     }
 
     /// The position of the first parent that has `key`.

@@ -1,7 +1,7 @@
 //! `UPDATE` and `DELETE`.
 
 use super::Renderer;
-use super::list::LONGEST_RUN_OF_PLACEHOLDERS;
+use super::list::longest_run_of_placeholders;
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use crate::tree::{Assign, ChangeTree, Node, Op, SourceTree, Visit};
@@ -44,7 +44,12 @@ pub(crate) fn needs_key_steps(tree: &ChangeTree, dialect: Dialect) -> bool {
 
 /// In a statement on one table MariaDB goes through a long list again for each row. In the form for joins it does not.
 fn needs_join_form(tree: &ChangeTree, dialect: Dialect) -> bool {
-    let is_long_list = |visit: Visit<'_>| matches!(visit, Visit::Node(Node { op: Op::InList { list, .. }, .. }) if list.values.len() > LONGEST_RUN_OF_PLACEHOLDERS);
+    let is_long_list = |visit: Visit<'_>| match visit {
+        Visit::Node(Node { op: Op::InList { list, .. }, .. }) => {
+            list.values.len() > longest_run_of_placeholders(dialect)
+        }
+        _ => false,
+    };
     dialect == Dialect::MariaDb && tree.rows.filters.iter().any(|filter| filter.any(&is_long_list))
 }
 

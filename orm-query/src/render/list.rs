@@ -12,8 +12,10 @@ use super::{Renderer, spelling};
 use crate::tree::{Node, Rows};
 use crate::{Dialect, Error, ErrorKind, Kind, Result, Value, transport};
 
-/// MariaDB turns a list of 1,000 into a subquery by itself.
-pub(super) const LONGEST_RUN_OF_PLACEHOLDERS: usize = 500;
+/// SQLite unpacks JSON as fast as it compiles a longer list. MariaDB plans better when it can see the values.
+pub(super) fn longest_run_of_placeholders(dialect: Dialect) -> usize {
+    if dialect.is_mysql_family() { 2_000 } else { 500 }
+}
 
 /// MySQL indexes a temporary column only if it is no longer than this.
 const LONGEST_INDEXED_TEXT: usize = 255;
@@ -47,8 +49,8 @@ impl Renderer<'_, '_> {
         if count == 0 {
             return self.empty_list();
         }
-        let is_short =
-            count <= LONGEST_RUN_OF_PLACEHOLDERS && self.out.params.len() + count <= self.dialect.max_params() / 2;
+        let is_short = count <= longest_run_of_placeholders(self.dialect)
+            && self.out.params.len() + count <= self.dialect.max_params() / 2;
         if is_short && width == 1 {
             self.each(&list.values, ", ", Self::bind)
         } else if !self.dialect.is_mysql_family() {

@@ -44,7 +44,7 @@ pub(crate) fn select(tree: &SelectTree, dialect: Dialect) -> Result<Sql<'static>
     let mut out = SqlWriter { dialect, text, params: Vec::new(), outputs: Vec::with_capacity(tree.outputs.len()) };
     let mut renderer = Renderer::new(&mut out);
     renderer.select(None, tree, Outputs::Result)?;
-    let effect = if renderer.may_write { Effect::Any } else { Effect::Read };
+    let effect = if renderer.may_write { Effect::ReadOnce } else { Effect::Read };
     out.finish(tree.main_table(), effect)
 }
 

@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use orm_query::{Error, ErrorKind, Result};
 use tokio::sync::Semaphore;
+use tokio::task::coop::{consume_budget, unconstrained};
 
 pub(crate) use lease::Lease;
 pub(crate) use link::{Link, unusable};
@@ -87,7 +88,12 @@ impl Pools {
             };
             Ok(Lease::new(node.get().await?, turn))
         };
-        within(Some(limit), pin!(lease)).await.unwrap_or_else(|| Err(self.exhausted(access, limit)))
+        // Statements give other tasks their turns. Were the pool to do so too, it would wake another thread twice as often.
+        let leased = within(Some(limit), pin!(unconstrained(lease))).await;
+        if !matches!(leased, Some(Ok(_))) {
+            consume_budget().await;
+        }
+        leased.unwrap_or_else(|| Err(self.exhausted(access, limit)))
     }
 
     #[cold]

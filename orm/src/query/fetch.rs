@@ -138,7 +138,7 @@ impl Db {
         // `sql!` can be a write that returns rows.
         let Sql { text, effect, .. } = sql.as_ref().map_err(Error::clone)?;
         let is_select = || text.split_whitespace().next().is_some_and(|verb| verb.eq_ignore_ascii_case("SELECT"));
-        let writes = *effect != Effect::Read && !is_select();
+        let writes = !matches!(effect, Effect::Read | Effect::ReadOnce) && !is_select();
         ReadTx::lease(self, if writes { Access::Write } else { Access::Read }).await
     }
 

@@ -138,7 +138,7 @@ async fn every_type_compares_sorts_and_lists(backend: Backend) {
             gives(&db, smalls(Sample.filter(|s| s.$field.eq(&second.$field))), "2").await;
             gives(&db, smalls(Sample.filter(|s| s.$field.gt(&second.$field))), "2147483647").await;
             gives(&db, smalls(Sample.order_by(|s| s.$field.desc())), "2147483647, 2, -7").await;
-            for length in [2, 600] {
+            for length in [2, 1_200, 2_400] {
                 let list = [&first.$field, &third.$field].into_iter().cycle().take(length);
                 gives(&db, smalls(Sample.filter(|s| s.$field.is_in(list))), "-7, 2147483647").await;
             }
@@ -174,7 +174,7 @@ async fn composite_keys_compare_as_a_whole(backend: Backend) {
     let found = |rows: orm::query::Filtered<Pair>| rows.order_by(|p| p.id.desc()).select(|p| (p.letter, p.number));
     gives(&db, found(Pair.filter(|p| p.id.eq(key("b", 1)))), "(b, 1)").await;
     gives(&db, found(Pair.filter(|p| p.id.gt(key("a", 2)) & p.id.le(key("b", 1)))), "(b, 1)").await;
-    for length in [2, 600] {
+    for length in [2, 1_200, 2_400] {
         let diagonal = || [key("a", 1), key("b", 2)].into_iter().cycle().take(length);
         gives(&db, found(Pair.filter(|p| p.id.is_in(diagonal()))), "(b, 2), (a, 1)").await;
         gives(&db, found(Pair.filter(|p| p.id.not_in(diagonal()))), "(b, 1), (a, 2)").await;

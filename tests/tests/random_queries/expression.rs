@@ -206,7 +206,7 @@ impl Maker {
         let mut list: Vec<Option<T>> = (0..self.rng.u8(..4)).map(|_| T::random_or_none(&mut self.rng)).collect();
         // A long list is sent in another way.
         if self.rng.u8(..8) == 0 {
-            list = list.iter().cycle().take(1200).cloned().collect();
+            list = list.iter().cycle().take(2400).cloned().collect();
         }
         let wanted = self.rng.bool();
         let test = with_expr!(a, |x| if wanted { x.is_in(&list) } else { x.not_in(&list) });
