@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 use crate::args::Args;
 use crate::report::{self, Summary, Table};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 const BENCHES: &str = env!("CARGO_MANIFEST_DIR");
 
 #[derive(Clone, Copy)]

@@ -25,19 +25,32 @@ pub trait Timed<W>: Send {
 /// One contender's samples so far.
 pub struct Lane<'a, W> {
     contender: &'a mut dyn Timed<W>,
-    times_per_turn: usize,
+    /// The times of one run of the work, in order of length.
     samples: Vec<Duration>,
 }
 
 impl<'a, W: Copy> Lane<'a, W> {
-    /// Warms the contender up, and finds how often it can do `work` in one turn.
+    /// Warms the contender up.
     pub async fn new(contender: &'a mut dyn Timed<W>, work: W) -> Result<Self> {
-        contender.time(work, 1).await?;
-        let mut times_per_turn = 1;
-        while contender.time(work, times_per_turn).await? < TURN {
-            times_per_turn *= 2;
+        let mut lane = Self { contender, samples: Vec::new() };
+        for _ in 0..3 {
+            lane.take_turn(work).await?;
         }
-        Ok(Self { contender, times_per_turn, samples: Vec::new() })
+        lane.samples.clear();
+        Ok(lane)
+    }
+
+    /// Turns are equally long for all, so that none spreads a cold start over fewer runs than another.
+    async fn take_turn(&mut self, work: W) -> Result<()> {
+        let median = self.samples.get(self.samples.len() / 2).copied().unwrap_or(TURN);
+        let times = TURN.div_duration_f64(median).ceil().clamp(1.0, 1e6) as u32;
+        if times > 1 {
+            // Its connection and its server process have been asleep.
+            self.contender.time(work, 1).await?;
+        }
+        let sample = self.contender.time(work, usize::try_from(times)?).await? / times;
+        self.samples.insert(self.samples.partition_point(|&other| other < sample), sample);
+        Ok(())
     }
 }
 
@@ -58,9 +71,7 @@ pub async fn race<W: Copy>(
         // Each inherits the caches and the unfinished writes of the one before it.
         random.shuffle(&mut order);
         for &at in &order {
-            let lane = &mut lanes[at];
-            let elapsed = lane.contender.time(work, lane.times_per_turn).await?;
-            lane.samples.push(elapsed / u32::try_from(lane.times_per_turn)?);
+            lanes[at].take_turn(work).await?;
         }
         rounds += 1;
     }
