@@ -23,12 +23,15 @@ mod url;
 pub use db::{Db, DbBuilder, Isolation, Options};
 pub use orm_query::types::{Checkmark, Element, Json};
 pub use orm_query::{
-    Dialect, Entity, Error, ErrorKind, Field, FieldError, FromRow, Insertable, Key, Record, Result, Stored, Unique,
+    Dialect, Entity, Error, ErrorKind, Field, FieldError, FromRow, Insertable, Key, Record, Stored, Unique,
 };
 pub use pool::PoolStatus;
 pub use schema::Schema;
 pub use store::{Clash, Inserted, UpsertBy};
 pub use tx::{ReadTx, Tx};
+
+/// A result whose error is [`Error`]. In an async block, `orm::Result::Ok(value)` tells the compiler so.
+pub type Result<T> = std::result::Result<T, Error>;
 
 #[doc(no_inline)]
 pub use {jiff, rust_decimal, rust_decimal::Decimal, serde, serde_json, uuid, uuid::Uuid};

@@ -43,7 +43,8 @@ pub(crate) fn blocks<'a>(schemas: &[&'a Schema]) -> Vec<&'a Schema> {
 /// One model of all their [`blocks`].
 pub(crate) fn link(schemas: &[&Schema]) -> Result<Model> {
     let blocks = blocks(schemas);
-    let models: Result<Vec<_>, _> = blocks.iter().map(|block| orm_schema::parse(block.text).into_result()).collect();
+    let models: std::result::Result<Vec<_>, _> =
+        blocks.iter().map(|block| orm_schema::parse(block.text).into_result()).collect();
     models.and_then(|models| orm_schema::link(models).into_result()).map_err(|errors| {
         let problems: Vec<String> = errors.0.iter().map(ToString::to_string).collect();
         Error::new(ErrorKind::Migration, format!("the schema blocks do not fit together: {}", problems.join("; ")))

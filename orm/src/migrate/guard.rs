@@ -32,7 +32,7 @@ pub(super) async fn judge(tx: &mut Tx, probes: &[Probe]) -> Result<Vec<Problem>>
 pub(super) async fn attempt_on_all_rows<T>(
     tx: &mut Tx,
     query: impl AsyncFnOnce(&mut Tx) -> Result<T>,
-) -> Result<Result<T, Error>> {
+) -> Result<Result<T>> {
     if tx.dialect() != Dialect::Postgres {
         return attempt(tx, query).await;
     }

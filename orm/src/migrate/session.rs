@@ -9,7 +9,7 @@ use super::MigrateOptions;
 use super::lock::{self, Lock};
 use crate::driver::Access;
 use crate::timer::within;
-use crate::{Db, Dialect, Error, ErrorKind, Isolation, Options, Result, Tx};
+use crate::{Db, Dialect, ErrorKind, Isolation, Options, Result, Tx};
 
 /// Copying a large table takes as long as it takes.
 const LONGEST_STATEMENT: Duration = Duration::from_secs(24 * 60 * 60);
@@ -163,7 +163,7 @@ pub(crate) fn read(text: impl Into<Cow<'static, str>>) -> Sql<'static> {
 }
 
 /// Runs a query that the database may refuse, so that the transaction can go on. The inner error is that refusal.
-pub(super) async fn attempt<T>(tx: &mut Tx, query: impl AsyncFnOnce(&mut Tx) -> Result<T>) -> Result<Result<T, Error>> {
+pub(super) async fn attempt<T>(tx: &mut Tx, query: impl AsyncFnOnce(&mut Tx) -> Result<T>) -> Result<Result<T>> {
     let result = if tx.dialect() == Dialect::Postgres { tx.savepoint(query).await } else { query(tx).await };
     match result {
         Err(error) if !matches!(error.kind(), ErrorKind::Database | ErrorKind::InvalidValue) => Err(error),
