@@ -170,7 +170,7 @@ impl ReadTx {
 fn may_open_transaction(request: Request<'_>) -> bool {
     match request {
         Request::Begin { .. } | Request::Script(_) => true,
-        Request::Statement(sql) if sql.effect == Effect::Any => {
+        Request::Statement(sql) if matches!(sql.effect, Effect::Any | Effect::ReadOnce) => {
             let verb = sql.text.split_whitespace().next().unwrap_or_default();
             !["SELECT", "INSERT", "UPDATE", "DELETE", "WITH"].iter().any(|plain| plain.eq_ignore_ascii_case(verb))
         }

@@ -15,6 +15,7 @@ every_backend!(
     a_read_sees_one_snapshot_and_cannot_write,
     a_half_read_stream_leaves_the_transaction_usable,
     hand_written_begin_does_not_leak_into_the_pool,
+    a_begin_that_is_read_as_rows_does_not_leak_either,
 );
 on_backends!([postgres] a_stream_that_fails_after_it_was_dropped_never_commits);
 
@@ -167,6 +168,14 @@ async fn hand_written_begin_does_not_leak_into_the_pool(backend: Backend) {
     let own = backend.migrated(&SCHEMA).await;
     let db = pool_of_one(&own).await;
     db.execute(orm::sql!("BEGIN")).await.unwrap();
+    db.insert(&tag("committed")).await.unwrap();
+    assert_eq!(labels(&own).await, ["committed"]);
+}
+
+async fn a_begin_that_is_read_as_rows_does_not_leak_either(backend: Backend) {
+    let own = backend.migrated(&SCHEMA).await;
+    let db = pool_of_one(&own).await;
+    db.all(orm::sql!("BEGIN").rows::<i64>()).await.unwrap();
     db.insert(&tag("committed")).await.unwrap();
     assert_eq!(labels(&own).await, ["committed"]);
 }
