@@ -37,7 +37,7 @@ pub type Decode<R> = fn(&mut RowReader<'_>) -> Result<R>;
 
 /// Reads a row from left to right.
 pub struct RowReader<'a> {
-    row: &'a dyn Row,
+    pub(crate) row: &'a dyn Row,
     /// The column behind each output, for naming it in an error.
     outputs: &'a [Option<&'static ColumnDef>],
     next: usize,

@@ -27,14 +27,14 @@ fn parse(bytes: &[u8]) -> Result<Pairs, String> {
 
     let mut pairs = Vec::new();
     for (line, number) in lines {
-        let row = cells(line, delimiter).ok_or(format!("line {number} opens a quote and does not close it"))?;
+        let row = cells(line, delimiter).ok_or_else(|| format!("line {number} opens a quote and does not close it"))?;
         if let Some(repeated) = columns(&row) {
             layout = repeated;
         } else if row.iter().any(|cell| !cell.is_empty()) {
             let (game, tag, width) = layout;
             let cell = |at: usize| row.get(at).filter(|cell| !cell.is_empty()).cloned();
             let pair = cell(game).zip(cell(tag)).filter(|_| row.iter().skip(width).all(String::is_empty));
-            pairs.push(pair.ok_or(format!("line {number} is not a game and a tag"))?);
+            pairs.push(pair.ok_or_else(|| format!("line {number} is not a game and a tag"))?);
         }
     }
     Ok(pairs)

@@ -7,8 +7,8 @@ use super::Position;
 use crate::builder::projected;
 use crate::tree::{ColumnId, Node, SelectTree, fresh_id};
 use crate::{
-    Anchor, ColsOf, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, Row, Sql, Value, render,
-    transport,
+    Anchor, ColsOf, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, RowReader, Sql, Value,
+    render, transport,
 };
 
 /// The statement, and whose each of its rows is.
@@ -32,10 +32,10 @@ pub enum ParentKey {
 }
 
 impl ParentKey {
-    /// Reads the columns at `link`.
+    /// Reads the columns at `link`, wherever `reader` stands.
     #[inline]
-    pub fn read(row: &dyn Row, link: &[usize]) -> Result<Self> {
-        let value = |at: usize| row.value(at).map_err(unreadable);
+    pub fn read(reader: &RowReader<'_>, link: &[usize]) -> Result<Self> {
+        let value = |at: usize| reader.row.value(at).map_err(unreadable);
         let &[only] = link else {
             return link.iter().map(|&at| value(at).map(Value::into_owned)).collect::<Result<_>>().map(Self::Other);
         };

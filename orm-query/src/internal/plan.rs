@@ -54,7 +54,7 @@ impl Plan {
 }
 
 fn check_returning(outputs: Option<&[Node]>, table: &'static TableDef) -> Result<()> {
-    let is_target = |visit: Visit<'_>| matches!(visit, Visit::Table(read) if std::ptr::eq(read, table));
+    let is_target = |visit: Visit<'_>| visit.is_table(table);
     let problem = match outputs.unwrap_or_default() {
         outputs if outputs.iter().any(Node::has_window) => "`returning` cannot have a window function",
         // Each back end would see the table at another stage of the write.

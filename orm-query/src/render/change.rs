@@ -57,7 +57,7 @@ fn needs_join_form(tree: &ChangeTree, dialect: Dialect) -> bool {
 fn must_stage(tree: &ChangeTree, dialect: Dialect) -> bool {
     let (rows, table) = (&tree.rows, tree.table);
     let assignments = tree.assignments.as_deref().unwrap_or_default();
-    let is_target = |visit: Visit<'_>| matches!(visit, Visit::Table(read) if std::ptr::eq(read, table));
+    let is_target = |visit: Visit<'_>| visit.is_table(table);
     let values_read_table = || assignments.iter().any(|assign| assign.value.any(&is_target));
     let is_joined = rows.sources.len() > 1 || needs_join_form(tree, dialect);
     if rows.is_cut() || !rows.locks.is_empty() {
@@ -168,7 +168,7 @@ impl Renderer<'_, '_> {
     pub(super) fn stored_value(&mut self, scope: &Scope<'_>, column: &ColumnDef, assign: &Assign) -> Result<()> {
         // A field of the same type fits already. A subquery's column may be computed.
         let is_field = |id| matches!(scope.find(id), Ok(Place::Table { .. } | Place::Proposed { .. }));
-        let checked = assign.kept_in_range().filter(|_| !assign.value.as_column().is_some_and(is_field));
+        let checked = if assign.value.as_column().is_some_and(is_field) { None } else { assign.kept_in_range() };
         let node = checked.as_ref().unwrap_or(&assign.value);
         match (&node.op, column.cast(self.dialect)) {
             (Op::Value(value), _) => self.out.bind_into(column, value.clone()),

@@ -12,6 +12,12 @@ pub enum Visit<'a> {
     Raw,
 }
 
+impl Visit<'_> {
+    pub(crate) fn is_table(self, table: &TableDef) -> bool {
+        matches!(self, Self::Table(read) if std::ptr::eq(read, table))
+    }
+}
+
 type Test<'a> = &'a dyn Fn(Visit<'_>) -> bool;
 
 impl Node {

@@ -46,9 +46,10 @@ impl Db {
         loop {
             let again = work.clone();
             let judged = async move |tx: &mut Tx| {
-                let result = again(tx).await;
-                let met_conflict = tx.check_unspoiled().is_err_and(|error| error.is_retryable());
-                result.map_err(|error| Failed { is_conflict: met_conflict || is_conflict(&error), error })
+                again(tx).await.map_err(|error| {
+                    let met_conflict = tx.check_unspoiled().is_err_and(|cause| cause.is_retryable());
+                    Failed { is_conflict: met_conflict || is_conflict(&error), error }
+                })
             };
             match self.try_run(judged).await {
                 Err(Failed { is_conflict: true, .. }) if attempt < self.options.most_attempts() => {

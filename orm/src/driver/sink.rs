@@ -20,19 +20,19 @@ pub(crate) trait Sink: Any + Send {
     fn adopt(&mut self, filled: Box<dyn Sink>);
 }
 
-/// Decodes each row straight into its result.
-pub(crate) struct Rows<R> {
-    decode: Decode<R>,
+/// Decodes each row straight into its result. `D` is a plain function, unless decoding depends on the query.
+pub(crate) struct Rows<R, D = Decode<R>> {
+    decode: D,
     pub rows: Vec<R>,
 }
 
-impl<R> Rows<R> {
-    pub fn new(decode: Decode<R>) -> Self {
+impl<R, D: Fn(&mut RowReader<'_>) -> Result<R>> Rows<R, D> {
+    pub fn new(decode: D) -> Self {
         Self { decode, rows: Vec::new() }
     }
 }
 
-impl<R: Send + 'static> Sink for Rows<R> {
+impl<R: Send + 'static, D: Fn(&mut RowReader<'_>) -> Result<R> + Clone + Send + 'static> Sink for Rows<R, D> {
     fn push(&mut self, row: &dyn Row, outputs: &[Option<&'static ColumnDef>]) -> Result<()> {
         self.rows.push((self.decode)(&mut RowReader::new(row, outputs))?);
         Ok(())
@@ -47,7 +47,7 @@ impl<R: Send + 'static> Sink for Rows<R> {
     }
 
     fn fresh(&self) -> Box<dyn Sink> {
-        Box::new(Self::new(self.decode))
+        Box::new(Self::new(self.decode.clone()))
     }
 
     fn adopt(&mut self, filled: Box<dyn Sink>) {

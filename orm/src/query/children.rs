@@ -1,17 +1,14 @@
 //! Loading a relation for many parents at once.
 
-use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
 use orm_query::internal::{ChildQuery, ParentKey};
-use orm_query::{
-    ColsOf, ColumnDef, Error, ErrorKind, FromRow, IntoSelect, Parent, Projection, Result, Row, RowReader, ValueRow,
-};
+use orm_query::{ColsOf, Error, ErrorKind, FromRow, IntoSelect, Parent, Projection, Result, ValueRow};
 
 use crate::ReadTx;
-use crate::driver::{Request, Sink};
+use crate::driver::{Request, Rows};
 
 /// The children of each parent, in the parents' order. It derefs to a slice with one `Vec` for each parent.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,7 +83,8 @@ impl ReadTx {
         let query = query?;
         let mut groups: Vec<Vec<R>> = query.parents.iter().map(|_| Vec::new()).collect();
         if let Some(sql) = &query.sql {
-            let mut found = Linked::<R> { link: Arc::clone(&query.link), rows: Vec::new() };
+            let link = Arc::clone(&query.link);
+            let mut found = Rows::new(move |row| Ok((R::read(row)?, ParentKey::read(row, &link)?)));
             self.perform(Request::Statement(sql), &mut found).await?;
             // An index gives the children of one parent one after another, which saves looking that parent up again.
             let mut last = None;
@@ -107,36 +105,5 @@ impl ReadTx {
             }
         }
         Ok(Children(groups))
-    }
-}
-
-/// Reads each child along with its parent's key, which is among the child's own columns and so is sent only once.
-struct Linked<R> {
-    link: Arc<[usize]>,
-    rows: Vec<(R, ParentKey)>,
-}
-
-impl<R: FromRow> Sink for Linked<R> {
-    fn push(&mut self, row: &dyn Row, outputs: &[Option<&'static ColumnDef>]) -> Result<()> {
-        self.rows.push((R::read(&mut RowReader::new(row, outputs))?, ParentKey::read(row, &self.link)?));
-        Ok(())
-    }
-
-    fn count(&self) -> usize {
-        self.rows.len()
-    }
-
-    fn clear(&mut self) {
-        self.rows.clear();
-    }
-
-    fn fresh(&self) -> Box<dyn Sink> {
-        Box::new(Self { link: Arc::clone(&self.link), rows: Vec::new() })
-    }
-
-    fn adopt(&mut self, filled: Box<dyn Sink>) {
-        if let Ok(filled) = (filled as Box<dyn Any>).downcast::<Self>() {
-            self.rows = filled.rows;
-        }
     }
 }
