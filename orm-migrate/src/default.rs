@@ -144,6 +144,8 @@ impl DefaultValue {
             (Self::Number(number), _) => number.to_string(),
             (Self::Text(text), _) => string(text),
             (Self::Bytes(hex), _) if postgres => string(&format!("\\x{hex}")),
+            // MySQL 8.0 cannot read its own spelling of `X''`.
+            (Self::Bytes(hex), _) if hex.is_empty() && dialect.is_mysql_family() => string(""),
             (Self::Bytes(hex), _) => format!("X{}", string(hex)),
             (Self::Moment(moment), Class::Date) => format!("'{}'", moment.date()),
             (Self::Moment(moment), _) if sqlite => format!("'{moment}'"),
@@ -186,6 +188,11 @@ impl DefaultValue {
         let random = |sql: &str| ["rand", "uuid"].iter().any(|name| sql.to_ascii_lowercase().contains(name));
         *self == Self::RandomUuid || matches!(self, Self::Expression(sql) if random(sql))
     }
+}
+
+/// An expression in `dialect` that gives what `default=sql` would put in a column of numbers, text or bytes.
+pub fn default_expression(sql: &str, dialect: Dialect) -> Option<String> {
+    DefaultValue::parse(Some(sql), Class::Other).to_sql(Class::Other, dialect)
 }
 
 fn named(sql: &str) -> Option<DefaultValue> {

@@ -20,6 +20,7 @@ pub mod versioned;
 mod wanted;
 
 pub use catalog::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, Table};
+pub use default::default_expression;
 pub use diff::{Question, Spellings, between, diff};
 pub use guard::{Conversion, Tally};
 pub use orm_query::Dialect;

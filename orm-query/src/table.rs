@@ -35,8 +35,8 @@ pub struct TableDef {
 pub enum KeySource {
     /// The database counts it up.
     Auto,
-    /// An `Id` line with a `default=`.
-    Default,
+    /// An `Id` line with this `default=`.
+    Default(&'static str),
     /// An `Id` line that the database cannot fill in: only `insert_key` adds rows.
     Given,
     /// A `Primary` line: the key is made of the record's own fields.

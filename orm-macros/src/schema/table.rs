@@ -82,7 +82,7 @@ impl<'a> Table<'a> {
     fn key_source(&self, context: &Context<'a>) -> TokenStream {
         let source = match self.entity.id() {
             None => quote!(Fields),
-            Some(id) if id.default.is_some() => quote!(Default),
+            Some(Field { default: Some(sql), .. }) => quote!(Default(#sql)),
             Some(_) if self.entity.has_auto_key() => quote!(Auto),
             Some(id) if id.storage == Storage::Unresolved => {
                 let kind = self.kind(context, id);

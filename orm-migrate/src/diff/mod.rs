@@ -14,7 +14,7 @@ use std::collections::HashMap;
 pub(crate) use columns::ColumnChange;
 use orm_query::Result;
 use orm_schema::Model;
-pub(crate) use rename::{Rename, STAGED};
+pub(crate) use rename::{Rename, STAGED, rename_columns};
 pub use spelling::{Question, Spellings};
 
 use crate::wanted::mysql;

@@ -85,7 +85,8 @@ fn replace<'a>(names: impl IntoIterator<Item = &'a mut String>, interim: &Interi
     }
 }
 
-fn rename_columns(table: &mut Table, interim: &Interim, dialect: Dialect) {
+/// Gives the columns that `interim` lists their other names, wherever the table mentions them.
+pub(crate) fn rename_columns(table: &mut Table, interim: &Interim, dialect: Dialect) {
     replace(table.columns.iter_mut().map(|column| &mut column.name), interim);
     replace(&mut table.key, interim);
     replace(table.indexes.iter_mut().flat_map(|index| &mut index.columns), interim);

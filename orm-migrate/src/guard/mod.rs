@@ -12,6 +12,7 @@ pub(crate) use conversion::FAILS;
 pub use judge::Tally;
 
 use crate::ddl::Ddl;
+use crate::default::DefaultValue;
 use crate::diff::{ColumnChange, Delta, Difference, STAGED};
 use crate::{Column, Dialect, ForeignKey, Probe, Severity, Test, notes, token};
 
@@ -233,6 +234,10 @@ fn future_rows(delta: &Delta<'_>, names: &[String], ddl: Ddl) -> String {
             None if delta.live.column(&column.name).is_some() => return name,
             // Asking a sequence would change it.
             None if column.counter.is_some() || default.contains("nextval(") => "row_number() OVER ()".into(),
+            // In a subquery, MySQL 8.0 draws random bytes once for all rows.
+            None if dialect.is_mysql_family() && column.default_value(dialect) == DefaultValue::RandomUuid => {
+                "uuid()".into()
+            }
             None => typed(&default, column),
         };
         format!("{value} AS {name}")

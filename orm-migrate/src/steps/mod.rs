@@ -1,6 +1,7 @@
 //! Turning a difference into steps, in an order that the database accepts.
 
 pub(crate) mod describe;
+mod rename;
 mod server;
 mod sqlite;
 
@@ -10,7 +11,7 @@ pub(crate) use server::{first_filling, later_filling};
 pub(crate) use sqlite::needs_rebuild;
 
 use crate::ddl::Ddl;
-use crate::diff::{Difference, Rename};
+use crate::diff::Difference;
 use crate::{Dialect, ForeignKey, Step, StepKind, Table};
 
 pub(crate) fn of(difference: &Difference<'_>) -> Vec<Step> {
@@ -20,7 +21,7 @@ pub(crate) fn of(difference: &Difference<'_>) -> Vec<Step> {
     } else {
         steps.for_server(difference);
     }
-    difference.renames.iter().for_each(|rename| steps.rename(rename));
+    steps.renames(difference);
 
     let tables = difference.renames.iter().filter(|rename| rename.table.is_none());
     let final_names: HashMap<_, _> = tables.map(|rename| (&rename.from, &rename.to)).collect();
@@ -85,19 +86,6 @@ impl Steps {
             waiting.extend(later.into_iter().map(|key| (table, key)));
         }
         waiting
-    }
-
-    fn rename(&mut self, Rename { table, from, to }: &Rename) {
-        let (old, new) = (self.ddl.name(from), self.ddl.name(to));
-        match table {
-            Some(table) => {
-                let summary = format!("rename column {table}.{from} to {to}");
-                self.alter(StepKind::Alter, table, summary, format!("RENAME COLUMN {old} TO {new}"));
-            }
-            None => {
-                self.alter(StepKind::Alter, from, format!("rename table {from} to {to}"), format!("RENAME TO {new}"))
-            }
-        }
     }
 }
 

@@ -5,6 +5,7 @@
 use super::{Steps, describe};
 use crate::diff::{ColumnChange, Delta, Difference, STAGED};
 use crate::token::{self, Kind};
+use crate::wanted::mysql::index_bytes;
 use crate::wanted::sql_name;
 use crate::{Column, Conversion, Counter, Dialect, ForeignKey, Index, StepKind};
 
@@ -44,7 +45,7 @@ impl Steps {
         self.alter(StepKind::Drop, table, summary, format!("DROP {noun} {}", self.ddl.name(&key.name)));
     }
 
-    fn add_foreign_key(&mut self, table: &str, key: &ForeignKey) {
+    pub(super) fn add_foreign_key(&mut self, table: &str, key: &ForeignKey) {
         let summary = format!("add {}", describe::foreign_key(table, key));
         self.alter(StepKind::Create, table, summary, format!("ADD {}", self.ddl.foreign_key(key)));
     }
@@ -54,7 +55,12 @@ impl Steps {
         let checks = delta.checks.validated.iter().map(|check| (&check.name, describe::check(table, check)));
         let keys = delta.foreign_keys.validated.iter().map(|key| (&key.name, describe::foreign_key(table, key)));
         for (name, what) in checks.chain(keys) {
-            let action = format!("VALIDATE CONSTRAINT {}", self.ddl.name(name));
+            let name = self.ddl.name(name);
+            let action = if self.is_mysql() {
+                format!("ALTER CHECK {name} ENFORCED")
+            } else {
+                format!("VALIDATE CONSTRAINT {name}")
+            };
             self.alter(StepKind::Alter, table, format!("validate {what}"), action);
         }
     }
@@ -154,8 +160,12 @@ impl Steps {
         early.chain(recreated).for_each(|column| self.drop_column(table, column));
 
         let is_plain = |change: &&ColumnChange<'_>| change.result.generated.is_none();
-        let (freed, plain): (Vec<_>, Vec<_>) =
+        let (freed, mut plain): (Vec<_>, Vec<_>) =
             delta.changed_columns.iter().filter(is_plain).partition(|change| change.generation_changed);
+        if self.is_mysql() {
+            // An index must fit its limit after every statement, so its columns shrink before any grows.
+            plain.sort_by_key(|change| index_bytes(&change.result, self.ddl.0) > index_bytes(change.live, self.ddl.0));
+        }
         freed.into_iter().chain(plain).for_each(|change| self.change_column(delta, change));
         for column in delta.columns.added.iter().filter(|column| column.generated.is_none()) {
             if !self.comes_with_key(delta, column) {

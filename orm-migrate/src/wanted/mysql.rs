@@ -95,7 +95,7 @@ fn narrow(table: &mut Table, dialect: Dialect) {
 }
 
 /// At least as many bytes as the column takes in an index.
-fn index_bytes(column: &Column, dialect: Dialect) -> u32 {
+pub(crate) fn index_bytes(column: &Column, dialect: Dialect) -> u32 {
     match column.class(dialect) {
         Class::Text(length) => length.unwrap_or(u32::MAX).saturating_mul(4),
         Class::Bytes(length) => length.unwrap_or(u32::MAX),

@@ -19,7 +19,18 @@ impl Renderer<'_, '_> {
         }
         let by_key = first.is_some_and(|arg| self.needs_sort_key(scope, arg));
         let template = pick(self.dialect, spellings(aggregate.func, kind, by_key));
-        self.template(scope, template, &aggregate.args, Some(aggregate))
+        let write = |r: &mut Self| r.template(scope, template, &aggregate.args, Some(aggregate));
+        match aggregate.func {
+            _ if self.dialect != Dialect::MySql => write(self),
+            // These are unsigned, and so would be any arithmetic with them.
+            Agg::RowNumber | Agg::Rank | Agg::DenseRank | Agg::Ntile(_) => self.between("CAST(", " AS SIGNED)", write),
+            // Where it knows that there is one row, MySQL puts that row in every frame.
+            func if leaves_out_own_row(aggregate) => {
+                let end = if matches!(func, Agg::Count | Agg::CountRows) { " ELSE 0 END" } else { " END" };
+                self.between("CASE WHEN count(*) OVER () > 1 THEN ", end, write)
+            }
+            _ => write(self),
+        }
     }
 
     /// The slots that only an aggregate's spelling has.
@@ -102,6 +113,11 @@ impl Renderer<'_, '_> {
             }
         }
     }
+}
+
+fn leaves_out_own_row(aggregate: &Aggregate) -> bool {
+    let frame = aggregate.window.as_ref().and_then(|window| window.frame).filter(|_| aggregate.func.uses_frame());
+    frame.is_some_and(|frame| frame.start.is_some_and(|start| start > 0) || frame.end.is_some_and(|end| end < 0))
 }
 
 /// SQL gives an aggregate that reads only an outer query's columns to that query, which then shrinks to one row.

@@ -16,7 +16,7 @@ pub(crate) fn insert(tree: &InsertTree, dialect: Dialect) -> Result<Sql<'static>
 fn check_columns(table: &TableDef, columns: &[&ColumnDef]) -> Result<()> {
     for (at, def) in table.columns.iter().enumerate() {
         let key_source = table.key.contains(&at).then_some(table.key_source);
-        let is_filled = def.nullable || def.fill != Fill::Nothing || key_source == Some(KeySource::Default);
+        let is_filled = def.nullable || def.fill != Fill::Nothing || matches!(key_source, Some(KeySource::Default(_)));
         let problem = match (columns.iter().any(|set| std::ptr::eq(*set, def)), key_source) {
             // PostgreSQL's counter would not move past such keys, and a later insert would collide with one.
             (true, Some(KeySource::Auto)) => "is counted up by the database; to choose keys, use `insert_key`",

@@ -233,7 +233,10 @@ fn time(func: Func, kind: Kind) -> Option<Spellings> {
         Func::Now => {
             ["orm_datetime(strftime('%Y-%m-%dT%H:%M:%f', 'now'))", "statement_timestamp()", "utc_timestamp(6)"]
         }
-        Func::Year => ["CAST(substr(«0», 1, 4) AS INTEGER)", "CAST(extract(year FROM «0») AS int8)", "year(«0»)"],
+        // MySQL's is unsigned, and so would be any arithmetic with it.
+        Func::Year => {
+            ["CAST(substr(«0», 1, 4) AS INTEGER)", "CAST(extract(year FROM «0») AS int8)", "CAST(year(«0») AS SIGNED)"]
+        }
         Func::Month => ["CAST(substr(«0», 6, 2) AS INTEGER)", "CAST(extract(month FROM «0») AS int8)", "month(«0»)"],
         Func::Day => ["CAST(substr(«0», 9, 2) AS INTEGER)", "CAST(extract(day FROM «0») AS int8)", "dayofmonth(«0»)"],
         Func::Weekday => [
@@ -294,13 +297,14 @@ fn time(func: Func, kind: Kind) -> Option<Spellings> {
 }
 
 /// The servers treat a scalar as an array of one, and convert between JSON types freely, hence the guards.
+/// MySQL's `json_type` has a collation that does not mix with the session's, hence `_binary`.
 fn json(func: Func, result: Kind) -> Option<Spellings> {
     Some(match (func, result) {
         (Func::JsonKey, _) => ["orm_json_get(«0», «1»)", "(CAST(«0» AS jsonb) -> «1»)", "json_extract(«0», «2»)"],
         (Func::JsonIndex, _) => [
             "orm_json_get(«0», «1»)",
             "jsonb_path_query_first(CAST(«0» AS jsonb), CAST('strict ' || «2» AS jsonpath), '{}', true)",
-            "CASE WHEN json_type(«0») = 'ARRAY' THEN json_extract(«0», «2») END",
+            "CASE WHEN json_type(«0») = _binary'ARRAY' THEN json_extract(«0», «2») END",
         ],
         (Func::JsonRemoveKey, _) => [
             "orm_json_remove(«0», «1»)",
@@ -311,7 +315,7 @@ fn json(func: Func, result: Kind) -> Option<Spellings> {
             "orm_json_remove(«0», «1»)",
             "CASE WHEN jsonb_typeof(CAST(«0» AS jsonb)) = 'array' THEN CAST(«0» AS jsonb) - CAST(«1» AS int4) \
              ELSE CAST(«0» AS jsonb) END",
-            "CASE WHEN json_type(«0») = 'ARRAY' THEN json_remove(«0», «2») ELSE «0» END",
+            "CASE WHEN json_type(«0») = _binary'ARRAY' THEN json_remove(«0», «2») ELSE «0» END",
         ],
         (Func::JsonRemovePath, _) => [
             "json_remove(«0», «2»)",
@@ -322,12 +326,12 @@ fn json(func: Func, result: Kind) -> Option<Spellings> {
         (Func::JsonLength, _) => [
             "CASE WHEN json_type(«0») = 'array' THEN json_array_length(«0») END",
             "CASE WHEN jsonb_typeof(CAST(«0» AS jsonb)) = 'array' THEN jsonb_array_length(CAST(«0» AS jsonb)) END",
-            "CASE WHEN json_type(«0») = 'ARRAY' THEN json_length(«0») END",
+            "CASE WHEN json_type(«0») = _binary'ARRAY' THEN json_length(«0») END",
         ],
         (Func::JsonScalar, Kind::Text) => [
             "CASE WHEN json_type(«0») = 'text' THEN «0» ->> '$' END",
             "CASE WHEN jsonb_typeof(CAST(«0» AS jsonb)) = 'string' THEN CAST(«0» AS jsonb) #>> '{}' END",
-            "CASE WHEN json_type(«0») = 'STRING' THEN CAST(json_unquote(«0») AS CHAR) END",
+            "CASE WHEN json_type(«0») = _binary'STRING' THEN CAST(json_unquote(«0») AS CHAR) END",
         ],
         (Func::JsonScalar, Kind::Bool) => [
             "CASE «0» WHEN 'true' THEN TRUE WHEN 'false' THEN FALSE END",

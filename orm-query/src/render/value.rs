@@ -1,10 +1,17 @@
 //! Expressions that are wanted for their value.
 
+use std::borrow::Cow;
+
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use super::{Renderer, invalid, spelling};
 use crate::tree::{Agg, Aggregate, ColumnId, Func, Node, Op, RawPart, RawTree, Sort};
 use crate::{ColumnDef, Dialect, Kind, Result, Value, convert};
+
+/// The most digits that a `Decimal` has before its point.
+const DECIMAL_DIGITS: u32 = 29;
+/// The length that MySQL assumes for a parameter that is text.
+const LONGEST_GUESSED: usize = 16_383;
 
 impl Renderer<'_, '_> {
     pub(super) fn value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
@@ -24,19 +31,42 @@ impl Renderer<'_, '_> {
         self.each(nodes, ", ", |r, node| r.value(scope, node))
     }
 
-    /// MySQL is sent times and NULLs as text, and would turn a `CASE` or a union that has one into text as well.
+    /// MySQL and MariaDB are sent times and NULLs as text, and would turn a `CASE` or a union that has one into text.
+    ///
+    /// MySQL also guesses each parameter's type when it prepares, and converts the value to that: under `min` text
+    /// becomes 0, `? + ?` is a float, and a union cuts a long text short.
     fn typed(&mut self, value: &Value<'_>) -> Result<()> {
-        let close = match (value.kind(), value.is_null()) {
+        let guesses = self.dialect == Dialect::MySql;
+        let is_long = value.size() > LONGEST_GUESSED;
+        let sql_type: Cow<'_, str> = match (value.kind(), guesses || value.is_null()) {
             _ if !self.dialect.is_mysql_family() => return self.bind(value),
-            (Kind::Date, _) => " AS DATE)",
-            (Kind::Time, _) => " AS TIME(6))",
-            (Kind::DateTime | Kind::Timestamp, _) => " AS DATETIME(6))",
-            (Kind::Bool | Kind::Int, true) => " AS SIGNED)",
-            (Kind::Float, true) => " AS DOUBLE)",
-            (Kind::Decimal, true) => " AS DECIMAL)",
+            (Kind::Date, _) => "DATE".into(),
+            (Kind::Time, _) => "TIME(6)".into(),
+            (Kind::DateTime | Kind::Timestamp, _) => "DATETIME(6)".into(),
+            (Kind::Bool | Kind::Int, true) => "SIGNED".into(),
+            (Kind::Float, true) => "DOUBLE".into(),
+            (Kind::Decimal, true) => {
+                let places = if let Value::Decimal(number) = value { number.scale() } else { 0 };
+                format!("DECIMAL({},{places})", DECIMAL_DIGITS + places).into()
+            }
+            _ if !guesses => return self.bind(value),
+            (Kind::Text, _) if is_long => format!("CHAR({})", value.size().next_power_of_two()).into(),
+            // Unlike a cast, this still yields to a column's collation.
+            (Kind::Text | Kind::Uuid, _) => return self.between("concat(", ")", |r| r.bind(value)),
+            (Kind::Bytes, _) => match value {
+                Value::Bytes(bytes) if is_long => format!("BINARY({})", bytes.len()).into(),
+                _ => "BINARY".into(),
+            },
             _ => return self.bind(value),
         };
-        self.between("CAST(", close, |r| r.bind(value))
+        if guesses && value.is_null() {
+            // As a parameter, `count(DISTINCT …)` would count it.
+            self.push("CAST(NULL AS ");
+        } else {
+            self.between("CAST(", " AS ", |r| r.bind(value))?;
+        }
+        self.push(&sql_type).push(")");
+        Ok(())
     }
 
     pub(super) fn bind(&mut self, value: &Value<'_>) -> Result<()> {

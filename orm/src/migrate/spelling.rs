@@ -81,9 +81,9 @@ impl<'a> Batch<'a> {
         let mut row = "SELECT 1 AS _orm".to_owned();
         row.extend(self.columns.values().map(|(name, _)| format!(", '' AS {}", dialect.quote(name))));
         // With one row, the server would put its values in place of the columns.
-        let extended = if dialect == Dialect::MariaDb { "EXTENDED " } else { "" };
+        let form = if dialect == Dialect::MariaDb { "EXTENDED" } else { "FORMAT=TRADITIONAL" };
         let script =
-            format!("EXPLAIN {extended}SELECT {} FROM ({row} UNION ALL {row}) AS t; SHOW WARNINGS", outputs.join(", "));
+            format!("EXPLAIN {form} SELECT {} FROM ({row} UNION ALL {row}) AS t; SHOW WARNINGS", outputs.join(", "));
         let rows = tx.fetch_script(&script, |row| match row.remaining() {
             // The plan's own rows are wider than a warning's level, code and message.
             3 => {
@@ -103,6 +103,12 @@ impl<'a> Batch<'a> {
     }
 }
 
+/// MySQL prints every character of four bytes as `?`.
+fn differs_unseen(question: &Question, dialect: Dialect) -> bool {
+    let wide = |sql: &str| sql.chars().filter(|letter| letter.len_utf8() == 4).collect::<String>();
+    dialect == Dialect::MySql && wide(&question.live) != wide(&question.wanted)
+}
+
 /// Finds out which of the pairs in doubt are the same.
 pub(super) async fn settle(tx: &mut Tx, spellings: &mut Spellings) -> Result<()> {
     let dialect = tx.dialect();
@@ -117,8 +123,8 @@ pub(super) async fn settle(tx: &mut Tx, spellings: &mut Spellings) -> Result<()>
     while let Some(batch) = batches.pop() {
         match attempt(tx, async |tx| batch.print(tx).await).await? {
             Ok(printed) if printed.len() == 2 * batch.questions.len() => {
-                let same =
-                    batch.questions.iter().zip(printed.chunks(2)).filter(|(_, pair)| pair.first() == pair.last());
+                let pairs = batch.questions.iter().zip(printed.chunks(2));
+                let same = pairs.filter(|(asked, pair)| pair.first() == pair.last() && !differs_unseen(asked, dialect));
                 spellings.same.extend(same.map(|(&question, _)| question.clone()));
             }
             // An expression that the server refuses is not the one that it has, but must not spoil the others.

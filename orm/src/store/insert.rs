@@ -7,7 +7,7 @@ use orm_query::{
 
 use super::Inserted;
 use super::read::Version;
-use super::statements::{Insert, Statements};
+use super::statements::{Drawn, Insert, Statements};
 use crate::{Db, ReadTx, Tx};
 
 /// How often a clash may vanish before we look at it, until we let the database report it.
@@ -170,12 +170,24 @@ impl ReadTx {
     /// `None` if no row was inserted.
     async fn send_insert(&mut self, statements: &Statements, insert: &Insert, sql: &Sql<'_>) -> Result<Option<NewKey>> {
         statements.check_key_is_known(insert)?;
+        if let Some(drawn) = &insert.drawn {
+            return Box::pin(self.insert_under_drawn_key(drawn, sql)).await;
+        }
         if insert.returns_key {
             return Ok(self.fetch(sql, |row| row.rest().map(NewKey::Parts)).await?.pop());
         }
         let outcome = self.run_sql(sql).await?;
         Ok((outcome.rows > 0)
             .then(|| statements.given_key(insert, &sql.params).unwrap_or(NewKey::Counted(outcome.last_id))))
+    }
+
+    async fn insert_under_drawn_key(&mut self, drawn: &Drawn, row: &Sql<'_>) -> Result<Option<NewKey>> {
+        let select = Sql { effect: Effect::ReadOnce, ..Sql::new(drawn.select_key.clone(), Vec::new()) };
+        let key = self.fetch(&select, |row| row.rest()).await?.pop().unwrap_or_default();
+        let params = key.iter().chain(&row.params).map(Value::borrowed).collect();
+        let insert = Sql { table: row.table, effect: row.effect, ..Sql::new(drawn.insert.clone(), params) };
+        let inserted = self.run_sql(&insert).await?.rows;
+        Ok((inserted > 0).then_some(NewKey::Parts(key)))
     }
 
     /// Keeps a later insert from drawing the key of `row`, where the database does not see to that itself.
@@ -222,8 +234,9 @@ impl Statements {
                 self.about_key(ErrorKind::InvalidQuery, "the database cannot make up its key; use `insert_key`")
             );
         }
-        if insert.returns_key && !self.dialect.has_insert_returning() {
-            return Err(self.about_key(ErrorKind::Unsupported, "MySQL cannot return a default key; use `insert_key`"));
+        if insert.returns_key && insert.drawn.is_none() && !self.dialect.has_insert_returning() {
+            let why = "MySQL cannot return a default key of this type; use `insert_key`";
+            return Err(self.about_key(ErrorKind::Unsupported, why));
         }
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! The store's SQL for one table in one dialect.
 
 use orm_query::{
-    ColumnDef, Dialect, Effect, Error, Fill, Insertable, Key, KeySource, Record, Result, RowWriter, Sql, SqlWriter,
-    TableDef, Unique, Value,
+    ColumnDef, Dialect, Effect, Error, Fill, Insertable, Key, KeySource, Kind, Record, Result, RowWriter, Sql,
+    SqlWriter, TableDef, Unique, Value,
 };
 
 /// The present moment in the layout of bound times. A table that Persistent made has a default with another layout.
@@ -45,6 +45,14 @@ pub(super) struct Insert {
     /// As `one`, but it skips a row that clashes, where the dialect can.
     pub one_unless_taken: String,
     pub returns_key: bool,
+    pub drawn: Option<Drawn>,
+}
+
+/// Without `RETURNING`, a key that comes from a default is computed first, and then inserted with the row.
+pub(super) struct Drawn {
+    pub select_key: String,
+    /// Takes the key, and then the row.
+    pub insert: String,
 }
 
 impl Statements {
@@ -147,6 +155,19 @@ impl Lookup {
     }
 }
 
+impl Drawn {
+    /// `None` for a kind of key that its column may round, so that we would give back another than it holds.
+    fn new(table: &'static TableDef, dialect: Dialect, columns: &[&'static ColumnDef]) -> Option<Self> {
+        let KeySource::Default(default) = table.key_source else { return None };
+        let is_exact = |key: &&ColumnDef| matches!(key.kind, Kind::Uuid | Kind::Text | Kind::Bytes | Kind::Int);
+        let key = table.columns.first().filter(is_exact)?;
+        let value = orm_migrate::default_expression(default, dialect)?;
+        let select_key =
+            if key.kind == Kind::Int { format!("SELECT CAST({value} AS SIGNED)") } else { format!("SELECT {value}") };
+        Some(Self { select_key, insert: Insert::new(table, dialect, [&[key], columns].concat()).one })
+    }
+}
+
 impl Insert {
     fn new(table: &'static TableDef, dialect: Dialect, columns: Vec<&'static ColumnDef>) -> Self {
         let is_given = |column: &ColumnDef| columns.iter().any(|given| given.name == column.name);
@@ -164,7 +185,10 @@ impl Insert {
         }
         let is_reported = table.key_source == KeySource::Auto && dialect.reports_last_id();
         let returns_key = !is_reported && !table.pick(table.key).all(is_given);
-        let mut insert = Self { columns, fixed, one: String::new(), one_unless_taken: String::new(), returns_key };
+        let drawn =
+            (returns_key && !dialect.has_insert_returning()).then(|| Drawn::new(table, dialect, &columns)).flatten();
+        let mut insert =
+            Self { columns, fixed, one: String::new(), one_unless_taken: String::new(), returns_key, drawn };
 
         let (mut row, mut returning) = (SqlWriter::new(dialect), SqlWriter::new(dialect));
         let nulls: Vec<_> = insert.columns.iter().map(|column| Value::Null(column.kind)).collect();

@@ -1,8 +1,11 @@
 //! From a database's error to ours: in the schema's names, and without the values that were bound.
 
-use orm_query::{ColumnDef, Error, ErrorKind, Sql, TableDef, Value, same_name};
+use orm_query::{ColumnDef, Error, ErrorKind, Sql, TableDef, UniqueDef, Value, same_name};
 
 use crate::driver::Request;
+
+/// The code of a violated check on MySQL. MariaDB has another.
+const CHECK_ON_MYSQL: &str = "3819";
 
 pub(super) fn explain(mut error: Error, request: Request<'_>, show_values: bool) -> Error {
     // Only what a database said has a code, and only that can quote a value.
@@ -77,6 +80,13 @@ fn columns_of(error: &Error, table: &'static TableDef) -> Vec<&'static ColumnDef
     let Some(constraint) = &culprit.constraint else { return Vec::new() };
     // A check that the migrator made on MySQL carries this mark.
     let constraint = constraint.strip_suffix("_orm").unwrap_or(constraint);
+    if error.code() == Some(CHECK_ON_MYSQL) {
+        // The name goes on with that of the table, as it was when the check was made.
+        let starts = |check: &&UniqueDef| constraint.strip_prefix(check.name).is_some_and(|rest| rest.starts_with('_'));
+        if let Some(check) = table.checks.iter().filter(starts).max_by_key(|check| check.name.len()) {
+            return table.pick(check.columns).collect();
+        }
+    }
     let constraints = table.uniques.iter().chain(table.checks).map(|unique| (unique.name, unique.columns));
     let references = table.foreign_keys.iter().map(|reference| (reference.name, reference.columns));
     let mut all = constraints.chain(references).chain([("PRIMARY", table.key)]);

@@ -9,6 +9,8 @@ use crate::support::*;
 every_backend!(
     a_rename_needs_its_hint_and_keeps_the_values,
     renames_carry_constraints_and_references_along,
+    a_rename_reaches_expressions_over_both_ends_of_a_reference,
+    expressions_keep_letters_beyond_ascii,
     a_table_that_looks_renamed_gets_a_note,
     old_rows_get_the_default_of_a_new_field,
     values_follow_their_column_to_a_new_type,
@@ -67,9 +69,60 @@ Toy
         "1,a,6"
     );
     assert_eq!(shape(&db, backend).await, shape(&*database(backend, after, "").await, backend).await);
+    if db.dialect() == orm::Dialect::MySql {
+        script(&db, "ALTER TABLE keeper ALTER CHECK positive_owner_orm NOT ENFORCED").await;
+        assert_eq!(migrate(&db, after).await.steps().len(), 1);
+    }
     assert!(!accepts(&db, "UPDATE keeper SET weight = 0").await);
     script(&db, "DELETE FROM keeper").await;
     assert_eq!(table(&db, "SELECT count(*) FROM pet").await, "0");
+}
+
+async fn a_rename_reaches_expressions_over_both_ends_of_a_reference(backend: Backend) {
+    let before = r#"
+Shelf
+    Id Double
+    next Double Maybe generated="id + 1"
+Book
+    shelfId ShelfId
+    pages Int
+    @check placed "shelf_id < 9 AND pages > 0"
+"#;
+    let after = r#"
+Shelf
+    Id Double sql=number was=id
+    next Double Maybe generated="number + 1"
+Book
+    placeId ShelfId was=shelfId
+    length Int was=pages
+    @check placed "place_id < 9 AND length > 0"
+"#;
+    let db =
+        database(backend, before, "INSERT INTO shelf (id) VALUES (1), (9); INSERT INTO book VALUES (1, 1, 5)").await;
+    migrate(&db, after).await;
+    assert_eq!(table(&db, "SELECT length FROM shelf JOIN book ON place_id = number WHERE next = 2").await, "5");
+    assert_eq!(shape(&db, backend).await, shape(&*database(backend, after, "").await, backend).await);
+    for wrong in ["place_id = 2", "place_id = 9", "length = 0"] {
+        assert!(!accepts(&db, &format!("UPDATE book SET {wrong}")).await, "{wrong}");
+    }
+}
+
+async fn expressions_keep_letters_beyond_ascii(backend: Backend) {
+    let text = |column: &str, banned: &str| {
+        format!(
+            "Item\n    size Text sql={column} was=größe default=\"'é_utf8mb4''s'\"\n    @check c \"{column} <> '{banned}'\"\n"
+        )
+    };
+    let db = database(backend, &text("größe", "ü"), "INSERT INTO item (id) VALUES (1)").await;
+    assert_eq!(table(&db, "SELECT größe FROM item").await, "é_utf8mb4's");
+    migrate(&db, &text("maß", "ü")).await;
+    assert!(!accepts(&db, "UPDATE item SET maß = 'ü'").await);
+    // MariaDB's catalog cannot tell these apart.
+    let emoji = if db.dialect() == orm::Dialect::MariaDb { &[][..] } else { &["😀", "😁"] };
+    for banned in ["ö"].iter().chain(emoji) {
+        migrate(&db, &text("maß", banned)).await;
+        assert!(!accepts(&db, &format!("UPDATE item SET maß = '{banned}'")).await, "{banned}");
+    }
 }
 
 async fn a_table_that_looks_renamed_gets_a_note(backend: Backend) {

@@ -220,7 +220,12 @@ async fn long_text_in_a_unique_is_never_cut(backend: Backend) {
     let db = database(backend, "Page\n    url Text\n    UniqueUrl url\n", "").await;
     let insert = |end: char| format!("INSERT INTO page (url) VALUES ('{}{end}')", "x".repeat(768));
     assert!(!accepts(&db, &insert('a')).await);
-    migrate(&db, "Page\n    url Text sqltype=longtext\n    UniqueUrl url\n").await;
+    let unbounded = "Page\n    url Text sqltype=longtext\n    UniqueUrl url\n";
+    if db.dialect() == orm::Dialect::MySql {
+        // Only MariaDB can enforce a unique through a hash.
+        return assert_says(&refused(&db, unbounded, consent()).await, &["page.url", "key length"]);
+    }
+    migrate(&db, unbounded).await;
     for (end, is_new) in [('a', true), ('b', true), ('a', false)] {
         assert_eq!(accepts(&db, &insert(end)).await, is_new);
     }

@@ -38,9 +38,12 @@ async fn planning_takes_the_same_statements_for_any_number_of_tables(backend: Ba
     let db = backend.empty().await;
     let mut counts = Vec::new();
     for tables in [1, 12] {
-        // Both servers respell this check, so each table has an expression to ask about.
-        let entity =
-            |n| format!("T{n}\n    s Text\n    t T0Id\n    Unique{n} s\n    @check c \"lower(s) IN ('a', '{n}')\"\n");
+        // Every server respells this check, so each table has an expression to ask about.
+        let entity = |n| {
+            format!(
+                "T{n}\n    s Text\n    t T0Id\n    Unique{n} s\n    @check c \"substring(s, 1, 2) IN ('a', '{n}')\"\n"
+            )
+        };
         let text: String = (0..tables).map(entity).collect();
         migrate(&db, &text).await;
         STATEMENTS.set(0);

@@ -11,6 +11,7 @@ use crate::support::*;
 
 every_backend!(
     integer_arithmetic_truncates_and_never_wraps,
+    a_value_keeps_its_type_with_no_column_beside_it,
     decimal_arithmetic_is_exact,
     rounding_and_casts_agree,
     text_functions_count_characters,
@@ -52,6 +53,22 @@ async fn integer_arithmetic_truncates_and_never_wraps(backend: Backend) {
     for overflow in [int(i64::MAX) + 1, int(i64::MIN) - 1, int(1 << 32) * (1 << 32), -int(i64::MIN), int(i64::MIN) / -1]
     {
         fails(&db, Sample.filter(|_| overflow.gt(0)), ErrorKind::InvalidValue, "").await;
+    }
+}
+
+async fn a_value_keeps_its_type_with_no_column_beside_it(backend: Backend) {
+    let db = people(backend).await;
+    is(&db, int(1 << 53) + int(1), "9007199254740993").await;
+    is(&db, val(dec("0.1")) + val(dec("0.2")), "0.3").await;
+    let least = Person.select(|_| (val("text").min(), int(i64::MAX).min(), val(true).max()));
+    gives(&db, least, "(Some(text), Some(9223372036854775807), Some(true))").await;
+    gives(&db, Person.select(|_| val(None::<i64>).count_distinct()), "0").await;
+
+    // A short value first, since a server may size a column by it.
+    for length in [1, 20_000, 70_000] {
+        let (text, bytes) = ("é".repeat(length), vec![0xff_u8; length]);
+        let row = || select(|_| (val(text.clone()), val(bytes.clone())));
+        assert!(db.all(row().union(row())).await.unwrap() == [(text.clone(), bytes.clone())], "{length}");
     }
 }
 

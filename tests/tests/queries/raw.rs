@@ -10,6 +10,7 @@ every_backend!(
     declared_functions_are_called,
     explain_shows_the_index,
 );
+on_backends!([mysql] statements_that_cannot_be_prepared_run, json_text_compares_or_the_error_says_how);
 
 orm::sql_function! {
     fn nullif(value: Option<i64>, unwanted: i64) -> Option<i64>;
@@ -84,7 +85,10 @@ async fn declared_functions_are_called(backend: Backend) {
 
 async fn explain_shows_the_index(backend: Backend) {
     let db = people(backend).await;
-    let plan = db.read(async |tx| tx.explain(Person.filter(|p| p.name.eq("Ada") & p.age.ne(3))).await).await.unwrap();
+    let plan = db
+        .read(async |tx| tx.explain(Person.filter(|p| p.name.is_in(["Ada", "Ida"]) & p.age.ne(3))).await)
+        .await
+        .unwrap();
     assert!(plan.contains(backend.pick("USING INDEX", "unique_name", "unique_name")), "{plan}");
 }
 
@@ -105,6 +109,27 @@ fn a_comparison_that_cannot_be_null_is_plain_sql() {
         "SELECT t0.`id` FROM `pet` AS t0 WHERE t0.`name` <> ? AND t0.`owner_id` = ? ORDER BY t0.`legs` DESC LIMIT ? -- 'it''s', 1, 3"
     );
     assert!(!format!("{query:?}").contains("it's"));
+}
+
+async fn statements_that_cannot_be_prepared_run(backend: Backend) {
+    let db = people(backend).await;
+    let trigger = sql!("CREATE TRIGGER aging BEFORE INSERT ON person FOR EACH ROW SET NEW.age = 7");
+    db.execute(trigger).await.unwrap();
+    db.execute(sql!("INSERT INTO person (name) VALUES ('new')")).await.unwrap();
+    gives(&db, Person.filter(|p| p.name.eq("new")).select(|p| p.age), "Some(7)").await;
+
+    let checked: Vec<(String, String, String, String)> = db.all(sql!("CHECK TABLE person")).await.unwrap();
+    assert_eq!(checked.iter().map(|(.., verdict)| verdict).collect::<Vec<_>>(), ["OK"]);
+}
+
+async fn json_text_compares_or_the_error_says_how(backend: Backend) {
+    let (db, text) = (backend.empty().await, "\"a\"");
+    let plain = db.one(sql!("SELECT json_unquote({text}) = 'a'").rows::<bool>()).await;
+    match db.dialect() {
+        Dialect::MySql => assert_error(plain, ErrorKind::Database, "put `CAST(… AS CHAR)` around it"),
+        _ => assert!(plain.unwrap()),
+    }
+    assert!(db.one(sql!("SELECT CAST(json_unquote({text}) AS CHAR) = 'a'").rows::<bool>()).await.unwrap());
 }
 
 async fn typed_rows_keep_their_own_order(backend: Backend) {

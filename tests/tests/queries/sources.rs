@@ -6,6 +6,7 @@ use crate::support::*;
 
 every_backend!(
     an_outer_joined_entity_is_there_if_its_key_is,
+    an_unmatched_subquery_has_no_computed_time,
     self_cross_and_right_joins,
     full_joins_keep_both_sides,
     lateral_joins_work_or_are_refused,
@@ -28,6 +29,18 @@ async fn an_outer_joined_entity_is_there_if_its_key_is(backend: Backend) {
     });
     let cy = Entity { id: CY, record: Person { name: "Cy".into(), age: None, city: None, boss_id: None } };
     assert_eq!(db.all(owners).await.unwrap(), [(Some(cy), None), (None, None)]);
+}
+
+async fn an_unmatched_subquery_has_no_computed_time(backend: Backend) {
+    let db = people(backend).await;
+    let years = select(|q| {
+        let person = q.from(Person.filter(|p| p.id.ge(BOB)));
+        let adoptions = Pet.select(|pet| (pet.owner_id, val(orm::jiff::civil::date(2024, 2, 29))));
+        let (_, adopted) = q.left_join(adoptions, |(owner, _)| owner.eq(person.id));
+        q.order_by(person.id.asc());
+        -adopted.year()
+    });
+    gives(&db, years, "Some(-2024), None, None").await;
 }
 
 async fn self_cross_and_right_joins(backend: Backend) {

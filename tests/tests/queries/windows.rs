@@ -4,7 +4,13 @@ use orm::query::{Projection, Select, Window};
 
 use crate::support::*;
 
-every_backend!(ranks_follow_the_order, frames_bound_an_aggregate, windows_run_over_groups_and_feed_filters);
+every_backend!(
+    ranks_follow_the_order,
+    ranks_are_signed,
+    a_lone_row_is_not_its_own_neighbour,
+    frames_bound_an_aggregate,
+    windows_run_over_groups_and_feed_filters
+);
 
 const ROWS: [(&str, i64, i64); 4] = [("a", 10, 0), ("b", 20, 0), ("c", 20, 1), ("d", 35, 1)];
 
@@ -41,6 +47,21 @@ async fn ranks_follow_the_order(backend: Backend) {
         (t.hits - w.lag(t.hits, 1), w.lead(t.label, 2))
     });
     gives(&db, steps, "(None, Some(c)), (Some(10), Some(d)), (Some(0), None), (Some(15), None)").await;
+}
+
+async fn ranks_are_signed(backend: Backend) {
+    let db = tallies(backend, &ROWS[..1]).await;
+    gives(&db, each(|_, w| (-w.row_number(), -w.rank(), -w.dense_rank(), w.ntile(2) + -2)), "(-1, -1, -1, -1)").await;
+}
+
+async fn a_lone_row_is_not_its_own_neighbour(backend: Backend) {
+    let db = tallies(backend, &ROWS).await;
+    let neighbours = select(|q| {
+        let tally = q.from(Tally.filter(|t| t.label.eq("b")));
+        let w = q.window().order_by(tally.id.asc());
+        (w.clone().rows(..0).sum(tally.hits), w.clone().rows(1..).count_rows(), w.rows(..=0).sum(tally.hits))
+    });
+    gives(&db, neighbours, "(None, 0, Some(20))").await;
 }
 
 async fn frames_bound_an_aggregate(backend: Backend) {

@@ -83,6 +83,8 @@ async fn defaults_fill_what_a_new_record_leaves_out(backend: Backend) {
         assert_eq!(token.purpose, purpose);
         assert!(db.exists(Token.filter(|t| t.issued.eq(token.issued) & t.id.eq(id))).await.unwrap());
     }
+    let unique = db.insert_unique(&NewToken { purpose: "invite".into() }).await.unwrap().unwrap();
+    assert_eq!(db.require(unique).await.unwrap().purpose, "invite");
 }
 
 async fn an_entity_with_no_fields_makes_rows(backend: Backend) {

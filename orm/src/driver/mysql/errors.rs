@@ -40,12 +40,20 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
             }
             _ => without_quoted(text, '\''),
         },
+        _ if number == 1267 && text.contains("(utf8mb4_bin,COERCIBLE)") => {
+            format!("{text}; to compare text from a JSON function, put `CAST(… AS CHAR)` around it")
+        }
         _ => text.to_owned(),
     };
     Failure::new(
         reach,
         Error::new(kind, message).with_code(number.to_string()).with_culprit(culprit).with_source(error),
     )
+}
+
+/// MySQL prepares no `BEGIN`, `CREATE TRIGGER`, `LOCK TABLES` and the like. It says so before it runs anything.
+pub(super) fn cannot_be_prepared(failure: &Failure) -> bool {
+    failure.error.code() == Some("1295")
 }
 
 /// MariaDB reports a row that `NOWAIT` did not wait for as a wait that timed out.

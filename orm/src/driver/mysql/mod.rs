@@ -7,7 +7,7 @@ mod values;
 use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
-use orm_query::{Row, Sql};
+use orm_query::{Dialect, Effect, Row, Sql};
 use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
 use sqlx_core::sql_str::AssertSqlSafe;
@@ -26,12 +26,15 @@ struct MySql {
     thread: Arc<Thread>,
 }
 
-impl Protocol for MySql {
+/// Rows come in binary from a prepared statement, and as text from any other.
+struct Wire<const PREPARED: bool>;
+
+impl<const PREPARED: bool> Protocol for Wire<PREPARED> {
     type Done = MySqlQueryResult;
     type Row = MySqlRow;
 
     fn with_row<T>(row: &MySqlRow, read: impl FnOnce(&dyn Row) -> T) -> T {
-        read(&values::BinaryRow(row))
+        if PREPARED { read(&values::BinaryRow(row)) } else { read(&values::TextRow(row)) }
     }
 
     fn add(outcome: &mut Outcome, done: MySqlQueryResult) {
@@ -45,13 +48,30 @@ impl Protocol for MySql {
 }
 
 impl MySql {
-    fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Self>, Failure> {
-        let arguments = values::arguments(&sql.params).map_err(Self::failure)?;
-        Ok(self.connection.fetch_many((AssertSqlSafe(sql.text.clone()), Some(arguments))))
+    fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Wire<true>>, Failure> {
+        let arguments = values::arguments(&sql.params).map_err(errors::translate)?;
+        // MySQL keeps the types that a prepared statement first ran with, and would read a later text as a number.
+        // Only SQL of the user's own can come with other types, and then it must be another statement.
+        let may_vary = self.about.dialect == Dialect::MySql && matches!(sql.effect, Effect::ReadOnce | Effect::Any);
+        let text = match may_vary && !sql.params.is_empty() {
+            true => format!("/* {} */ {}", values::signature(&sql.params), sql.text).into(),
+            false => sql.text.clone(),
+        };
+        Ok(self.connection.fetch_many((AssertSqlSafe(text), Some(arguments))))
+    }
+
+    async fn statement(&mut self, sql: &Sql<'_>, sink: &mut dyn Sink) -> Reply {
+        let reply = collect::<Wire<true>>(self.send(sql)?, &sql.outputs, sink).await;
+        match reply {
+            Err(failure) if errors::cannot_be_prepared(&failure) && sql.params.is_empty() => {
+                Box::pin(self.script(&sql.text, sink)).await
+            }
+            reply => reply.map_err(|failure| errors::of_statement(failure, &sql.text)),
+        }
     }
 
     async fn script(&mut self, script: &str, sink: &mut dyn Sink) -> Reply {
-        collect::<Self>(self.connection.fetch_many(AssertSqlSafe(script)), &[], sink).await
+        collect::<Wire<false>>(self.connection.fetch_many(AssertSqlSafe(script)), &[], sink).await
     }
 
     async fn begin(&mut self, access: Access, isolation: Option<Isolation>, sink: &mut dyn Sink) -> Reply {
@@ -72,10 +92,7 @@ impl Driver for MySql {
 
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         match request {
-            Request::Statement(sql) => Box::pin(async move {
-                let reply = collect::<Self>(self.send(sql)?, &sql.outputs, sink).await;
-                reply.map_err(|failure| errors::of_statement(failure, &sql.text))
-            }),
+            Request::Statement(sql) => Box::pin(self.statement(sql, sink)),
             Request::Script(script) | Request::Savepoint(script) => Box::pin(self.script(script, sink)),
             Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
             Request::Commit => Box::pin(self.script("COMMIT", sink)),
@@ -87,7 +104,7 @@ impl Driver for MySql {
 
     fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
         Box::pin(async move {
-            let reply = forward::<Self>(self.send(sql)?, &sql.outputs, batches).await;
+            let reply = forward::<Wire<true>>(self.send(sql)?, &sql.outputs, batches).await;
             reply.map_err(|failure| errors::of_statement(failure, &sql.text))
         })
     }

@@ -1,4 +1,4 @@
-//! Our values as MySQL's parameters, and its binary rows as our values.
+//! Our values as MySQL's parameters, and its rows as our values.
 
 use std::borrow::Cow;
 
@@ -36,6 +36,27 @@ pub(super) fn arguments(values: &[Value<'_>]) -> Result<MySqlArguments, sqlx_cor
     Ok(arguments)
 }
 
+/// A letter for the kind of each value.
+pub(super) fn signature(values: &[Value<'_>]) -> String {
+    values.iter().map(|value| char::from(b'a' + value.kind() as u8)).collect()
+}
+
+pub(super) struct TextRow<'a>(pub &'a MySqlRow);
+
+impl Row for TextRow<'_> {
+    fn width(&self) -> usize {
+        self.0.len()
+    }
+
+    fn value(&self, index: usize) -> Result<Value<'_>, FieldError> {
+        let raw = self.0.try_get_raw(index).map_err(|_| "the row has too few columns")?;
+        if raw.is_null() {
+            return Ok(Value::Null(Kind::Text));
+        }
+        Ok(text_or_bytes(<&[u8] as Decode<MySql>>::decode(raw)?))
+    }
+}
+
 pub(super) struct BinaryRow<'a>(pub &'a MySqlRow);
 
 impl Row for BinaryRow<'_> {
@@ -65,10 +86,14 @@ impl Row for BinaryRow<'_> {
             "TIME" => Value::Time(time(bytes)?),
             "BIT" => unsigned(bytes.iter().fold(0, |sum, byte| sum << 8 | u64::from(*byte))),
             name if name == "YEAR" || name.ends_with("UNSIGNED") => unsigned(little_endian(bytes)),
-            // Text with a binary collation is flagged as bytes, so the content decides; either converts to the other.
-            _ => std::str::from_utf8(bytes).map_or(Value::Bytes(Cow::Borrowed(bytes)), |text| Value::Text(text.into())),
+            _ => text_or_bytes(bytes),
         })
     }
+}
+
+/// Text with a binary collation is flagged as bytes, so the content decides; either converts to the other.
+fn text_or_bytes(bytes: &[u8]) -> Value<'_> {
+    std::str::from_utf8(bytes).map_or(Value::Bytes(Cow::Borrowed(bytes)), |text| Value::Text(text.into()))
 }
 
 fn little_endian(bytes: &[u8]) -> u64 {

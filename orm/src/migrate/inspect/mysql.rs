@@ -29,10 +29,10 @@ const REFERENCE_PARTS: &str = "
     FROM information_schema.key_column_usage
     WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL ORDER BY ordinal_position";
 const MARIADB_CHECKS: &str = "
-    SELECT table_name, constraint_name, check_clause, level
+    SELECT table_name, constraint_name, check_clause, level, 'YES'
     FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()";
 const MYSQL_CHECKS: &str = "
-    SELECT table_name, constraint_name, check_clause, 'Table'
+    SELECT table_name, constraint_name, check_clause, 'Table', enforced
     FROM information_schema.check_constraints JOIN information_schema.table_constraints
         USING (constraint_schema, constraint_name)
     WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'";
@@ -91,9 +91,11 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
     }
     add_foreign_keys(tx, &mut tables).await?;
     let checks = if dialect == Dialect::MariaDb { MARIADB_CHECKS } else { MYSQL_CHECKS };
-    for [table, name, sql, level] in rows(tx, checks).await? {
+    for [table, name, sql, level, enforced] in rows(tx, checks).await? {
         if let Some(table) = tables.get(&table) {
-            add_check(table, name, expression(sql, dialect), level == "Column");
+            let check =
+                Check { name, sql: expression(sql, dialect), unvalidated: enforced == "NO", ..Check::default() };
+            add_check(table, check, level == "Column");
         }
     }
     for [table, name, event] in rows(tx, TRIGGERS).await? {
@@ -134,13 +136,38 @@ fn column(described: [String; 9], dialect: Dialect) -> Column {
     }
 }
 
-/// MySQL 8 escapes an expression once more, and names the character set of each string in it.
+/// MySQL shows each byte of an expression as a character, escapes it once more, and names the character set of each
+/// string in it.
 fn expression(sql: String, dialect: Dialect) -> String {
     if dialect == Dialect::MariaDb {
         return sql;
     }
+    let bytes: Option<Vec<u8>> = sql.chars().map(|letter| u8::try_from(letter).ok()).collect();
+    let sql = bytes.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or(sql);
     let pieces: Vec<_> = sql.split("\\\\").map(|piece| piece.replace("\\'", "'")).collect();
-    pieces.join("\\").replace("_utf8mb4'", "'")
+    without_character_sets(&pieces.join("\\"))
+}
+
+fn without_character_sets(sql: &str) -> String {
+    let (mut plain, mut quote, mut letters) = (String::new(), None, sql.chars());
+    while let Some(letter) = letters.next() {
+        match (quote, letter) {
+            (Some('\''), '\\') => {
+                plain.extend([letter].into_iter().chain(letters.next()));
+                continue;
+            }
+            (Some(open), _) if open == letter => quote = None,
+            (None, '`') => quote = Some(letter),
+            (None, '\'') => {
+                let sets = ["_utf8mb4", "_utf8mb3", "_utf8", "_latin1", "_ascii"];
+                plain.truncate(sets.iter().find_map(|set| plain.strip_suffix(set)).unwrap_or(&plain).len());
+                quote = Some(letter);
+            }
+            _ => {}
+        }
+        plain.push(letter);
+    }
+    plain
 }
 
 /// A string literal without its backslash escapes. Anything else comes back as it is.
@@ -210,7 +237,8 @@ async fn add_foreign_keys(tx: &mut ReadTx, tables: &mut Tables) -> Result<()> {
     Ok(())
 }
 
-fn add_check(table: &mut Table, name: String, sql: String, is_of_column: bool) {
+fn add_check(table: &mut Table, check: Check, is_of_column: bool) {
+    let Check { name, sql, unvalidated, .. } = check;
     let quote = |name: &str| Dialect::MariaDb.quote(name);
     let is_json = |column: &Column| sql == format!("json_valid({})", quote(&column.name));
     // Such a check keeps its name when its column is renamed.
@@ -227,11 +255,5 @@ fn add_check(table: &mut Table, name: String, sql: String, is_of_column: bool) {
         None => {}
     }
     let managed = name.ends_with(&format!("_{MARK}"));
-    table.checks.push(Check {
-        name,
-        sql,
-        managed,
-        column: column.map(|column| column.name.clone()),
-        unvalidated: false,
-    });
+    table.checks.push(Check { name, sql, managed, column: column.map(|column| column.name.clone()), unvalidated });
 }
