@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# Runs one database server for a test, from Debian's packages: in the foreground, on 127.0.0.1, in a folder of its own.
+# Runs one database server for a test: in the foreground, on 127.0.0.1, in a folder of its own.
 # The folder is set up the first time, so running it again restarts the server. It dies with its parent.
 #
 #   server.sh postgres  FOLDER PORT              a primary, with TLS
 #   server.sh replica   FOLDER PORT PRIMARY_PORT
 #   server.sh pgbouncer FOLDER PORT PRIMARY_PORT in transaction mode
 #   server.sh mariadb   FOLDER PORT              with TLS
+#   server.sh mysql     FOLDER PORT              the `mysqld` that ORM_TEST_MYSQLD names; the others are Debian's
 #   server.sh galera    FOLDER PORT [PEER_PORT]  uses four ports from PORT; without a peer, founds a cluster
 #
 # FOLDER/ca.crt signs the certificate, which is for `localhost` only.
@@ -15,7 +16,7 @@ PATH=$PATH:/usr/sbin:$(printf '%s\n' /usr/lib/postgresql/*/bin | sort -V | tail 
 
 # The servers refuse to run as root.
 if [ "$(id -u)" = 0 ]; then
-  case $kind in mariadb | galera) user=mysql ;; *) user=postgres ;; esac
+  case $kind in mariadb | mysql | galera) user=mysql ;; *) user=postgres ;; esac
   chown "$user" "$folder"
   exec setpriv --reuid "$user" --regid "$user" --clear-groups bash -c "$(cat "$0")" "$0" "$@"
 fi
@@ -61,6 +62,12 @@ case $kind in
   mariadb)
     [ -d data ] || make_certificate
     serve_mariadb --ssl-cert="$folder/server.crt" --ssl-key="$folder/server.key"
+    ;;
+  mysql)
+    common=(--no-defaults --datadir="$folder/data")
+    [ -d data ] || "$ORM_TEST_MYSQLD" "${common[@]}" --initialize-insecure
+    serve "$ORM_TEST_MYSQLD" "${common[@]}" --bind-address=127.0.0.1 --port="$port" --socket="$folder/socket" \
+      --pid-file="$folder/pid" --mysqlx=OFF --innodb-flush-log-at-trx-commit=2 --sync-binlog=0
     ;;
   galera)
     [ -n "$peer" ] && address=gcomm://127.0.0.1:$((peer + 1)) || address=gcomm://

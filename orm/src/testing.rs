@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::path::PathBuf;
 
-use orm_query::{Effect, Error, ErrorKind, Result, Sql, Value};
+use orm_query::{Error, ErrorKind, Result};
 
 use crate::Db;
 use crate::migrate::Migratable;
@@ -108,9 +108,14 @@ async fn drop_database(url: &str, name: &str) -> Result<()> {
     let admin = Db::connect(url).await?;
     let mut connection = admin.writer().await?;
     if connection.dialect().is_mysql_family() {
-        let users = "SELECT ID FROM information_schema.PROCESSLIST WHERE DB = ? AND ID <> CONNECTION_ID()";
-        let users = Sql { effect: Effect::Read, ..Sql::new(users, vec![Value::Text(name.into())]) };
-        for id in connection.fetch(&users, |row| row.read::<i64>()).await? {
+        let own = connection.fetch_script("SELECT CONNECTION_ID()", |row| row.read::<i64>()).await?;
+        let threads = connection.fetch_script("SHOW PROCESSLIST", |row| {
+            let id = row.read::<i64>()?;
+            row.skip(2);
+            Ok((id, row.read::<Option<String>>()?))
+        });
+        let is_user = |(id, database): &(i64, Option<String>)| database.as_deref() == Some(name) && !own.contains(id);
+        for (id, _) in threads.await?.into_iter().filter(is_user) {
             // It may have left by itself in the meantime.
             let _ = connection.batch(&format!("KILL CONNECTION {id}")).await;
         }

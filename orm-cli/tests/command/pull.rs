@@ -105,6 +105,11 @@ Book
     project.expect(0, "migrate new start");
     project.expect(0, "migrate");
     assert_eq!(pull(&db).1, schema);
+
+    project.write_schema(&format!("{schema}    @check priced \"price > 0\"\n"));
+    project.expect(0, "migrate new priced");
+    project.expect(0, "migrate");
+    assert!(pull(&db).1.contains("    @check priced "));
 }
 
 async fn a_table_that_the_language_refuses_is_left_alone(backend: Backend) {
@@ -122,7 +127,9 @@ async fn an_edited_check_replaces_the_pulled_one(backend: Backend) {
     let db = backend.empty().await;
     let columns = "id INTEGER PRIMARY KEY, a INTEGER NOT NULL CHECK (a > 0), b INTEGER CHECK (b > 0), c INTEGER, \
                    CHECK (c > 0), CONSTRAINT same CHECK (id > 0)";
-    script(&db, &format!("CREATE TABLE t ({columns}); CREATE TABLE u ({columns})")).await;
+    // On MySQL alone, no two checks of a database share a name.
+    let others = columns.replace("same", if db.dialect() == orm::Dialect::MySql { "other" } else { "same" });
+    script(&db, &format!("CREATE TABLE t ({columns}); CREATE TABLE u ({others})")).await;
     let (project, mut schema) = pull(&db);
     let mut row = [1; 4];
     // One at a time, since each edit moves the checks that are left.

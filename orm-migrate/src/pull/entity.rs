@@ -12,6 +12,7 @@ use super::types::{self, Samples, Types};
 use super::{Retreat, is_bookkeeping, remarks};
 use crate::diff::same_set;
 use crate::token::string_literal;
+use crate::wanted::check_name;
 use crate::{Catalog, Column, Counter, Dialect, ForeignKey, Index, MARK, Table};
 
 /// The names that a table gets, which other entities need in order to refer to it.
@@ -140,8 +141,10 @@ impl<'a> Builder<'a> {
                 self.left_out.push(remarks::unvalidated_check(table, check));
                 continue;
             }
+            let endings = [check_name("", &table.name, self.dialect), format!("_{MARK}")];
             let unmarked =
-                check.name.strip_suffix(&format!("_{MARK}")).filter(|_| check.managed).unwrap_or(&check.name);
+                endings.iter().filter(|ending| !ending.is_empty()).find_map(|end| check.name.strip_suffix(end));
+            let unmarked = unmarked.filter(|_| check.managed).unwrap_or(&check.name);
             let name = self.free_sql_name(unmarked).unwrap_or_else(|| check.alias(&table.name, position));
             entity.checks.push(orm_schema::Check::new(name, &check.sql));
         }

@@ -25,6 +25,10 @@ impl Renderer<'_, '_> {
     fn run(&mut self, scope: &Scope<'_>, connective: Func, terms: &[Node]) -> Result<()> {
         let (separator, empty) = if connective == Func::And { (" AND ", "TRUE") } else { (" OR ", "FALSE") };
         match terms {
+            // MySQL refuses to change a table that is read by a subquery which it has found to be needless.
+            [] if self.dialect == Dialect::MySql && scope.parent.is_some() => {
+                self.value(scope, &Node::value(Value::Bool(connective == Func::And)))?;
+            }
             [] => _ = self.push(empty),
             [only] => self.condition(scope, only)?,
             _ if terms.len() > LONGEST_RUN => {

@@ -157,6 +157,11 @@ impl Renderer<'_, '_> {
             Some(false) => " AS NOT MATERIALIZED (",
         });
         match &cte.step {
+            // MySQL cannot read the table behind these twice. The limit makes it fill an ordinary one.
+            None if self.dialect == Dialect::MySql && compares_rows(&cte.base) => {
+                self.enclosed(scope, |r, scope| r.select(Some(scope), &cte.base, Outputs::Named))?;
+                self.push(" LIMIT ").display(i64::MAX);
+            }
             None => self.select(Some(scope), &cte.base, Outputs::Named)?,
             Some((op, step)) => {
                 self.branch(scope, &cte.base)?;
@@ -306,6 +311,11 @@ impl Renderer<'_, '_> {
         });
         Ok(())
     }
+}
+
+fn compares_rows(tree: &SelectTree) -> bool {
+    let relation = tree.bare().map(|source| &source.relation);
+    matches!(relation, Some(Relation::Compound { op: SetOp::Intersect | SetOp::Except, .. }))
 }
 
 fn may_compute_time(source: &SourceTree) -> bool {

@@ -10,7 +10,7 @@ use crate::{ColumnDef, Dialect, Kind, Result, Value, convert};
 
 /// The most digits that a `Decimal` has before its point.
 const DECIMAL_DIGITS: u32 = 29;
-/// The length that MySQL assumes for a parameter that is text.
+/// MySQL assumes that no text is longer than this, and MariaDB fails to index a longer one in a union.
 const LONGEST_GUESSED: usize = 16_383;
 
 impl Renderer<'_, '_> {
@@ -49,14 +49,12 @@ impl Renderer<'_, '_> {
                 let places = if let Value::Decimal(number) = value { number.scale() } else { 0 };
                 format!("DECIMAL({},{places})", DECIMAL_DIGITS + places).into()
             }
-            _ if !guesses => return self.bind(value),
             (Kind::Text, _) if is_long => format!("CHAR({})", value.size().next_power_of_two()).into(),
+            (Kind::Bytes, _) if is_long => format!("BINARY({})", value.size()).into(),
+            _ if !guesses => return self.bind(value),
             // Unlike a cast, this still yields to a column's collation.
             (Kind::Text | Kind::Uuid, _) => return self.between("concat(", ")", |r| r.bind(value)),
-            (Kind::Bytes, _) => match value {
-                Value::Bytes(bytes) if is_long => format!("BINARY({})", bytes.len()).into(),
-                _ => "BINARY".into(),
-            },
+            (Kind::Bytes, _) => "BINARY".into(),
             _ => return self.bind(value),
         };
         if guesses && value.is_null() {

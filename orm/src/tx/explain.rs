@@ -79,8 +79,9 @@ fn columns_of(error: &Error, table: &'static TableDef) -> Vec<&'static ColumnDef
     }
     let Some(constraint) = &culprit.constraint else { return Vec::new() };
     // A check that the migrator made on MySQL carries this mark.
-    let constraint = constraint.strip_suffix("_orm").unwrap_or(constraint);
-    if error.code() == Some(CHECK_ON_MYSQL) {
+    let unmarked = constraint.strip_suffix("_orm");
+    let constraint = unmarked.unwrap_or(constraint);
+    if unmarked.is_some() && error.code() == Some(CHECK_ON_MYSQL) {
         // The name goes on with that of the table, as it was when the check was made.
         let starts = |check: &&UniqueDef| constraint.strip_prefix(check.name).is_some_and(|rest| rest.starts_with('_'));
         if let Some(check) = table.checks.iter().filter(starts).max_by_key(|check| check.name.len()) {

@@ -1,4 +1,4 @@
-//! PgBouncer in transaction mode. `through-pgbouncer.sh` runs the rest of the suite through it as well.
+//! PgBouncer in transaction mode. `again.sh pgbouncer` runs the rest of the suite through it as well.
 
 use futures_util::future::try_join_all;
 use orm::Db;

@@ -10,7 +10,7 @@ every_backend!(
     declared_functions_are_called,
     explain_shows_the_index,
 );
-on_backends!([mysql] statements_that_cannot_be_prepared_run, json_text_compares_or_the_error_says_how);
+on_backends!([mysql] statements_that_cannot_be_prepared_run, an_error_says_how_to_compare_json_text);
 
 orm::sql_function! {
     fn nullif(value: Option<i64>, unwanted: i64) -> Option<i64>;
@@ -122,13 +122,10 @@ async fn statements_that_cannot_be_prepared_run(backend: Backend) {
     assert_eq!(checked.iter().map(|(.., verdict)| verdict).collect::<Vec<_>>(), ["OK"]);
 }
 
-async fn json_text_compares_or_the_error_says_how(backend: Backend) {
+async fn an_error_says_how_to_compare_json_text(backend: Backend) {
     let (db, text) = (backend.empty().await, "\"a\"");
     let plain = db.one(sql!("SELECT json_unquote({text}) = 'a'").rows::<bool>()).await;
-    match db.dialect() {
-        Dialect::MySql => assert_error(plain, ErrorKind::Database, "put `CAST(… AS CHAR)` around it"),
-        _ => assert!(plain.unwrap()),
-    }
+    assert_error(plain, ErrorKind::Database, "put `CAST(… AS CHAR)` around it");
     assert!(db.one(sql!("SELECT CAST(json_unquote({text}) AS CHAR) = 'a'").rows::<bool>()).await.unwrap());
 }
 

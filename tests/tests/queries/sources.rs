@@ -12,6 +12,7 @@ every_backend!(
     lateral_joins_work_or_are_refused,
     set_operations_take_sorted_and_limited_branches,
     a_union_joins_to_itself_as_subquery_and_cte,
+    a_difference_joins_to_itself,
     recursive_ctes_grow_past_their_first_rows,
     long_names_get_short_aliases,
     rows_become_nested_tuples_and_structs,
@@ -155,6 +156,19 @@ async fn a_union_joins_to_itself_as_subquery_and_cte(backend: Backend) {
         gives(&db, query.clone(), expected).await;
         assert_eq!(db.count(query.clone().union_all(query)).await.unwrap(), 4);
     }
+}
+
+async fn a_difference_joins_to_itself(backend: Backend) {
+    let db = people(backend).await;
+    let pets = || Pet.select(|pet| (pet.name, pet.legs));
+    let pairs = select(|q| {
+        let rest = q.with(pets().except(Pet.filter(|pet| pet.name.eq("Rex")).select(|pet| (pet.name, pet.legs))));
+        let (name, legs) = q.from(rest);
+        let (other, _) = q.join(rest, |(_, other_legs)| other_legs.eq(legs));
+        q.order_by(name.asc());
+        (name, other)
+    });
+    gives(&db, pairs, "(Spot, Spot), (Stray, Stray), (Tweety, Tweety)").await;
 }
 
 async fn recursive_ctes_grow_past_their_first_rows(backend: Backend) {

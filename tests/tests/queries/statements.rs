@@ -62,6 +62,8 @@ async fn subqueries_see_the_table_as_it_was(backend: Backend) {
         1
     );
     gives(&db, table(), "(a, 0, 10)").await;
+    let none = Tally.filter(|other| other.label.is_in(Vec::<String>::new())).select(|other| other.hits);
+    assert_eq!(db.execute(Tally.filter(|t| t.hits.is_in(none)).delete()).await.unwrap(), 0);
 }
 
 async fn a_limit_bounds_an_update_and_a_delete(backend: Backend) {

@@ -9,7 +9,7 @@ use sqlx_core::connection::{ConnectOptions, Connection};
 use sqlx_core::executor::Executor;
 use sqlx_core::row::Row;
 use sqlx_core::sql_str::AssertSqlSafe;
-use sqlx_mysql::MySqlConnectOptions;
+use sqlx_mysql::{MySqlConnectOptions, MySqlRow};
 
 use super::{MySql, errors};
 use crate::driver::server::{Hosts, bad_url};
@@ -73,16 +73,17 @@ impl MySqlConnector {
 async fn greet(options: &Arc<MySqlConnectOptions>) -> Result<(MySql, bool, bool), sqlx_core::Error> {
     let mut connection = options.connect().await?;
     // Only MariaDB reads the comment. A Galera node that is not ready refuses to read a table.
-    let who = "SELECT VERSION(), CONNECTION_ID(), HOST, @@read_only + 0, 0 /*M! + @@wsrep_on */ \
-               FROM information_schema.PROCESSLIST WHERE ID = CONNECTION_ID()";
-    let row = connection.fetch_all(who).await?.pop().ok_or(sqlx_core::Error::RowNotFound)?;
+    let who = "SELECT VERSION(), CONNECTION_ID(), @@read_only + 0, \
+               0 /*M! + @@wsrep_on FROM information_schema.PROCESSLIST LIMIT 1 */; SHOW PROCESSLIST";
+    let rows = connection.fetch_all(who).await?;
+    let (row, threads) = rows.split_first().ok_or(sqlx_core::Error::RowNotFound)?;
     let text = |index: usize| row.try_get_unchecked::<String, _>(index);
     let (dialect, session) = match text(0)?.contains("MariaDB") {
         true => (Dialect::MariaDb, MARIADB_SESSION),
         false => (Dialect::MySql, MYSQL_SESSION),
     };
     connection.execute(AssertSqlSafe(format!("{SESSION}, {session}"))).await?;
-    let is_galera = text(4)? != "0";
+    let is_galera = text(3)? != "0";
     if is_galera {
         connection.execute(GALERA_SESSION).await?;
     }
@@ -92,8 +93,16 @@ async fn greet(options: &Arc<MySqlConnectOptions>) -> Result<(MySql, bool, bool)
         address: Some((options.get_host().to_owned(), options.get_port())),
         behind_pooler: false,
     };
-    let thread = Thread { options: Arc::clone(options), id: row.try_get_unchecked(1)?, client: text(2)? };
-    Ok((MySql { connection, about: Arc::new(about), thread: Arc::new(thread) }, text(3)? != "0", is_galera))
+    let id = row.try_get_unchecked(1)?;
+    let thread = Thread { options: Arc::clone(options), id, client: client_of(threads, id) };
+    Ok((MySql { connection, about: Arc::new(about), thread: Arc::new(thread) }, text(2)? != "0", is_galera))
+}
+
+/// Looks in the rows of `SHOW PROCESSLIST`. MySQL 9 fails to read the table of that name while anyone's statement
+/// holds an emoji.
+fn client_of(threads: &[MySqlRow], id: u64) -> Option<String> {
+    let thread = threads.iter().find(|row| row.try_get_unchecked::<u64, _>(0).is_ok_and(|own| own == id))?;
+    thread.try_get_unchecked(2).ok()
 }
 
 impl Connector for MySqlConnector {
@@ -113,15 +122,14 @@ pub(super) struct Thread {
     options: Arc<MySqlConnectOptions>,
     id: u64,
     /// Our address as the server sees it. After a restart, or behind a balancer, the id alone may mean someone else.
-    client: String,
+    client: Option<String>,
 }
 
 impl Thread {
     async fn kill(&self) -> Result<(), sqlx_core::Error> {
         let mut connection = self.options.connect().await?;
-        let find = format!("SELECT HOST FROM information_schema.PROCESSLIST WHERE ID = {}", self.id);
-        let found = connection.fetch_all(AssertSqlSafe(find)).await?;
-        if found.iter().any(|row| row.try_get_unchecked::<&str, _>(0).is_ok_and(|client| client == self.client)) {
+        let threads = connection.fetch_all("SHOW PROCESSLIST").await?;
+        if self.client.is_some() && client_of(&threads, self.id) == self.client {
             connection.execute(AssertSqlSafe(format!("KILL CONNECTION {}", self.id))).await?;
         }
         connection.close().await

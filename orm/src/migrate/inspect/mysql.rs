@@ -4,7 +4,9 @@
 
 use std::collections::HashMap;
 
-use orm_migrate::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, Table};
+use orm_migrate::{
+    Action, Catalog, Check, Class, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, SqlType, Table,
+};
 
 use super::Tables;
 use crate::migrate::session::read;
@@ -113,7 +115,7 @@ fn column(described: [String; 9], dialect: Dialect) -> Column {
         Dialect::MariaDb if default == "NULL" => None,
         Dialect::MariaDb => Some(in_standard_quotes(default)),
         _ if extra.contains("DEFAULT_GENERATED") => Some(in_standard_quotes(expression(default, dialect))),
-        _ if sql_type.starts_with("bit") => Some(default),
+        _ if sql_type.starts_with("bit") || is_number(&sql_type) => Some(default),
         _ => Some(format!("'{}'", default.replace('\'', "''"))),
     };
     let on_update = extra.split_once("ON UPDATE ").and_then(|(_, rest)| rest.split([' ', ',']).next());
@@ -134,6 +136,11 @@ fn column(described: [String; 9], dialect: Dialect) -> Column {
         extra: clauses.into_iter().flatten().collect::<Vec<_>>().join(" "),
         ..Column::default()
     }
+}
+
+fn is_number(sql_type: &str) -> bool {
+    let class = SqlType::parse(sql_type, Dialect::MySql).class;
+    matches!(class, Class::Bool | Class::Int { .. } | Class::Decimal(_) | Class::Float(_))
 }
 
 /// MySQL shows each byte of an expression as a character, escapes it once more, and names the character set of each
