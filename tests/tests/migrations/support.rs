@@ -123,7 +123,9 @@ const MYSQL_SHAPE: &[&str] = &[
      FROM information_schema.key_column_usage WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL",
     "SELECT 'actions', table_name, referenced_table_name, delete_rule, update_rule
      FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()",
-    "SELECT 'check', check_clause FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()",
+    // MySQL spells a negative number in either way, depending on the table's past.
+    "SELECT 'check', replace(check_clause, '-(1)', '-1')
+     FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()",
 ];
 
 /// Empties the database, which is quicker than making a new one.
