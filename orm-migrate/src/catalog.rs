@@ -140,6 +140,11 @@ impl Column {
         is_found(&self.sql_type) || (!ours && self.accepts.iter().any(is_found))
     }
 
+    /// Whether its default may use other columns, as only those of MySQL and MariaDB can.
+    pub(crate) fn has_computed_default(&self, dialect: Dialect) -> bool {
+        dialect.is_mysql_family() && matches!(self.default_value(dialect), DefaultValue::Expression(_))
+    }
+
     /// On MySQL, whether the server sets it whenever its row changes.
     pub(crate) fn updates_itself(&self) -> bool {
         self.extra.starts_with("ON UPDATE")
@@ -215,7 +220,8 @@ pub struct Index {
     pub invalid: bool,
     /// Whether we created it, and so may drop it when the schema stops declaring it.
     pub managed: bool,
-    /// The statement that creates it, on SQLite and PostgreSQL; for a constraint on SQLite, its clause.
+    /// The statement that creates it, on SQLite and PostgreSQL; for a constraint on SQLite, or an index
+    /// over expressions on MySQL, its clause.
     pub sql: Option<String>,
 }
 

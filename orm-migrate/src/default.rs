@@ -190,9 +190,15 @@ impl DefaultValue {
     }
 }
 
-/// An expression in `dialect` that gives what `default=sql` would put in a column of numbers, text or bytes.
-pub fn default_expression(sql: &str, dialect: Dialect) -> Option<String> {
-    DefaultValue::parse(Some(sql), Class::Other).to_sql(Class::Other, dialect)
+/// An expression in `dialect` that gives what `default=sql` would put in a column of numbers, text or bytes, unless it
+/// uses one of the row's other `columns`.
+pub fn default_expression<'a>(
+    sql: &str,
+    mut columns: impl Iterator<Item = &'a str>,
+    dialect: Dialect,
+) -> Option<String> {
+    let stands_alone = !columns.any(|column| token::mentions(sql, column, dialect));
+    DefaultValue::parse(Some(sql), Class::Other).to_sql(Class::Other, dialect).filter(|_| stands_alone)
 }
 
 fn named(sql: &str) -> Option<DefaultValue> {

@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use crate::diff::{Delta, Difference};
 use crate::steps::describe;
-use crate::{Action, Table};
+use crate::{Action, Dialect, Table};
 
 pub(crate) fn of(difference: &Difference<'_>) -> Vec<String> {
     let mut notes = likely_renames(difference);
-    notes.extend(difference.deltas.iter().flat_map(undeclared_constraints));
+    notes.extend(difference.deltas.iter().flat_map(|delta| undeclared_constraints(delta, difference.dialect)));
     if difference.dialect.is_mysql_family() {
         let existing = difference.deltas.iter().map(|delta| (delta.wanted, &delta.foreign_keys.added));
         for (table, keys) in difference.created.iter().map(|table| (table, &table.foreign_keys)).chain(existing) {
@@ -24,11 +24,12 @@ pub(crate) fn of(difference: &Difference<'_>) -> Vec<String> {
 }
 
 /// Whoever deleted such a line from the schema would expect the constraint to go.
-fn undeclared_constraints(delta: &Delta<'_>) -> Vec<String> {
+fn undeclared_constraints(delta: &Delta<'_>, dialect: Dialect) -> Vec<String> {
     let table = &delta.live.name;
     let indexes = delta.indexes.undeclared.iter();
+    let checks = delta.checks.undeclared.iter().filter(|check| !check.unvalidated || dialect == Dialect::Postgres);
     (indexes.map(|index| format!("unique index {} on {table} ({})", index.name, index.columns.join(", "))))
-        .chain(delta.checks.undeclared.iter().map(|check| format!("{} ({})", describe::check(table, check), check.sql)))
+        .chain(checks.map(|check| format!("{} ({})", describe::check(table, check), check.sql)))
         .chain(delta.foreign_keys.undeclared.iter().map(|key| describe::foreign_key(table, key)))
         .map(|what| format!("the {what} is not in the schema, but still binds; declare it, or drop it by hand"))
         .collect()

@@ -6,6 +6,7 @@ mod dialect;
 mod error;
 mod field;
 pub mod internal;
+pub mod mysql_json;
 mod record;
 mod render;
 mod row;

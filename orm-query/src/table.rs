@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use rust_decimal::Decimal;
 
-use crate::{Dialect, Error, FieldError, Kind, Result, Value};
+use crate::{Dialect, Error, FieldError, Kind, Result, Value, mysql_json};
 
 /// One entity's table.
 #[derive(Debug)]
@@ -168,6 +168,13 @@ impl ColumnDef {
         }
     }
 
+    /// Whether the server sorts it by the position of its labels, though it compares it as text.
+    pub(crate) fn sorts_by_position(&self, dialect: Dialect) -> bool {
+        let name = || self.sql_type.and_then(|sql_type| Some(sql_type.split_once('(')?.0.trim()));
+        dialect.is_mysql_family()
+            && name().is_some_and(|name| ["enum", "set"].iter().any(|own| own.eq_ignore_ascii_case(name)))
+    }
+
     /// The start of a call that lays the column's times out as we do, where they may be laid out otherwise.
     #[inline]
     pub fn time_normaliser(&self, dialect: Dialect) -> Option<&'static str> {
@@ -187,6 +194,7 @@ impl ColumnDef {
             (Value::Decimal(number), _) => self.check_digits(*number),
             (Value::Text(text), Some(sql_type)) => check_length(text, sql_type),
             (Value::Int(number), Some(sql_type)) if !dialect.is_embedded() => check_range(*number, sql_type),
+            (Value::Json(json), sql_type) if dialect == Dialect::MySql => check_floats(json, sql_type),
             _ => Ok(()),
         });
         fits.map_err(|cause| Error::field("store", self, cause))
@@ -213,6 +221,13 @@ impl ColumnDef {
         }
         Ok(())
     }
+}
+
+fn check_floats(json: &str, sql_type: Option<&str>) -> Result<(), FieldError> {
+    if sql_type.is_none_or(|name| name.eq_ignore_ascii_case("json")) && !mysql_json::can_be_exact(json) {
+        return Err("MySQL's JSON type would alter a float in it; round the float, or use `sqltype=longtext`".into());
+    }
+    Ok(())
 }
 
 fn check_length(text: &str, sql_type: &str) -> Result<(), FieldError> {

@@ -12,7 +12,7 @@ every_backend!(an_edited_check_replaces_the_pulled_one, what_still_binds_after_i
 every_backend!(data: chinook_is_pulled);
 on_backends!([sqlite] a_table_that_the_language_refuses_is_left_alone);
 on_backends!([postgres] counters_beside_the_key_reach_a_new_database, what_is_not_valid_is_a_comment);
-on_backends!([mysql] a_counter_in_a_composite_key_is_a_comment);
+on_backends!([mysql] a_counter_in_a_composite_key_is_a_comment, a_redefined_column_keeps_its_details);
 
 /// Pulls into `schema.orm`, and checks that its plan is empty.
 fn pull(db: &TestDb) -> (Project, String) {
@@ -121,6 +121,20 @@ async fn a_table_that_the_language_refuses_is_left_alone(backend: Backend) {
     script(&db, sql).await;
     let schema = pull(&db).1;
     assert!(["\nB", "\nC\n", "\nLineBreak"].iter().all(|entity| schema.contains(entity)), "{schema}");
+}
+
+async fn a_redefined_column_keeps_its_details(backend: Backend) {
+    let db = backend.empty().await;
+    let columns =
+        "id BIGINT AUTO_INCREMENT PRIMARY KEY, mark VARBINARY(9) DEFAULT 'ab', place POINT /*!80003 SRID 4326 */";
+    script(&db, &format!("CREATE TABLE t ({columns})")).await;
+    let (project, schema) = pull(&db);
+    project.write("schema.orm", schema.replace(" Maybe", ""));
+    project.expect(0, "migrate --schema schema.orm");
+    let definition = orm_tests::rows(&db, "SHOW CREATE TABLE t").await.concat().concat();
+    assert_eq!(definition.contains("SRID 4326"), db.dialect() == orm::Dialect::MySql, "{definition}");
+    script(&db, "INSERT INTO t (place) VALUES (ST_GeomFromText('POINT(1 1)', 4326))").await;
+    assert_eq!(orm_tests::rows(&db, "SELECT mark FROM t").await, [["ab"]]);
 }
 
 async fn an_edited_check_replaces_the_pulled_one(backend: Backend) {

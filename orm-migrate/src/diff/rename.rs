@@ -91,9 +91,15 @@ pub(crate) fn rename_columns(table: &mut Table, interim: &Interim, dialect: Dial
     replace(&mut table.key, interim);
     replace(table.indexes.iter_mut().flat_map(|index| &mut index.columns), interim);
     replace(table.foreign_keys.iter_mut().flat_map(|key| &mut key.columns), interim);
-    let generated = table.columns.iter_mut().filter_map(|column| column.generated.as_mut());
-    let conditions = table.indexes.iter_mut().filter_map(|index| index.condition.as_mut());
-    for sql in generated.chain(conditions).chain(table.checks.iter_mut().map(|check| &mut check.sql)) {
+    let computed = table.columns.iter_mut().filter_map(|column| match column.has_computed_default(dialect) {
+        true => column.default.as_mut(),
+        false => column.generated.as_mut(),
+    });
+    let indexed = table.indexes.iter_mut().filter_map(|index| match dialect {
+        Dialect::MySql => index.sql.as_mut(),
+        _ => index.condition.as_mut(),
+    });
+    for sql in computed.chain(indexed).chain(table.checks.iter_mut().map(|check| &mut check.sql)) {
         *sql = token::map_columns(sql, dialect, |token| {
             let name = token.value();
             let any_case = || interim.iter().find(|(new, _)| new.eq_ignore_ascii_case(&name)).map(|(_, old)| old);

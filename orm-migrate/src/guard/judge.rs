@@ -1,7 +1,7 @@
 //! Judging values one by one, since no database can be asked which of them would convert.
 
 use jiff::civil::{DateTime, Time};
-use orm_query::{Kind, Value, convert};
+use orm_query::{Kind, Value, convert, mysql_json};
 
 use super::conversion::{FAILS, FAILS_REMEDY, LOSES, LOSES_REMEDY};
 use crate::number::Number;
@@ -58,7 +58,8 @@ impl Conversion {
             Class::Json => {
                 let json = serde_json::from_str::<serde_json::Value>(&text).ok()?;
                 let repeats_key = self.parses_json() && written_keys(&text) != written_keys(&json.to_string());
-                Value::Json(text).check(self.dialect).is_ok().then_some(!repeats_key)
+                let may_round = self.dialect == Dialect::MySql && mysql_json::may_be_misread(&text);
+                Value::Json(text).check(self.dialect).is_ok().then_some(!repeats_key && !may_round)
             }
             Class::Other => Some(true),
         }

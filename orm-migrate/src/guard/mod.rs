@@ -14,10 +14,11 @@ pub use judge::Tally;
 use crate::ddl::Ddl;
 use crate::default::DefaultValue;
 use crate::diff::{ColumnChange, Delta, Difference, STAGED};
-use crate::{Column, Dialect, ForeignKey, Probe, Severity, Test, notes, token};
+use crate::{Column, Dialect, ForeignKey, Probe, Severity, Test, notes, steps, token};
 
 pub(crate) const ORPHANS: [&str; 2] =
     ["row is an orphan, with nothing to refer to", "rows are orphans, with nothing to refer to"];
+const ORPHANS_REMEDY: &str = "add the missing rows, or change or delete the orphans first";
 
 pub(crate) fn probes(difference: &Difference<'_>) -> Vec<Probe> {
     let deltas: HashMap<_, _> = difference.deltas.iter().map(|delta| (delta.live.name.as_str(), delta)).collect();
@@ -40,6 +41,17 @@ pub(crate) fn probes(difference: &Difference<'_>) -> Vec<Probe> {
             };
             guard.reference(key, parent);
         }
+    }
+    // Rows that were loaded with checks turned off would keep such a key from coming back.
+    let ddl = Ddl(difference.dialect);
+    for (table, key) in steps::references_in_the_way(difference) {
+        let condition = is_orphan(&key, Some(ddl.name(&key.target_table)), ddl);
+        probes.push(Probe {
+            subject: format!("renaming a column of the {}", steps::describe::foreign_key(&table, &key)),
+            sql: format!("SELECT count(*) FROM {} AS t WHERE {condition}", ddl.name(&table)),
+            test: impossible(ORPHANS, ORPHANS_REMEDY),
+            table,
+        });
     }
     probes
 }
@@ -189,17 +201,20 @@ impl Guard<'_, '_> {
         if self.delta.columns.added.iter().filter(starts_null).any(|new| key.columns.contains(&new.name)) {
             return;
         }
-        let mut conditions: Vec<_> =
-            key.columns.iter().map(|name| format!("t.{} IS NOT NULL", ddl.name(name))).collect();
-        if let Some(parent) = parent {
-            let pairs = key.columns.iter().zip(&key.target_columns);
-            let equal: Vec<_> =
-                pairs.map(|(own, theirs)| format!("p.{} = t.{}", ddl.name(theirs), ddl.name(own))).collect();
-            conditions.push(format!("NOT EXISTS (SELECT 1 FROM {parent} AS p WHERE {})", equal.join(" AND ")));
-        }
-        let test = impossible(ORPHANS, "add the missing rows, or change or delete the orphans first");
-        self.ask(subject, self.count(&key.columns, &conditions.join(" AND ")), test);
+        self.ask(subject, self.count(&key.columns, &is_orphan(key, parent, ddl)), impossible(ORPHANS, ORPHANS_REMEDY));
     }
+}
+
+/// Whether the row `t` refers to none of the rows of `parent`.
+fn is_orphan(key: &ForeignKey, parent: Option<String>, ddl: Ddl) -> String {
+    let mut conditions: Vec<_> = key.columns.iter().map(|name| format!("t.{} IS NOT NULL", ddl.name(name))).collect();
+    if let Some(parent) = parent {
+        let pairs = key.columns.iter().zip(&key.target_columns);
+        let equal: Vec<_> =
+            pairs.map(|(own, theirs)| format!("p.{} = t.{}", ddl.name(theirs), ddl.name(own))).collect();
+        conditions.push(format!("NOT EXISTS (SELECT 1 FROM {parent} AS p WHERE {})", equal.join(" AND ")));
+    }
+    conditions.join(" AND ")
 }
 
 fn impossible(counted: [&'static str; 2], remedy: &str) -> Test {

@@ -138,7 +138,7 @@ impl<'a> Builder<'a> {
         }
         for (position, check) in table.checks.iter().enumerate() {
             if check.unvalidated {
-                self.left_out.push(remarks::unvalidated_check(table, check));
+                self.left_out.push(remarks::unvalidated_check(table, check, self.dialect));
                 continue;
             }
             let endings = [check_name("", &table.name, self.dialect), format!("_{MARK}")];

@@ -33,8 +33,9 @@ pub fn foreign_key(table: &Table, key: &ForeignKey) -> String {
     format!("foreign key from {} ({}) to {namespace}{}{state}", table.name, key.columns.join(", "), key.target_table)
 }
 
-pub fn unvalidated_check(table: &Table, check: &Check) -> String {
-    format!("check {} of {}, which is NOT VALID: {}", check.name, table.name, check.sql)
+pub fn unvalidated_check(table: &Table, check: &Check, dialect: Dialect) -> String {
+    let state = if dialect == Dialect::MySql { "NOT ENFORCED" } else { "NOT VALID" };
+    format!("check {} of {}, which is {state}: {}", check.name, table.name, check.sql)
 }
 
 /// What an entity's table has beyond what its lines say.

@@ -7,6 +7,7 @@ mod sqlite;
 
 use std::collections::{HashMap, HashSet};
 
+pub(crate) use rename::references_in_the_way;
 pub(crate) use server::{first_filling, later_filling};
 pub(crate) use sqlite::needs_rebuild;
 

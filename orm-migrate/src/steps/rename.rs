@@ -5,14 +5,13 @@
 use std::collections::HashMap;
 
 use super::Steps;
-use crate::default::DefaultValue;
+use crate::ddl::Ddl;
 use crate::diff::{Difference, Rename, rename_columns};
 use crate::{Check, Dialect, ForeignKey, StepKind, Table, token};
 
 impl Steps {
     pub(super) fn renames(&mut self, difference: &Difference<'_>) {
-        let restates = self.ddl.0 == Dialect::MySql && difference.renames.iter().any(|rename| rename.table.is_some());
-        let mut tables = if restates { before_renames(difference) } else { Vec::new() };
+        let mut tables = before_renames(difference);
         for Rename { table, from, to } in &difference.renames {
             match table {
                 Some(table) => self.rename_column(&mut tables, table, from, to),
@@ -31,7 +30,7 @@ impl Steps {
         let mut actions = vec![format!("RENAME COLUMN {} TO {}", ddl.name(from), ddl.name(to))];
         for other in tables.iter_mut() {
             if other.name == table {
-                actions.extend(self.restate(other, from, to));
+                actions.extend(restate(ddl, other, from, to));
             }
             let keys = other.foreign_keys.iter_mut().filter(|key| key.target_table == table);
             keys.flat_map(|key| &mut key.target_columns)
@@ -48,34 +47,53 @@ impl Steps {
             self.add_foreign_key(owner, key);
         }
     }
-
-    /// Renames a column of `table`, and gives the actions that define anew whatever uses it.
-    fn restate(&self, table: &mut Table, from: &str, to: &str) -> Vec<String> {
-        let (ddl, dialect) = (self.ddl, self.ddl.0);
-        let uses = |sql: &str| token::mentions(sql, to, dialect);
-        rename_columns(table, &HashMap::from([(from.to_owned(), to.to_owned())]), dialect);
-        let mut actions = Vec::new();
-        for at in 0..table.columns.len() {
-            let column = &mut table.columns[at];
-            let mut is_user = column.generated.as_deref().is_some_and(uses);
-            if let DefaultValue::Expression(sql) = column.default_value(dialect)
-                && token::mentions(&sql, from, dialect)
-            {
-                let renamed = |token: &token::Token<'_>| token.value().eq_ignore_ascii_case(from).then(|| to.into());
-                (column.default, is_user) = (Some(token::map_columns(&sql, dialect, renamed)), true);
-            }
-            actions.extend(is_user.then(|| format!("MODIFY {}", ddl.column(table, &table.columns[at]))));
-        }
-        for check in table.checks.iter().filter(|check| uses(&check.sql)) {
-            let enforced = if check.unvalidated { " NOT ENFORCED" } else { "" };
-            actions.push(format!("DROP CONSTRAINT {}, ADD {}{enforced}", ddl.name(&check.name), ddl.check(check)));
-        }
-        actions
-    }
 }
 
-/// Every table as the other steps leave it.
+/// Renames a column of `table`, and gives the actions that define anew whatever uses it.
+fn restate(ddl: Ddl, table: &mut Table, from: &str, to: &str) -> Vec<String> {
+    let uses = |sql: &String| token::mentions(sql, to, ddl.0);
+    rename_columns(table, &HashMap::from([(from.to_owned(), to.to_owned())]), ddl.0);
+    let mut actions = Vec::new();
+    for column in &table.columns {
+        let default = column.default.iter().filter(|_| column.has_computed_default(ddl.0));
+        if default.chain(&column.generated).any(uses) {
+            actions.push(format!("MODIFY {}", ddl.column(table, column)));
+        }
+    }
+    for index in &table.indexes {
+        let clause = index.sql.as_ref().filter(|sql| uses(sql));
+        actions.extend(clause.map(|clause| format!("DROP INDEX {}, ADD {clause}", ddl.name(&index.name))));
+    }
+    for check in table.checks.iter().filter(|check| uses(&check.sql)) {
+        let enforced = if check.unvalidated { " NOT ENFORCED" } else { "" };
+        actions.push(format!("DROP CONSTRAINT {}, ADD {}{enforced}", ddl.name(&check.name), ddl.check(check)));
+    }
+    actions
+}
+
+/// The foreign keys that the database has now, and that a rename drops and adds again. Each comes with its table.
+pub(crate) fn references_in_the_way(difference: &Difference<'_>) -> Vec<(String, ForeignKey)> {
+    let (tables, mut found) = (before_renames(difference), Vec::new());
+    for Rename { table, from, to } in &difference.renames {
+        let Some(table) = tables.iter().find(|other| Some(&other.name) == table.as_ref()) else { continue };
+        if !restate(Ddl(difference.dialect), &mut table.clone(), from, to).is_empty() {
+            found.extend(references_at(&tables, &table.name, from));
+        }
+    }
+    let is_new = |owner: &String, key: &ForeignKey| {
+        let mut deltas = difference.deltas.iter().filter(|delta| delta.live.name == *owner);
+        difference.live.table(owner).is_none() || deltas.any(|delta| delta.foreign_keys.added.contains(key))
+    };
+    found.retain(|(owner, key)| !is_new(owner, key));
+    found.dedup();
+    found
+}
+
+/// Every table as the other steps leave it, if a rename may have to restate anything.
 fn before_renames(difference: &Difference<'_>) -> Vec<Table> {
+    if difference.dialect != Dialect::MySql || difference.renames.iter().all(|rename| rename.table.is_none()) {
+        return Vec::new();
+    }
     let deltas: HashMap<_, _> = difference.deltas.iter().map(|delta| (&delta.live.name, delta)).collect();
     let changed = |live: &Table| {
         let Some(delta) = deltas.get(&live.name) else { return live.clone() };

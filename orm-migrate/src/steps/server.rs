@@ -31,7 +31,10 @@ impl Steps {
         // What cannot be undone comes after all that may fail.
         for delta in deltas {
             let dropped = delta.columns.dropped.iter().filter(|column| !goes_early(column));
-            dropped.for_each(|column| self.drop_column(&delta.live.name, column));
+            // A column cannot go while a later one's default uses it.
+            let (users, others): (Vec<&&Column>, Vec<_>) =
+                dropped.partition(|column| column.has_computed_default(self.ddl.0));
+            users.into_iter().rev().chain(others).for_each(|column| self.drop_column(&delta.live.name, column));
         }
     }
 

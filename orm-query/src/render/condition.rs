@@ -120,10 +120,18 @@ impl Renderer<'_, '_> {
                 (Some(Value::Json(_)), _) if self.dialect == Dialect::MySql => self.value(scope, arg)?,
                 (Some(value), Some(column)) => self.out.bind_beside(column, value.clone())?,
                 (None, Some(column)) if column.cast(self.dialect).is_some() => self.native(scope, arg)?,
-                _ => self.value(scope, arg)?,
+                _ => self.compared(scope, arg)?,
             }
         }
         Ok(())
+    }
+
+    /// An operand of a comparison, where one of MySQL's enums is text as it stands, and can use its index.
+    fn compared(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
+        match node.op {
+            Op::Column(id) if self.dialect.is_mysql_family() => self.column(scope, id, false),
+            _ => self.value(scope, node),
+        }
     }
 
     /// A literal search for a Rust string, as a pattern that an index can serve.
@@ -163,7 +171,7 @@ impl Renderer<'_, '_> {
 
     pub(super) fn row_value(&mut self, scope: &Scope<'_>, operands: &[Node]) -> Result<()> {
         let (open, close) = if operands.len() == 1 { ("", "") } else { ("(", ")") };
-        self.between(open, close, |r| r.values(scope, operands))
+        self.between(open, close, |r| r.each(operands, ", ", |r, operand| r.compared(scope, operand)))
     }
 
     /// MySQL refuses a limit directly under `IN`, and can ignore one under `EXISTS`.

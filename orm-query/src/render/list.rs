@@ -10,7 +10,7 @@ use serde_json::Value as Json;
 use super::scope::Scope;
 use super::{Renderer, spelling};
 use crate::tree::{Node, Rows};
-use crate::{Dialect, Error, ErrorKind, Kind, Result, Value, transport};
+use crate::{Dialect, Error, ErrorKind, Kind, Result, Value, mysql_json, transport};
 
 /// SQLite unpacks JSON as fast as it compiles a longer list. MariaDB plans better when it can see the values.
 pub(super) fn longest_run_of_placeholders(dialect: Dialect) -> usize {
@@ -179,6 +179,9 @@ impl Renderer<'_, '_> {
                 let _ = match value {
                     Value::Int(number) => write!(text, "{number}"),
                     Value::Bool(truth) => write!(text, "{}", u8::from(*truth)),
+                    Value::Json(json) if self.dialect == Dialect::MySql => {
+                        write!(text, "{}", Json::from(mysql_json::respelled(json)))
+                    }
                     other => write!(text, "{}", Json::from(transport::to_text(other))),
                 };
             }

@@ -126,6 +126,9 @@ impl Renderer<'_, '_> {
         } else if let Some(function) = def.time_normaliser(self.dialect).filter(|_| usual) {
             write(self.push(function));
             self.push(")");
+        } else if usual && def.sorts_by_position(self.dialect) {
+            write(self.push("concat("));
+            self.push(")");
         } else {
             write(self);
         }

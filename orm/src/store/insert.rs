@@ -235,7 +235,7 @@ impl Statements {
             );
         }
         if insert.returns_key && insert.drawn.is_none() && !self.dialect.has_insert_returning() {
-            let why = "MySQL cannot return a default key of this type; use `insert_key`";
+            let why = "MySQL cannot return the key that this default makes; use `insert_key`";
             return Err(self.about_key(ErrorKind::Unsupported, why));
         }
         Ok(())

@@ -161,7 +161,7 @@ impl Drawn {
         let KeySource::Default(default) = table.key_source else { return None };
         let is_exact = |key: &&ColumnDef| matches!(key.kind, Kind::Uuid | Kind::Text | Kind::Bytes | Kind::Int);
         let key = table.columns.first().filter(is_exact)?;
-        let value = orm_migrate::default_expression(default, dialect)?;
+        let value = orm_migrate::default_expression(default, table.columns.iter().map(|column| column.name), dialect)?;
         let select_key =
             if key.kind == Kind::Int { format!("SELECT CAST({value} AS SIGNED)") } else { format!("SELECT {value}") };
         Some(Self { select_key, insert: Insert::new(table, dialect, [&[key], columns].concat()).one })

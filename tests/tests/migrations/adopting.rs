@@ -8,7 +8,7 @@ use crate::support::*;
 
 every_backend!(persistents_models_migrate_and_its_databases_need_nothing, what_was_made_by_hand_is_left_alone);
 on_backends!([postgres] only_the_current_schema_is_migrated, types_of_the_server_and_counters_of_any_kind_are_kept);
-on_backends!([mysql] an_older_database_keeps_its_spellings_and_collations);
+on_backends!([mysql] an_older_database_keeps_its_spellings_and_collations, what_uses_a_column_follows_it);
 
 async fn persistents_models_migrate_and_its_databases_need_nothing(backend: Backend) {
     for name in ["games", "blog", "keys", "types", "attributes"] {
@@ -129,4 +129,22 @@ Person
 
     script(&db, "CREATE TABLE log (id BIGINT AUTO_INCREMENT PRIMARY KEY, parent BIGINT NOT NULL) ENGINE=MyISAM").await;
     assert_says(&refused(&db, "Log\n    parent LogId\n", consent()).await, &["Log.parent", "MyISAM", "InnoDB"]);
+}
+
+async fn what_uses_a_column_follows_it(backend: Backend) {
+    let before = "Item\n    a Int\n    b Int default=\"(a + 1)\"\n";
+    let db = database(backend, before, "").await;
+    let is_mysql = db.dialect() == orm::Dialect::MySql;
+    if is_mysql {
+        let by_hand = "ALTER TABLE item ADD UNIQUE KEY size ((abs(a)) DESC) COMMENT 'mine', \
+                       ADD CHECK (a <> _latin1'9' COLLATE latin1_bin)";
+        script(&db, by_hand).await;
+    }
+    migrate(&db, "Item\n    z Int was=a\n    b Int default=\"(z + 1)\"\n").await;
+    script(&db, "INSERT INTO item (z) VALUES (1)").await;
+    assert_eq!(table(&db, "SELECT b FROM item").await, "2");
+    for clashing in [-1, 9] {
+        assert_eq!(accepts(&db, &format!("INSERT INTO item (z) VALUES ({clashing})")).await, !is_mysql);
+    }
+    migrate_with(&db, "Item\n", consent()).await;
 }

@@ -11,6 +11,8 @@ on_backends!([mysql]
     filling_a_column_under_a_trigger_needs_consent,
     generated_sql_does_not_fill_a_column_beside_one_that_updates_itself,
     types_that_the_server_converts_in_its_own_way_are_guarded,
+    long_numbers_in_json_are_kept_or_a_loss,
+    a_rename_keeps_a_reference_that_has_orphans,
 );
 on_backends!([sqlite] a_rebuild_keeps_row_ids, a_generated_rebuild_keeps_row_ids);
 on_backends!([postgres] a_repeated_json_key_is_a_loss);
@@ -77,6 +79,30 @@ async fn types_that_the_server_converts_in_its_own_way_are_guarded(backend: Back
         assert_eq!(db.migrate(schema(&text(to))).await.err().map(|error| error.kind()), refusal, "{from} to {to}");
         assert_eq!(table(&db, &format!("SELECT v FROM t{at}")).await, value.trim_matches('\''));
     }
+}
+
+async fn long_numbers_in_json_are_kept_or_a_loss(backend: Backend) {
+    let db = database(backend, "Item\n    v Text\n", "INSERT INTO item (v) VALUES ('[0.9999999999999999]'), ('[1.5]')")
+        .await;
+    if db.dialect() == orm::Dialect::MySql {
+        let error = refused(&db, "Item\n    v Value\n", MigrateOptions::new()).await;
+        assert_says(&error, &["1 value would be rounded or altered"]);
+    } else {
+        migrate(&db, "Item\n    v Value\n").await;
+    }
+    assert_eq!(table(&db, "SELECT v FROM item ORDER BY id").await, "[0.9999999999999999]; [1.5]");
+}
+
+async fn a_rename_keeps_a_reference_that_has_orphans(backend: Backend) {
+    let text = |name: &str| format!("Owner\nPet\n    {name} OwnerId was=old\n    @check c \"{name} > 0\"\n");
+    let sql = "SET foreign_key_checks = 0; INSERT INTO pet VALUES (1, 7); SET foreign_key_checks = 1";
+    let db = database(backend, &text("old").replace(" was=old", ""), sql).await;
+    if db.dialect() == orm::Dialect::MySql {
+        assert_says(&refused(&db, &text("new"), consent()).await, &["renaming", "1 row is an orphan"]);
+    } else {
+        migrate(&db, &text("new")).await;
+    }
+    assert!(!accepts(&db, "INSERT INTO pet VALUES (2, 8)").await);
 }
 
 async fn a_repeated_json_key_is_a_loss(backend: Backend) {

@@ -20,6 +20,7 @@ every_backend!(
     a_mangled_cursor_is_refused,
     a_stream_gives_the_rows_and_can_be_dropped,
 );
+on_backends!([mysql] pages_by_a_native_enum_miss_no_row, large_rows_are_sorted);
 
 async fn paged<R: FromRow>(db: &Db, query: &Select<R>, size: usize) -> Vec<R> {
     let (mut rows, mut cursor) = (Vec::new(), None::<String>);
@@ -230,4 +231,33 @@ async fn a_stream_gives_the_rows_and_can_be_dropped(backend: Backend) {
         .await
     });
     assert_eq!(task.await.unwrap().unwrap(), 199_990_000);
+}
+
+mod native {
+    orm::schema! {
+        Shirt
+            size Text sqltype="enum('s','m','l')"
+    }
+}
+
+async fn pages_by_a_native_enum_miss_no_row(backend: Backend) {
+    use native::Shirt;
+    let db = backend.migrated(&native::SCHEMA).await;
+    db.run(async |tx| tx.insert_many(["m", "s", "l", "m"].map(|size| Shirt { size: size.into() })).await)
+        .await
+        .unwrap();
+    pages_are(&db, Shirt.order_by(|s| s.size.asc()).select(|s| s.size), "l, m, m, s").await;
+    let distinct = select(|q| {
+        let shirt = q.from(Shirt.filter(|s| s.size.ne("x") & s.size.is_in(["s", "m", "l"])));
+        q.distinct();
+        q.order_by(shirt.size.desc());
+        shirt.size
+    });
+    pages_are(&db, distinct, "s, m, l").await;
+}
+
+async fn large_rows_are_sorted(backend: Backend) {
+    let db = people(backend).await;
+    db.execute(Pet.filter(|pet| pet.legs.eq(2)).update(|pet| pet.name.set("A".repeat(3_000_000)))).await.unwrap();
+    gives(&db, Pet.order_by(|pet| pet.name.asc()).select(|pet| pet.legs), "2, 4, 4, 3").await;
 }

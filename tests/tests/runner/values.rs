@@ -7,6 +7,7 @@ use orm_tests::{Backend, every_backend, on_backends};
 use crate::*;
 
 every_backend!(random_values_come_back_by_every_way_in, one_statement_takes_parameters_of_changing_types);
+on_backends!([mysql] a_float_in_json_is_exact_or_refused);
 on_backends!([postgres] decimals_of_every_size_come_back);
 
 fn random_sample(random: &mut fastrand::Rng) -> Sample {
@@ -14,6 +15,8 @@ fn random_sample(random: &mut fastrand::Rng) -> Sample {
     let day = date(random.i16(1..9999), random.i8(1..=12), random.i8(1..=28));
     let clock = time(random.i8(0..24), random.i8(0..60), random.i8(0..60), random.i32(0..3) * 499_999_000);
     let text: String = (0..random.usize(0..8)).map(|_| letters[random.usize(..letters.len())]).collect();
+    let floats =
+        [random.f64() * 360.0 - 180.0, (random.f64() - 0.5) * 10_f64.powi(random.i32(-320..0)), 1_f64.next_down()];
     let present = random.u16(..) | random.u16(..);
     let has = |bit: u16| present & (1 << bit) != 0;
     Sample {
@@ -22,7 +25,7 @@ fn random_sample(random: &mut fastrand::Rng) -> Sample {
         small: has(2).then(|| random.i32(..)),
         real: has(3).then(|| (random.f64() - 0.5) * 10_f64.powi(random.i32(-300..300))),
         price: has(4).then(|| Decimal::new(random.i64(-999_999_999_999..=999_999_999_999) >> random.u8(..40), 2)),
-        document: has(5).then(|| orm::serde_json::json!({ "text": text, "list": [1, null, true] })),
+        document: has(5).then(|| orm::serde_json::json!({ "text": text, "list": [1, null, true], "floats": floats })),
         text: has(6).then_some(text),
         bytes: has(7).then(|| (0..random.usize(0..20)).map(|_| random.u8(..)).collect()),
         day: has(8).then_some(day),
@@ -64,6 +67,28 @@ async fn one_statement_takes_parameters_of_changing_types(backend: Backend) {
         })*};
     }
     comes_back!(None => Option<i32>, 7 => i32, 1 << 40 => i64, 1.5 => f64, "text".into() => String, None => Option<String>);
+}
+
+mod documents {
+    orm::schema! {
+        Place
+            native Value
+            plain Value sqltype=longtext
+    }
+}
+
+async fn a_float_in_json_is_exact_or_refused(backend: Backend) {
+    use documents::Place;
+    let db = backend.migrated(&documents::SCHEMA).await;
+    // No text makes MySQL's JSON parser give the first of these.
+    let awkward = || orm::serde_json::json!([-125.44909005674049, 98.37282740013183]);
+    for (native, is_refused) in [(1.into(), false), (awkward(), db.dialect() == orm::Dialect::MySql)] {
+        let place = Place { native, plain: awkward() };
+        match db.insert(&place).await {
+            Ok(id) => assert_eq!((db.require(id).await.unwrap().record, false), (place, is_refused)),
+            Err(error) => assert!(is_refused && error.fields() == ["native"], "{error}"),
+        }
+    }
 }
 
 async fn decimals_of_every_size_come_back(backend: Backend) {

@@ -37,7 +37,9 @@ const SESSION: &str = "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED; \
     sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION,\
     NO_UNSIGNED_SUBTRACTION,PIPES_AS_CONCAT'";
 const MARIADB_SESSION: &str = "max_recursive_iterations = 4294967295, NAMES utf8mb4 COLLATE utf8mb4_nopad_bin";
-const MYSQL_SESSION: &str = "cte_max_recursion_depth = 4294967295, NAMES utf8mb4 COLLATE utf8mb4_0900_bin";
+/// MySQL fails to sort a row that is larger than the buffer, and takes only as much of the buffer as it needs.
+const MYSQL_SESSION: &str = "cte_max_recursion_depth = 4294967295, \
+    sort_buffer_size = CAST(greatest(@@sort_buffer_size, 16777216) AS UNSIGNED), NAMES utf8mb4 COLLATE utf8mb4_0900_bin";
 
 /// Makes a Galera node catch up with the cluster before it reads, so that a commit on any node is seen on all.
 const GALERA_SESSION: &str = "SET SESSION wsrep_sync_wait = 7";

@@ -49,7 +49,7 @@ impl<const PREPARED: bool> Protocol for Wire<PREPARED> {
 
 impl MySql {
     fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Wire<true>>, Failure> {
-        let arguments = values::arguments(&sql.params).map_err(errors::translate)?;
+        let arguments = values::arguments(&sql.params, self.about.dialect).map_err(errors::translate)?;
         // MySQL keeps the types that a prepared statement first ran with, and would read a later text as a number.
         // Only SQL of the user's own can come with other types, and then it must be another statement.
         let may_vary = self.about.dialect == Dialect::MySql && matches!(sql.effect, Effect::ReadOnce | Effect::Any);

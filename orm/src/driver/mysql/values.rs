@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use jiff::civil::{Date, DateTime, Time};
-use orm_query::{FieldError, Kind, Row, Value, convert};
+use orm_query::{Dialect, FieldError, Kind, Row, Value, convert, mysql_json};
 use sqlx_core::arguments::Arguments;
 use sqlx_core::decode::Decode;
 use sqlx_core::row::Row as _;
@@ -13,7 +13,7 @@ use sqlx_mysql::{MySql, MySqlArguments, MySqlRow};
 
 const MALFORMED: &str = "the server sent a malformed value";
 
-pub(super) fn arguments(values: &[Value<'_>]) -> Result<MySqlArguments, sqlx_core::Error> {
+pub(super) fn arguments(values: &[Value<'_>], dialect: Dialect) -> Result<MySqlArguments, sqlx_core::Error> {
     let mut arguments = MySqlArguments::default();
     arguments.reserve(values.len(), values.iter().map(|value| value.size() + 4).sum());
     for value in values {
@@ -23,6 +23,7 @@ pub(super) fn arguments(values: &[Value<'_>]) -> Result<MySqlArguments, sqlx_cor
             Value::Int(number) => arguments.add(*number),
             Value::Float(number) => arguments.add(*number),
             Value::Decimal(number) => arguments.add(*number),
+            Value::Json(text) if dialect == Dialect::MySql => arguments.add(&*mysql_json::respelled(text)),
             Value::Text(text) | Value::Json(text) => arguments.add(&**text),
             Value::Bytes(bytes) => arguments.add(&**bytes),
             other => match convert::stored_text(other) {

@@ -2,7 +2,7 @@
 //!
 //! MariaDB fills each `information_schema` table afresh and has no index on it, so they are joined here, not there.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use orm_migrate::{
     Action, Catalog, Check, Class, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, SqlType, Table,
@@ -17,10 +17,11 @@ const TABLES: &str = "
     FROM information_schema.tables WHERE table_schema = DATABASE()";
 const COLUMNS: &str = "
     SELECT table_name, column_name, column_type, is_nullable, column_default IS NOT NULL, column_default, extra,
-        generation_expression, collation_name, column_comment
+        generation_expression, collation_name, column_comment, concat('' /*!80003 , srs_id */)
     FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position";
 const INDEX_PARTS: &str = "
-    SELECT table_name, index_name, non_unique, column_name, sub_part, index_type, collation, index_comment
+    SELECT table_name, index_name, non_unique, column_name, sub_part, index_type, collation, index_comment,
+        concat('' /*!80013 , expression */), concat('' /*!80013 , is_visible */)
     FROM information_schema.statistics WHERE table_schema = DATABASE() ORDER BY seq_in_index";
 const REFERENCE_ACTIONS: &str = "
     SELECT table_name, constraint_name, delete_rule, update_rule
@@ -81,14 +82,18 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
         };
         catalog.objects.push(Object { kind, name, table: None, definition: None });
     }
-    for [table, described @ ..] in rows::<10>(tx, COLUMNS).await? {
+    for [table, described @ ..] in rows::<11>(tx, COLUMNS).await? {
         if let Some(table) = tables.get(&table) {
             table.columns.push(column(described, dialect));
         }
     }
-    for [table, part @ ..] in rows::<8>(tx, INDEX_PARTS).await? {
+    let mut indexes: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for [table, name, part @ ..] in rows::<10>(tx, INDEX_PARTS).await? {
+        indexes.entry((table, name)).or_default().push(part);
+    }
+    for ((table, name), parts) in indexes {
         if let Some(table) = tables.get(&table) {
-            add_index_part(table, part);
+            add_index(table, name, parts);
         }
     }
     add_foreign_keys(tx, &mut tables).await?;
@@ -107,14 +112,15 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
     Ok(catalog)
 }
 
-fn column(described: [String; 9], dialect: Dialect) -> Column {
-    let [name, sql_type, nullable, has_default, default, extra, generated, collation, comment] = described;
+fn column(described: [String; 10], dialect: Dialect) -> Column {
+    let [name, sql_type, nullable, has_default, default, extra, generated, collation, comment, srid] = described;
     let extra = extra.to_uppercase();
     let default = match dialect {
         _ if has_default == "0" => None,
         Dialect::MariaDb if default == "NULL" => None,
         Dialect::MariaDb => Some(in_standard_quotes(default)),
         _ if extra.contains("DEFAULT_GENERATED") => Some(in_standard_quotes(expression(default, dialect))),
+        _ if sql_type.contains("binary(") && default.starts_with("0x") => Some(format!("X'{}'", &default[2..])),
         _ if sql_type.starts_with("bit") || is_number(&sql_type) => Some(default),
         _ => Some(format!("'{}'", default.replace('\'', "''"))),
     };
@@ -122,7 +128,8 @@ fn column(described: [String; 9], dialect: Dialect) -> Column {
     let clauses = [
         on_update.map(|value| format!("ON UPDATE {value}")),
         extra.contains("INVISIBLE").then(|| "INVISIBLE".into()),
-        present(comment).map(|text| format!("COMMENT '{}'", text.replace('\\', "\\\\").replace('\'', "''"))),
+        present(srid).map(|id| format!("SRID {id}")),
+        comment_clause(comment),
     ];
     Column {
         name,
@@ -136,6 +143,10 @@ fn column(described: [String; 9], dialect: Dialect) -> Column {
         extra: clauses.into_iter().flatten().collect::<Vec<_>>().join(" "),
         ..Column::default()
     }
+}
+
+fn comment_clause(comment: String) -> Option<String> {
+    present(comment).map(|text| format!("COMMENT '{}'", text.replace('\\', "\\\\").replace('\'', "''")))
 }
 
 fn is_number(sql_type: &str) -> bool {
@@ -156,6 +167,9 @@ fn expression(sql: String, dialect: Dialect) -> String {
 }
 
 fn without_character_sets(sql: &str) -> String {
+    // A collation fits only its own character set.
+    let sets: &[&str] =
+        if sql.contains(" collate ") { &["_utf8mb4"] } else { &["_utf8mb4", "_utf8mb3", "_utf8", "_latin1", "_ascii"] };
     let (mut plain, mut quote, mut letters) = (String::new(), None, sql.chars());
     while let Some(letter) = letters.next() {
         match (quote, letter) {
@@ -166,7 +180,6 @@ fn without_character_sets(sql: &str) -> String {
             (Some(open), _) if open == letter => quote = None,
             (None, '`') => quote = Some(letter),
             (None, '\'') => {
-                let sets = ["_utf8mb4", "_utf8mb3", "_utf8", "_latin1", "_ascii"];
                 plain.truncate(sets.iter().find_map(|set| plain.strip_suffix(set)).unwrap_or(&plain).len());
                 quote = Some(letter);
             }
@@ -197,23 +210,34 @@ fn in_standard_quotes(sql: String) -> String {
     format!("'{}'", text.replace('\'', "''"))
 }
 
-fn add_index_part(table: &mut Table, part: [String; 7]) {
-    let [name, non_unique, column, prefix, method, order, comment] = part;
-    if name == "PRIMARY" {
-        return table.key.push(column);
+fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
+    let mut index = Index { name, ..Index::default() };
+    let (mut spelled, mut options, mut is_functional) = (Vec::new(), String::new(), false);
+    for [non_unique, column, prefix, method, order, comment, computed, visible] in parts {
+        (index.unique, index.constraint, index.managed) = (non_unique == "0", non_unique == "0", comment == MARK);
+        index.exotic |= column.is_empty() || order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
+        is_functional |= column.is_empty();
+        let part = match (Dialect::MySql.quote(&column), &*prefix) {
+            _ if column.is_empty() => format!("({})", expression(computed, Dialect::MySql)),
+            (name, "") => name,
+            (name, length) => format!("{name}({length})"),
+        };
+        spelled.push(if order == "D" { part + " DESC" } else { part });
+        let invisible = (visible == "NO").then(|| "INVISIBLE".to_owned());
+        options = comment_clause(comment).into_iter().chain(invisible).map(|option| format!(" {option}")).collect();
+        if !column.is_empty() {
+            index.columns.push(column);
+            index.prefixes.push(prefix.parse().ok());
+        }
     }
-    if !table.indexes.iter().any(|index| index.name == name) {
-        let (unique, managed) = (non_unique == "0", comment == MARK);
-        table.indexes.push(Index { name: name.clone(), unique, constraint: unique, managed, ..Index::default() });
+    if index.prefixes.iter().all(Option::is_none) {
+        index.prefixes.clear();
     }
-    let Some(index) = table.indexes.iter_mut().find(|index| index.name == name) else { return };
-    index.exotic |= column.is_empty() || order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
-    index.columns.extend(present(column));
-    let prefix = prefix.parse().ok();
-    if prefix.is_some() || !index.prefixes.is_empty() {
-        index.prefixes.resize(index.columns.len().saturating_sub(1), None);
-        index.prefixes.push(prefix);
+    if is_functional {
+        let (kind, name) = (if index.unique { "UNIQUE KEY" } else { "KEY" }, Dialect::MySql.quote(&index.name));
+        index.sql = Some(format!("{kind} {name} ({}){options}", spelled.join(", ")));
     }
+    if index.name == "PRIMARY" { table.key = index.columns } else { table.indexes.push(index) }
 }
 
 async fn add_foreign_keys(tx: &mut ReadTx, tables: &mut Tables) -> Result<()> {
