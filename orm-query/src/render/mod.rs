@@ -7,6 +7,7 @@ mod change;
 mod condition;
 mod insert;
 mod list;
+mod mysql;
 mod scope;
 mod select;
 mod spelling;

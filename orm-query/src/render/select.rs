@@ -1,9 +1,10 @@
 //! Queries and their clauses.
 
+use super::mysql::compares_rows;
 use super::scope::Scope;
 use super::{Renderer, invalid};
 use crate::tree::{CteTree, Func, Join, LockTree, Node, Op, Relation, SelectTree, SetOp, SourceTree, Strength, Wait};
-use crate::{Dialect, Kind, Result, Value};
+use crate::{Dialect, Result, Value};
 
 /// SQLite refuses a union of more than 500 queries.
 const LONGEST_COMPOUND: usize = 400;
@@ -66,17 +67,6 @@ impl Renderer<'_, '_> {
         }
         self.cut(tree.limit, tree.offset)?;
         self.locks(scope, &tree.locks)
-    }
-
-    /// Once MySQL has merged a left-joined subquery into its query, date functions see the times that the subquery
-    /// computes even in rows that found no match.
-    fn keep_apart(&mut self, scope: &Scope<'_>) {
-        let at_risk = |(_, source): &(usize, &SourceTree)| source.join == Join::Left && may_compute_time(source);
-        let mut opening = "/*+ NO_MERGE(";
-        for (at, _) in scope.sources.iter().enumerate().filter(at_risk) {
-            self.push(std::mem::replace(&mut opening, ", ")).alias(scope.first_alias + at);
-        }
-        self.push(if opening == ", " { ") */ " } else { "" });
     }
 
     /// Another query with the same answer, if this back end cannot take `tree` as it is.
@@ -310,24 +300,6 @@ impl Renderer<'_, '_> {
             Wait::Skip => " SKIP LOCKED",
         });
         Ok(())
-    }
-}
-
-fn compares_rows(tree: &SelectTree) -> bool {
-    let relation = tree.bare().map(|source| &source.relation);
-    matches!(relation, Some(Relation::Compound { op: SetOp::Intersect | SetOp::Except, .. }))
-}
-
-fn may_compute_time(source: &SourceTree) -> bool {
-    let is_time = |kind: Kind| matches!(kind, Kind::Date | Kind::Time | Kind::DateTime | Kind::Timestamp);
-    match &source.relation {
-        Relation::Select(select) => {
-            let is_table = |id| select.sources.iter().any(|inner| inner.id == id && inner.as_table().is_some());
-            let is_stored = |node: &Node| node.as_column().is_some_and(|column| is_table(column.source));
-            select.outputs.iter().any(|node| is_time(node.shape.kind) && !is_stored(node))
-        }
-        Relation::Cte(_) | Relation::Raw(_) => source.shapes.iter().any(|shape| is_time(shape.kind)),
-        Relation::Table(_) | Relation::Compound { .. } | Relation::Values(_) => false,
     }
 }
 

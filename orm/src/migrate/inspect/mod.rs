@@ -1,6 +1,7 @@
 //! Reading a database's catalog, in the same few queries however many tables it has.
 
 mod mysql;
+mod mysql_escapes;
 mod postgres;
 mod sqlite;
 
