@@ -85,10 +85,12 @@ async fn declared_functions_are_called(backend: Backend) {
 
 async fn explain_shows_the_index(backend: Backend) {
     let db = people(backend).await;
-    let plan = db
-        .read(async |tx| tx.explain(Person.filter(|p| p.name.is_in(["Ada", "Ida"]) & p.age.ne(3))).await)
-        .await
-        .unwrap();
+    let named = |p: PersonCols| match db.dialect() {
+        // MySQL 9 reads a single unique row while it plans, and then shows no index.
+        Dialect::MySql => p.name.is_in(["Ada", "Ida"]),
+        _ => p.name.eq("Ada"),
+    };
+    let plan = db.read(async |tx| tx.explain(Person.filter(|p| named(p) & p.age.ne(3))).await).await.unwrap();
     assert!(plan.contains(backend.pick("USING INDEX", "unique_name", "unique_name")), "{plan}");
 }
 

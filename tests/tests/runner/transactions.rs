@@ -129,7 +129,12 @@ async fn a_read_sees_one_snapshot_and_cannot_write(backend: Backend) {
         Ok((before, tx.count(Tag).await?))
     });
     assert_eq!(counts.await.unwrap(), (0, 0));
-    let smuggled = db.read(async |tx| tx.all::<i64, _>(orm::sql!("DELETE FROM tag")).await).await;
+    // MySQL has no `RETURNING`.
+    let delete = match db.dialect() {
+        orm::Dialect::MySql => orm::sql!("DELETE FROM tag"),
+        _ => orm::sql!("DELETE FROM tag RETURNING id"),
+    };
+    let smuggled = db.read(async |tx| tx.all::<i64, _>(delete).await).await;
     assert_eq!(smuggled.unwrap_err().kind(), ErrorKind::ReadOnly);
     assert_eq!(labels(&db).await, ["meanwhile"]);
 }
