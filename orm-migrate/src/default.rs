@@ -94,7 +94,7 @@ impl DefaultValue {
 
     /// The value as a column of this class would hold it.
     fn stored_as(self, class: Class) -> Self {
-        let numeric = matches!(class, Class::Int { .. } | Class::Decimal(_) | Class::Float(_));
+        let numeric = class.is_numeric();
         let stored = match (&self, class) {
             (Self::Text(text), Class::Bool) => match text.to_ascii_lowercase().as_str() {
                 "t" | "true" | "y" | "yes" | "on" | "1" => Some(Self::Bool(true)),

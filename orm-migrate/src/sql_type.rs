@@ -50,6 +50,13 @@ pub enum Class {
     Other,
 }
 
+impl Class {
+    /// Whether it holds integers, decimals or floats.
+    pub fn is_numeric(self) -> bool {
+        matches!(self, Self::Int { .. } | Self::Decimal(_) | Self::Float(_))
+    }
+}
+
 impl SqlType {
     /// Reads a type as a schema or a database spells it.
     pub fn parse(text: &str, dialect: Dialect) -> Self {

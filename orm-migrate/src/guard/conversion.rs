@@ -22,10 +22,6 @@ pub(super) const FAILS_REMEDY: &str = "change them first, or add a field of the 
 pub(super) const LOSES: [&str; 2] = ["value would be rounded or altered", "values would be rounded or altered"];
 pub(super) const LOSES_REMEDY: &str = "change them first, or allow data loss";
 
-fn is_numeric(class: Class) -> bool {
-    matches!(class, Class::Int { .. } | Class::Decimal(_) | Class::Float(_))
-}
-
 /// The labels of MySQL's `enum` or `set`, as literals, if the type is of that `kind`.
 fn labels<'a>(sql_type: &'a str, kind: &str, dialect: Dialect) -> Option<Vec<&'a str>> {
     let tokens = token::tokens(sql_type, dialect);
@@ -79,7 +75,7 @@ impl Conversion {
             (Class::Other, Class::Other) => self.only_adds_to_set(),
             (Class::Json, Class::Json) => !self.parses_json(),
             (Class::Bytes(_), Class::Text(_)) | (_, Class::Other) => false,
-            (Class::Bool, to) if is_numeric(to) => true,
+            (Class::Bool, to) if to.is_numeric() => true,
             (from, to) => to == Class::Text(None) || from == to,
         }
     }
@@ -108,16 +104,16 @@ impl Conversion {
     /// Whether any value at all can make the change.
     fn is_possible(&self) -> bool {
         let has_labels = |sql_type| ["enum", "set"].iter().any(|kind| labels(sql_type, kind, self.dialect).is_some());
-        let is_number = |class| is_numeric(class) || class == Class::Bool;
+        let is_number = |class: Class| class.is_numeric() || class == Class::Bool;
         match (self.from, self.to) {
             // MySQL would go by a label's position, not by its text.
             (from, Class::Other) if is_number(from) && has_labels(&self.sql_type) => false,
             (Class::Other, to) if is_number(to) && has_labels(&self.former_type) => false,
             (Class::Other, _) | (_, Class::Other | Class::Text(_)) | (Class::Text(_), _) => true,
-            (from, Class::Bool) if is_numeric(from) => true,
-            (from, to) if is_numeric(to) => is_numeric(from) || matches!(from, Class::Bool | Class::Json),
+            (from, Class::Bool) if from.is_numeric() => true,
+            (from, to) if to.is_numeric() => from.is_numeric() || matches!(from, Class::Bool | Class::Json),
             (Class::Date | Class::Timestamp(_), Class::Date | Class::Timestamp(_)) => true,
-            (from, Class::Json) => is_numeric(from) || from == Class::Json,
+            (from, Class::Json) => from.is_numeric() || from == Class::Json,
             (from, to) => std::mem::discriminant(&from) == std::mem::discriminant(&to),
         }
     }
@@ -193,8 +189,8 @@ impl Conversion {
             (Class::Bytes(_), Class::Text(_)) => format!("convert_from({column}, 'UTF8')"),
             (_, Class::Text(_)) => format!("{column}::text"),
             (Class::Text(_), Class::Bytes(_)) => format!("convert_to({column}, 'UTF8')"),
-            (from, Class::Bool) if is_numeric(from) => format!("({column} <> 0)"),
-            (Class::Bool, to) if is_numeric(to) => format!("{column}::integer::{target}"),
+            (from, Class::Bool) if from.is_numeric() => format!("({column} <> 0)"),
+            (Class::Bool, to) if to.is_numeric() => format!("{column}::integer::{target}"),
             // By way of text, since a float's own cast to numeric keeps only 15 digits.
             (Class::Float(_), Class::Decimal(_) | Class::Int { .. }) => format!("{column}::text::numeric::{target}"),
             (Class::Other | Class::Json, _) | (_, Class::Other | Class::Json) => format!("{column}::text::{target}"),

@@ -2,19 +2,24 @@
 
 use super::Renderer;
 use super::scope::Scope;
-use crate::Kind;
 use crate::tree::{Join, Node, Relation, SelectTree, SetOp, SourceTree};
+use crate::{Kind, Result};
 
 impl Renderer<'_, '_> {
     /// Once MySQL has merged a left-joined subquery into its query, date functions see the times that the subquery
     /// computes even in rows that found no match.
-    pub(super) fn keep_apart(&mut self, scope: &Scope<'_>) {
-        let at_risk = |(_, source): &(usize, &SourceTree)| source.join == Join::Left && may_compute_time(source);
-        let mut opening = "/*+ NO_MERGE(";
-        for (at, _) in scope.sources.iter().enumerate().filter(at_risk) {
-            self.push(std::mem::replace(&mut opening, ", ")).alias(scope.first_alias + at);
+    pub(super) fn keep_apart(&mut self, scope: &Scope<'_>) -> Result<()> {
+        let is_at_risk = |source: &SourceTree| source.join == Join::Left && may_compute_time(source);
+        if !scope.sources.iter().any(is_at_risk) {
+            return Ok(());
         }
-        self.push(if opening == ", " { ") */ " } else { "" });
+        let at_risk = scope.sources.iter().enumerate().filter(|(_, source)| is_at_risk(source));
+        self.between("/*+ NO_MERGE(", ") */ ", |r| {
+            r.each(at_risk, ", ", |r, (at, _)| {
+                r.alias(scope.first_alias + at);
+                Ok(())
+            })
+        })
     }
 }
 

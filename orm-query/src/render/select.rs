@@ -51,7 +51,7 @@ impl Renderer<'_, '_> {
         self.with(scope)?;
         self.push("SELECT ");
         if self.dialect == Dialect::MySql {
-            self.keep_apart(scope);
+            self.keep_apart(scope)?;
         }
         self.push(if tree.distinct { "DISTINCT " } else { "" });
         self.outputs(grouped, &tree.outputs, outputs, tree.distinct)?;

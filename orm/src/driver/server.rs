@@ -5,8 +5,11 @@ use std::time::Duration;
 
 use futures_core::stream::BoxStream;
 use futures_util::{FutureExt, StreamExt};
-use orm_query::{ColumnDef, Error, ErrorKind, Result, Row};
+use orm_query::{ColumnDef, Error, ErrorKind, FieldError, Kind, Result, Row, Value};
 use sqlx_core::Either;
+use sqlx_core::column::ColumnIndex;
+use sqlx_core::database::Database;
+use sqlx_core::value::ValueRef;
 
 use super::{BatchSender, Failure, Outcome, Reach, Reply, Sink};
 
@@ -24,6 +27,20 @@ pub(super) trait Protocol {
 
 pub(super) type Answers<'a, P> =
     BoxStream<'a, Result<Either<<P as Protocol>::Done, <P as Protocol>::Row>, sqlx_core::Error>>;
+
+/// The value at `index`. `decode` sees it unless it is NULL.
+#[inline]
+pub(super) fn cell<'r, R: sqlx_core::row::Row>(
+    row: &'r R,
+    index: usize,
+    decode: impl FnOnce(<R::Database as Database>::ValueRef<'r>) -> Result<Value<'r>, FieldError>,
+) -> Result<Value<'r>, FieldError>
+where
+    usize: ColumnIndex<R>,
+{
+    let raw = row.try_get_raw(index).map_err(|_| "the row has too few columns")?;
+    if raw.is_null() { Ok(Value::Null(Kind::Text)) } else { decode(raw) }
+}
 
 /// Reads all answers. After a row that cannot be decoded it reads on, so that the connection stays in step.
 pub(super) async fn collect<P: Protocol>(

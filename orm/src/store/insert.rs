@@ -168,7 +168,12 @@ impl ReadTx {
     }
 
     /// `None` if no row was inserted.
-    async fn send_insert(&mut self, statements: &Statements, insert: &Insert, sql: &Sql<'_>) -> Result<Option<NewKey>> {
+    async fn send_insert(
+        &mut self,
+        statements: &Statements,
+        insert: &'static Insert,
+        sql: &Sql<'_>,
+    ) -> Result<Option<NewKey>> {
         statements.check_key_is_known(insert)?;
         if let Some(drawn) = &insert.drawn {
             return Box::pin(self.insert_under_drawn_key(drawn, sql)).await;
@@ -181,11 +186,11 @@ impl ReadTx {
             .then(|| statements.given_key(insert, &sql.params).unwrap_or(NewKey::Counted(outcome.last_id))))
     }
 
-    async fn insert_under_drawn_key(&mut self, drawn: &Drawn, row: &Sql<'_>) -> Result<Option<NewKey>> {
-        let select = Sql { effect: Effect::ReadOnce, ..Sql::new(drawn.select_key.clone(), Vec::new()) };
+    async fn insert_under_drawn_key(&mut self, drawn: &'static Drawn, row: &Sql<'_>) -> Result<Option<NewKey>> {
+        let select = Sql { effect: Effect::ReadOnce, ..Sql::new(drawn.select_key.as_str(), Vec::new()) };
         let key = self.fetch(&select, |row| row.rest()).await?.pop().unwrap_or_default();
         let params = key.iter().chain(&row.params).map(Value::borrowed).collect();
-        let insert = Sql { table: row.table, effect: row.effect, ..Sql::new(drawn.insert.clone(), params) };
+        let insert = Sql { table: row.table, effect: row.effect, ..Sql::new(drawn.insert.as_str(), params) };
         let inserted = self.run_sql(&insert).await?.rows;
         Ok((inserted > 0).then_some(NewKey::Parts(key)))
     }

@@ -26,7 +26,7 @@ struct MySql {
     thread: Arc<Thread>,
 }
 
-/// Rows come in binary from a prepared statement, and as text from any other.
+/// The answers to a prepared statement, or to any other.
 struct Wire<const PREPARED: bool>;
 
 impl<const PREPARED: bool> Protocol for Wire<PREPARED> {
@@ -34,7 +34,7 @@ impl<const PREPARED: bool> Protocol for Wire<PREPARED> {
     type Row = MySqlRow;
 
     fn with_row<T>(row: &MySqlRow, read: impl FnOnce(&dyn Row) -> T) -> T {
-        if PREPARED { read(&values::BinaryRow(row)) } else { read(&values::TextRow(row)) }
+        read(&values::WireRow::<PREPARED>(row))
     }
 
     fn add(outcome: &mut Outcome, done: MySqlQueryResult) {

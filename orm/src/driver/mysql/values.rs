@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 
 use jiff::civil::{Date, DateTime, Time};
-use orm_query::{Dialect, FieldError, Kind, Row, Value, convert, mysql_json};
+use orm_query::{Dialect, FieldError, Row, Value, convert, mysql_json};
 use sqlx_core::arguments::Arguments;
 use sqlx_core::decode::Decode;
 use sqlx_core::row::Row as _;
 use sqlx_core::type_info::TypeInfo;
 use sqlx_core::value::ValueRef;
 use sqlx_mysql::{MySql, MySqlArguments, MySqlRow};
+
+use crate::driver::server::cell;
 
 const MALFORMED: &str = "the server sent a malformed value";
 
@@ -42,54 +44,42 @@ pub(super) fn signature(values: &[Value<'_>]) -> String {
     values.iter().map(|value| char::from(b'a' + value.kind() as u8)).collect()
 }
 
-pub(super) struct TextRow<'a>(pub &'a MySqlRow);
+/// A row in binary if it comes from a prepared statement, and otherwise in text.
+pub(super) struct WireRow<'a, const PREPARED: bool>(pub &'a MySqlRow);
 
-impl Row for TextRow<'_> {
+impl<const PREPARED: bool> Row for WireRow<'_, PREPARED> {
     fn width(&self) -> usize {
         self.0.len()
     }
 
     fn value(&self, index: usize) -> Result<Value<'_>, FieldError> {
-        let raw = self.0.try_get_raw(index).map_err(|_| "the row has too few columns")?;
-        if raw.is_null() {
-            return Ok(Value::Null(Kind::Text));
-        }
-        Ok(text_or_bytes(<&[u8] as Decode<MySql>>::decode(raw)?))
+        cell(self.0, index, |raw| {
+            let bytes = <&[u8] as Decode<MySql>>::decode(raw.clone())?;
+            if PREPARED { binary(raw.type_info().name(), bytes) } else { Ok(text_or_bytes(bytes)) }
+        })
     }
 }
 
-pub(super) struct BinaryRow<'a>(pub &'a MySqlRow);
-
-impl Row for BinaryRow<'_> {
-    fn width(&self) -> usize {
-        self.0.len()
-    }
-
-    fn value(&self, index: usize) -> Result<Value<'_>, FieldError> {
-        let raw = self.0.try_get_raw(index).map_err(|_| "the row has too few columns")?;
-        if raw.is_null() {
-            return Ok(Value::Null(Kind::Text));
+#[inline]
+fn binary<'a>(type_name: &str, bytes: &'a [u8]) -> Result<Value<'a>, FieldError> {
+    Ok(match type_name {
+        "BIGINT" | "INT" | "BOOLEAN" | "TINYINT" | "SMALLINT" | "MEDIUMINT" => {
+            let unused_bits = 64_usize.saturating_sub(8 * bytes.len()) % 64;
+            Value::Int(little_endian(bytes).cast_signed() << unused_bits >> unused_bits)
         }
-        let bytes = <&[u8] as Decode<MySql>>::decode(raw.clone())?;
-        Ok(match raw.type_info().name() {
-            "BIGINT" | "INT" | "BOOLEAN" | "TINYINT" | "SMALLINT" | "MEDIUMINT" => {
-                let unused_bits = 64_usize.saturating_sub(8 * bytes.len()) % 64;
-                Value::Int(little_endian(bytes).cast_signed() << unused_bits >> unused_bits)
-            }
-            "DOUBLE" => Value::Float(f64::from_le_bytes(bytes.try_into()?)),
-            "FLOAT" => Value::Float(f32::from_le_bytes(bytes.try_into()?).into()),
-            "DECIMAL" => {
-                let digits = std::str::from_utf8(bytes)?;
-                convert::parse_decimal(digits).map_or(Value::Text(Cow::Borrowed(digits)), Value::Decimal)
-            }
-            "DATE" => Value::Date(datetime(bytes)?.date()),
-            "DATETIME" | "TIMESTAMP" => Value::DateTime(datetime(bytes)?),
-            "TIME" => Value::Time(time(bytes)?),
-            "BIT" => unsigned(bytes.iter().fold(0, |sum, byte| sum << 8 | u64::from(*byte))),
-            name if name == "YEAR" || name.ends_with("UNSIGNED") => unsigned(little_endian(bytes)),
-            _ => text_or_bytes(bytes),
-        })
-    }
+        "DOUBLE" => Value::Float(f64::from_le_bytes(bytes.try_into()?)),
+        "FLOAT" => Value::Float(f32::from_le_bytes(bytes.try_into()?).into()),
+        "DECIMAL" => {
+            let digits = std::str::from_utf8(bytes)?;
+            convert::parse_decimal(digits).map_or(Value::Text(Cow::Borrowed(digits)), Value::Decimal)
+        }
+        "DATE" => Value::Date(datetime(bytes)?.date()),
+        "DATETIME" | "TIMESTAMP" => Value::DateTime(datetime(bytes)?),
+        "TIME" => Value::Time(time(bytes)?),
+        "BIT" => unsigned(bytes.iter().fold(0, |sum, byte| sum << 8 | u64::from(*byte))),
+        name if name == "YEAR" || name.ends_with("UNSIGNED") => unsigned(little_endian(bytes)),
+        _ => text_or_bytes(bytes),
+    })
 }
 
 /// Text with a binary collation is flagged as bytes, so the content decides; either converts to the other.

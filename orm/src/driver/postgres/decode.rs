@@ -14,6 +14,7 @@ use sqlx_postgres::{PgRow, PgTypeInfo, PgTypeKind, PgValueFormat};
 use uuid::Uuid;
 
 use super::encode::{EPOCH, JSONB_VERSION, NUMERIC_NEGATIVE};
+use crate::driver::server::cell;
 
 const OUT_OF_RANGE: &str = "the date or time is outside the years -9999 to 9999";
 const MALFORMED: &str = "the server sent a malformed value";
@@ -26,14 +27,10 @@ impl Row for PostgresRow<'_> {
     }
 
     fn value(&self, index: usize) -> Result<Value<'_>, FieldError> {
-        let raw = self.0.try_get_raw(index).map_err(|_| "the row has too few columns")?;
-        if raw.is_null() {
-            return Ok(Value::Null(Kind::Text));
-        }
-        match raw.format() {
+        cell(self.0, index, |raw| match raw.format() {
             PgValueFormat::Binary => binary(&raw.type_info(), raw.as_bytes()?),
             PgValueFormat::Text => text(raw.as_bytes()?).map(Value::Text),
-        }
+        })
     }
 }
 

@@ -152,24 +152,16 @@ fn comment_clause(comment: String) -> Option<String> {
 
 fn is_number(sql_type: &str) -> bool {
     let class = SqlType::parse(sql_type, Dialect::MySql).class;
-    matches!(class, Class::Bool | Class::Int { .. } | Class::Decimal(_) | Class::Float(_))
+    class.is_numeric() || class == Class::Bool
 }
 
 fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
-    let mut index = Index { name, ..Index::default() };
-    let (mut spelled, mut options, mut is_functional) = (Vec::new(), String::new(), false);
-    for [non_unique, column, prefix, method, order, comment, computed, visible] in parts {
+    let is_functional = parts.iter().any(|[_, column, ..]| column.is_empty());
+    let sql = is_functional.then(|| index_clause(&name, &parts)).flatten();
+    let mut index = Index { name, sql, exotic: is_functional, ..Index::default() };
+    for [non_unique, column, prefix, method, order, comment, ..] in parts {
         (index.unique, index.constraint, index.managed) = (non_unique == "0", non_unique == "0", comment == MARK);
-        index.exotic |= column.is_empty() || order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
-        is_functional |= column.is_empty();
-        let part = match (Dialect::MySql.quote(&column), &*prefix) {
-            _ if column.is_empty() => format!("({})", expression(computed, Dialect::MySql)),
-            (name, "") => name,
-            (name, length) => format!("{name}({length})"),
-        };
-        spelled.push(if order == "D" { part + " DESC" } else { part });
-        let invisible = (visible == "NO").then(|| "INVISIBLE".to_owned());
-        options = comment_clause(comment).into_iter().chain(invisible).map(|option| format!(" {option}")).collect();
+        index.exotic |= order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
         if !column.is_empty() {
             index.columns.push(column);
             index.prefixes.push(prefix.parse().ok());
@@ -178,11 +170,25 @@ fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
     if index.prefixes.iter().all(Option::is_none) {
         index.prefixes.clear();
     }
-    if is_functional {
-        let (kind, name) = (if index.unique { "UNIQUE KEY" } else { "KEY" }, Dialect::MySql.quote(&index.name));
-        index.sql = Some(format!("{kind} {name} ({}){options}", spelled.join(", ")));
-    }
     if index.name == "PRIMARY" { table.key = index.columns } else { table.indexes.push(index) }
+}
+
+/// What follows `ADD` to make the index again.
+fn index_clause(name: &str, parts: &[[String; 8]]) -> Option<String> {
+    let dialect = Dialect::MySql;
+    let spell = |[_, column, prefix, _, order, _, computed, _]: &[String; 8]| {
+        let part = match prefix.as_str() {
+            _ if column.is_empty() => format!("({})", expression(computed.clone(), dialect)),
+            "" => dialect.quote(column),
+            length => format!("{}({length})", dialect.quote(column)),
+        };
+        if order == "D" { part + " DESC" } else { part }
+    };
+    let [non_unique, .., comment, _, visible] = parts.first()?;
+    let kind = if non_unique == "0" { "UNIQUE KEY" } else { "KEY" };
+    let key = format!("{kind} {} ({})", dialect.quote(name), parts.iter().map(spell).collect::<Vec<_>>().join(", "));
+    let clauses = [Some(key), comment_clause(comment.clone()), (visible == "NO").then(|| "INVISIBLE".into())];
+    Some(clauses.into_iter().flatten().collect::<Vec<_>>().join(" "))
 }
 
 async fn add_foreign_keys(tx: &mut ReadTx, tables: &mut Tables) -> Result<()> {
