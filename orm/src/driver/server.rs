@@ -106,10 +106,6 @@ pub(super) fn lost(error: sqlx_core::Error) -> Failure {
     Failure::new(Reach::Connection, Error::new(ErrorKind::Connection, message).with_source(error))
 }
 
-pub(super) fn bad_url(cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Config, format!("the database URL is not valid: {cause}"))
-}
-
 /// The hosts of one URL, and the one to try first.
 pub(super) struct Hosts<H> {
     hosts: Vec<(String, H)>,

@@ -5,31 +5,17 @@ use std::time::Duration;
 
 use futures_core::future::BoxFuture;
 use orm_query::{Dialect, Error, ErrorKind, Result};
-use sqlx_core::connection::{ConnectOptions, Connection};
+use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
 use sqlx_core::row::Row;
 use sqlx_core::sql_str::AssertSqlSafe;
-use sqlx_mysql::{MySqlConnectOptions, MySqlRow};
+use sqlx_mysql::{MySqlConnection, MySqlRow};
 
+use super::endpoint::{Endpoint, Endpoints};
 use super::{MySql, errors};
-use crate::driver::server::{Hosts, bad_url};
+use crate::driver::server::Hosts;
 use crate::driver::{About, Connector, Driver, Stopper};
 use crate::url::Url;
-
-/// Those that sqlx reads and that leave our session settings alone. A misspelt `ssl-mode` must not pass.
-const DRIVER_PARAMETERS: [&str; 11] = [
-    "sslmode",
-    "ssl-mode",
-    "sslca",
-    "ssl-ca",
-    "sslcert",
-    "ssl-cert",
-    "sslkey",
-    "ssl-key",
-    "tls-sni-servername",
-    "statement-cache-capacity",
-    "socket",
-];
 
 /// The same on every server, whatever its own settings: no value is cut, rounded or invented in silence.
 const SESSION: &str = "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED; \
@@ -45,25 +31,22 @@ const MYSQL_SESSION: &str = "cte_max_recursion_depth = 4294967295, \
 const GALERA_SESSION: &str = "SET SESSION wsrep_sync_wait = 7";
 
 pub(crate) struct MySqlConnector {
-    hosts: Hosts<Arc<MySqlConnectOptions>>,
+    hosts: Hosts<Arc<Endpoint>>,
+    connect_timeout: Option<Duration>,
 }
 
 impl MySqlConnector {
     pub fn new(url: &Url) -> Result<Self> {
-        url.allow_only(&[&DRIVER_PARAMETERS[..], &["charset"]].concat())?;
-        url.choice("charset", &["utf8mb4"])?;
-        let host = |url: String| {
-            let options = url.parse::<MySqlConnectOptions>().map_err(bad_url)?.disable_statement_logging();
-            // `SESSION` does all this in one go.
-            let options = options.pipes_as_concat(false).no_engine_substitution(false).timezone(None).set_names(false);
-            Ok((format!("MySQL at {}:{}", options.get_host(), options.get_port()), Arc::new(options)))
-        };
-        Ok(Self { hosts: Hosts::new(url.one_per_host(&DRIVER_PARAMETERS).map(host).collect::<Result<_>>()?) })
+        let Endpoints { each, connect_timeout } = Endpoints::new(url)?;
+        let hosts = each.into_iter().map(|endpoint| (endpoint.to_string(), Arc::new(endpoint))).collect();
+        Ok(Self { hosts: Hosts::new(hosts), connect_timeout })
     }
 
     /// The connection, and whether its host is one of a cluster of equals.
-    async fn open(&self, options: &Arc<MySqlConnectOptions>) -> Result<(MySql, bool)> {
-        let (driver, is_read_only, is_galera) = greet(options).await.map_err(|error| errors::translate(error).error)?;
+    async fn open(&self, endpoint: &Arc<Endpoint>) -> Result<(MySql, bool)> {
+        let connection = endpoint.connect().await?;
+        let (driver, is_read_only, is_galera) =
+            greet(connection, endpoint).await.map_err(|error| errors::translate(error).error)?;
         if is_read_only && self.hosts.are_several() {
             let _ = driver.connection.close().await;
             return Err(Error::new(ErrorKind::Connection, "it is read-only"));
@@ -72,8 +55,10 @@ impl MySqlConnector {
     }
 }
 
-async fn greet(options: &Arc<MySqlConnectOptions>) -> Result<(MySql, bool, bool), sqlx_core::Error> {
-    let mut connection = options.connect().await?;
+async fn greet(
+    mut connection: MySqlConnection,
+    endpoint: &Arc<Endpoint>,
+) -> Result<(MySql, bool, bool), sqlx_core::Error> {
     // Only MariaDB reads the comment. A Galera node that is not ready refuses to read a table.
     let who = "SELECT VERSION(), CONNECTION_ID(), @@read_only + 0, \
                0 /*M! + @@wsrep_on FROM information_schema.PROCESSLIST LIMIT 1 */; SHOW PROCESSLIST";
@@ -91,12 +76,12 @@ async fn greet(options: &Arc<MySqlConnectOptions>) -> Result<(MySql, bool, bool)
     }
     let about = About {
         dialect,
-        database: options.get_database().unwrap_or_default().to_owned(),
-        address: Some((options.get_host().to_owned(), options.get_port())),
+        database: endpoint.database().to_owned(),
+        address: Some(endpoint.address()),
         behind_pooler: false,
     };
     let id = row.try_get_unchecked(1)?;
-    let thread = Thread { options: Arc::clone(options), id, client: client_of(threads, id) };
+    let thread = Thread { endpoint: Arc::clone(endpoint), id, client: client_of(threads, id) };
     Ok((MySql { connection, about: Arc::new(about), thread: Arc::new(thread) }, text(2)? != "0", is_galera))
 }
 
@@ -110,7 +95,8 @@ fn client_of(threads: &[MySqlRow], id: u64) -> Option<String> {
 impl Connector for MySqlConnector {
     fn connect(&self, patience: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
         Box::pin(async move {
-            let (_, (driver, is_galera)) = self.hosts.connect(patience, |options| self.open(options)).await?;
+            let patience = self.connect_timeout.unwrap_or(patience);
+            let (_, (driver, is_galera)) = self.hosts.connect(patience, |endpoint| self.open(endpoint)).await?;
             if is_galera {
                 self.hosts.rotate();
             }
@@ -121,15 +107,14 @@ impl Connector for MySqlConnector {
 
 /// The server thread of a connection, which only a second connection can stop.
 pub(super) struct Thread {
-    options: Arc<MySqlConnectOptions>,
+    endpoint: Arc<Endpoint>,
     id: u64,
     /// Our address as the server sees it. After a restart, or behind a balancer, the id alone may mean someone else.
     client: Option<String>,
 }
 
 impl Thread {
-    async fn kill(&self) -> Result<(), sqlx_core::Error> {
-        let mut connection = self.options.connect().await?;
+    async fn kill(&self, mut connection: MySqlConnection) -> Result<(), sqlx_core::Error> {
         let threads = connection.fetch_all("SHOW PROCESSLIST").await?;
         if self.client.is_some() && client_of(&threads, self.id) == self.client {
             connection.execute(AssertSqlSafe(format!("KILL CONNECTION {}", self.id))).await?;
@@ -140,6 +125,10 @@ impl Thread {
 
 impl Stopper for Thread {
     fn stop(&self) -> BoxFuture<'_, ()> {
-        Box::pin(async move { drop(self.kill().await) })
+        Box::pin(async move {
+            if let Ok(connection) = self.endpoint.connect().await {
+                let _ = self.kill(connection).await;
+            }
+        })
     }
 }

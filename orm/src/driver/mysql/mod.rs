@@ -1,6 +1,7 @@
 //! MySQL and MariaDB, on a sqlx connection.
 
 mod connect;
+mod endpoint;
 mod errors;
 mod values;
 

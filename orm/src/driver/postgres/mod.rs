@@ -3,6 +3,7 @@
 mod connect;
 mod decode;
 mod encode;
+mod endpoint;
 mod errors;
 
 use std::sync::Arc;
