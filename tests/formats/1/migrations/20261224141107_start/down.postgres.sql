@@ -1,0 +1,5 @@
+-- drop table purchase
+DROP TABLE "purchase";
+
+-- drop table client
+DROP TABLE "client";

@@ -1,0 +1,2 @@
+DELETE FROM purchase;
+DELETE FROM client;

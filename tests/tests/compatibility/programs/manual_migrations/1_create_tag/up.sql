@@ -1,0 +1,1 @@
+CREATE TABLE embedded_tag (label VARCHAR(40) PRIMARY KEY);
