@@ -21,7 +21,7 @@ pub fn derive_field(input: TokenStream) -> TokenStream {
     field::derive(input.into()).into()
 }
 
-/// The folder's layout is described in `docs/migrations.md`.
+/// The folder's layout is described in `docs/migration-files.md`.
 #[proc_macro]
 pub fn migrations(input: TokenStream) -> TokenStream {
     migrations::expand(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()

@@ -9,6 +9,9 @@ struct Connecting;
 #[doc = include_str!("../../docs/deployment.md")]
 struct Deployment;
 
+#[doc = include_str!("../../docs/migration-files.md")]
+struct MigrationFiles;
+
 #[doc = include_str!("../../docs/migrations.md")]
 struct Migrations;
 

@@ -131,6 +131,23 @@ impl Statement {
         self.words().eat(&["CREATE", "TABLE"])
     }
 
+    /// Whether it has this lower-case name outside its comments, be it in a string or in a function's body.
+    pub(super) fn names_anywhere(&self, name: &str) -> bool {
+        let has_it = |text: &str| text.to_ascii_lowercase().contains(name);
+        has_it(&self.sql) && self.words().tokens.code().any(|token| has_it(token.text))
+    }
+
+    /// Whether it creates this table, or gives another table its name.
+    pub(super) fn makes_table(&self, table: &str) -> bool {
+        let mut words = self.words();
+        if words.eat(&["CREATE", "TABLE"]) {
+            words.eat(&["IF", "NOT", "EXISTS"]);
+        } else if self.mentions(&["RENAME"]) {
+            words.tokens.find(|token| token.is("TO"));
+        }
+        words.name().is_some_and(|name| name.is(table))
+    }
+
     /// Whether it can be trusted not to remove or move a table.
     pub fn only_adds(&self) -> bool {
         self.starts_with_any(&["CREATE", "COMMENT", "INSERT"])

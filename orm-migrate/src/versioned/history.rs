@@ -4,6 +4,7 @@ use orm_query::{Dialect, Result, RowReader, Sql, Value};
 
 use super::folder::Direction;
 use super::invalid;
+use super::script::Script;
 
 /// Where a database records the migrations that it has had.
 pub const HISTORY_TABLE: &str = "_orm_migrations";
@@ -127,6 +128,16 @@ impl Foreign {
         if self == Foreign::Sqlx { "_sqlx_migrations" } else { "__diesel_schema_migrations" }
     }
 
+    /// Whether one of `scripts`, laid out as this tool has them, uses its table before any creates it.
+    pub fn is_expected_by(self, scripts: &[&Script]) -> bool {
+        let is_its_own = |script: &Script| script.path.contains('/') == (self == Foreign::Diesel);
+        let first_use = scripts.iter().find_map(|script| {
+            let mut uses = script.statements().filter(|statement| statement.names_anywhere(self.table()));
+            Some(!uses.next()?.makes_table(self.table()) && is_its_own(script))
+        });
+        first_use.unwrap_or(false)
+    }
+
     pub(super) fn name(self) -> &'static str {
         if self == Foreign::Sqlx { "sqlx" } else { "Diesel" }
     }
@@ -240,6 +251,21 @@ impl HistoryTable {
             "CREATE TABLE IF NOT EXISTS {} ({columns}PRIMARY KEY (kind, name)){options}",
             self.qualified(HISTORY_TABLE)
         )
+    }
+
+    /// Creates another tool's table as that tool would, unless it exists.
+    pub fn create_foreign(&self, tool: Foreign) -> String {
+        let (instant, bytes) =
+            if self.dialect == Dialect::Postgres { ("TIMESTAMPTZ", "BYTEA") } else { ("TIMESTAMP", "BLOB") };
+        let now = "NOT NULL DEFAULT CURRENT_TIMESTAMP";
+        let columns = match tool {
+            Foreign::Sqlx => format!(
+                "version BIGINT PRIMARY KEY, description TEXT NOT NULL, installed_on {instant} {now}, \
+                 success BOOLEAN NOT NULL, checksum {bytes} NOT NULL, execution_time BIGINT NOT NULL"
+            ),
+            Foreign::Diesel => format!("version VARCHAR(50) PRIMARY KEY NOT NULL, run_on TIMESTAMP {now}"),
+        };
+        format!("CREATE TABLE IF NOT EXISTS {} ({columns})", self.qualified(tool.table()))
     }
 
     /// Every row, oldest first.

@@ -1,8 +1,9 @@
 //! Versioned migrations: the folder, its SQL files, the history table, and writing a new migration.
 //!
-//! The folder and the table are stored formats, described in `docs/migrations.md`. Later versions must read them.
+//! The folder and the table are stored formats, described in `docs/migration-files.md`. Later versions must read them.
 
 mod abandoned;
+mod brief;
 mod compare;
 mod draft;
 mod effect;
@@ -16,6 +17,7 @@ mod snapshot;
 mod split;
 mod text;
 
+pub use brief::{abridged, first_few};
 pub use compare::{Comparison, Entry, State};
 pub use draft::Draft;
 pub use effect::Loss;

@@ -31,6 +31,16 @@ pub struct Script {
     pub items: Vec<Item>,
     /// The fingerprints of the statements that were generated together with the guards.
     pub(super) guarded: Vec<String>,
+    doubts: Vec<Doubt>,
+}
+
+/// A place where the file may not say what its author meant. It stops only statements that have yet to run.
+#[derive(Clone, Debug)]
+struct Doubt {
+    line: usize,
+    /// How many statements come before the one that it is about.
+    statements_before: usize,
+    message: String,
 }
 
 /// One thing to do.
@@ -138,8 +148,16 @@ impl Script {
                 &format!("the file ends after a directive: a statement or `-- {END_REBUILD}` is missing"),
             ));
         }
-        let Parser { items, allows_data_loss, guarded, .. } = parser;
-        Ok(Script { path: path.to_owned(), checksum: checksum(text), allows_data_loss, items, guarded })
+        let Parser { items, allows_data_loss, guarded, doubts, .. } = parser;
+        Ok(Script { path: path.to_owned(), checksum: checksum(text), allows_data_loss, items, guarded, doubts })
+    }
+
+    /// Fails if what is left once `done` statements have run might not run as its author meant.
+    pub fn require_unambiguous(&self, done: usize) -> Result<()> {
+        match self.doubts.iter().find(|doubt| doubt.statements_before >= done) {
+            Some(doubt) => Err(invalid(format!("{}:{}: {}", self.path, doubt.line, doubt.message))),
+            None => Ok(()),
+        }
     }
 
     /// The statements that it runs. Progress is counted in these.
@@ -191,6 +209,7 @@ struct Parser {
     allows_data_loss: bool,
     guarded: Vec<String>,
     items: Vec<Item>,
+    doubts: Vec<Doubt>,
 }
 
 impl Parser {
@@ -205,6 +224,7 @@ impl Parser {
             pending: None,
             rebuilding: false,
             items: Vec::new(),
+            doubts: Vec::new(),
         }
     }
 
@@ -302,6 +322,12 @@ impl Parser {
         match pending {
             Some(Pending::Guard(question, message)) => {
                 self.push(line, Action::Guard(Guard { sql: statement.sql, question, message }));
+            }
+            Some(Pending::NoTransaction) if statement.begins() => {
+                let statements_before = self.items.iter().filter_map(Item::statement).count();
+                let message = format!("`-- {NO_TRANSACTION}` comes before a statement that starts a transaction");
+                self.doubts.push(Doubt { line, statements_before, message });
+                self.inside = true;
             }
             _ if statement.begins() => self.inside = true,
             _ if statement.commits() => (self.inside, self.transaction) = (self.transactional, self.transaction + 1),

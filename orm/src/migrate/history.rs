@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use orm_migrate::versioned::{Comparison, Folder, Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Record};
+use orm_migrate::versioned::{
+    Comparison, Folder, Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Record, Script,
+};
 
 use super::session;
 use crate::{Db, Dialect, Error, ErrorKind, ReadTx, Result};
@@ -63,6 +65,17 @@ impl History {
             tx.batch(&self.table.create())
                 .await
                 .map_err(|error| error.context(format_args!("cannot create {HISTORY_TABLE}")))?;
+        }
+        Ok(())
+    }
+
+    /// sqlx and Diesel create their history tables before the first migration, so their migrations may use them.
+    pub async fn ensure_foreign_tables(&self, tx: &mut ReadTx, scripts: Vec<&Script>) -> Result<()> {
+        for tool in Foreign::ALL {
+            if !self.tables.contains(tool.table()) && tool.is_expected_by(&scripts) {
+                let created = tx.batch(&self.table.create_foreign(tool)).await;
+                created.map_err(|error| error.context(format_args!("cannot create {}", tool.table())))?;
+            }
         }
         Ok(())
     }

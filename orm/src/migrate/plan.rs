@@ -70,9 +70,9 @@ impl Plan {
     }
 }
 
-/// One indented line for each item.
+/// One indented line for each of the first few items, and a count of the rest.
 pub(super) fn bullets(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
-    items.into_iter().map(|item| format!("\n  - {item}")).collect()
+    orm_migrate::versioned::first_few(items).iter().map(|item| format!("\n  - {item}")).collect()
 }
 
 impl fmt::Display for Plan {

@@ -31,6 +31,7 @@ impl Job {
             );
             return Err(Error::new(ErrorKind::Migration, message));
         }
+        script.require_unambiguous(resumed.as_ref().map_or(0, |progress| progress.done))?;
         let applied = Record { progress: None, ..applied };
         Ok(Job { script, direction, applied, resumed, foreign: entry.foreign.clone() })
     }

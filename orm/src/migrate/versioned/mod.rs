@@ -1,6 +1,7 @@
 //! Versioned migrations: reviewed SQL, recorded by name and checksum.
 
 mod apply;
+mod failure;
 mod files;
 mod job;
 mod judge;

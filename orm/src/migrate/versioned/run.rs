@@ -5,6 +5,7 @@ use std::time::Instant;
 use orm_migrate::Severity;
 use orm_migrate::versioned::{Action, Direction, Folder, Item, Kind, Record, Segment, Statement};
 
+use super::failure::Failure;
 use super::job::Job;
 use super::judge;
 use super::rebuild::{Lost, Rebuild};
@@ -51,6 +52,7 @@ async fn run_in_session(
     let jobs = choose(&history)?;
     if !jobs.is_empty() {
         history.ensure_table(session.tx()).await?;
+        history.ensure_foreign_tables(session.tx(), jobs.iter().map(|job| &job.script).collect()).await?;
     }
     session.commit().await?;
 
@@ -301,48 +303,6 @@ impl<'a> Run<'a> {
     /// Rolls back, and says where it stopped and what the database is left with.
     async fn explain(&mut self, error: Error, earlier: &[Step]) -> Error {
         self.session.rollback().await;
-        let Job { script, direction, .. } = self.job;
-        let verb = if *direction == Direction::Up { "apply" } else { "undo" };
-        let place = match self.current {
-            Some(item) => match item.statement() {
-                Some(statement) => format!(" at {}:{} (`{}`)", script.path, item.line, statement.summary()),
-                None => format!(" at {}:{}", script.path, item.line),
-            },
-            None => String::new(),
-        };
-        let mut message = format!("cannot {verb} migration {}{place}: {error}", self.job.name());
-        if self.current.and_then(Item::statement).is_some_and(|statement| statement.needs_no_transaction(&error)) {
-            message.push_str("; put `-- orm:no-transaction` on the line before it");
-        }
-        let lines: Vec<String> = (script.items.iter())
-            .filter_map(|item| Some(format!("line {}: {}", item.line, item.statement()?.summary())))
-            .collect();
-        let (ran, left) = lines.split_at(self.done.min(lines.len()));
-        if self.in_doubt || error.kind() == ErrorKind::CommitUnknown {
-            message.push_str("\nThe last statement may or may not have taken effect; the next run finds out.");
-        } else if ran.is_empty() {
-            message.push_str("\nNothing of this migration took effect.");
-        }
-        if !ran.is_empty() {
-            message.push_str(&format!(
-                "\nThese statements are applied, and cannot be rolled back:{}\nThese are left for the next run, and may be edited:{}",
-                bullets(ran),
-                bullets(left)
-            ));
-        }
-        if !earlier.is_empty() {
-            message.push_str(&format!("\nDone before it:{}", bullets(earlier)));
-        }
-        let keeps_kind = matches!(
-            error.kind(),
-            ErrorKind::DataLoss
-                | ErrorKind::Timeout
-                | ErrorKind::Connection
-                | ErrorKind::Conflict
-                | ErrorKind::CommitUnknown
-                | ErrorKind::ReadOnly
-        );
-        let kind = if keeps_kind { error.kind() } else { ErrorKind::Migration };
-        error.with_kind(kind).with_message(message)
+        Failure { job: self.job, at: self.current, done: self.done, in_doubt: self.in_doubt, earlier }.explain(error)
     }
 }
