@@ -3,6 +3,7 @@
 mod assigned;
 mod children;
 mod cursor;
+mod fingerprint;
 mod page;
 mod plan;
 mod ties;

@@ -1,10 +1,8 @@
 //! Keyset paging: each page starts after the sort keys of the last row of the page before.
 
-use std::cell::Cell;
-
-use super::cursor;
 use super::ties::break_ties;
-use crate::tree::{Func, Node, Op, SelectTree, Sort, Visit};
+use super::{cursor, fingerprint};
+use crate::tree::{Func, Node, SelectTree, Sort};
 use crate::{Dialect, Error, ErrorKind, Kind, Result, Sql, Value, render, transport};
 
 /// The sort keys of one row, as text.
@@ -35,7 +33,7 @@ impl PageQuery {
             ));
         }
         let is_total = break_ties(&mut query);
-        let fingerprint = fingerprint(&query);
+        let fingerprint = fingerprint::of(&query);
         if !query.is_open() {
             query = query.sealed();
         }
@@ -72,34 +70,6 @@ impl PageQuery {
         let earlier = self.start.as_ref().filter(|(_, start)| *start == last).map_or(0, |(ties, _)| *ties);
         Ok(Some(cursor::encode(self.fingerprint, &last, ties.saturating_add(earlier))))
     }
-}
-
-/// A digest of how the query sorts. It leaves bound values out, so that an order may depend on the time.
-fn fingerprint(query: &SelectTree) -> u64 {
-    let hash = Cell::new(cursor::SEED);
-    let add = |text: &str| hash.set(cursor::digest(hash.get(), text.as_bytes()));
-    query.sources.iter().filter_map(|source| source.as_table()).for_each(|table| add(table.name));
-    let add_part = |visit: Visit<'_>| {
-        match visit {
-            Visit::Node(node) => match &query.behind_key(node).op {
-                Op::Column(id) => {
-                    let source = query.sources.iter().position(|source| source.id == id.source);
-                    add(&format!("{source:?}{}", id.index));
-                }
-                Op::Call(func, _) => add(&format!("{func:?}")),
-                Op::Aggregate(aggregate) => add(&format!("{:?}", aggregate.func)),
-                _ => {}
-            },
-            Visit::Table(table) => add(table.name),
-            Visit::Raw => {}
-        }
-        false
-    };
-    for sort in &query.order {
-        query.behind_key(&sort.node).any(&add_part);
-        add(&format!("{:?}{}{}", sort.node.shape.kind, sort.descending, sort.nulls_first));
-    }
-    hash.get()
 }
 
 fn values_of(position: &Position, kinds: &[Kind], dialect: Dialect) -> Option<Vec<Value<'static>>> {
