@@ -8,13 +8,13 @@ use orm_schema::{Diagnostic, Model, Parsed, Span};
 use crate::console::{BAD, CAUTION, Console};
 use crate::failure::{Failure, Outcome};
 
-/// The linked schema. Its errors are printed; its warnings are left to `orm check`, so that they do not repeat on
+/// The linked schema. Its errors are printed; most warnings are left to `orm check`, so that they do not repeat on
 /// every command.
 pub fn load(paths: &[PathBuf], console: Console) -> Outcome<Model> {
     let mut parsed = read(paths)?;
-    parsed.diagnostics.retain(Diagnostic::is_error);
+    parsed.diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.always_shown);
     print(&parsed.diagnostics, console);
-    match parsed.diagnostics.len() {
+    match parsed.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count() {
         0 => Ok(parsed.model),
         errors => Err(Failure::new(format!("the schema has {}", counted(errors, "error", "errors")))),
     }

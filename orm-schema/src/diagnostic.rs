@@ -28,6 +28,9 @@ pub struct Diagnostic {
     pub paste: Option<String>,
     /// The type that an unknown one is probably a misspelling of. If it is, `paste` would hide the mistake.
     pub likely_meant: Option<Box<str>>,
+    /// A warning that the schema does not do what it seems to say. It is shown wherever the schema is used, and no
+    /// lint level hides it or makes it an error.
+    pub always_shown: bool,
     /// Where it is.
     pub span: Span,
 }
@@ -44,6 +47,7 @@ impl Diagnostic {
             help: None,
             paste: None,
             likely_meant: None,
+            always_shown: false,
             span: span.clone(),
         }
     }
@@ -51,6 +55,11 @@ impl Diagnostic {
     /// A warning at `span`.
     pub fn warning(span: &Span, message: impl Into<String>) -> Self {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
+    }
+
+    /// A warning at `span` that is [always shown](Self::always_shown).
+    pub(crate) fn misleading(span: &Span, message: impl Into<String>) -> Self {
+        Diagnostic { always_shown: true, ..Diagnostic::warning(span, message) }
     }
 
     /// Adds advice.

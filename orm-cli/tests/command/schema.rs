@@ -75,6 +75,33 @@ fn check_links_the_blocks_under_src() {
 }
 
 #[test]
+fn check_warns_of_rust_attributes_in_every_form() {
+    let block = "#![derive(Default)]\nUser json\n    #[serde(skip)]\n    hash Text\n    salt Text #[serde(skip)]\n";
+    let (inline, string) = (format!("orm::schema! {{\n{block}}}"), format!("orm::schema!(r\"\n{block}\");"));
+    let file = format!("\n{block}");
+    for (path, text) in [("inline.rs", &inline), ("string.rs", &string), ("models", &file)] {
+        let run = orm(&[(path, text)], &format!("check --schema {path}"));
+        assert_eq!((run.status, run.stdout.as_str()), (0, "The schema is valid: 1 entity, 3 warnings.\n"));
+        for place in ["2:1", "4:5", "6:15"] {
+            assert!(run.stderr.contains(&format!("are ignored\n --> {path}:{place}\n")), "{}", run.stderr);
+        }
+    }
+    let documented = "orm::schema! {\n#[doc = \"A user.\"]\nUser\n}";
+    assert_eq!(orm(&[("src/lib.rs", documented)], "check").stderr, "");
+}
+
+#[test]
+fn a_dotted_table_is_warned_of_when_migrating_and_read_back_from_a_snapshot() {
+    let project = Project::with(&[("models", "Crate sql=depot.crate\n    grams Int\n")]);
+    let run = |command: &str| project.expect(0, &format!("{command} --schema models --database sqlite://app.db"));
+    run("migrate --dry-run").says("warning: the dot is part of the name").prints("CREATE TABLE \"depot.crate\"");
+    run("migrate new start").says("warning: the dot is part of the name");
+    project.write("models", "Crate sql=depot.crate !force\n    grams Int\n");
+    assert!(!run("migrate").stderr.contains("warning"));
+    run("migrate --check");
+}
+
+#[test]
 fn check_says_when_there_is_nothing_to_check() {
     let rust = orm(&[("lib.rs", "fn main() {}")], "check --schema lib.rs");
     assert!(rust.status == 1 && rust.stderr.contains("lib.rs has no `schema!` block"), "{}", rust.stderr);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use orm_schema::Diagnostic;
 use proc_macro2::TokenStream;
-use quote::quote_spanned;
+use quote::{quote, quote_spanned};
 
 use super::Context;
 
@@ -15,11 +15,13 @@ pub(super) fn diagnostic(context: &Context<'_>, diagnostic: &Diagnostic, crate_r
         return quote_spanned!(span=> ::core::compile_error! { #message });
     }
     // An included file often belongs to a Haskell project, which has its own reasons. `orm check` still warns.
-    if diagnostic.span.path().is_some() {
+    if diagnostic.span.path().is_some() && !diagnostic.always_shown {
         return TokenStream::new();
     }
+    let level = diagnostic.always_shown.then(|| quote!(#[warn(warnings, deprecated)]));
     // A macro can raise no warning of its own, so it uses something deprecated.
     quote_spanned! {span=>
+        #level
         const _: () = {
             #[deprecated(note = #message)]
             const SCHEMA_WARNING: () = ();

@@ -78,6 +78,7 @@ impl Builder<'_> {
             match word.attribute() {
                 Some(("sql", _)) => entity.table = self.value(word).unwrap_or(entity.table),
                 Some(("was", _)) => entity.was = self.value(word),
+                None if word.text == "!force" => {}
                 None if word.text == "json" => entity.json = true,
                 None if word.text == "!no-migrate" => entity.no_migrate = true,
                 None if line.rest.get(at + 1).is_some_and(|next| crate::Scalar::from_name(&next.text).is_some()) => {
@@ -92,7 +93,21 @@ impl Builder<'_> {
                 _ => self.unknown_attribute(word, name, ["json", "sql=", "was=", "!no-migrate"]),
             }
         }
+        self.warn_of_dotted_table(&entity, line);
         entity
+    }
+
+    fn warn_of_dotted_table(&mut self, entity: &Entity, line: &Line) {
+        let Entity { name, table, .. } = entity;
+        let Some((qualifier, _)) = table.split_once('.') else { return };
+        let given = line.rest.iter().rfind(|word| matches!(word.attribute(), Some(("sql", _))));
+        if let Some(word) = given.filter(|_| line.rest.iter().all(|word| word.text != "!force")) {
+            let message = format!(
+                "the dot is part of the name: the table of `{name}` is called `{table}`, and is not in a schema or database `{qualifier}`"
+            );
+            let help = "give the table's name alone, or add `!force` to this line if the name does have a dot";
+            self.report.add(Diagnostic::misleading(&word.span, message).help(help));
+        }
     }
 
     fn add_field(&mut self, draft: &mut Draft, line: &Line, rust_names: &mut HashMap<String, usize>) {

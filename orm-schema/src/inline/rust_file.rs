@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Token, parse_block, tokenize};
+use super::{Token, TokenKind, parse_block, tokenize};
 use crate::read::decode;
 use crate::{Diagnostic, Parsed, Source, Span};
 
@@ -38,16 +38,33 @@ pub fn parse_rust(text: &str, path: &Path, crate_root: &Path) -> Vec<Parsed> {
                 ));
                 break;
             };
-            blocks.push(parse_block(body, Some(&source), crate_root));
+            blocks.push(parse_block(&with_doc_attributes_as_comments(body), Some(&source), crate_root));
             after
         } else {
             // Another crate's macro of the same name.
             strip(after, &[":", ":", "schema", "!"])
-                .filter(|_| !first.is("crate") && first.kind == super::TokenKind::Ident)
+                .filter(|_| !first.is("crate") && first.kind == TokenKind::Ident)
                 .unwrap_or(after)
         };
     }
     blocks
+}
+
+/// A macro cannot tell `#[doc = "…"]` from `///`, so it must mean the same here.
+fn with_doc_attributes_as_comments(mut rest: &[Token]) -> Vec<Token> {
+    let mut tokens = Vec::new();
+    while let [first, after @ ..] = rest {
+        if let Some([literal, close, after @ ..]) = strip(rest, &["#", "[", "doc", "="])
+            && let Some(text) = literal.string_value().filter(|_| close.is("]"))
+        {
+            tokens.push(Token { kind: TokenKind::Doc, text, position: first.position });
+            rest = after;
+        } else {
+            tokens.push(first.clone());
+            rest = after;
+        }
+    }
+    tokens
 }
 
 fn failure(span: &Span, message: String) -> Parsed {

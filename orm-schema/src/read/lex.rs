@@ -96,7 +96,11 @@ impl Scanner<'_> {
         let mut words = Vec::new();
         loop {
             match (self.peek(0), self.peek(1)) {
-                (None | Some('#'), _) | (Some('-'), Some('-')) | (Some('/'), Some('/')) => return (words, false),
+                (Some('#'), _) => {
+                    self.warn_of_rust_attribute();
+                    return (words, false);
+                }
+                (None, _) | (Some('-'), Some('-')) | (Some('/'), Some('/')) => return (words, false),
                 (Some(c), _) if c.is_whitespace() => self.at += 1,
                 _ => match self.word() {
                     Ok(word) => words.push(word),
@@ -107,6 +111,20 @@ impl Scanner<'_> {
                 },
             }
         }
+    }
+
+    /// A `#` opens a comment, so `#[serde(skip)]` would leave a secret in the output with nothing said.
+    fn warn_of_rust_attribute(&mut self) {
+        let opening = match (self.peek(1), self.peek(2)) {
+            (Some('['), _) => "#[",
+            (Some('!'), Some('[')) => "#![",
+            _ => return,
+        };
+        let start = std::mem::replace(&mut self.at, self.chars.len());
+        let message =
+            format!("Rust attributes are not supported in a schema: `{opening}` and the rest of its line are ignored");
+        let help = "remove it, and put it on a struct of your own; to keep it as a comment, start it with `//`";
+        self.report.add(Diagnostic::misleading(&self.span_from(start), message).help(help));
     }
 
     fn word(&mut self) -> Result<Word, Box<Diagnostic>> {

@@ -208,3 +208,34 @@ fn a_flood_of_warnings_is_counted_and_hides_no_error() {
     assert_eq!(parsed.diagnostics.len(), MAX_DIAGNOSTICS + 2);
     assert_eq!(parsed.diagnostics.last().unwrap().message, "5 more warnings are not shown");
 }
+
+#[test]
+fn a_rust_attribute_is_a_comment_with_a_warning() {
+    let expected = "Rust attributes are not supported";
+    assert_each(
+        Severity::Warning,
+        &[
+            ("A json\n  »#[serde(skip)]\n  hash Text", expected),
+            ("A json\n  hash Text »#[serde(skip)]", expected),
+            ("A json\r\n\thash Text default=\"''\"»#[serde(skip)]\r\n", expected),
+            ("A\n  »#[serde(skip)] hash Text", "`#[` and the rest of its line are ignored"),
+            ("»#![derive(Default)]\nA", "`#![` and the rest"),
+            ("»#[derive(Default)]\nA", expected),
+            ("enum E =\n  »#[default]\n  X\n  | Y", expected),
+        ],
+    );
+    let quiet = "#!/bin/orm\n# [a]\n// #[a]\n-- #[a]\n/// #[a]\nA # see #[a]\n  a Text default=\"'#[a]'\"";
+    assert_eq!(clean(parse(quiet)).entities[0].fields.len(), 1);
+}
+
+#[test]
+fn a_dot_stays_in_a_tables_name_with_a_warning() {
+    let expected = "is called `depot.crate`, and is not in a schema or database `depot`";
+    assert_each(
+        Severity::Warning,
+        &[("Crate »sql=depot.crate", expected), ("Crate sql=a json »sql=\"depot.crate\"", expected)],
+    );
+    assert_eq!(parse("Crate sql=depot.crate").into_result().unwrap().entities[0].table, "depot.crate");
+    assert_eq!(clean(parse("Crate sql=depot.crate !force")).entities[0].table, "depot.crate");
+    clean(parse("Crate sql=depot.crate sql=crate\n  grams Int sql=net.grams"));
+}

@@ -62,3 +62,33 @@ fn blocks_compose_across_crates() {
     );
     blog.assert_clean();
 }
+
+#[test]
+fn a_data_migration_passes_them_too() {
+    let scratch = Scratch::new("data_migration", "");
+    let module = "orm::schema! { Tag }
+        #[orm::data_migration]
+        async fn fill(_: &mut orm::Tx) -> orm::Result<()> { Ok(()) }";
+    scratch.write("src/lib.rs", &format!("{STRICT}mod models {{ {module} }}"));
+    scratch.assert_clean();
+}
+
+#[test]
+fn a_misleading_line_is_a_warning_in_every_form_and_under_any_lint_level() {
+    let scratch = Scratch::new("misleading", "");
+    let block =
+        "#![derive(Default)]\nUser json sql=auth.user\n  #[serde(skip)]\n  hash Text\n  salt Text #[serde(skip)]\n";
+    scratch.write("models", block);
+    let forms = format!(
+        "pub mod inline {{ orm::schema! {{\n{block}}} }}\npub mod string {{ orm::schema!(r\"\n{block}\"); }}\n\
+         pub mod file {{ orm::schema! {{ include \"models\" }} }}"
+    );
+    for level in ["", "#![deny(warnings)]", "#![deny(deprecated)]", "#![allow(deprecated)]"] {
+        scratch.write("src/lib.rs", &format!("{level}\n{forms}"));
+        let messages = scratch.check();
+        let warnings =
+            |part: &str| messages.iter().filter(|one| one.contains(": warning") && one.contains(part)).count();
+        let counts = (warnings("Rust attributes are not supported"), warnings("the dot is part"), messages.len());
+        assert_eq!(counts, (9, 3, 12), "{level}\n{messages:#?}");
+    }
+}
