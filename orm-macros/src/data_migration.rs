@@ -36,9 +36,12 @@ fn register(arguments: TokenStream, function: TokenStream) -> syn::Result<TokenS
     }
     let run = quote_spanned!(function.span()=> |tx| ::std::boxed::Box::pin(#function(tx)));
     Ok(quote! {
-        ::orm::__private::inventory::submit! {
-            ::orm::__private::DataMigration { name: #name, module: ::core::module_path!(), schema: &#schema, run: #run }
-        }
+        const _: () = {
+            #[::orm::__private::linkme::distributed_slice(::orm::__private::ORM_0_1_DATA_MIGRATIONS)]
+            #[linkme(crate = ::orm::__private::linkme)]
+            static __DATA_MIGRATION: ::orm::__private::DataMigration =
+                ::orm::__private::DataMigration { name: #name, module: ::core::module_path!(), schema: &#schema, run: #run };
+        };
     })
 }
 

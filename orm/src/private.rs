@@ -62,9 +62,9 @@ pub fn require_one(set: &[bool], out: &mut RowWriter<'_>) {
     }
 }
 
-pub use inventory;
+pub use linkme;
 
-pub use crate::migrate::data::DataMigration;
+pub use crate::migrate::data::{DataMigration, ORM_0_1_DATA_MIGRATIONS};
 pub use crate::url::redact_url;
 
 /// What the `orm` command calls.

@@ -20,7 +20,9 @@ pub struct DataMigration {
     pub run: for<'a> fn(&'a mut Tx) -> BoxFuture<'a, Result<()>>,
 }
 
-inventory::collect!(DataMigration);
+/// Those of the whole program. The linker gathers them by this name, which two versions of this crate must not share.
+#[linkme::distributed_slice]
+pub static ORM_0_1_DATA_MIGRATIONS: [DataMigration];
 
 /// Which of a program's data migrations are for the database at hand.
 #[derive(Clone)]
@@ -39,7 +41,7 @@ impl Scope {
 }
 
 fn all() -> impl Iterator<Item = &'static DataMigration> {
-    inventory::iter::<DataMigration>.into_iter()
+    ORM_0_1_DATA_MIGRATIONS.iter()
 }
 
 impl DataMigration {
