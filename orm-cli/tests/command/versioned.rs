@@ -18,6 +18,8 @@ every_backend!(
     eight_processes_apply_each_migration_once,
     automatic_mode_is_not_entered_by_mistake,
     a_missing_migration_is_forgotten_by_its_words_or_version,
+    another_tools_files_run_as_they_do_there,
+    a_long_history_without_its_folder_fits_a_screen,
 );
 on_backends!([postgres mysql] a_slow_step_is_reported_and_a_killed_one_is_finished);
 
@@ -226,4 +228,31 @@ async fn a_slow_step_is_reported_and_a_killed_one_is_finished(backend: Backend) 
     process.wait().unwrap();
     project.expect(0, "migrate").says("1_slow: done in").prints("Applied 1 migration");
     assert_eq!(rows(&db, "SELECT n FROM item UNION ALL SELECT n FROM last").await, [["1"]]);
+}
+
+async fn another_tools_files_run_as_they_do_there(backend: Backend) {
+    let db = backend.empty().await;
+    let project = Project::on(&db);
+    let sql = "-- +goose Up\nCREATE TABLE item (n INT);\n-- +goose Down\nDROP TABLE item;";
+    project.write("migrations/2024-01-01-000000_start/up.sql", sql);
+    project.write("migrations/by_hand.sql", "DROP TABLE item;");
+    let run = project.expect(0, "migrate").says("warning: by_hand.sql is not a migration");
+    assert_eq!(run.stderr.matches("by_hand.sql").count(), 1);
+    project.expect(0, "migrate status").says("warning: by_hand.sql");
+    script(&db, "INSERT INTO item VALUES (1)").await;
+    project.expect(1, "migrate down").says("up.sql:4 drops table item, which holds 1 row");
+    project.expect(0, "migrate down --allow-data-loss").prints("Undid 1 migration");
+}
+
+async fn a_long_history_without_its_folder_fits_a_screen(backend: Backend) {
+    let db = backend.empty().await;
+    let project = Project::on(&db);
+    project.write_schema(GAME);
+    project.write("migrations/1_first.sql", "");
+    project.expect(0, "migrate");
+    let rows: Vec<_> = (2..=2000).map(|n| format!("('sql', '{n}_gone', '', {n}, '', 'applied', 0, '', 0)")).collect();
+    script(&db, &format!("INSERT INTO _orm_migrations VALUES {}", rows.join(", "))).await;
+    assert!(project.expect(1, "migrate").says("2_gone was applied but is missing").says(" more").stderr.len() < 2500);
+    fs::remove_file(project.path("migrations/1_first.sql")).unwrap();
+    assert!(project.expect(1, "migrate").says("and 1990 more").stderr.len() < 1000);
 }

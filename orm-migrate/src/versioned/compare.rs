@@ -1,10 +1,11 @@
 //! Sets the folder beside a database's history.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use orm_query::{Dialect, Result};
 
-use super::folder::{Direction, Folder, Migration, order};
+use super::brief::first_few;
+use super::folder::{Direction, Folder, Migration, Order, order};
 use super::history::{Foreign, ForeignRow, Kind, Record};
 use super::invalid;
 
@@ -61,9 +62,16 @@ impl<'a> Comparison<'a> {
             let (name, applied_at) = (name.to_owned(), row.applied_at.clone());
             Record { kind: Kind::Sql, name, checksum, position: last_position, applied_at, progress: None }
         };
-        let rows_of = |name: &str| foreign.iter().filter(|row| row.records(name)).cloned().collect::<Vec<_>>();
+        let by_version: HashMap<_, _> = foreign.iter().map(|row| ((row.tool, row.version.as_str()), row)).collect();
+        let rows_of = |name: &str| {
+            let row = |tool: Foreign| Some((*by_version.get(&(tool, tool.version_of(name)?.as_str()))?).clone());
+            Foreign::ALL.into_iter().filter_map(row).collect::<Vec<_>>()
+        };
+        let mut migrations: Vec<&Migration> = folder.migrations.iter().collect();
+        migrations.extend(folder.set_aside.iter().filter(|one| unmatched.contains_key(one.name.as_str())));
+        migrations.sort_by_key(|migration| &migration.order);
         let mut entries = Vec::new();
-        for migration in &folder.migrations {
+        for migration in migrations {
             let name = migration.name.clone();
             let checksum = migration.checksum(Direction::Up, dialect)?;
             let foreign = rows_of(&name);
@@ -77,20 +85,22 @@ impl<'a> Comparison<'a> {
             entries.push(Entry { name, state, migration: Some(migration), record, is_inherited, foreign });
         }
         let applied = entries.iter().filter(|entry| entry.record.is_some());
-        let mut newest_applied = applied.map(|entry| order(&entry.name)).max();
+        let mut newest_applied = applied.map(Entry::order).max();
         for record in ours().filter(|record| unmatched.contains_key(record.name.as_str())) {
             newest_applied = newest_applied.max(Some(order(&record.name)));
             entries.push(Entry::missing(record.clone(), rows_of(&record.name)));
         }
+        let matched: HashSet<_> =
+            entries.iter().flat_map(|entry| &entry.foreign).map(|row| (row.tool, &row.version)).collect();
         let mut strays: Vec<&ForeignRow> =
-            foreign.iter().filter(|row| !entries.iter().any(|entry| row.records(&entry.name))).collect();
+            foreign.iter().filter(|row| !matched.contains(&(row.tool, &row.version))).collect();
         strays.sort_by_cached_key(|row| order(&row.sortable_version()));
         for row in strays {
             newest_applied = newest_applied.max(Some(order(&row.sortable_version())));
             entries.push(Entry::missing(inherited(row, &row.version, String::new()), vec![row.clone()]));
         }
         for entry in entries.iter_mut().filter(|entry| entry.state == State::Pending) {
-            if Some(order(&entry.name)) < newest_applied {
+            if Some(entry.order()) < newest_applied {
                 entry.state = State::OutOfOrder;
             }
         }
@@ -109,15 +119,16 @@ impl<'a> Comparison<'a> {
         in_states(&[State::PartlyApplied]).chain(in_states(&[State::Pending, State::OutOfOrder]))
     }
 
-    /// Fails, naming each one, if any migration is in a state that needs a person, other than those `allowed`.
+    /// Fails, naming the first few, if any migration is in a state that needs a person, other than those `allowed`.
     pub fn require_consistent(&self, allowed: &[State]) -> Result<()> {
         let troubled = self.entries.iter().filter(|entry| !allowed.contains(&entry.state));
         match troubled.filter_map(Entry::problem).collect::<Vec<_>>().as_slice() {
             [] => Ok(()),
             [problem] => Err(invalid(problem.clone())),
-            many => {
-                Err(invalid(format!("the migrations do not match this database's history:\n  {}", many.join("\n  "))))
-            }
+            many => Err(invalid(format!(
+                "the migrations do not match this database's history:\n  {}",
+                first_few(many).join("\n  ")
+            ))),
         }
     }
 }
@@ -126,6 +137,10 @@ impl Entry<'_> {
     fn missing(record: Record, foreign: Vec<ForeignRow>) -> Self {
         let name = record.name.clone();
         Entry { name, state: State::Missing, migration: None, record: Some(record), is_inherited: false, foreign }
+    }
+
+    fn order(&self) -> Order {
+        self.migration.map_or_else(|| order(&self.name), |migration| migration.order.clone())
     }
 
     /// The tool that applied it, if neither the folder nor our table has it, so that its version is all its name.

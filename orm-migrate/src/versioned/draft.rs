@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use orm_query::{Dialect, Error, ErrorKind, Result};
 use orm_schema::Model;
 
-use super::abandoned::returning;
+use super::abandoned::{Abandoned, returning, wanted_again};
+use super::brief::first_few;
 use super::folder::{Direction, Folder, LATEST_FILE, SNAPSHOT_FILE, script_name, version_number};
 use super::generate::{Generated, generate};
 use super::invalid;
@@ -56,9 +57,10 @@ impl Draft {
     ) -> Result<Option<Draft>> {
         let mut draft = Draft { name: next_name(folder, title, now)?, ..Draft::default() };
         let before = starting_point(folder)?;
+        let abandoned = wanted_again(folder, &before, model)?;
         let (mut losses, mut changes_anything) = (Vec::new(), false);
         for &backend in backends {
-            let generated = generate_for(folder, &before, model, backend, allow_data_loss).map_err(|error| {
+            let generated = generate_for(&abandoned, &before, model, backend, allow_data_loss).map_err(|error| {
                 error.context(format_args!(
                     "cannot write SQL for {backend} (`backends` in orm.toml lists those that are wanted)"
                 ))
@@ -75,7 +77,8 @@ impl Draft {
             }
         }
         if !losses.is_empty() && !allow_data_loss {
-            let message = format!("this migration would lose data, so it was not written:\n  {}", losses.join("\n  "));
+            let message =
+                format!("this migration would lose data, so it was not written:\n  {}", first_few(losses).join("\n  "));
             return Err(Error::new(ErrorKind::DataLoss, message));
         }
         draft.files.push((SNAPSHOT_FILE.to_owned(), snapshot_text(model, &Origin::Generated(folder.last_snapshot()))));
@@ -129,13 +132,13 @@ fn starting_point(folder: &Folder) -> Result<Model> {
 
 /// MySQL and MariaDB share a file wherever they can, so that an edit need not be made twice.
 fn generate_for(
-    folder: &Folder,
+    abandoned: &[Abandoned],
     before: &Model,
     after: &Model,
     backend: Dialect,
     consent: bool,
 ) -> Result<Vec<(Dialect, Generated)>> {
-    let generate = |dialect| generate(before, &returning(folder, before, after, dialect)?, after, dialect, consent);
+    let generate = |dialect| generate(before, &returning(abandoned, dialect), after, dialect, consent);
     let mut own = generate(backend)?;
     if backend != Dialect::MySql {
         return Ok(vec![(backend, own)]);
@@ -166,7 +169,7 @@ fn next_name(folder: &Folder, title: &str, now: Timestamp) -> Result<String> {
         )));
     }
     let time: u128 = now.strftime("%Y%m%d%H%M%S").to_string().parse().unwrap_or_default();
-    let newest = folder.migrations.last().and_then(|newest| version_number(&newest.name).parse::<u128>().ok());
+    let newest = folder.migrations.iter().rev().find_map(|newest| version_number(&newest.name).parse::<u128>().ok());
     Ok(format!("{}_{title}", newest.map_or(time, |newest| time.max(newest.saturating_add(1)))))
 }
 

@@ -100,11 +100,31 @@ impl Statement {
         self.dialect.is_mysql_family() && !self.starts_with_any(&stays)
     }
 
+    pub(super) fn inserts(&self) -> bool {
+        self.starts_with_any(&["INSERT"])
+    }
+
+    /// Whether it is about the session or the transaction, and changes nothing that is stored.
+    pub(super) fn only_prepares(&self) -> bool {
+        self.begins() || self.commits() || self.sets_session() || self.starts_with_any(&["PRAGMA", "ROLLBACK"])
+    }
+
+    /// Whether it is what mysqldump writes to fill a table. That reads nothing, so needs no lock to be right.
+    pub(super) fn only_loads_values(&self) -> bool {
+        let is_plain = self.starts_with_any(&["INSERT", "REPLACE", "SET", "COMMIT"]) && !self.mentions(&["SELECT"]);
+        is_plain || self.sql.starts_with("/*!40000 ALTER TABLE")
+    }
+
+    pub(super) fn fails_in_a_transaction(&self) -> bool {
+        let changes_journal = self.starts_with_any(&["PRAGMA"]) && self.mentions(&["journal_mode", "synchronous"]);
+        self.dialect == Dialect::Sqlite && (changes_journal || self.starts_with_any(&["VACUUM"]))
+    }
+
     pub(super) fn why_unsupported(&self) -> Option<&'static str> {
         if self.starts_with_any(&["COPY"]) && self.mentions(&["STDIN"]) {
             Some("COPY ... FROM stdin needs psql; use INSERT (pg_dump --inserts)")
         } else if self.dialect.is_mysql_family() && self.starts_with_any(&["LOCK", "UNLOCK"]) {
-            Some("LOCK TABLES would shut out the history table; remove it (mysqldump --skip-add-locks)")
+            Some("LOCK TABLES would shut out the history table; remove it, and lock rows with SELECT ... FOR UPDATE")
         } else if self.starts_with_any(&["ROLLBACK", "ABORT"]) && !self.mentions(&["TO"]) {
             Some("ROLLBACK would leave the migration recorded but not applied")
         } else {

@@ -3,11 +3,14 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use orm_query::{Dialect, Result};
+use orm_query::{Dialect, Error, Result};
 
+use super::brief::first_few;
 use super::invalid;
+use super::layout::Layout;
+use super::parser::Source;
 use super::script::Script;
-use super::text::{checksum, decode_text, matches_sqlx_checksum};
+use super::text::{checksum, decode_sql, decode_text, matches_sqlx_checksum};
 
 /// In a migration's folder: the schema as that migration leaves it.
 pub const SNAPSHOT_FILE: &str = "schema.orm";
@@ -57,6 +60,10 @@ pub enum Direction {
 #[allow(missing_docs)]
 pub struct Folder {
     pub migrations: Vec<Migration>,
+    /// About SQL in the folder that does not run, or that its own tool would not run.
+    pub warnings: Vec<String>,
+    /// Files that do not run as migrations. A history that names one is not missing it.
+    pub(super) set_aside: Vec<Migration>,
 }
 
 /// One migration.
@@ -67,24 +74,54 @@ pub struct Migration {
     /// `None` is the file for every back end.
     scripts: BTreeMap<(Direction, Option<Dialect>), File>,
     pub(super) snapshot: Option<File>,
+    pub(super) order: Order,
     no_transaction: bool,
 }
 
-impl Folder {
-    /// Files that cannot be part of a migration are passed over. A `.sql` file that is not part of one is an error.
-    pub fn new(files: impl IntoIterator<Item = File>) -> Result<Folder> {
-        let mut by_name = BTreeMap::<String, Migration>::new();
-        for file in files.into_iter().filter(|file| is_relevant(&file.path)) {
-            let (name, role) = locate(&file.path)?;
-            let migration = by_name.entry(name.clone()).or_insert_with(|| Migration { name, ..Migration::default() });
-            migration.add(&role, file)?;
+/// Sorts as migrations run.
+pub(super) type Order = (usize, String, String);
+
+/// What a file is to its migration.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Role {
+    /// For one back end, or for all.
+    Script(Direction, Option<Dialect>),
+    Snapshot,
+    DieselMetadata,
+}
+
+impl Role {
+    /// `name` is within the migration's folder, in lower case.
+    pub fn of(name: &str) -> Option<Role> {
+        let (direction, backend) = match name.split('.').collect::<Vec<_>>()[..] {
+            _ if name == SNAPSHOT_FILE => return Some(Role::Snapshot),
+            _ if name == DIESEL_METADATA_FILE => return Some(Role::DieselMetadata),
+            [direction, "sql"] => (direction, None),
+            [direction, backend, "sql"] => {
+                (direction, Some(Dialect::ALL.into_iter().find(|&dialect| backend_name(dialect) == backend)?))
+            }
+            _ => return None,
+        };
+        match direction {
+            "up" => Some(Role::Script(Direction::Up, backend)),
+            "down" => Some(Role::Script(Direction::Down, backend)),
+            _ => None,
         }
-        let mut migrations: Vec<Migration> = by_name.into_values().collect();
+    }
+}
+
+impl Folder {
+    /// Files that cannot be part of a migration are passed over. A `.sql` file that is not part of one gets a warning,
+    /// or is an error.
+    pub fn new(files: impl IntoIterator<Item = File>) -> Result<Folder> {
+        let Layout { migrations, set_aside, warnings, .. } =
+            Layout::of(files.into_iter().filter(|file| is_relevant(&file.path)))?;
+        let mut migrations: Vec<Migration> = migrations.into_values().collect();
         if let Some(lacking) = migrations.iter().find(|one| !one.scripts.keys().any(|key| key.0 == Direction::Up)) {
             return Err(invalid(format!("migration {} has no SQL to apply: its up.sql is missing", lacking.name)));
         }
-        migrations.sort_by_cached_key(|migration| order(&migration.name));
-        Ok(Folder { migrations })
+        migrations.sort_by(|a, b| a.order.cmp(&b.order));
+        Ok(Folder { migrations, warnings: first_few(warnings), set_aside })
     }
 
     /// The back ends that the last generated migration has SQL for; all three if there is none.
@@ -119,68 +156,51 @@ pub fn find_by_name<'a, T>(text: &str, items: &'a [T], name: impl Fn(&T) -> &str
     }
 }
 
-/// The migration that a file belongs to, and the file's name as it would be in that migration's own folder.
-fn locate(path: &str) -> Result<(String, String)> {
-    let (name, role) = match path.split_once('/') {
-        Some((folder, file)) => (folder, file.to_ascii_lowercase()),
-        None => {
-            let stem = path.rsplit_once('.').map_or(path, |(stem, _)| stem);
-            match stem.rsplit_once('.') {
-                Some((name, direction @ ("up" | "down"))) => (name, format!("{direction}.sql")),
-                _ => (stem, "up.sql".to_owned()),
-            }
-        }
-    };
-    if !name.starts_with(|letter: char| letter.is_ascii_digit()) {
-        return Err(invalid(format!(
-            "{path} is not a migration: a name starts with a version number, as in 20260131120000_add_tags; \
-             rename it, or move it out of the migrations folder"
-        )));
-    }
-    Ok((name.to_owned(), role))
-}
-
 /// Versions compare as numbers. Diesel writes its times with dashes, and may add a counter after the fourteenth digit.
-pub(super) fn order(name: &str) -> (usize, String, String) {
+pub(super) fn order(name: &str) -> Order {
     let number = version_number(name);
     (number.len(), number, name.to_owned())
 }
 
+fn version(name: &str) -> &str {
+    &name[..name.find(|letter: char| !letter.is_ascii_digit() && letter != '-').unwrap_or(name.len())]
+}
+
+/// Whether a name starts with a date that has dashes, as Diesel's do.
+pub(super) fn is_dated(name: &str) -> bool {
+    version(name).find('-') == Some(4) && version(name).rfind('-') >= Some(7)
+}
+
 /// The number that a name starts with, without leading zeros.
 pub(super) fn version_number(name: &str) -> String {
-    let version: String = name.chars().take_while(|letter| letter.is_ascii_digit() || *letter == '-').collect();
-    let is_date = version.find('-') == Some(4) && version.rfind('-') >= Some(7);
+    let version = version(name);
     let digits = match version.split_once('-') {
-        Some(_) if is_date => format!("{:0<14.14}", version.replace('-', "")),
+        Some(_) if is_dated(name) => format!("{:0<14.14}", version.replace('-', "")),
         Some((number, _)) => number.to_owned(),
-        None => version,
+        None => version.to_owned(),
     };
     digits.trim_start_matches('0').to_owned()
 }
 
 impl Migration {
-    fn add(&mut self, role: &str, file: File) -> Result<()> {
-        if role == SNAPSHOT_FILE {
-            self.snapshot = Some(file);
-            return Ok(());
-        }
-        if role == DIESEL_METADATA_FILE {
-            let says_so = |line: &str| line.replace([' ', '\t'], "").starts_with("run_in_transaction=false");
-            self.no_transaction = decode_text(&file.bytes).lines().any(says_so);
-            return Ok(());
-        }
-        let backends = || Dialect::ALL.into_iter().map(Some).chain([None]);
-        let key = [Direction::Up, Direction::Down]
-            .into_iter()
-            .flat_map(|direction| backends().map(move |backend| (direction, backend)))
-            .find(|&(direction, backend)| script_name(direction, backend) == role)
-            .ok_or_else(|| {
-                invalid(format!(
-                    "{} would never run: a migration's files are up.sql and down.sql, or up.BACKEND.sql and \
-                     down.BACKEND.sql for sqlite, postgres, mysql or mariadb",
-                    file.path
-                ))
-            })?;
+    pub(super) fn named(name: &str) -> Migration {
+        Migration { name: name.to_owned(), order: order(name), ..Migration::default() }
+    }
+
+    pub(super) fn add(&mut self, role: Role, file: File) -> Result<()> {
+        let key = match role {
+            Role::Script(direction, backend) => (direction, backend),
+            Role::Snapshot => {
+                self.snapshot = Some(file);
+                return Ok(());
+            }
+            Role::DieselMetadata => {
+                let text = decode_text(&file.bytes).replace([' ', '\t', '"', '\''], "");
+                let mut top_level = text.lines().take_while(|line| !line.starts_with('['));
+                self.no_transaction = top_level.any(|line| line.starts_with("run_in_transaction=false"));
+                return Ok(());
+            }
+        };
         let path = file.path.clone();
         match self.scripts.insert(key, file) {
             Some(other) => Err(invalid(format!("{} and {path} are the same migration; keep one", other.path))),
@@ -193,24 +213,49 @@ impl Migration {
         [Some(dialect), Some(family), None].into_iter().find_map(|backend| self.scripts.get(&(direction, backend)))
     }
 
-    fn require_file(&self, direction: Direction, dialect: Dialect) -> Result<&File> {
-        self.file(direction, dialect).ok_or_else(|| {
-            let family = if dialect.is_mysql_family() { Dialect::MySql } else { dialect };
-            let (own, shared) = (script_name(direction, Some(family)), script_name(direction, None));
-            let verb = if direction == Direction::Up { "applied" } else { "undone" };
-            invalid(format!("migration {} cannot be {verb} on {dialect}: it has no {own} and no {shared}", self.name))
-        })
+    fn lacks(&self, direction: Direction, dialect: Dialect) -> Error {
+        let family = if dialect.is_mysql_family() { Dialect::MySql } else { dialect };
+        let (own, shared) = (script_name(direction, Some(family)), script_name(direction, None));
+        let verb = if direction == Direction::Up { "applied" } else { "undone" };
+        invalid(format!("migration {} cannot be {verb} on {dialect}: it has no {own} and no {shared}", self.name))
     }
 
-    /// Its SQL for this back end, parsed.
+    /// Its SQL for this back end, parsed. That may be the marked half of a file.
     pub fn script(&self, direction: Direction, dialect: Dialect) -> Result<Script> {
-        let file = self.require_file(direction, dialect)?;
-        Script::parse(&file.path, &decode_text(&file.bytes), dialect, !self.no_transaction)
+        let part_of = |own: Direction| -> Result<Option<Script>> {
+            let Some(file) = self.file(own, dialect) else { return Ok(None) };
+            let (text, transactional) = (&decode_sql(&file.bytes), !self.no_transaction);
+            let script = Source { path: &file.path, text, direction: own, dialect, transactional }.parse(direction)?;
+            // What does not decode is hashed as U+FFFD.
+            let of_file = |script| Script { checksum: checksum(&decode_text(&file.bytes)), ..script };
+            Ok(if text.contains('\0') { script.map(of_file) } else { script })
+        };
+        let script = match (direction, part_of(direction)?) {
+            (Direction::Up, script) => script,
+            (Direction::Down, None) => part_of(Direction::Up)?,
+            (Direction::Down, Some(script)) => match part_of(Direction::Up) {
+                Ok(Some(half)) if !half.items.is_empty() => {
+                    return Err(invalid(format!(
+                        "migration {} is undone both by {} and by the down half of {}; remove the former",
+                        self.name, script.path, half.path
+                    )));
+                }
+                _ => Some(script),
+            },
+        };
+        script.ok_or_else(|| self.lacks(direction, dialect))
     }
 
-    /// Of its SQL for this back end, which need not parse.
+    /// Of its file for this back end, which need not parse.
     pub fn checksum(&self, direction: Direction, dialect: Dialect) -> Result<String> {
-        Ok(checksum(&decode_text(&self.require_file(direction, dialect)?.bytes)))
+        let file = self.file(direction, dialect).ok_or_else(|| self.lacks(direction, dialect))?;
+        Ok(checksum(&decode_text(&file.bytes)))
+    }
+
+    /// False only if its SQL is sure not to name this table. It is much quicker than parsing.
+    pub(super) fn may_name(&self, table: &str, dialect: Dialect) -> bool {
+        let has_it = |file: &File| decode_sql(&file.bytes).to_lowercase().contains(&table.to_lowercase());
+        table.contains(['"', '`']) || self.file(Direction::Up, dialect).is_some_and(has_it)
     }
 
     pub(super) fn matches_sqlx_checksum(&self, dialect: Dialect, recorded: &[u8]) -> bool {

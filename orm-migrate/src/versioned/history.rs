@@ -100,7 +100,7 @@ impl Record {
 }
 
 /// Another tool that may have migrated the database.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 pub enum Foreign {
     Sqlx,
@@ -138,21 +138,21 @@ impl Foreign {
         first_use.unwrap_or(false)
     }
 
+    /// The version under which it would record the migration with this name.
+    pub(super) fn version_of(self, name: &str) -> Option<String> {
+        let version = name.split('_').next()?;
+        match self {
+            Foreign::Sqlx => version.parse::<i64>().ok().map(|number| number.to_string()),
+            Foreign::Diesel => Some(version.replace('-', "")),
+        }
+    }
+
     pub(super) fn name(self) -> &'static str {
         if self == Foreign::Sqlx { "sqlx" } else { "Diesel" }
     }
 }
 
 impl ForeignRow {
-    /// Whether it records the migration with this name.
-    pub(super) fn records(&self, name: &str) -> bool {
-        let version = name.split('_').next().unwrap_or_default();
-        match self.tool {
-            Foreign::Sqlx => version.parse::<i64>().is_ok_and(|number| number.to_string() == self.version),
-            Foreign::Diesel => version.replace('-', "") == self.version,
-        }
-    }
-
     /// Its version as a folder would sort it, without the counter that Diesel may put after the time.
     pub(super) fn sortable_version(&self) -> String {
         if self.tool == Foreign::Diesel { format!("{:.14}", self.version) } else { self.version.clone() }

@@ -69,7 +69,7 @@ impl<'a> Lexer<'a> {
     fn measure(&self, rest: &str) -> (TokenKind, Option<usize>) {
         let mysql = self.dialect.is_mysql_family();
         let postgres = self.dialect == Dialect::Postgres;
-        let line = || Some(rest.find('\n').unwrap_or(rest.len()));
+        let line = || Some(rest.find(['\n', '\r']).unwrap_or(rest.len()));
         let bytes = rest.as_bytes();
         match bytes {
             // MySQL wants a space after the dashes: `1--1` is a sum.
@@ -102,7 +102,7 @@ impl<'a> Lexer<'a> {
 
     fn at_line_start(&self, rest: &str) -> bool {
         let before = self.text[..self.text.len() - rest.len()].trim_end_matches([' ', '\t']);
-        before.is_empty() || before.ends_with('\n')
+        before.is_empty() || before.ends_with(['\n', '\r'])
     }
 }
 

@@ -4,13 +4,19 @@
 
 mod abandoned;
 mod brief;
+mod comment;
 mod compare;
+mod directive;
 mod draft;
 mod effect;
 mod folder;
 mod generate;
+mod halves;
 mod history;
+mod layout;
 mod lexer;
+mod marks;
+mod parser;
 mod replacement;
 mod script;
 mod snapshot;

@@ -2,25 +2,59 @@
 
 use orm_query::Dialect;
 
+use super::comment::Comment;
 use super::lexer::{Lexer, Token, TokenKind};
+use super::marks::Mark;
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub enum Piece<'a> {
-    /// A comment between statements.
-    Comment(&'a str),
+    Comment(&'a str, Place),
     /// Without its delimiter.
     Statement(&'a str),
 }
 
-/// Each piece comes with the offset at which it starts, and so does an error.
-pub fn split(text: &str, dialect: Dialect) -> Result<Vec<(usize, Piece<'_>)>, (usize, String)> {
+/// Where a comment stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Between,
+    /// On the line where the statement before it ends.
+    After,
+    /// Within the statement before it.
+    Within,
+}
+
+/// Each piece with the offset at which it starts, in that order.
+pub type Pieces<'a> = Vec<(usize, Piece<'a>)>;
+
+impl<'a> Piece<'a> {
+    pub fn comment(&self) -> Option<&'a str> {
+        if let Piece::Comment(text, _) = self { Some(text) } else { None }
+    }
+
+    pub fn statement(&self) -> Option<&'a str> {
+        if let Piece::Statement(sql) = self { Some(sql) } else { None }
+    }
+}
+
+/// An error comes with its offset too.
+pub fn split(text: &str, dialect: Dialect) -> Result<Pieces<'_>, (usize, String)> {
     let mut lexer = Lexer::new(text, dialect);
     let mut delimiter = ";";
     let mut pieces = Vec::new();
+    let (mut last_end, mut block) = (None, None);
     while let Some(first) = lexer.clone().next() {
-        let line = || text[first.start..].lines().next().unwrap_or_default();
+        let line = || text[first.start..].split(['\n', '\r']).next().unwrap_or_default();
         if first.kind == TokenKind::Comment {
-            pieces.push((first.start, Piece::Comment(first.text)));
+            match Mark::read(&Comment::read(first.text)) {
+                Some(Mark::StatementBegin) => block = Some(pieces.len()),
+                Some(Mark::StatementEnd) if dialect.is_mysql_family() => {
+                    block.take().into_iter().for_each(|start| mend_block(text, &mut pieces, start, dialect));
+                }
+                _ => {}
+            }
+            last_end = last_end.filter(|&end| !text[end..first.start].contains(['\n', '\r']));
+            let place = if last_end.is_some() { Place::After } else { Place::Between };
+            pieces.push((first.start, Piece::Comment(first.text, place)));
             lexer.position = first.end();
         } else if first.is("DELIMITER") && dialect.is_mysql_family() {
             let Some(new) = line().split_whitespace().nth(1) else {
@@ -35,24 +69,53 @@ pub fn split(text: &str, dialect: Dialect) -> Result<Vec<(usize, Piece<'_>)>, (u
             }
             lexer.position = first.start + line().len();
         } else {
-            let end = statement_end(text, &mut lexer, dialect, delimiter)?;
+            let mut within = Vec::new();
+            let end = statement_end(text, &mut lexer, dialect, delimiter, &mut within)?;
             if end > first.start {
                 pieces.push((first.start, Piece::Statement(&text[first.start..end])));
             }
+            pieces.append(&mut within);
+            last_end = Some(lexer.position);
         }
     }
     Ok(pieces)
 }
 
+/// Statements between `StatementBegin` and `StatementEnd` are told apart like any others, so that each can be judged
+/// and resumed. But none of MySQL's starts with END: if one does, a body was cut, and the marks know better.
+fn mend_block<'a>(text: &'a str, pieces: &mut Pieces<'a>, block: usize, dialect: Dialect) {
+    let statements = || {
+        pieces.iter().enumerate().skip(block).filter_map(|(index, (at, piece))| Some((index, *at, piece.statement()?)))
+    };
+    let was_cut = statements().any(|(.., sql)| Lexer::new(sql, dialect).next().is_some_and(|first| first.is("END")));
+    if let Some(((index, start, _), (_, at, last))) = statements().next().zip(statements().last()).filter(|_| was_cut) {
+        pieces.truncate(index);
+        pieces.push((start, Piece::Statement(&text[start..at + last.len()])));
+    }
+}
+
 /// Reads one statement and its delimiter, and gives the end of its last token.
-fn statement_end(text: &str, lexer: &mut Lexer, dialect: Dialect, delimiter: &str) -> Result<usize, (usize, String)> {
+fn statement_end<'a>(
+    text: &str,
+    lexer: &mut Lexer<'a>,
+    dialect: Dialect,
+    delimiter: &str,
+    comments: &mut Pieces<'a>,
+) -> Result<usize, (usize, String)> {
     let mut nesting = Nesting::new(dialect, lexer);
     let mut end = 0;
     while let Some(token) = lexer.next() {
         match token.kind {
-            TokenKind::Comment => continue,
+            TokenKind::Comment if Mark::read(&Comment::read(token.text)).is_some_and(Mark::ends_statement) => {
+                lexer.position = token.start;
+                break;
+            }
+            TokenKind::Comment => {
+                comments.push((token.start, Piece::Comment(token.text, Place::Within)));
+                continue;
+            }
             TokenKind::Unclosed => return Err((token.start, "this quote or comment is never closed".into())),
-            _ if token.text.contains(['\0', char::REPLACEMENT_CHARACTER]) => {
+            _ if token.text.contains('\0') => {
                 return Err((token.start, "this is not UTF-8 text; save the file as UTF-8".into()));
             }
             // A delimiter may touch a word, as in `END$$`.
@@ -184,7 +247,7 @@ mod tests {
 
     fn statements(text: &str, dialect: Dialect) -> Vec<&str> {
         let pieces = split(text, dialect).unwrap().into_iter();
-        pieces.filter_map(|(_, piece)| if let Piece::Statement(text) = piece { Some(text) } else { None }).collect()
+        pieces.filter_map(|(_, piece)| piece.statement()).collect()
     }
 
     #[track_caller]
@@ -278,6 +341,9 @@ mod tests {
             "IF",
             "#",
             "!",
+            "\r",
+            "-- +goose StatementBegin\n",
+            "-- +goose StatementEnd\n",
         ];
         let mut random = fastrand::Rng::with_seed(5);
         for _ in 0..5000 {

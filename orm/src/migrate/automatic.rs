@@ -89,6 +89,7 @@ async fn apply(session: &mut Session, step: &Step) -> Result<()> {
 
 /// Puts `context` before the cause. What the caller may want to try again keeps its kind.
 fn explain(error: Error, context: &str) -> Error {
+    let error = super::plan::abridge(error);
     match error.kind() {
         ErrorKind::Timeout => {
             let message = format!("{context}: another transaction held a table for too long ({error})");

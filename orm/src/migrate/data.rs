@@ -106,7 +106,7 @@ fn fits(migration: &DataMigration, live: &Catalog) -> bool {
         );
     }
     if !absent.is_empty() {
-        let (name, absent) = (migration.name, absent.join(", "));
+        let (name, absent) = (migration.name, orm_migrate::versioned::first_few(&absent).join(", "));
         tracing::warn!(target: "orm", "data migration {name} waits until a migration adds {absent}");
     }
     absent.is_empty()
@@ -144,7 +144,9 @@ async fn run_all(session: &mut Session, pending: &[&DataMigration], options: &Mi
         let progress = Progress { step: &step, number, total: pending.len(), elapsed: None };
         options.report(progress);
         let started = Instant::now();
-        let failed = |error: Error| error.context(format_args!("data migration {} failed", migration.name));
+        let failed = |error: Error| {
+            super::plan::abridge(error).context(format_args!("data migration {} failed", migration.name))
+        };
         run_one(session, migration, &history).await.map_err(failed)?;
         options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
         steps.push(step);

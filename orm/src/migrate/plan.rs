@@ -75,6 +75,13 @@ pub(super) fn bullets(items: impl IntoIterator<Item = impl fmt::Display>) -> Str
     orm_migrate::versioned::first_few(items).iter().map(|item| format!("\n  - {item}")).collect()
 }
 
+/// A database may quote the whole of a value that it rejects.
+pub(super) fn abridge(error: Error) -> Error {
+    const ROOM: usize = 800;
+    let message = orm_migrate::versioned::abridged(&error.to_string(), ROOM);
+    error.with_message(message)
+}
+
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines: Vec<_> = self.steps.iter().map(ToString::to_string).collect();

@@ -19,6 +19,10 @@ impl Folder {
     }
 
     pub fn write(&self, path: &str, text: &str) {
+        self.write_bytes(path, text.as_bytes());
+    }
+
+    pub fn write_bytes(&self, path: &str, text: &[u8]) {
         let path = self.0.path().join(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, text).unwrap();
@@ -67,6 +71,13 @@ impl Folder {
 
     pub async fn refusal(&self, db: &Db) -> Error {
         db.migrate(self.migrations()).await.unwrap_err()
+    }
+
+    /// Expects a refusal of the files, which names `parts`.
+    pub async fn assert_refused(&self, db: &Db, parts: &[&str]) {
+        let error = self.refusal(db).await;
+        assert_eq!(error.kind(), orm::ErrorKind::Migration, "{error}");
+        assert_mentions(&error, parts);
     }
 
     pub async fn undo(&self, db: &Db, consent: bool) -> orm::Result<Plan> {

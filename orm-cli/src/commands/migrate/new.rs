@@ -42,6 +42,7 @@ pub struct Args {
 pub fn run(args: &Args, shared: &super::Args, context: &Context) -> Outcome<Exit> {
     let console = context.console;
     let (_, folder) = read_migrations_if_any(context)?;
+    report::warn_about_files(&folder, console);
     let model = || schema::load(&context.project.schema_paths()?, console);
     let now = Timestamp::now();
     let draft = if args.empty {

@@ -5,7 +5,7 @@ use orm::__private::cli;
 use orm::Db;
 use orm::migrate::Plan;
 use orm_migrate::StepKind;
-use orm_migrate::versioned::Folder;
+use orm_migrate::versioned::{Folder, first_few};
 use orm_schema::Model;
 use serde_json::{Value, json};
 
@@ -32,15 +32,31 @@ pub fn step_lines(plan: &Plan) -> Vec<String> {
     plan.steps().iter().map(|step| step_line(step.kind(), step.summary())).collect()
 }
 
+/// Comes first, since a file that does not run may be why a migration fails.
+pub fn warn_about_files(folder: &Folder, console: Console) {
+    folder.warnings.iter().for_each(|warning| console.warning(printable(warning)));
+}
+
 /// Under `--dry-run` the result is the SQL, so the summary becomes a message.
 pub fn print_plan(plan: &Plan, summary: &[String], args: &Args, console: Console) -> Outcome<()> {
+    print_plan_without(plan, &[], summary, args, console)
+}
+
+/// Leaves out the notes that were `said` already.
+pub fn print_plan_without(
+    plan: &Plan,
+    said: &[String],
+    summary: &[String],
+    args: &Args,
+    console: Console,
+) -> Outcome<()> {
     if args.dry_run {
         console.document(&plan.sql())?;
         summary.iter().for_each(|line| console.message(line));
     } else {
         summary.iter().try_for_each(|line| console.line(line))?;
     }
-    for note in plan.notes() {
+    for note in plan.notes().iter().filter(|note| !said.contains(note)) {
         console.message(format_args!("note: {note}"));
     }
     for problem in plan.problems() {
@@ -108,12 +124,24 @@ impl Drift {
 
     /// One paragraph for each sort of drift.
     pub fn lines(&self) -> Vec<String> {
+        self.paragraphs(<[String]>::to_vec)
+    }
+
+    /// The same with only the first few steps of each, for a warning.
+    pub fn brief_lines(&self) -> Vec<String> {
+        self.paragraphs(|steps| first_few(steps))
+    }
+
+    fn paragraphs(&self, shown: impl Fn(&[String]) -> Vec<String>) -> Vec<String> {
         let sorts = [
             ("drift: the schema has changes that no migration makes; `orm migrate new NAME` writes one", &self.schema),
             ("drift: the database differs from the schema, and would need these steps to match it", &self.database),
         ];
         let found = sorts.into_iter().filter(|(_, steps)| !steps.is_empty());
-        found.map(|(heading, steps)| format!("{heading}:\n  {}", steps.join("\n  "))).chain(self.fork.clone()).collect()
+        found
+            .map(|(heading, steps)| format!("{heading}:\n  {}", shown(steps).join("\n  ")))
+            .chain(self.fork.clone())
+            .collect()
     }
 
     pub fn json(&self) -> Value {

@@ -3,7 +3,7 @@
 use anstyle::Style;
 use orm::__private::cli::{self, Open, Status};
 use orm::migrate::Plan;
-use orm_migrate::versioned::State;
+use orm_migrate::versioned::{State, first_few};
 use serde_json::{Value, json};
 
 use super::read_migrations;
@@ -25,6 +25,7 @@ pub struct Args {}
 
 pub fn run(context: &Context) -> Outcome<Exit> {
     let (migrations, folder) = read_migrations(context)?;
+    report::warn_about_files(&folder, context.console);
     let model = report::expected_model(&folder, context)?;
     let is_versioned = !folder.migrations.is_empty();
     let (status, drift, plan) = with_database(context, Open::ReadOrEmpty, async |db| {
@@ -83,7 +84,10 @@ fn print(status: &Status, drift: &Drift, plan: Option<&Plan>, console: Console) 
         status.data.iter().try_for_each(|record| row(State::Applied, Some(&record.applied_at), &record.name))?;
     }
     let problems = status.migrations.iter().filter_map(|migration| migration.problem.clone());
-    problems.chain(drift.lines()).try_for_each(|paragraph| console.line(format_args!("\n{paragraph}")))
+    first_few(problems)
+        .into_iter()
+        .chain(drift.lines())
+        .try_for_each(|paragraph| console.line(format_args!("\n{paragraph}")))
 }
 
 fn to_json(status: &Status, drift: &Drift, plan: Option<&Plan>, is_versioned: bool) -> Value {

@@ -3,6 +3,7 @@
 use orm::__private::cli::{self, Open};
 use orm::Db;
 use orm::migrate::{Migrations, Plan};
+use orm_migrate::versioned::{Folder, first_few};
 use serde_json::json;
 
 use super::report::{self, Drift};
@@ -14,6 +15,7 @@ use crate::{Context, schema};
 
 pub fn run(args: &Args, context: &Context) -> Outcome<Exit> {
     let (mut migrations, folder) = read_migrations(context)?;
+    report::warn_about_files(&folder, context.console);
     let only_looks = args.check || args.dry_run;
     let open = if only_looks { Open::ReadOrEmpty } else { Open::Create };
     if folder.migrations.is_empty() {
@@ -28,7 +30,7 @@ pub fn run(args: &Args, context: &Context) -> Outcome<Exit> {
             let options = args.options(context);
             Ok(if only_looks { cli::plan(db, &model).await? } else { cli::migrate(db, &model, &options).await? })
         })?;
-        return print(&plan, None, args, context);
+        return print(&plan, &folder, None, args, context);
     }
     if args.automatic {
         let path = context.project.migrations_folder();
@@ -63,7 +65,7 @@ pub fn run(args: &Args, context: &Context) -> Outcome<Exit> {
         };
         Ok((plan, drift))
     })?;
-    print(&plan, Some(&drift), args, context)
+    print(&plan, &folder, Some(&drift), args, context)
 }
 
 /// From the wrong folder, a versioned project looks like an automatic one.
@@ -78,12 +80,12 @@ async fn refuse_if_versioned(db: &Db, none: &Migrations, context: &Context) -> O
          --migrations; or, to migrate from the schema instead, pass --automatic, or forget each for good with \
          `orm migrate resolve NAME --not-applied`",
         context.project.migrations_folder().display(),
-        names.join(", ")
+        first_few(names).join(", ")
     )))
 }
 
 /// `drift` is given in a versioned project.
-fn print(plan: &Plan, drift: Option<&Drift>, args: &Args, context: &Context) -> Outcome<Exit> {
+fn print(plan: &Plan, folder: &Folder, drift: Option<&Drift>, args: &Args, context: &Context) -> Outcome<Exit> {
     let console = context.console;
     let has_drift = drift.is_some_and(|drift| !drift.is_empty());
     let exit = if args.check && (!plan.is_empty() || has_drift) { Exit::Pending } else { Exit::Done };
@@ -103,9 +105,9 @@ fn print(plan: &Plan, drift: Option<&Drift>, args: &Args, context: &Context) -> 
         (false, true) => format!("{count} pending."),
         (false, false) => format!("{GOOD}Applied {count}.{GOOD:#}"),
     });
-    report::print_plan(plan, &lines, args, console)?;
+    report::print_plan_without(plan, &folder.warnings, &lines, args, console)?;
     if let Some(drift) = drift {
-        drift.lines().iter().for_each(|line| console.warning(line));
+        drift.brief_lines().iter().for_each(|line| console.warning(line));
     }
     Ok(exit)
 }

@@ -1,14 +1,11 @@
 //! Saying why a SQL file stopped and what the database is left with, within a screen.
 
-use orm_migrate::versioned::{Direction, Item, Statement, abridged};
+use orm_migrate::versioned::{Direction, Item, Statement};
 
 use super::job::Job;
 use crate::migrate::Step;
-use crate::migrate::plan::bullets;
+use crate::migrate::plan::{abridge, bullets};
 use crate::{Error, ErrorKind};
-
-/// In characters. A database may quote the whole of a value that it rejects.
-const ROOM_FOR_DATABASE: usize = 800;
 
 /// How many statements are shown on each side of the failure, and how many earlier migrations.
 const NEAREST: usize = 3;
@@ -30,8 +27,8 @@ impl Failure<'_> {
         let verb = if self.job.direction == Direction::Up { "apply" } else { "undo" };
         // Our own refusals are brief already, and list their reasons line by line.
         let is_refusal = matches!(error.kind(), ErrorKind::DataLoss | ErrorKind::Migration);
-        let cause = if is_refusal { error.to_string() } else { abridged(&error.to_string(), ROOM_FOR_DATABASE) };
-        let mut message = format!("cannot {verb} migration {}{}: {cause}", self.job.name(), self.place());
+        let error = if is_refusal { error } else { abridge(error) };
+        let mut message = format!("cannot {verb} migration {}{}: {error}", self.job.name(), self.place());
         if self.at.and_then(Item::statement).is_some_and(|statement| statement.needs_no_transaction(&error)) {
             message.push_str("; put `-- orm:no-transaction` on the line before it");
         }

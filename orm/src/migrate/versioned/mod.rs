@@ -15,11 +15,11 @@ use std::path::Path;
 
 use orm_migrate::versioned::{File, Folder, State};
 
-pub(super) use self::apply::{apply, plan};
 pub use self::record::{MigrationStatus, Status, forget, plan_baseline, record, status};
 pub use self::revert::{Extent, plan_revert, revert};
 use super::data::Scope;
-use crate::{Result, Schema};
+use super::{MigrateOptions, Plan};
+use crate::{Db, Result, Schema};
 
 /// The versioned migrations of a project, for [`Db::migrate`](crate::Db::migrate) and [`Db::plan`](crate::Db::plan).
 ///
@@ -91,6 +91,22 @@ impl Migrations {
         }
         Folder::new(self.files.iter().cloned())
     }
+}
+
+pub(super) async fn plan(db: &Db, migrations: &Migrations) -> Result<Plan> {
+    let folder = migrations.folder()?;
+    Ok(with_warnings(apply::plan(db, migrations).await?, folder))
+}
+
+pub(super) async fn apply(db: &Db, migrations: &Migrations, options: &MigrateOptions) -> Result<Plan> {
+    let folder = migrations.folder()?;
+    folder.warnings.iter().for_each(|warning| tracing::warn!(target: "orm", "{warning}"));
+    Ok(with_warnings(apply::apply(db, migrations, options).await?, folder))
+}
+
+fn with_warnings(mut plan: Plan, folder: Folder) -> Plan {
+    plan.notes.extend(folder.warnings);
+    plan
 }
 
 impl fmt::Debug for Migrations {
