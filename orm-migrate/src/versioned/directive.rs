@@ -17,7 +17,9 @@ const LONGEST_NAME: usize = 4;
 pub fn exact(comment: &str) -> Option<(&str, &str)> {
     let text = comment.strip_prefix("--")?.trim();
     let (name, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    (name.starts_with(PREFIX) && name != PREFIX).then_some((name, argument.trim()))
+    // `orm::schema!` is a path of Rust's.
+    let is_directive = name.strip_prefix(PREFIX).is_some_and(|rest| !rest.is_empty() && !rest.starts_with(':'));
+    is_directive.then_some((name, argument.trim()))
 }
 
 pub fn unknown(name: &str) -> String {
@@ -41,13 +43,12 @@ impl Attempt {
         let after = comment.after_first_word();
         let name = after.trim_start_matches(|letter: char| !letter.is_alphanumeric());
         let separator = &after[..after.len() - name.len()];
-        let is_tight = separator.ends_with(':');
+        let is_tight = separator.ends_with(':') && !separator.ends_with("::");
         if comment.words.first()? == "orm" {
-            let is_one_name = comment.words.len() > 1 && !name.contains(char::is_whitespace);
-            let is_code = separator.contains(':') && is_one_name && name.contains(['-', '_']);
-            let is_shouted_prose = !comment.text.starts_with("orm") && name.starts_with(char::is_uppercase);
-            let is_unknown =
-                is_code && !is_shouted_prose || is_tight && !name.is_empty() && (is_one_name || !is_shouted_prose);
+            let is_one_word = !name.is_empty() && !name.contains(char::is_whitespace);
+            let is_hyphenated = name.contains('-') && name.starts_with(char::is_lowercase);
+            let is_unknown = is_one_word && (is_tight || separator.contains(':') && is_hyphenated)
+                || is_tight && comment.text.starts_with(PREFIX) && !name.is_empty();
             return named(name, is_tight).or(is_unknown.then_some(Attempt::Unknown));
         }
         // With no `orm` to go by, only a name that is written as code counts.
@@ -61,6 +62,10 @@ impl Attempt {
             }
             _ => None,
         }
+    }
+
+    fn doubted(self) -> Attempt {
+        if let Attempt::Respelt(directive) = self { Attempt::Misspelt(directive) } else { self }
     }
 
     /// Why a file with it is refused.
@@ -97,12 +102,6 @@ fn named(text: &str, is_tight: bool) -> Option<Attempt> {
         }
     }
     misspelt
-}
-
-impl Attempt {
-    fn doubted(self) -> Attempt {
-        if let Attempt::Respelt(directive) = self { Attempt::Misspelt(directive) } else { self }
-    }
 }
 
 /// "ORM converts these to text" is prose, since the directive would go on with two quoted types.
@@ -150,6 +149,7 @@ mod tests {
         assert_eq!(read("-- orm allow-data-loss for now"), Some(Attempt::Misspelt(ALLOW_DATA_LOSS)));
         assert_eq!(read("-- rom: refuse-if-any rows"), Some(Attempt::Respelt(REFUSE_IF_ANY)));
         assert_eq!(read("-- refuse_if_any rows"), Some(Attempt::Bare(REFUSE_IF_ANY)));
+        assert_eq!(read("-- orm::no-transaction"), Some(Attempt::Respelt(NO_TRANSACTION)));
         assert_eq!(read("/* orm:skip */"), Some(Attempt::Unknown));
         assert_eq!(read("-- orm: no-tx"), Some(Attempt::Unknown));
     }
@@ -159,6 +159,8 @@ mod tests {
         for comment in [
             "-- ORM: Diesel",
             "-- ORM: Sea-ORM",
+            "-- ORM: user_id",
+            "-- orm::schema! has the rest",
             "-- orm: written by hand",
             "-- The orm:no-transaction directive is not needed",
             "-- ORM converts these to text",

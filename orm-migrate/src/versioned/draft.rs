@@ -118,7 +118,8 @@ fn starting_point(folder: &Folder) -> Result<Model> {
     }
     // Hand-written migrations that only prepare the ground, with an extension say, leave the schema empty.
     let scripts = folder.migrations.iter().flat_map(|migration| {
-        Dialect::ALL.into_iter().filter_map(|dialect| migration.script(Direction::Up, dialect).ok())
+        let may_create = |dialect: &Dialect| ["create", "table"].iter().all(|word| migration.may_name(word, *dialect));
+        Dialect::ALL.into_iter().filter(may_create).filter_map(|dialect| migration.script(Direction::Up, dialect).ok())
     });
     if scripts.into_iter().any(|script| script.statements().any(|statement| statement.creates_table())) {
         return Err(invalid(

@@ -252,10 +252,10 @@ impl Migration {
         Ok(checksum(&decode_text(&file.bytes)))
     }
 
-    /// False only if its SQL is sure not to name this table. It is much quicker than parsing.
-    pub(super) fn may_name(&self, table: &str, dialect: Dialect) -> bool {
-        let has_it = |file: &File| decode_sql(&file.bytes).to_lowercase().contains(&table.to_lowercase());
-        table.contains(['"', '`']) || self.file(Direction::Up, dialect).is_some_and(has_it)
+    /// False only if its SQL is sure not to have this name or word. It is much quicker than parsing.
+    pub(super) fn may_name(&self, name: &str, dialect: Dialect) -> bool {
+        let has_it = |file: &File| decode_sql(&file.bytes).to_lowercase().contains(&name.to_lowercase());
+        name.contains(['"', '`']) || self.file(Direction::Up, dialect).is_some_and(has_it)
     }
 
     pub(super) fn matches_sqlx_checksum(&self, dialect: Dialect, recorded: &[u8]) -> bool {

@@ -1,6 +1,6 @@
 //! The comments with which other tools divide a file and say how to run it.
 
-use super::comment::{Comment, resembles};
+use super::comment::{Comment, resembles, words};
 use super::folder::Direction;
 
 /// What such a comment says.
@@ -80,9 +80,17 @@ impl Mark {
 /// Whether it is a bare heading such as `-- Down`, which some tools take for a mark and an author may mean as prose.
 pub fn heads_an_undoing(comment: &Comment) -> bool {
     let filler = ["migrate", "migration", "migrations", "script", "section", "sql", "add", "here", "begin", "start"];
-    let mut words = comment.words.iter().map(String::as_str).filter(|word| !filler.contains(word)).peekable();
-    words.peek().is_some()
-        && words.all(|word| matches!(word, "down" | "downs" | "downgrade" | "undo" | "rollback" | "revert"))
+    let consists_of = |text: &str, meant: &[&str]| {
+        let mut words = words(text).filter(|word| !filler.contains(&word.as_str())).peekable();
+        words.peek().is_some() && words.all(|word| meant.contains(&word.as_str()))
+    };
+    let undoing = ["down", "downs", "downgrade", "undo", "rollback", "revert", "reverse"];
+    // `Down: drop the table`
+    let label = comment.text.split([':', '(']).next().unwrap_or_default();
+    // `tool:down` and `+tool down`, of a tool that we do not know
+    let after = comment.after_first_word();
+    let is_a_tools = comment.lead.ends_with(['+', '@']) || after.starts_with(':') && !after.starts_with(": ");
+    consists_of(comment.text, &undoing) || consists_of(label, &["down"]) || is_a_tools && consists_of(after, &undoing)
 }
 
 /// Whether it is the line that makes a file Liquibase's.

@@ -222,9 +222,9 @@ impl Parser {
             }
             Some(attempt) => self.doubt(line, place, attempt.objection(&comment)),
             None if place != Place::Between || !self.heeds_headings || self.statements == 0 => {}
-            None if heads_an_undoing(&comment) => self.heading = Some(line),
             // What the heading announced is commented out.
             None if comment.text.ends_with(';') => self.heading = None,
+            None if heads_an_undoing(&comment) => self.heading = Some(line),
             None => {}
         }
         Ok(())
@@ -242,6 +242,9 @@ impl Parser {
     }
 
     fn directive(&mut self, directive: &str, argument: &str, line: usize) -> Result<(), String> {
+        if directive == NO_TRANSACTION && argument.ends_with(';') {
+            self.doubt(line, Place::Between, format!("a statement on the line of `-- {directive}` would never run"));
+        }
         let denials = ["false", "no", "off", "0"];
         if matches!(directive, NO_TRANSACTION | ALLOW_DATA_LOSS)
             && denials.iter().any(|denial| argument.trim_start_matches(['=', ':', ' ']).eq_ignore_ascii_case(denial))
@@ -338,5 +341,56 @@ impl Parser {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_text_panics_and_nothing_below_a_down_mark_is_applied() {
+        let parts = [
+            "-- ",
+            "--",
+            "/*",
+            "*/",
+            "#",
+            "\n",
+            "\r",
+            " ",
+            ";",
+            "'",
+            "é",
+            "İ",
+            "\0",
+            ":",
+            "-",
+            "+",
+            "orm",
+            "orm:",
+            "goose",
+            "migrate",
+            "down",
+            "StatementBegin",
+            "StatementEnd",
+            "no-transaction",
+            "converts",
+            "rebuild",
+            "\"a\"",
+            "END",
+            "LOCK ",
+            "UNLOCK ",
+            "COMMIT",
+        ];
+        let mut random = fastrand::Rng::with_seed(11);
+        for _ in 0..3000 {
+            let up: String = (0..random.usize(..10)).map(|_| parts[random.usize(..parts.len())]).collect();
+            let text = format!("{up}\n-- +goose Down\nDROP TABLE a;");
+            for dialect in Dialect::ALL {
+                let Ok(script) = Script::parse("up.sql", &text, dialect, true) else { continue };
+                assert!(script.statements().all(|statement| !statement.sql.contains("DROP")), "{text:?}");
+            }
+        }
     }
 }

@@ -2,7 +2,9 @@
 
 use orm_query::{Dialect, Result};
 
+use super::folder::Direction;
 use super::invalid;
+use super::parser::Source;
 use super::replacement::Replacement;
 use super::text::checksum;
 use crate::{Conversion, Severity};
@@ -123,11 +125,9 @@ impl Segment<'_> {
 
 impl Script {
     /// Of a file that applies a migration. `transactional` is false if something outside it said to use no transaction.
-    #[cfg(test)]
-    pub(super) fn parse(path: &str, text: &str, dialect: Dialect, transactional: bool) -> Result<Script> {
-        let up = super::folder::Direction::Up;
-        let source = super::parser::Source { path, text, direction: up, dialect, transactional };
-        source.parse(up)?.ok_or_else(|| invalid(format!("{path} has nothing to apply")))
+    pub fn parse(path: &str, text: &str, dialect: Dialect, transactional: bool) -> Result<Script> {
+        let source = Source { path, text, direction: Direction::Up, dialect, transactional };
+        source.parse(Direction::Up)?.ok_or_else(|| invalid(format!("{path} has nothing to apply")))
     }
 
     /// Fails if what is left once `done` statements have run might not run as its author meant.

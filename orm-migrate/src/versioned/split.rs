@@ -88,7 +88,9 @@ fn mend_block<'a>(text: &'a str, pieces: &mut Pieces<'a>, block: usize, dialect:
         pieces.iter().enumerate().skip(block).filter_map(|(index, (at, piece))| Some((index, *at, piece.statement()?)))
     };
     let was_cut = statements().any(|(.., sql)| Lexer::new(sql, dialect).next().is_some_and(|first| first.is("END")));
-    if let Some(((index, start, _), (_, at, last))) = statements().next().zip(statements().last()).filter(|_| was_cut) {
+    if let Some(((index, start, _), (_, at, last))) =
+        statements().next().zip(statements().next_back()).filter(|_| was_cut)
+    {
         pieces.truncate(index);
         pieces.push((start, Piece::Statement(&text[start..at + last.len()])));
     }

@@ -51,6 +51,7 @@ async fn any_other_near_miss_is_refused(backend: Backend) {
         ("SELECT 1; -- orm:no-transaction", misplaced),
         ("-- ORM: Allow data loss", "nearly spells `-- orm:allow-data-loss`"),
         ("-- orm:allow-data-loss false", "cannot be turned off"),
+        ("-- orm:no-transaction VACUUM;", "would never run"),
         ("/* orm:skip */", "unknown directive `orm:skip`"),
     ] {
         let folder = Folder::with(&[("1_a.sql", &format!("{guard}\nDROP TABLE item;"))]);

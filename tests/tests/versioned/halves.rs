@@ -113,6 +113,9 @@ async fn marks_that_cannot_be_obeyed_are_refused(backend: Backend) {
         ("-- +goose Up\n-- +goose StatementEnd", ":2: StatementEnd has no StatementBegin"),
         ("-- Up\nSELECT 1;\n-- ------\n-- Down\n-- ------", ":4: this heading"),
         ("SELECT 1;\n-- Down Migration\nBEGIN;", ":2: this heading"),
+        ("SELECT 1;\n-- Down: drop the table", ":2: this heading"),
+        ("SELECT 1;\n-- sqlx:down", ":2: this heading"),
+        ("SELECT 1;\n-- +other Down", ":2: this heading"),
         ("SELECT 1;\n/* === ROLLBACK === */", ":2: this heading"),
     ] {
         Folder::with(&[("1_a.sql", &format!("{before}\nDROP TABLE item;"))]).assert_refused(&db, &[cause]).await;
