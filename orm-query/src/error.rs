@@ -29,7 +29,7 @@ pub enum ErrorKind {
     Conflict,
     /// The transaction was rolled back because of an earlier failure that the closure ignored.
     RolledBack,
-    /// The connection was lost while committing, so the work may or may not be stored.
+    /// The connection was lost while committing, or a write could not be stopped, so the work may or may not be stored.
     CommitUnknown,
     /// A row that had to be there is not.
     NotFound,
@@ -45,7 +45,7 @@ pub enum ErrorKind {
     CheckViolation,
     /// A value cannot be stored, read or computed exactly.
     InvalidValue,
-    /// The query is wrong in a way that its types cannot show. Nothing was sent.
+    /// The query is wrong in a way that its types cannot show. Nothing was run.
     InvalidQuery,
     /// A page cursor was mangled, or belongs to another query.
     InvalidCursor,

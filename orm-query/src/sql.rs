@@ -18,6 +18,8 @@ pub struct Sql<'a> {
     pub table: Option<&'static TableDef>,
     /// What it may do, which tells a driver how to run it.
     pub effect: Effect,
+    /// The parts of `text` that the user wrote, with `_` for what was put between them. Empty if all of it is ours.
+    pub hand_written: String,
 }
 
 /// What a statement may do.
@@ -42,8 +44,8 @@ impl<'a> Sql<'a> {
 
     /// The same statement, borrowing nothing.
     pub fn into_owned(self) -> Sql<'static> {
-        let Self { text, params, outputs, table, effect } = self;
-        Sql { text, params: params.into_iter().map(Value::into_owned).collect(), outputs, table, effect }
+        let Self { text, params, outputs, table, effect, hand_written } = self;
+        Sql { text, params: params.into_iter().map(Value::into_owned).collect(), outputs, table, effect, hand_written }
     }
 }
 
@@ -54,12 +56,19 @@ pub struct SqlWriter<'a> {
     pub text: String,
     pub params: Vec<Value<'a>>,
     pub outputs: Vec<Option<&'static ColumnDef>>,
+    pub hand_written: String,
 }
 
 impl<'a> SqlWriter<'a> {
     /// An empty statement.
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, text: String::with_capacity(256), params: Vec::new(), outputs: Vec::new() }
+        Self::with_capacity(dialect, 256, 0)
+    }
+
+    /// An empty statement with room for that many bytes of text, and outputs.
+    pub fn with_capacity(dialect: Dialect, text: usize, outputs: usize) -> Self {
+        let (text, outputs) = (String::with_capacity(text), Vec::with_capacity(outputs));
+        Self { dialect, text, params: Vec::new(), outputs, hand_written: String::new() }
     }
 
     /// Appends SQL of our own.
@@ -143,6 +152,7 @@ impl<'a> SqlWriter<'a> {
             let message = format!("the statement binds {bound} values, and {} allows {most}", self.dialect);
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        Ok(Sql { text: self.text.into(), params: self.params, outputs: self.outputs.into(), table, effect })
+        let Self { text, params, outputs, hand_written, .. } = self;
+        Ok(Sql { text: text.into(), params, outputs: outputs.into(), table, effect, hand_written })
     }
 }

@@ -53,6 +53,7 @@ fn text(request: Request<'_>) -> &str {
         Request::Begin { .. } => "BEGIN",
         Request::Commit => "COMMIT",
         Request::Rollback => "ROLLBACK",
+        Request::Tidy { .. } => "RESET",
         Request::Ping => "",
     }
 }

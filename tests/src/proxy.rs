@@ -1,7 +1,7 @@
 //! A loopback proxy in front of a test's own database, which can fail as networks do.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
@@ -16,6 +16,9 @@ pub struct Proxy {
 
 #[derive(Default)]
 struct Faults {
+    /// Where new connections go.
+    server: Mutex<String>,
+    round_trips: AtomicU64,
     accepted: AtomicU64,
     /// Connections numbered below this forward nothing, and stay open.
     frozen_below: AtomicU64,
@@ -32,18 +35,16 @@ impl Proxy {
         let plain = if url.starts_with("postgres") { "sslmode=disable" } else { "sslmode=disabled" };
         let joiner = if path.contains('?') { '&' } else { '?' };
         let url = format!("{login}@{}/{path}{joiner}{plain}", socket.local_addr().unwrap());
-        let (faults, server) = (Arc::new(Faults::default()), server.to_owned());
+        let faults = Arc::new(Faults { server: Mutex::new(server.to_owned()), ..Faults::default() });
         let shared = Arc::clone(&faults);
         let listener = tokio::spawn(async move {
             let mut connections = JoinSet::new();
             while let Ok((client, _)) = socket.accept().await {
                 let number = shared.accepted.fetch_add(1, Ordering::SeqCst);
-                connections.spawn(forward(
-                    client,
-                    TcpStream::connect(&server).await.unwrap(),
-                    number,
-                    Arc::clone(&shared),
-                ));
+                let server = shared.server.lock().unwrap().clone();
+                if let Ok(server) = TcpStream::connect(server).await {
+                    connections.spawn(forward(client, server, number, Arc::clone(&shared)));
+                }
             }
         });
         Self { url, faults, listener }
@@ -52,6 +53,21 @@ impl Proxy {
     /// The same database, through the proxy.
     pub fn url(&self) -> &str {
         &self.url
+    }
+
+    /// New connections go to another of the test's servers, as when an address moves in a failover.
+    pub fn redirect(&self, port: u16) {
+        *self.faults.server.lock().unwrap() = format!("127.0.0.1:{port}");
+    }
+
+    /// How many connections it has accepted.
+    pub fn connections(&self) -> u64 {
+        self.faults.accepted.load(Ordering::SeqCst)
+    }
+
+    /// How often a client has spoken after the server, or first.
+    pub fn round_trips(&self) -> u64 {
+        self.faults.round_trips.load(Ordering::SeqCst)
     }
 
     /// The connections that are open now fall silent without closing. New ones work.
@@ -85,7 +101,7 @@ async fn forward(
     client.set_nodelay(true)?;
     server.set_nodelay(true)?;
     let (mut request, mut answer) = (vec![0; 65_536], vec![0; 65_536]);
-    let mut lose_answer = false;
+    let (mut lose_answer, mut was_request) = (false, false);
     loop {
         let (is_request, length) = tokio::select! {
             length = client.read(&mut request) => (true, length?),
@@ -97,6 +113,8 @@ async fn forward(
         if number < faults.frozen_below.load(Ordering::SeqCst) {
             continue;
         }
+        faults.round_trips.fetch_add(u64::from(is_request && !was_request), Ordering::SeqCst);
+        was_request = is_request;
         if is_request {
             let is_commit =
                 request[..length].windows(7).any(|word| word == b"COMMIT\0") || request[..length].ends_with(b"COMMIT");

@@ -14,6 +14,7 @@ mod generate;
 mod halves;
 mod history;
 mod layout;
+#[allow(missing_docs)]
 mod lexer;
 mod marks;
 mod parser;
@@ -29,6 +30,7 @@ pub use draft::Draft;
 pub use effect::Loss;
 pub use folder::{Direction, File, Folder, Migration, backend_name, find_by_name, is_relevant};
 pub use history::{Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Progress, Record};
+pub use lexer::{Lexer, Token, TokenKind};
 pub use replacement::Replacement;
 pub use script::{Action, Guard, Item, Question, Script, Segment, Statement};
 pub use text::decode_text;

@@ -41,8 +41,8 @@ struct Renderer<'w, 'v> {
 
 /// A query as a whole statement.
 pub(crate) fn select(tree: &SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
-    let text = String::with_capacity(32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len()));
-    let mut out = SqlWriter { dialect, text, params: Vec::new(), outputs: Vec::with_capacity(tree.outputs.len()) };
+    let length = 32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len());
+    let mut out = SqlWriter::with_capacity(dialect, length, tree.outputs.len());
     let mut renderer = Renderer::new(&mut out);
     renderer.select(None, tree, Outputs::Result)?;
     let effect = if renderer.may_write { Effect::ReadOnce } else { Effect::Read };

@@ -287,6 +287,8 @@ impl Renderer<'_, '_> {
 
     pub(super) fn raw(&mut self, scope: &Scope<'_>, raw: &RawTree) -> Result<()> {
         self.may_write = true;
+        let written = raw.parts.iter().map(|part| if let RawPart::Text(text) = part { text } else { " _ " });
+        self.out.hand_written.extend(written.chain(["\n"]));
         let scope = &Scope { keys_only: scope.keys_only && !raw.aggregate, ..*scope };
         for part in &raw.parts {
             match part {

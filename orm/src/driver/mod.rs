@@ -1,5 +1,6 @@
 //! The driver seam: all that the runner knows about a back end.
 
+mod footprint;
 #[cfg(feature = "mysql")]
 mod mysql;
 #[cfg(feature = "postgres")]
@@ -10,12 +11,14 @@ mod sink;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 
+use std::any::Any;
 use std::sync::Arc;
 use std::time::Duration;
 
 use futures_core::future::BoxFuture;
 use orm_query::{Dialect, Error, ErrorKind, Result, Sql, TableDef, Value};
 
+pub(crate) use footprint::{Change, Footprint};
 pub(crate) use sink::{BatchSender, Discard, Rows, Sink};
 
 use crate::Isolation;
@@ -29,11 +32,6 @@ pub(crate) trait Connector: Send + Sync {
     /// How connections must share the database.
     fn sharing(&self) -> Sharing {
         Sharing::Free
-    }
-
-    /// Counts the times that another host turned out to be the primary.
-    fn promotions(&self) -> u64 {
-        0
     }
 }
 
@@ -78,8 +76,18 @@ pub(crate) fn connector(url: &Url, role: Role) -> Result<Arc<dyn Connector>> {
 }
 
 /// One open connection. A future of it that is dropped leaves it fit only for [`Driver::stopper`].
-pub(crate) trait Driver: Send {
+pub(crate) trait Driver: Any + Send {
     fn about(&self) -> &Arc<About>;
+
+    /// Whether a pooler may give the server's session to another client between transactions, whatever the URL says.
+    fn is_shared(&self) -> bool {
+        false
+    }
+
+    /// Takes note of SQL that is about to run. The transaction's end, or else [`Request::Tidy`], undoes what it leaves.
+    fn expect(&mut self, footprint: &Footprint);
+
+    fn condition(&mut self) -> Condition;
 
     /// Answers at once, if that takes no waiting and little time. `None` leaves the work to [`Driver::run`].
     fn try_now(&mut self, _request: Request<'_>, _sink: &mut dyn Sink) -> Option<Reply> {
@@ -100,7 +108,26 @@ pub(crate) trait Driver: Send {
 
 /// Ends a connection's statement and transaction on the database's side.
 pub(crate) trait Stopper: Send + Sync {
-    fn stop(&self) -> BoxFuture<'_, ()>;
+    /// `Ok` means that the statement is over, or has been told to end. A server is reached through `spare` if that is
+    /// a connection to it, and otherwise through a new one.
+    fn stop(&self, spare: Option<Box<dyn Driver>>) -> BoxFuture<'_, Result<(), NotStopped>>;
+}
+
+/// Why a statement may still be running.
+pub(crate) struct NotStopped {
+    pub cause: Error,
+    /// The server has no room for another connection, which may change at any moment.
+    pub is_full: bool,
+}
+
+/// What a connection needs before the next borrower has it, apart from the end of its transaction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Condition {
+    Clean,
+    /// It needs [`Request::Tidy`].
+    Untidy,
+    /// Its session was changed in a way that only closing it undoes.
+    Altered,
 }
 
 /// Facts about a connection that do not change.
@@ -134,6 +161,11 @@ pub(crate) enum Request<'a> {
     Savepoint(&'a str),
     Commit,
     Rollback,
+    /// Outside a transaction, mends [`Condition::Untidy`]. It waits for other connections no longer than `patience`.
+    Tidy {
+        #[cfg_attr(not(feature = "sqlite"), expect(dead_code))]
+        patience: Duration,
+    },
     Ping,
 }
 
@@ -172,6 +204,8 @@ pub(crate) enum Reach {
     Transaction,
     /// As `Transaction`, and the connection should not be used again.
     Session,
+    /// As `Session`, and the request may have run or may still be running. Other connections are not in doubt.
+    Unsettled,
     /// The connection is gone, so what became of the request is unknown.
     Connection,
 }
@@ -179,6 +213,14 @@ pub(crate) enum Reach {
 impl Failure {
     pub fn new(reach: Reach, error: Error) -> Self {
         Self { error, reach }
+    }
+
+    /// Hand-written SQL has placeholders of its own, or has ours inside quotes or a comment.
+    #[cold]
+    pub fn stray_placeholder() -> Self {
+        let message = "the SQL's placeholders do not match its values: in `sql!`, write `{value}` in place of `$1` or \
+                       `?`, and outside quotes and comments";
+        Self::new(Reach::Statement, Error::new(ErrorKind::InvalidQuery, message))
     }
 
     #[cold]

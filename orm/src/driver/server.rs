@@ -11,7 +11,7 @@ use sqlx_core::column::ColumnIndex;
 use sqlx_core::database::Database;
 use sqlx_core::value::ValueRef;
 
-use super::{BatchSender, Failure, Outcome, Reach, Reply, Sink};
+use super::{BatchSender, Failure, NotStopped, Outcome, Reach, Reply, Sink};
 
 /// How one server's answers are read.
 pub(super) trait Protocol {
@@ -88,6 +88,28 @@ pub(super) async fn forward<P: Protocol>(
     }
 }
 
+/// Reads the answers to a script whose first `ending` statements end a transaction, and whose others reset the session.
+/// Only the former can fail it. Also says whether the reset ran to its end.
+pub(super) async fn end_and_reset<P: Protocol>(
+    mut answers: Answers<'_, P>,
+    mut ending: usize,
+    sink: &mut dyn Sink,
+) -> Result<bool, Failure> {
+    let mut is_reset = true;
+    while let Some(answer) = answers.next().await {
+        match answer {
+            Ok(Either::Left(_)) => ending = ending.saturating_sub(1),
+            Ok(Either::Right(row)) => is_reset &= P::with_row(&row, |row| sink.push(row, &[])).is_ok(),
+            Err(error) if ending > 0 => return Err(P::failure(error)),
+            Err(error) => {
+                tracing::debug!(target: "orm", %error, "cannot reset a session; closing its connection");
+                return Ok(false);
+            }
+        }
+    }
+    Ok(is_reset)
+}
+
 /// Any failure that is not the server's own answer leaves the connection in doubt.
 pub(super) fn lost(error: sqlx_core::Error) -> Failure {
     let message = match &error {
@@ -101,9 +123,24 @@ pub(super) fn lost(error: sqlx_core::Error) -> Failure {
                 Error::new(ErrorKind::InvalidValue, format!("cannot bind a value: {cause}")),
             );
         }
+        // The server is there, and said something that sqlx does not follow.
+        sqlx_core::Error::Protocol(_) => {
+            let error = Error::new(ErrorKind::Connection, error.to_string()).with_source(error);
+            return Failure::new(Reach::Unsettled, error);
+        }
         other => other.to_string(),
     };
     Failure::new(Reach::Connection, Error::new(ErrorKind::Connection, message).with_source(error))
+}
+
+impl NotStopped {
+    pub(super) fn because(cause: &'static str) -> Self {
+        Self { cause: Error::new(ErrorKind::Connection, cause), is_full: false }
+    }
+
+    pub(super) fn on_another_server() -> Self {
+        Self::because("the server at its address has been restarted, or is another")
+    }
 }
 
 /// The hosts of one URL, and the one to try first.

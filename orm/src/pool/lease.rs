@@ -1,18 +1,23 @@
 //! A borrowed connection, which goes back to the pool clean or not at all.
 
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use deadpool::managed::Object;
-use tokio::runtime::Handle;
+use orm_query::Error;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::task::JoinHandle;
 
-use super::Link;
+use super::clean_up::clean_up;
 use super::node::Manager;
+use super::{Link, background};
 use crate::timer::within;
 
 /// How long a caller waits for its abandoned statement to stop. The clean-up goes on without it after that.
 const CALLER_WAITS: Duration = Duration::from_millis(250);
+
+/// The same, for a statement that commits unless it is stopped.
+const WRITER_WAITS: Duration = Duration::from_secs(2);
 
 pub(crate) struct Lease(Option<Held>);
 
@@ -20,6 +25,13 @@ struct Held {
     object: Option<Object<Manager>>,
     /// Where readers and the writer take turns, ours lasts until the clean-up is done.
     _turn: Option<OwnedSemaphorePermit>,
+}
+
+/// What is known of a statement that was given up.
+pub(crate) enum Fate {
+    Stopped,
+    /// With what stands in the way of stopping it, unless the server is merely slow to answer.
+    MayBeRunning(Option<Error>),
 }
 
 impl Lease {
@@ -34,23 +46,40 @@ impl Lease {
     }
 
     /// Ends the lease, and waits a little for the clean-up, so that locks are normally free when the caller goes on.
-    pub async fn end(&mut self) {
-        if let Some(clean_up) = self.release() {
-            within(Some(CALLER_WAITS), clean_up).await;
+    pub async fn end(&mut self) -> Fate {
+        self.end_within(CALLER_WAITS).await
+    }
+
+    /// As [`end`](Self::end), in the middle of a statement that would commit.
+    pub async fn end_write(&mut self) -> Fate {
+        self.end_within(WRITER_WAITS).await
+    }
+
+    async fn end_within(&mut self, limit: Duration) -> Fate {
+        let Some((task, obstacle)) = self.release() else { return Fate::Stopped };
+        match within(Some(limit), task).await {
+            Some(Ok(fate)) => fate,
+            _ => Fate::MayBeRunning(obstacle.get().cloned()),
         }
     }
 
-    fn release(&mut self) -> Option<JoinHandle<()>> {
+    /// Gives the clean-up if one is needed, and the place where it notes why it is taking long.
+    fn release(&mut self) -> Option<(JoinHandle<Fate>, Arc<OnceLock<Error>>)> {
         let mut held = self.0.take()?;
         if !held.object.as_mut()?.needs_clean_up() {
             return None;
         }
-        Some(Handle::try_current().ok()?.spawn(async move {
-            if let Some(link) = &mut held.object {
-                link.clean_up().await;
-            }
+        let obstacle = Arc::new(OnceLock::new());
+        let noted = Arc::clone(&obstacle);
+        let task = background::spawn(async move {
+            let fate = match &mut held.object {
+                Some(object) => clean_up(object, &noted).await,
+                None => Fate::Stopped,
+            };
             drop(held);
-        }))
+            fate
+        });
+        Some((task?, obstacle))
     }
 }
 
@@ -62,7 +91,9 @@ impl Drop for Lease {
 
 impl Drop for Held {
     fn drop(&mut self) {
-        if let Some(object) = self.object.take().filter(|link| !link.is_clean()) {
+        if let Some(mut object) = self.object.take()
+            && !object.is_clean()
+        {
             drop(Object::take(object));
         }
     }

@@ -6,13 +6,16 @@ use std::time::{Duration, Instant};
 
 use futures_core::future::BoxFuture;
 use orm_query::{Error, ErrorKind, Sql};
+use tokio::runtime;
 
+use super::history::History;
 use super::node::Generation;
-use crate::driver::{About, BatchSender, Discard, Driver, Failure, Reach, Reply, Request, Sink, Stopper};
-use crate::timer::within;
+use crate::driver::{
+    About, BatchSender, Condition, Discard, Driver, Failure, Footprint, Reach, Reply, Request, Sink, Stopper,
+};
 
-/// How long the clean-up after abandoned work may hold a place in the pool.
-const CLEAN_UP_LIMIT: Duration = Duration::from_secs(5);
+/// The longest that tidying a connection may keep others waiting for it.
+const LONGEST_TIDYING: Duration = Duration::from_secs(4);
 
 pub(crate) struct Link {
     state: State,
@@ -21,6 +24,16 @@ pub(crate) struct Link {
     pub needs_rollback: bool,
     /// It must be closed, not lent again.
     pub is_spent: bool,
+    /// The user's SQL changed the session while it was spent, so it stays spent.
+    is_tainted: bool,
+    /// See [`Driver::is_shared`].
+    pub is_shared: bool,
+    /// The one runtime that can use it, which watches its socket. `None` if any can.
+    pub(super) runtime: Option<runtime::Id>,
+    /// How long its borrower was ready to wait for it.
+    pub(super) acquire_limit: Duration,
+    /// On a replica, the history that it was found to follow.
+    pub(super) history: Option<History>,
     pub last_used: Instant,
     /// Time spent on the runtime's thread since the task last let others run.
     pub held_thread_for: Duration,
@@ -37,12 +50,17 @@ enum State {
 }
 
 impl Link {
-    pub(super) fn new(driver: Box<dyn Driver>, generation: Arc<Generation>) -> Self {
+    pub(super) fn new(driver: Box<dyn Driver>, generation: Arc<Generation>, runtime: Option<runtime::Id>) -> Self {
         Self {
             about: Arc::clone(driver.about()),
+            is_shared: driver.is_shared(),
             state: State::Idle(driver),
             needs_rollback: false,
             is_spent: false,
+            is_tainted: false,
+            runtime,
+            acquire_limit: Duration::ZERO,
+            history: None,
             last_used: Instant::now(),
             held_thread_for: Duration::ZERO,
             generation: (generation.current(), generation),
@@ -58,8 +76,29 @@ impl Link {
     }
 
     /// Whether the next borrower may have it.
-    pub(super) fn is_clean(&self) -> bool {
-        self.is_idle() && !self.needs_rollback && !self.is_spent
+    pub(super) fn is_clean(&mut self) -> bool {
+        self.is_idle() && !self.needs_rollback && !self.is_spent && self.condition() == Condition::Clean
+    }
+
+    /// Takes note of SQL that is about to run. A migration marks its connection as spent while it keeps locks and
+    /// settings there, which no reset may take from it.
+    pub fn expect(&mut self, footprint: &Footprint) {
+        match &mut self.state {
+            State::Idle(driver) if self.is_shared || !self.is_spent => driver.expect(footprint),
+            _ => self.is_tainted = true,
+        }
+    }
+
+    pub fn condition(&mut self) -> Condition {
+        match &mut self.state {
+            _ if self.is_tainted => Condition::Altered,
+            State::Idle(driver) if !self.is_spent => driver.condition(),
+            _ => Condition::Clean,
+        }
+    }
+
+    pub fn tidy_request(&self) -> Request<'static> {
+        Request::Tidy { patience: LONGEST_TIDYING.min(self.acquire_limit / 2) }
     }
 
     pub(super) fn is_current(&self) -> bool {
@@ -107,7 +146,7 @@ impl Link {
         Poll::Ready(Some(self.answered(driver, reply)))
     }
 
-    fn take_idle(&mut self) -> Result<Box<dyn Driver>, Failure> {
+    pub(super) fn take_idle(&mut self) -> Result<Box<dyn Driver>, Failure> {
         match std::mem::replace(&mut self.state, State::Gone) {
             State::Idle(driver) => Ok(driver),
             other => {
@@ -121,6 +160,7 @@ impl Link {
         self.state = State::Idle(driver);
         match reply.as_ref().map_err(|failure| failure.reach) {
             Err(Reach::Connection) => self.lose(),
+            Err(Reach::Unsettled) => self.state = self.take_idle().map_or(State::Gone, State::Asked),
             Err(Reach::Session) => self.is_spent = true,
             _ => {}
         }
@@ -133,33 +173,23 @@ impl Link {
             self.needs_rollback = false;
         }
         match self.state {
-            State::Idle(_) => self.needs_rollback,
+            State::Idle(_) => self.needs_rollback || self.condition() != Condition::Clean,
             State::Asked(_) | State::Streaming(..) => true,
             State::Gone => false,
         }
     }
 
-    /// Rolls back, or else stops the connection on the database's side and closes it.
-    pub(super) async fn clean_up(&mut self) {
-        if self.is_idle() {
-            let rolled_back = within(Some(CLEAN_UP_LIMIT), self.ask(Request::Rollback, &mut Discard)).await;
-            if matches!(rolled_back, Some(Ok(_))) {
-                self.needs_rollback = false;
-                return;
-            }
-        }
-        let stopper = match std::mem::replace(&mut self.state, State::Gone) {
-            State::Idle(driver) | State::Asked(driver) => driver.stopper(),
-            State::Streaming(_, stopper) => stopper,
-            State::Gone => return,
-        };
-        if within(Some(CLEAN_UP_LIMIT), stopper.stop()).await.is_none() {
-            self.lose();
+    /// Drops the connection without a word. Gives the means to end its work on the database's side.
+    pub(super) fn hang_up(&mut self) -> Option<Arc<dyn Stopper>> {
+        match std::mem::replace(&mut self.state, State::Gone) {
+            State::Idle(driver) | State::Asked(driver) => Some(driver.stopper()),
+            State::Streaming(_, stopper) => Some(stopper),
+            State::Gone => None,
         }
     }
 
-    pub(super) async fn close(self) {
-        if let State::Idle(driver) = self.state {
+    pub(super) async fn close(&mut self) {
+        if let Ok(driver) = self.take_idle() {
             driver.close().await;
         }
     }

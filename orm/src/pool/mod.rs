@@ -1,5 +1,8 @@
 //! Which connection does which work.
 
+mod background;
+mod clean_up;
+mod history;
 mod lease;
 mod link;
 mod node;
@@ -13,7 +16,7 @@ use orm_query::{Error, ErrorKind, Result};
 use tokio::sync::Semaphore;
 use tokio::task::coop::{consume_budget, unconstrained};
 
-pub(crate) use lease::Lease;
+pub(crate) use lease::{Fate, Lease};
 pub(crate) use link::{Link, unusable};
 use node::Node;
 use replicas::Replicas;
@@ -51,11 +54,11 @@ impl Pools {
         if !replicas.is_empty() && url.family != Family::Postgres {
             return Err(Error::new(ErrorKind::Config, "replicas are supported on PostgreSQL only"));
         }
-        let replicas = (!replicas.is_empty()).then(|| Replicas::new(replicas, settings)).transpose()?;
         let connector = driver::connector(url, Role::Primary)?;
         let size = settings.size;
         let writers = if connector.sharing() == Sharing::Free { size } else { 1 };
         let primary = Node::new(&connector, writers, settings)?;
+        let replicas = (!replicas.is_empty()).then(|| Replicas::new(replicas, &primary, settings)).transpose()?;
         let readers = (size > writers).then(|| Node::new(&connector, size - writers, settings)).transpose()?;
         let turns = (connector.sharing() == Sharing::WriterOrReaders).then(|| Arc::new(Semaphore::new(size)));
         let first = primary.get().await?;
@@ -75,7 +78,7 @@ impl Pools {
         let node = match (access, &self.replicas) {
             (Access::Write, _) => &self.primary,
             (Access::Read, None) => self.readers.as_ref().unwrap_or(&self.primary),
-            (Access::Read, Some(replicas)) => match Box::pin(replicas.lease(self.connector.promotions())).await {
+            (Access::Read, Some(replicas)) => match Box::pin(replicas.lease()).await {
                 Some(lease) => return Ok(lease),
                 None => &self.primary,
             },
@@ -86,7 +89,9 @@ impl Pools {
                 Some(turns) => Arc::clone(turns).acquire_many_owned(permits).await.ok(),
                 None => None,
             };
-            Ok(Lease::new(node.get().await?, turn))
+            let mut object = node.get().await?;
+            object.acquire_limit = limit;
+            Ok(Lease::new(object, turn))
         };
         // Statements give other tasks their turns. Were the pool to do so too, it would wake another thread twice as often.
         let leased = within(Some(limit), pin!(unconstrained(lease))).await;
@@ -140,7 +145,7 @@ impl Pools {
                 tokio::time::sleep(Duration::from_millis(5)).await;
             }
             // Last, and one by one: SQLite writes its log back only when it closes a connection and sees no other.
-            for link in idle {
+            for mut link in idle {
                 link.close().await;
             }
         };

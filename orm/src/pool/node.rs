@@ -1,13 +1,13 @@
 //! The pool of connections to one database.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult};
 use orm_query::{Error, ErrorKind, Result};
 
-use super::{Link, PoolSettings};
+use super::{Link, PoolSettings, background};
 use crate::driver::{Connector, Discard, Request};
 use crate::timer::within;
 
@@ -16,12 +16,15 @@ const TRUSTED_FOR: Duration = Duration::from_millis(500);
 
 const PING_LIMIT: Duration = Duration::from_secs(2);
 
+#[derive(Clone)]
 pub(super) struct Node(pub managed::Pool<Manager>);
 
 pub(super) struct Manager {
     connector: Arc<dyn Connector>,
     pub settings: PoolSettings,
     generation: Arc<Generation>,
+    /// Several runtimes use the pool, so new sockets belong to none of them. That costs each answer a thread switch.
+    spans_runtimes: AtomicBool,
 }
 
 /// One lost connection casts doubt on all that were opened before it, as after a restart or a failover.
@@ -41,7 +44,8 @@ impl Generation {
 
 impl Node {
     pub fn new(connector: &Arc<dyn Connector>, size: usize, settings: PoolSettings) -> Result<Self> {
-        let manager = Manager { connector: Arc::clone(connector), settings, generation: Arc::default() };
+        let (connector, spans_runtimes) = (Arc::clone(connector), AtomicBool::new(false));
+        let manager = Manager { connector, settings, generation: Arc::default(), spans_runtimes };
         // The connection used last has the warmest caches, and needs no ping.
         let pool = managed::Pool::builder(manager).max_size(size).queue_mode(QueueMode::Lifo).build();
         pool.map(Self).map_err(|error| Error::new(ErrorKind::Config, error.to_string()))
@@ -69,13 +73,19 @@ impl managed::Manager for Manager {
     type Error = Error;
 
     async fn create(&self) -> Result<Box<Link>> {
-        let driver = self.connector.connect(self.settings.connect_timeout).await?;
-        Ok(Box::new(Link::new(driver, Arc::clone(&self.generation))))
+        let connecting = self.connector.connect(self.settings.connect_timeout);
+        let (driver, runtime) = match self.spans_runtimes.load(Ordering::Relaxed) {
+            true => (background::hosting(connecting).await?, None),
+            false => (connecting.await?, background::callers_runtime()),
+        };
+        let runtime = runtime.filter(|_| driver.about().address.is_some());
+        Ok(Box::new(Link::new(driver, Arc::clone(&self.generation), runtime)))
     }
 
     async fn recycle(&self, link: &mut Box<Link>, metrics: &Metrics) -> RecycleResult<Error> {
         let now = Instant::now();
         let is_usable = link.is_current()
+            && self.suits_caller(link)
             && now.duration_since(metrics.created) < self.settings.max_lifetime
             && (now.duration_since(link.last_used) < TRUSTED_FOR || Box::pin(self.answers(link)).await);
         if is_usable { Ok(()) } else { Err(RecycleError::message("the connection is too old, or gone")) }
@@ -83,6 +93,15 @@ impl managed::Manager for Manager {
 }
 
 impl Manager {
+    /// Another runtime may have ended, or may stand still, and then nobody would hear the server's answer.
+    fn suits_caller(&self, link: &Link) -> bool {
+        let is_foreign = link.runtime.is_some_and(|own| background::callers_runtime().is_some_and(|id| id != own));
+        if is_foreign {
+            self.spans_runtimes.store(true, Ordering::Relaxed);
+        }
+        !is_foreign
+    }
+
     async fn answers(&self, link: &mut Link) -> bool {
         let limit = PING_LIMIT.min(self.settings.connect_timeout);
         let answered = matches!(within(Some(limit), link.ask(Request::Ping, &mut Discard)).await, Some(Ok(_)));

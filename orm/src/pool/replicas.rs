@@ -1,16 +1,18 @@
 //! Sending reads to PostgreSQL's streaming replicas, without ever going back in time.
 //!
-//! After each write we note the primary's position in its log. A replica serves a read only if it has replayed that far.
+//! After each write we note the primary's position in its log. A replica serves a read only if it has replayed that far,
+//! and in the same history.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use orm_query::{Result, Stored};
+use orm_query::Result;
 
+use super::history::{self, Position};
 use super::node::Node;
-use super::{Lease, Link, PoolSettings};
-use crate::driver::{self, Request, Role, Rows};
+use super::{Lease, Link, PoolSettings, background};
+use crate::driver::{self, Role};
 use crate::timer::within;
 use crate::url::Url;
 
@@ -20,47 +22,44 @@ const PATIENCE: Duration = Duration::from_secs(1);
 /// How long a replica that did not is left alone.
 const REST: Duration = Duration::from_secs(2);
 
-/// A synchronous commit is flushed. The insert position would do too, but may lie beyond what replicas are sent.
-const PRIMARY_POSITION: &str = "SELECT CASE current_setting('synchronous_commit') \
-    WHEN 'off' THEN pg_current_wal_insert_lsn() ELSE pg_current_wal_flush_lsn() END - '0/0'";
-const REPLICA_POSITION: &str = "SELECT CASE WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn() - '0/0' ELSE -1 END";
+/// How often a `Db` that only reads looks whether the primary is still the same.
+const LOOK_EVERY: Duration = Duration::from_secs(2);
+
+/// How long the first read after a lull waits for that look.
+const WAIT_FOR_LOOK: Duration = Duration::from_millis(250);
 
 pub(super) struct Replicas {
     replicas: Vec<Replica>,
     next: AtomicUsize,
-    floor: Mutex<Floor>,
+    primary: Node,
+    floor: Arc<Mutex<Floor>>,
 }
 
 /// How far a replica must have come.
-#[derive(Default)]
 struct Floor {
-    position: i64,
-    /// Writes whose position could not be read, and how many of those a later reading covers.
-    missed: u64,
-    covered: u64,
+    position: Option<Position>,
+    /// When the latest question that the primary has answered was put.
+    asked_at: Instant,
+    /// When a write's position last could not be read. A later answer covers it.
+    missed_at: Option<Instant>,
+    looked_at: Instant,
 }
 
 struct Replica {
     node: Node,
-    health: Mutex<Health>,
-}
-
-#[derive(Default)]
-struct Health {
-    rests_until: Option<Instant>,
-    promotions_seen: u64,
-    /// Where it stood after a promotion. Until it moves on from there, it may hold a history that was given up.
-    stuck_at: Option<i64>,
+    rests_until: Mutex<Option<Instant>>,
 }
 
 impl Replicas {
-    pub fn new(urls: &[Url], settings: PoolSettings) -> Result<Self> {
+    pub fn new(urls: &[Url], primary: &Node, settings: PoolSettings) -> Result<Self> {
         let replica = |url| {
             let node = Node::new(&driver::connector(url, Role::Replica)?, settings.size, settings)?;
-            Ok(Replica { node, health: Mutex::default() })
+            Ok(Replica { node, rests_until: Mutex::default() })
         };
         let replicas = urls.iter().map(replica).collect::<Result<_>>()?;
-        Ok(Self { replicas, next: AtomicUsize::new(0), floor: Mutex::default() })
+        let now = Instant::now();
+        let floor = Arc::new(Mutex::new(Floor { position: None, asked_at: now, missed_at: None, looked_at: now }));
+        Ok(Self { replicas, next: AtomicUsize::new(0), primary: primary.clone(), floor })
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
@@ -69,67 +68,91 @@ impl Replicas {
 
     /// Notes that `link`, a connection to the primary, has committed something.
     pub async fn note_write(&self, link: Option<&mut Link>) {
-        let missed_before = lock(&self.floor).missed;
+        let asked_at = Instant::now();
         let position = match link {
-            Some(link) => within(Some(PATIENCE), position(link, PRIMARY_POSITION)).await.flatten(),
+            Some(link) => within(Some(PATIENCE), history::of_primary(link)).await.flatten(),
             None => None,
         };
-        let mut floor = lock(&self.floor);
         match position {
-            Some(position) => {
-                floor.position = floor.position.max(position);
-                floor.covered = floor.covered.max(missed_before);
-            }
-            None => floor.missed += 1,
+            Some(position) => lock(&self.floor).raise(position, asked_at),
+            None => lock(&self.floor).missed_at = Some(Instant::now()),
         }
     }
 
     /// A connection to the next replica that is up to date, if there is one.
-    pub async fn lease(&self, promotions: u64) -> Option<Lease> {
-        let floor = Some(lock(&self.floor)).filter(|floor| floor.covered == floor.missed)?.position;
+    pub async fn lease(&self) -> Option<Lease> {
+        self.keep_watch().await;
+        let floor = lock(&self.floor).known()?;
         let first = self.next.fetch_add(1, Ordering::Relaxed).checked_rem(self.replicas.len())?;
         for replica in self.replicas.iter().cycle().skip(first).take(self.replicas.len()) {
-            if lock(&replica.health).rests_until.is_some_and(|until| Instant::now() < until) {
+            if lock(&replica.rests_until).is_some_and(|until| Instant::now() < until) {
                 continue;
             }
-            let answer = within(Some(PATIENCE), replica.lease()).await.flatten();
-            let mut health = lock(&replica.health);
-            match answer {
-                Some((lease, position)) if health.follows_primary(position, promotions) && position >= floor => {
-                    return Some(lease);
-                }
-                Some(_) => {}
+            match within(Some(PATIENCE), replica.lease(floor)).await.flatten() {
+                Some((lease, true)) => return Some(lease),
+                Some((_, false)) => {}
                 None => {
                     tracing::warn!(target: "orm", "a replica does not answer; reading elsewhere for {REST:?}");
-                    health.rests_until = Some(Instant::now() + REST);
+                    *lock(&replica.rests_until) = Some(Instant::now() + REST);
                 }
             }
         }
         None
     }
+
+    /// Without writes we would never learn of a failover. A read waits for this only if what we know is old, and then
+    /// not for long, as the primary may be down.
+    async fn keep_watch(&self) {
+        let asked_at = Instant::now();
+        let Some(since_last) = lock(&self.floor).begin_look(asked_at) else { return };
+        let (primary, floor) = (self.primary.clone(), Arc::clone(&self.floor));
+        let look = background::spawn(within(Some(LOOK_EVERY), async move {
+            let mut lease = Lease::new(primary.get().await.ok()?, None);
+            let position = history::of_primary(lease.link()?).await?;
+            let mut floor = lock(&floor);
+            // What others wrote to the same primary is no reason to pass a replica over.
+            if floor.known().is_none_or(|known| known.history != position.history) {
+                floor.raise(position, asked_at);
+            }
+            Some(())
+        }));
+        if let Some(look) = look.filter(|_| since_last > 2 * LOOK_EVERY) {
+            within(Some(WAIT_FOR_LOOK), look).await;
+        }
+    }
+}
+
+impl Floor {
+    fn known(&self) -> Option<Position> {
+        self.position.filter(|_| self.missed_at.is_none_or(|missed_at| missed_at < self.asked_at))
+    }
+
+    fn raise(&mut self, to: Position, asked_at: Instant) {
+        match &mut self.position {
+            Some(known) if known.history == to.history => known.offset = known.offset.max(to.offset),
+            // A late answer from the primary that was replaced.
+            Some(_) if asked_at < self.asked_at => {}
+            position => *position = Some(to),
+        }
+        self.asked_at = self.asked_at.max(asked_at);
+    }
+
+    /// If a look at the primary is due, how long ago the last one was.
+    fn begin_look(&mut self, now: Instant) -> Option<Duration> {
+        let since_last =
+            Some(now.duration_since(self.looked_at.max(self.asked_at))).filter(|&gap| gap >= LOOK_EVERY)?;
+        self.looked_at = now;
+        Some(since_last)
+    }
 }
 
 impl Replica {
-    async fn lease(&self) -> Option<(Lease, i64)> {
+    /// Also says whether it has reached `floor`.
+    async fn lease(&self, floor: Position) -> Option<(Lease, bool)> {
         let mut lease = Lease::new(self.node.get().await.ok()?, None);
-        let position = position(lease.link()?, REPLICA_POSITION).await?;
-        Some((lease, position))
+        let has_reached = history::has_reached(lease.link()?, floor).await?;
+        Some((lease, has_reached))
     }
-}
-
-impl Health {
-    fn follows_primary(&mut self, position: i64, promotions: u64) -> bool {
-        if promotions > self.promotions_seen {
-            (self.promotions_seen, self.stuck_at) = (promotions, Some(position));
-        }
-        self.stuck_at != Some(position)
-    }
-}
-
-async fn position(link: &mut Link, query: &str) -> Option<i64> {
-    let mut answer = Rows::new(|row| Ok(i64::out_of_value(row.value()?).ok()));
-    link.ask(Request::Script(query), &mut answer).await.ok()?;
-    answer.rows.pop().flatten()
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

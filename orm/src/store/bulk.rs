@@ -1,6 +1,6 @@
 //! Inserting many rows.
 
-use orm_query::{Effect, Insertable, KeySource, Result, Sql, SqlWriter, Value};
+use orm_query::{Effect, Insertable, KeySource, Kind, Result, Sql, SqlWriter, Value};
 
 use super::insert::{Id, NewKey};
 use super::statements::{Insert, Statements, names, outputs, separated};
@@ -16,8 +16,14 @@ const EMBEDDED_ROWS: usize = 50;
 /// Rows in one `VALUES` list on a server, where a longer one takes longer to parse than a round trip saves.
 const LISTED_ROWS: usize = 1000;
 
-/// Below this, the second round trip of `COPY` costs more than it saves.
-const WORTH_COPYING: usize = 200;
+/// Below this, the two further round trips of `COPY` cost more than it saves.
+const WORTH_COPYING: usize = 500;
+
+/// Whether `COPY` into these columns of this table does what `INSERT` does. It refuses views and row security, passes
+/// over rules, and overwrites a key that is always generated. Any of that can change at any time.
+const COPY_IS_INSERT: &str = "SELECT relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(c.oid) \
+    AND NOT EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attidentity = 'a' AND attname = ANY ($2)) \
+    FROM pg_class AS c WHERE c.oid = to_regclass(quote_ident($1))";
 
 /// Whole rows of one [`Insert`].
 #[derive(Clone, Copy)]
@@ -94,7 +100,7 @@ impl ReadTx {
         if statements.table.key_source == KeySource::Given && rows > 0 {
             statements.check_key_is_known(insert)?;
         }
-        if batch.goes_as_arrays() && rows >= WORTH_COPYING {
+        if batch.goes_as_arrays() && rows >= WORTH_COPYING && self.can_copy(batch).await? {
             let mut out = SqlWriter::new(statements.dialect);
             names(out.push("COPY ").ident(statements.table.name).push(" ("), insert.columns.iter().copied());
             out.push(") FROM STDIN");
@@ -103,6 +109,13 @@ impl ReadTx {
             return Ok(self.perform(copy, &mut Discard).await?.rows);
         }
         self.insert_parts(batch).await
+    }
+
+    async fn can_copy(&mut self, batch: Batch<'_>) -> Result<bool> {
+        let columns = batch.insert.columns.iter().map(|column| Value::Text(column.name.into())).collect();
+        let params = vec![Value::Text(batch.statements.table.name.into()), Value::List(Kind::Text, columns)];
+        let question = Sql { effect: Effect::Read, ..Sql::new(COPY_IS_INSERT, params) };
+        Ok(self.fetch(&question, |row| row.read::<bool>()).await? == [true])
     }
 
     async fn insert_parts(&mut self, batch: Batch<'_>) -> Result<u64> {

@@ -106,7 +106,7 @@ impl Statements {
     /// A statement from cached text.
     #[inline]
     pub fn sql<'a>(&self, text: &'static str, params: Vec<Value<'a>>, outputs: Outputs, effect: Effect) -> Sql<'a> {
-        Sql { text: text.into(), params, outputs: outputs.into(), table: Some(self.table), effect }
+        Sql { text: text.into(), params, outputs: outputs.into(), table: Some(self.table), effect, ..Sql::default() }
     }
 
     #[inline]

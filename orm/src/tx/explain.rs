@@ -1,44 +1,25 @@
 //! From a database's error to ours: in the schema's names, and without the values that were bound.
 
-use orm_query::{ColumnDef, Error, ErrorKind, Sql, TableDef, UniqueDef, Value, same_name};
+use orm_query::{ColumnDef, Error, ErrorKind, Sql, TableDef, UniqueDef, same_name};
 
+use super::Secrets;
 use crate::driver::Request;
 
 /// The code of a violated check on MySQL. MariaDB has another.
 const CHECK_ON_MYSQL: &str = "3819";
 
-pub(super) fn explain(mut error: Error, request: Request<'_>, show_values: bool) -> Error {
+/// `earlier` is `None` if values may be shown.
+pub(super) fn explain(mut error: Error, request: Request<'_>, earlier: Option<&Secrets>) -> Error {
     // Only what a database said has a code, and only that can quote a value.
     if error.code().is_none() {
         return error;
     }
-    let bound = match request {
-        Request::Statement(sql) if !show_values => &sql.params[..],
-        Request::Copy { values, .. } if !show_values => values,
-        _ => &[],
-    };
-    let message = bound.iter().fold(error.to_string(), hide);
-    error = error.with_message(message);
-    let error = match request {
+    if let Some(earlier) = earlier {
+        error = earlier.hide(error, request).without_source();
+    }
+    match request {
         Request::Statement(&Sql { table: Some(table), .. }) | Request::Copy { table, .. } => name_fields(error, table),
         _ => error,
-    };
-    if show_values { error } else { error.without_source() }
-}
-
-/// Triggers and functions may quote what they were given.
-fn hide(message: String, value: &Value<'_>) -> String {
-    /// A shorter text is more likely to be a word of the message than a secret.
-    const DISTINCTIVE: usize = 8;
-    match value {
-        Value::Text(text) | Value::Json(text) if !text.is_empty() && message.contains(&**text) => {
-            if text.len() >= DISTINCTIVE {
-                return message.replace(&**text, "…");
-            }
-            message.replace(&format!("'{text}'"), "'…'").replace(&format!("\"{text}\""), "\"…\"")
-        }
-        Value::List(_, items) => items.iter().fold(message, hide),
-        _ => message,
     }
 }
 

@@ -1,6 +1,7 @@
 //! A transaction: its life from `BEGIN` to `COMMIT`, and the statements in between.
 
 mod explain;
+mod secrets;
 mod send;
 mod stream;
 
@@ -11,6 +12,7 @@ use std::time::Duration;
 use orm_query::{Dialect, Error, ErrorKind, Result};
 
 pub(crate) use explain::name_fields;
+use secrets::Secrets;
 
 use crate::driver::{Access, Discard, Failure, Reach, Request};
 use crate::pool::Lease;
@@ -33,6 +35,8 @@ pub struct ReadTx {
     spoiled: Option<Box<Failure>>,
     /// Savepoints and several-statement calls that have begun and not ended. A dropped one never ends.
     unfinished: u32,
+    /// What the transaction has written, where a later error could quote it.
+    secrets: Secrets,
 }
 
 /// A transaction that can read and write; [`Db::run`] lends one. It derefs to [`ReadTx`].
@@ -50,6 +54,7 @@ impl ReadTx {
             is_untouched: true,
             spoiled: None,
             unfinished: 0,
+            secrets: Secrets::default(),
         })
     }
 
@@ -74,7 +79,7 @@ impl ReadTx {
         let snapshot = (self.access == Access::Read).then_some(Isolation::RepeatableRead);
         let begin = Request::Begin { access: self.access, isolation: self.db.options.isolation.or(snapshot) };
         self.send(begin, &mut Discard).await?;
-        self.in_transaction = true;
+        (self.in_transaction, self.secrets) = (true, Secrets::default());
         Ok(())
     }
 

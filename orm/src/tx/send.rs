@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use orm_query::{Decode, Effect, Error, ErrorKind, Result, Sql};
+use orm_query::{Decode, Dialect, Effect, Error, ErrorKind, Result, Sql};
 use tracing::{Instrument, Span};
 
 use super::{ReadTx, explain};
-use crate::driver::{Access, Discard, Failure, Outcome, Reach, Reply, Request, Rows, Sink};
-use crate::pool::unusable;
+use crate::driver::{
+    Access, Change, Condition, Discard, Failure, Footprint, Outcome, Reach, Reply, Request, Rows, Sink,
+};
+use crate::pool::{Fate, unusable};
 use crate::timer::within;
 use crate::trace;
 
@@ -41,28 +43,78 @@ impl ReadTx {
 
     /// Sends work that is a transaction of its own unless one is open.
     pub(crate) async fn perform(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
+        let footprint = match request {
+            Request::Statement(sql) => Footprint::of(sql, self.dialect, self.in_transaction)?,
+            _ => None,
+        };
         if self.in_transaction {
-            return self.send(request, sink).await;
+            self.remember_values(request);
+            return self.send_leaving(footprint.as_ref(), request, sink).await;
+        }
+        if footprint.as_ref().is_some_and(|footprint| footprint.only_sets) {
+            let advice =
+                "each call on a `Db` starts with a fresh session, so put it in `db.run` with the work that needs it";
+            tracing::warn!(target: "orm", "a statement that only changes its session has no effect on its own: {advice}");
         }
         // Preparing and executing are two round trips, and only a transaction keeps both on one server connection.
-        if self.db.shared.pools.about.behind_pooler && !matches!(request, Request::Script(_)) {
-            return Box::pin(self.send_in_transaction(request, sink)).await;
+        // The same goes for a statement and the reset after it.
+        if (self.db.shared.pools.about.behind_pooler && !matches!(request, Request::Script(_)))
+            || (footprint.is_some() && self.lease.link().is_some_and(|link| link.is_shared))
+        {
+            return Box::pin(self.send_in_transaction(footprint.as_ref(), request, sink)).await;
         }
-        let outcome = self.send(request, sink).await?;
+        let outcome = self.send_leaving(footprint.as_ref(), request, sink).await?;
         self.note_write().await;
+        if footprint.is_some_and(|footprint| footprint.change != Change::None) {
+            Box::pin(self.tidy()).await;
+        }
         Ok(outcome)
     }
 
-    async fn send_in_transaction(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
+    async fn send_in_transaction(
+        &mut self,
+        footprint: Option<&Footprint>,
+        request: Request<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result<Outcome> {
         let limit = self.db.options.timeout;
         let is_outermost = self.begin_atomic().await?;
-        let sent = within(limit, self.send(request, sink)).await;
-        let sent = sent.unwrap_or_else(|| Err(out_of_time(limit.unwrap_or_default()).error));
+        self.remember_values(request);
+        let sent = match within(limit, self.send_leaving(footprint, request, sink)).await {
+            Some(sent) => sent,
+            None => Err(out_of_time(limit.unwrap_or_default(), self.lease.end().await).error),
+        };
         self.end_atomic(is_outermost, sent.as_ref().err()).await?;
         sent
     }
 
-    pub(super) async fn send(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
+    /// Resets the session before the caller goes on, so that its locks are free by then. A failure closes it.
+    async fn tidy(&mut self) {
+        if let Some(link) = self.lease.link()
+            && link.condition() == Condition::Untidy
+        {
+            let request = link.tidy_request();
+            let _ = self.send(request, &mut Discard).await;
+        }
+    }
+
+    /// Only PostgreSQL has triggers that run later than their statement.
+    pub(super) fn remember_values(&mut self, request: Request<'_>) {
+        if self.dialect == Dialect::Postgres && self.access == Access::Write && !self.db.shared.show_values {
+            self.secrets.remember(request);
+        }
+    }
+
+    pub(super) fn send(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> impl Future<Output = Result<Outcome>> {
+        self.send_leaving(None, request, sink)
+    }
+
+    async fn send_leaving(
+        &mut self,
+        footprint: Option<&Footprint>,
+        request: Request<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result<Outcome> {
         self.ready().await?;
         loop {
             let link = self.lease.link().ok_or_else(|| unusable().error)?;
@@ -70,7 +122,10 @@ impl ReadTx {
                 link.held_thread_for = Duration::ZERO;
                 tokio::task::yield_now().await;
             }
-            link.needs_rollback |= !self.in_transaction && may_open_transaction(request);
+            link.needs_rollback |= !self.in_transaction && may_open_transaction(request, footprint);
+            if let Some(footprint) = footprint {
+                link.expect(footprint);
+            }
             let span = trace::statement(&link.about, request, self.db.shared.show_values);
             let started = Instant::now();
             let (reply, was_inline) = match link.try_now(request, sink) {
@@ -110,7 +165,7 @@ impl ReadTx {
         let failure = match within(Some(limit), self.finish_stream()).await {
             Some(()) if self.lease.link().is_some_and(|link| link.is_idle()) => return,
             Some(()) => unusable(),
-            None => out_of_time(limit),
+            None => out_of_time(limit, self.lease.end().await),
         };
         self.spoil(failure.reach, &failure.error);
         self.lease.end().await;
@@ -124,14 +179,19 @@ impl ReadTx {
         if let Some(reply) = within(Some(limit), link.ask(request, sink)).await {
             return reply;
         }
-        self.lease.end().await;
-        Err(out_of_time(limit))
+        let fate = if self.may_commit(request) { self.lease.end_write().await } else { self.lease.end().await };
+        Err(out_of_time(limit, fate))
+    }
+
+    /// Whether the database stores something without a further word from us.
+    fn may_commit(&self, request: Request<'_>) -> bool {
+        (matches!(request, Request::Commit) || !self.in_transaction) && !self.is_harmless(request)
     }
 
     /// Whether sending it twice does no harm.
     fn is_harmless(&self, request: Request<'_>) -> bool {
         match request {
-            Request::Begin { .. } | Request::Rollback | Request::Ping => true,
+            Request::Begin { .. } | Request::Rollback | Request::Tidy { .. } | Request::Ping => true,
             Request::Statement(sql) => sql.effect == Effect::Read,
             Request::Commit => self.access == Access::Read,
             Request::Script(_) | Request::Copy { .. } | Request::Savepoint(_) => false,
@@ -149,15 +209,17 @@ impl ReadTx {
     #[cold]
     pub(super) fn account_for(&mut self, failure: Failure, request: Request<'_>, span: &Span) -> Error {
         let Failure { error, reach } = failure;
-        let mut error = explain::explain(error, request, self.db.shared.show_values);
+        let mut error = explain::explain(error, request, (!self.db.shared.show_values).then_some(&self.secrets));
         let is_commit = matches!(request, Request::Commit);
-        if (is_commit || !self.in_transaction) && !self.is_harmless(request) {
+        if self.may_commit(request) {
             const UNKNOWN: &str = "the work may or may not have been committed";
-            match error.kind() {
-                _ if reach == Reach::Connection => error = error.with_kind(ErrorKind::CommitUnknown).context(UNKNOWN),
-                ErrorKind::Timeout if is_commit => error = error.with_kind(ErrorKind::CommitUnknown).context(UNKNOWN),
-                ErrorKind::Timeout if reach == Reach::Session => error = error.context(UNKNOWN),
-                _ => {}
+            let is_unknown = reach == Reach::Connection
+                || (reach == Reach::Unsettled && self.access == Access::Write)
+                || (is_commit && error.kind() == ErrorKind::Timeout);
+            if is_unknown {
+                error = error.with_kind(ErrorKind::CommitUnknown).context(UNKNOWN);
+            } else if error.kind() == ErrorKind::Timeout && reach >= Reach::Session {
+                error = error.context(UNKNOWN);
             }
         }
         trace::statement_failed(span, &error);
@@ -166,10 +228,13 @@ impl ReadTx {
     }
 }
 
-/// Hand-written SQL can start a transaction behind our back.
-fn may_open_transaction(request: Request<'_>) -> bool {
+/// A script or a procedure can start a transaction behind our back.
+fn may_open_transaction(request: Request<'_>, footprint: Option<&Footprint>) -> bool {
     match request {
         Request::Begin { .. } | Request::Script(_) => true,
+        Request::Statement(sql) if !sql.hand_written.is_empty() => {
+            footprint.is_some_and(|footprint| footprint.may_begin)
+        }
         Request::Statement(sql) if matches!(sql.effect, Effect::Any | Effect::ReadOnce) => {
             let verb = sql.text.split_whitespace().next().unwrap_or_default();
             !["SELECT", "INSERT", "UPDATE", "DELETE", "WITH"].iter().any(|plain| plain.eq_ignore_ascii_case(verb))
@@ -179,7 +244,13 @@ fn may_open_transaction(request: Request<'_>) -> bool {
 }
 
 #[cold]
-pub(super) fn out_of_time(limit: Duration) -> Failure {
-    let message = format!("the statement took longer than {limit:?} and was stopped");
-    Failure::new(Reach::Session, Error::new(ErrorKind::Timeout, message))
+pub(super) fn out_of_time(limit: Duration, fate: Fate) -> Failure {
+    let (reach, end) = match fate {
+        Fate::Stopped => (Reach::Session, "was stopped".to_owned()),
+        Fate::MayBeRunning(None) => (Reach::Unsettled, "may still be running: the server has yet to answer".to_owned()),
+        Fate::MayBeRunning(Some(cause)) => {
+            (Reach::Unsettled, format!("may still be running, since it could not be stopped: {cause}"))
+        }
+    };
+    Failure::new(reach, Error::new(ErrorKind::Timeout, format!("the statement took longer than {limit:?} and {end}")))
 }

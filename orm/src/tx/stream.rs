@@ -14,7 +14,7 @@ use tracing::Span;
 
 use super::ReadTx;
 use super::send::out_of_time;
-use crate::driver::{BatchSender, Failure, Reach, Request, Rows, Sink};
+use crate::driver::{BatchSender, Failure, Footprint, Reach, Request, Rows, Sink};
 use crate::pool::unusable;
 use crate::timer::within;
 use crate::trace;
@@ -63,9 +63,14 @@ impl ReadTx {
 
 impl<'t> Batches<'t> {
     async fn start(tx: &'t mut ReadTx, sql: Arc<Sql<'static>>, batch: Box<dyn Sink>) -> Result<Self> {
+        let footprint = Footprint::of(&sql, tx.dialect, tx.in_transaction)?;
         tx.ready().await?;
+        tx.remember_values(Request::Statement(&sql));
         let (channel, receiver) = mpsc::channel(2);
         let link = tx.lease.link().ok_or_else(|| unusable().error)?;
+        if let Some(footprint) = &footprint {
+            link.expect(footprint);
+        }
         let span = trace::statement(&link.about, Request::Statement(&sql), tx.db.shared.show_values);
         link.start_stream(Arc::clone(&sql), BatchSender { batch, channel }).map_err(|failure| failure.error)?;
         Ok(Self { tx, sql, receiver, failure: None, span, started: Instant::now(), rows: 0 })
@@ -92,8 +97,7 @@ impl<'t> Batches<'t> {
             Some(None) => {}
             None => {
                 self.receiver.close();
-                self.tx.lease.end().await;
-                self.failure = Some(out_of_time(limit));
+                self.failure = Some(out_of_time(limit, self.tx.lease.end().await));
             }
         }
         self.account().map(|()| None)

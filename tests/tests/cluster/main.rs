@@ -2,10 +2,12 @@
 
 mod bank;
 mod crashes;
+mod failover;
 mod galera;
 mod pgbouncer;
 mod replicas;
 mod server;
+mod stopping;
 mod tls;
 
 use std::time::Duration;

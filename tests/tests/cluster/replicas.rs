@@ -11,13 +11,13 @@ use crate::*;
 with_own_servers!(reads_spread_over_replicas_and_never_go_back_in_time, the_new_primary_is_found_after_a_promotion);
 
 /// The port of the server that answered a read, and the notes that it had.
-async fn read(db: &Db) -> (u16, u64) {
+pub async fn read(db: &Db) -> (u16, u64) {
     let answer = db
         .read(async |tx| Ok((tx.one::<u16, _>(orm::sql!("SELECT inet_server_port()")).await?, tx.count(Note).await?)));
     answer.await.unwrap()
 }
 
-async fn reads_go_to(db: &Db, servers: &[&Server], notes: u64) {
+pub async fn reads_go_to(db: &Db, servers: &[&Server], notes: u64) {
     let expected: BTreeSet<u16> = servers.iter().map(|server| server.port).collect();
     eventually("reads went to the expected servers", async || {
         let mut ports = BTreeSet::new();
@@ -31,7 +31,7 @@ async fn reads_go_to(db: &Db, servers: &[&Server], notes: u64) {
     .await;
 }
 
-async fn three_servers() -> [Server; 3] {
+pub async fn three_servers() -> [Server; 3] {
     let primary = Server::start("postgres", None).await;
     let (first, second) =
         (Server::start("replica", Some(&primary)).await, Server::start("replica", Some(&primary)).await);
@@ -55,6 +55,16 @@ async fn reads_spread_over_replicas_and_never_go_back_in_time() {
         assert_eq!(read(&db).await.1, written);
     }
 
+    for written in 201..=205 {
+        let unflushed = db.run(async |tx| {
+            tx.execute(orm::sql!("SET LOCAL synchronous_commit = off")).await?;
+            tx.insert(&note("committed without waiting for the disk")).await
+        });
+        unflushed.await.unwrap();
+        assert_eq!(read(&db).await.1, written);
+        reads_go_to(&db, &[&first, &second], written).await;
+    }
+
     let lagging = first.connect().await;
     script(&lagging, "SELECT pg_wal_replay_pause()").await;
     eventually("replay paused", async || {
@@ -62,14 +72,14 @@ async fn reads_spread_over_replicas_and_never_go_back_in_time() {
     })
     .await;
     db.insert(&note("not replayed on the first")).await.unwrap();
-    reads_go_to(&db, &[&second], 201).await;
+    reads_go_to(&db, &[&second], 206).await;
 
     second.crash();
-    reads_go_to(&db, &[&primary], 201).await;
+    reads_go_to(&db, &[&primary], 206).await;
 
     script(&lagging, "SELECT pg_wal_replay_resume()").await;
     second.restart().await;
-    reads_go_to(&db, &[&first, &second], 201).await;
+    reads_go_to(&db, &[&first, &second], 206).await;
 }
 
 async fn the_new_primary_is_found_after_a_promotion() {

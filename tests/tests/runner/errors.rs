@@ -13,6 +13,7 @@ every_backend!(
     a_row_that_cannot_be_read_names_its_field_and_spoils_nothing,
 );
 on_backends!([postgres mysql] values_appear_in_errors_only_on_request, a_value_too_long_for_its_index_is_invalid);
+on_backends!([postgres] a_deferred_trigger_quotes_no_value);
 
 fn whole_text(error: &orm::Error) -> String {
     let sources = std::iter::successors(error.source(), |&source| source.source());
@@ -96,4 +97,36 @@ async fn a_value_too_long_for_its_index_is_invalid(backend: Backend) {
         let title: String = std::iter::repeat_with(|| random.alphanumeric()).take(length).collect();
         assert_eq!(db.insert(&game(&title)).await.unwrap_err().kind(), ErrorKind::InvalidValue);
     }
+}
+
+async fn a_deferred_trigger_quotes_no_value(backend: Backend) {
+    let quiet = backend.migrated(&SCHEMA).await;
+    let trigger = "
+        CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS
+            $$ BEGIN RAISE 'no room for % with %', NEW.email, NEW.visits; END $$;
+        CREATE CONSTRAINT TRIGGER refuse AFTER INSERT ON member INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION refuse()";
+    script(&quiet, trigger).await;
+    let open = Db::builder(quiet.url()).show_values(true).connect().await.unwrap();
+    let secret = |n: i64| Member { visits: 4_111_111_111 + n, ..member(&format!("hunter{n}"), None) };
+    for (db, expected) in [(&*quiet, "no room for … with …"), (&open, "no room for hunter0 with 4111111111")] {
+        let checked_early = db.run(async |tx| {
+            tx.insert(&secret(0)).await?;
+            tx.execute(orm::sql!("SET CONSTRAINTS ALL IMMEDIATE")).await
+        });
+        for error in [
+            checked_early.await.unwrap_err(),
+            db.insert(&secret(0)).await.unwrap_err(),
+            db.run(async |tx| tx.insert(&secret(0)).await).await.unwrap_err(),
+            db.run(async |tx| tx.copy_in((0..600).map(secret)).await).await.unwrap_err(),
+        ] {
+            assert_eq!((error.kind(), error.to_string().as_str()), (ErrorKind::Database, expected));
+            assert_eq!(whole_text(&error).contains("hunter"), expected.contains("hunter"));
+        }
+    }
+
+    let after_much_else = quiet.run(async |tx| {
+        tx.insert(&Game { company: "x".repeat(2 << 20), ..game("large") }).await?;
+        tx.insert(&secret(0)).await
+    });
+    assert_refused(after_much_else.await, ErrorKind::Database, "shown only with `DbBuilder::show_values`");
 }

@@ -3,11 +3,16 @@
 mod bulk;
 mod cancellation;
 mod connecting;
+mod copying;
 mod errors;
 mod faults;
 mod handlers;
+mod ordinary_errors;
 mod races;
+mod runtimes;
+mod sessions;
 mod sqlite;
+mod sqlite_log;
 mod store;
 mod tracing_spans;
 mod transactions;
@@ -111,6 +116,12 @@ fn endless(backend: Backend) -> orm::query::RawSql {
         Backend::Postgres => orm::sql!("SELECT 1 FROM pg_sleep(600)"),
         Backend::MySql => orm::sql!("SELECT SLEEP(600)"),
     }
+}
+
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(result: orm::Result<T>, kind: orm::ErrorKind, cause: &str) {
+    let error = result.unwrap_err();
+    assert!(error.kind() == kind && error.to_string().contains(cause), "expected {kind:?} with {cause:?}: {error:?}");
 }
 
 /// Waits for something that the database does in its own time.

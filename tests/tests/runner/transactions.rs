@@ -14,8 +14,8 @@ every_backend!(
     a_dropped_savepoint_never_commits,
     a_read_sees_one_snapshot_and_cannot_write,
     a_half_read_stream_leaves_the_transaction_usable,
-    hand_written_begin_does_not_leak_into_the_pool,
-    a_begin_that_is_read_as_rows_does_not_leak_either,
+    a_lone_statement_cannot_begin_or_end_a_transaction,
+    hand_written_sql_cannot_end_a_transaction_but_can_use_savepoints,
 );
 on_backends!([postgres] a_stream_that_fails_after_it_was_dropped_never_commits);
 
@@ -169,18 +169,39 @@ async fn a_stream_that_fails_after_it_was_dropped_never_commits(backend: Backend
     assert_eq!(db.count(Tag).await.unwrap(), 0);
 }
 
-async fn hand_written_begin_does_not_leak_into_the_pool(backend: Backend) {
+async fn a_lone_statement_cannot_begin_or_end_a_transaction(backend: Backend) {
     let own = backend.migrated(&SCHEMA).await;
     let db = pool_of_one(&own).await;
-    db.execute(orm::sql!("BEGIN")).await.unwrap();
+    for statement in [
+        orm::sql!("BEGIN"),
+        orm::sql!("/* why */ -- not\n begin;"),
+        orm::sql!("START TRANSACTION"),
+        orm::sql!("SAVEPOINT mine"),
+        orm::sql!("COMMIT"),
+        orm::sql!("ROLLBACK"),
+    ] {
+        assert_refused(db.execute(statement.clone()).await, ErrorKind::InvalidQuery, "use `db.run`");
+        assert_refused(db.all(statement.rows::<i64>()).await, ErrorKind::InvalidQuery, "use `db.run`");
+    }
     db.insert(&tag("committed")).await.unwrap();
     assert_eq!(labels(&own).await, ["committed"]);
 }
 
-async fn a_begin_that_is_read_as_rows_does_not_leak_either(backend: Backend) {
-    let own = backend.migrated(&SCHEMA).await;
-    let db = pool_of_one(&own).await;
-    db.all(orm::sql!("BEGIN").rows::<i64>()).await.unwrap();
-    db.insert(&tag("committed")).await.unwrap();
-    assert_eq!(labels(&own).await, ["committed"]);
+async fn hand_written_sql_cannot_end_a_transaction_but_can_use_savepoints(backend: Backend) {
+    let db = backend.migrated(&SCHEMA).await;
+    db.run(async |tx| {
+        tx.insert(&tag("kept")).await?;
+        assert_refused(tx.execute(orm::sql!("BEGIN")).await, ErrorKind::InvalidQuery, "`tx.savepoint` nests");
+        for ending in [orm::sql!("COMMIT"), orm::sql!("ROLLBACK")] {
+            assert_refused(tx.execute(ending.clone()).await, ErrorKind::InvalidQuery, "when its closure returns");
+            let streamed = tx.stream(ending.rows::<i64>()).next().await.unwrap();
+            assert_refused(streamed, ErrorKind::InvalidQuery, "when its closure returns");
+        }
+        tx.execute(orm::sql!("SAVEPOINT mine")).await?;
+        tx.insert(&tag("undone")).await?;
+        tx.execute(orm::sql!("ROLLBACK TO SAVEPOINT mine")).await
+    })
+    .await
+    .unwrap();
+    assert_eq!(labels(&db).await, ["kept"]);
 }

@@ -9,12 +9,14 @@ use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
 use sqlx_core::row::Row;
 use sqlx_core::sql_str::AssertSqlSafe;
-use sqlx_mysql::{MySqlConnection, MySqlRow};
+use sqlx_mysql::MySqlConnection;
 
 use super::endpoint::{Endpoint, Endpoints};
+use super::session::Session;
+use super::stop::{SERVER_RUN, Thread, client_of};
 use super::{MySql, errors};
 use crate::driver::server::Hosts;
-use crate::driver::{About, Connector, Driver, Stopper};
+use crate::driver::{About, Connector, Driver};
 use crate::url::Url;
 
 /// The same on every server, whatever its own settings: no value is cut, rounded or invented in silence.
@@ -28,7 +30,7 @@ const MYSQL_SESSION: &str = "cte_max_recursion_depth = 4294967295, \
     sort_buffer_size = CAST(greatest(@@sort_buffer_size, 16777216) AS UNSIGNED), NAMES utf8mb4 COLLATE utf8mb4_0900_bin";
 
 /// Makes a Galera node catch up with the cluster before it reads, so that a commit on any node is seen on all.
-const GALERA_SESSION: &str = "SET SESSION wsrep_sync_wait = 7";
+const GALERA_SESSION: &str = "; SET SESSION wsrep_sync_wait = 7";
 
 pub(crate) struct MySqlConnector {
     hosts: Hosts<Arc<Endpoint>>,
@@ -60,20 +62,20 @@ async fn greet(
     endpoint: &Arc<Endpoint>,
 ) -> Result<(MySql, bool, bool), sqlx_core::Error> {
     // Only MariaDB reads the comment. A Galera node that is not ready refuses to read a table.
-    let who = "SELECT VERSION(), CONNECTION_ID(), @@read_only + 0, \
-               0 /*M! + @@wsrep_on FROM information_schema.PROCESSLIST LIMIT 1 */; SHOW PROCESSLIST";
-    let rows = connection.fetch_all(who).await?;
+    let who = format!(
+        "SELECT VERSION(), CONNECTION_ID(), @@read_only, {SERVER_RUN}, @@max_allowed_packet, \
+         0 /*M! + @@wsrep_on FROM information_schema.PROCESSLIST LIMIT 1 */; SHOW PROCESSLIST"
+    );
+    let rows = connection.fetch_all(AssertSqlSafe(who)).await?;
     let (row, threads) = rows.split_first().ok_or(sqlx_core::Error::RowNotFound)?;
     let text = |index: usize| row.try_get_unchecked::<String, _>(index);
     let (dialect, session) = match text(0)?.contains("MariaDB") {
         true => (Dialect::MariaDb, MARIADB_SESSION),
         false => (Dialect::MySql, MYSQL_SESSION),
     };
-    connection.execute(AssertSqlSafe(format!("{SESSION}, {session}"))).await?;
-    let is_galera = text(3)? != "0";
-    if is_galera {
-        connection.execute(GALERA_SESSION).await?;
-    }
+    let is_galera = text(5)? != "0";
+    let galera = if is_galera { GALERA_SESSION } else { "" };
+    let session = Session::start(&mut connection, &format!("{SESSION}, {session}{galera}")).await?;
     let about = About {
         dialect,
         database: endpoint.database().to_owned(),
@@ -81,15 +83,15 @@ async fn greet(
         behind_pooler: false,
     };
     let id = row.try_get_unchecked(1)?;
-    let thread = Thread { endpoint: Arc::clone(endpoint), id, client: client_of(threads, id) };
-    Ok((MySql { connection, about: Arc::new(about), thread: Arc::new(thread) }, text(2)? != "0", is_galera))
+    let thread = Thread { endpoint: Arc::clone(endpoint), server_run: text(3)?, id, client: client_of(threads, id) };
+    let packet_limit = row.try_get_unchecked::<u64, _>(4)?.try_into().unwrap_or(usize::MAX);
+    let driver = MySql { connection, about: Arc::new(about), thread: Arc::new(thread), session, packet_limit };
+    Ok((driver, is_on(&text(2)?), is_galera))
 }
 
-/// Looks in the rows of `SHOW PROCESSLIST`. MySQL 9 fails to read the table of that name while anyone's statement
-/// holds an emoji.
-fn client_of(threads: &[MySqlRow], id: u64) -> Option<String> {
-    let thread = threads.iter().find(|row| row.try_get_unchecked::<u64, _>(0).is_ok_and(|own| own == id))?;
-    thread.try_get_unchecked(2).ok()
+/// `read_only` is a number, except from MariaDB 12 on, where it is `OFF` or one of several words for on.
+fn is_on(read_only: &str) -> bool {
+    !matches!(read_only, "0" | "OFF")
 }
 
 impl Connector for MySqlConnector {
@@ -105,30 +107,11 @@ impl Connector for MySqlConnector {
     }
 }
 
-/// The server thread of a connection, which only a second connection can stop.
-pub(super) struct Thread {
-    endpoint: Arc<Endpoint>,
-    id: u64,
-    /// Our address as the server sees it. After a restart, or behind a balancer, the id alone may mean someone else.
-    client: Option<String>,
-}
-
-impl Thread {
-    async fn kill(&self, mut connection: MySqlConnection) -> Result<(), sqlx_core::Error> {
-        let threads = connection.fetch_all("SHOW PROCESSLIST").await?;
-        if self.client.is_some() && client_of(&threads, self.id) == self.client {
-            connection.execute(AssertSqlSafe(format!("KILL CONNECTION {}", self.id))).await?;
-        }
-        connection.close().await
-    }
-}
-
-impl Stopper for Thread {
-    fn stop(&self) -> BoxFuture<'_, ()> {
-        Box::pin(async move {
-            if let Ok(connection) = self.endpoint.connect().await {
-                let _ = self.kill(connection).await;
-            }
-        })
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn read_only_is_read_as_a_number_or_a_word() {
+        let values = ["0", "OFF", "1", "ON", "NO_LOCK", "NO_LOCK_NO_ADMIN"];
+        assert_eq!(values.map(super::is_on), [false, false, true, true, true, true]);
     }
 }

@@ -15,7 +15,9 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         1062 | 1586 => (ErrorKind::UniqueViolation, Reach::Statement),
         1216 | 1217 | 1451 | 1452 => (ErrorKind::ForeignKeyViolation, Reach::Statement),
         1048 | 1364 => (ErrorKind::NotNullViolation, Reach::Statement),
-        3819 | 4025 => (ErrorKind::CheckViolation, Reach::Statement),
+        3819 => (ErrorKind::CheckViolation, Reach::Statement),
+        // On MySQL this number is about tablespaces.
+        4025 if cause.code() == Some("23000") => (ErrorKind::CheckViolation, Reach::Statement),
         // A deadlock, which is also how Galera reports a lost certification; and a row changed since the snapshot.
         1213 | 1020 => (ErrorKind::Conflict, Reach::Transaction),
         // With `innodb_rollback_on_timeout` the whole transaction is gone, and we cannot tell.
@@ -34,6 +36,7 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
     };
     let culprit = culprit(kind, text);
     let message = match kind {
+        _ if number == 1153 => text.to_owned(),
         ErrorKind::UniqueViolation | ErrorKind::InvalidValue => match text.rsplit_once(" for ") {
             Some((value, place)) if place.starts_with("key ") || place.starts_with("column ") => {
                 format!("{} for {place}", without_quoted(value, '\''))
@@ -49,6 +52,27 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         reach,
         Error::new(kind, message).with_code(number.to_string()).with_culprit(culprit).with_source(error),
     )
+}
+
+/// A federated table or a `SIGNAL` can give such an error too, and MariaDB's 4031 is about triggers. A node outside its
+/// cluster, a shutdown and a commit that failed half way are not made good by a connection that answers.
+pub(super) fn may_be_about_another_connection(failure: &Failure) -> bool {
+    failure.reach == Reach::Connection
+        && failure.error.code().is_some_and(|number| !["1047", "1053", "1180"].contains(&number))
+}
+
+pub(super) fn as_ordinary(failure: Failure) -> Failure {
+    Failure::new(Reach::Statement, failure.error.with_kind(ErrorKind::Database))
+}
+
+/// With the code that the server gives it.
+#[cold]
+pub(super) fn too_large(bytes: usize, limit: usize) -> Failure {
+    let message = format!(
+        "the statement takes {bytes} bytes, and must stay below the server's `max_allowed_packet` of {limit}; \
+         split it, or raise that setting"
+    );
+    Failure::new(Reach::Statement, Error::new(ErrorKind::InvalidValue, message).with_code("1153"))
 }
 
 /// MySQL prepares no `BEGIN`, `CREATE TRIGGER`, `LOCK TABLES` and the like. It says so before it runs anything.

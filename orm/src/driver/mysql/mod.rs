@@ -3,28 +3,39 @@
 mod connect;
 mod endpoint;
 mod errors;
+mod session;
+mod stop;
 mod values;
 
 use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
+use orm_migrate::versioned::Lexer;
 use orm_query::{Dialect, Effect, Row, Sql};
 use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
-use sqlx_core::sql_str::AssertSqlSafe;
+use sqlx_core::sql_str::{AssertSqlSafe, SqlSafeStr};
+use sqlx_core::statement::Statement;
 use sqlx_mysql::{MySqlConnection, MySqlQueryResult, MySqlRow};
 
 pub(super) use connect::MySqlConnector;
-use connect::Thread;
+use session::Session;
+use stop::Thread;
 
-use super::server::{Answers, Protocol, collect, forward};
-use super::{About, Access, BatchSender, Driver, Failure, Outcome, Reply, Request, Sink, Stopper};
+use super::server::{Answers, Protocol, collect, end_and_reset, forward};
+use super::{
+    About, Access, BatchSender, Condition, Discard, Driver, Failure, Footprint, Outcome, Reply, Request, Rows, Sink,
+    Stopper,
+};
 use crate::Isolation;
 
 struct MySql {
     connection: MySqlConnection,
     about: Arc<About>,
     thread: Arc<Thread>,
+    session: Session,
+    /// `max_allowed_packet`, which a session cannot change.
+    packet_limit: usize,
 }
 
 /// The answers to a prepared statement, or to any other.
@@ -49,8 +60,8 @@ impl<const PREPARED: bool> Protocol for Wire<PREPARED> {
 }
 
 impl MySql {
-    fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Wire<true>>, Failure> {
-        let arguments = values::arguments(&sql.params, self.about.dialect).map_err(errors::translate)?;
+    async fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Wire<true>>, Failure> {
+        let (arguments, size) = values::arguments(&sql.params, self.about.dialect).map_err(errors::translate)?;
         // MySQL keeps the types that a prepared statement first ran with, and would read a later text as a number.
         // Only SQL of the user's own can come with other types, and then it must be another statement.
         let may_vary = self.about.dialect == Dialect::MySql && matches!(sql.effect, Effect::ReadOnce | Effect::Any);
@@ -58,27 +69,78 @@ impl MySql {
             true => format!("/* {} */ {}", values::signature(&sql.params), sql.text).into(),
             false => sql.text.clone(),
         };
+        self.check_size(size.max(1 + text.len()))?;
+        if !sql.hand_written.is_empty() {
+            self.check_placeholders(&text, sql.params.len()).await?;
+        }
         Ok(self.connection.fetch_many((AssertSqlSafe(text), Some(arguments))))
     }
 
+    /// The server hangs up on a packet that is too large, often before its explanation can be read.
+    fn check_size(&self, bytes: usize) -> Result<(), Failure> {
+        if bytes < self.packet_limit { Ok(()) } else { Err(errors::too_large(bytes, self.packet_limit)) }
+    }
+
+    /// sqlx notices a mismatch too, but then waits for ever for an answer to what it did not send.
+    async fn check_placeholders(&mut self, text: &str, values: usize) -> Result<(), Failure> {
+        if Lexer::new(text, self.about.dialect).filter(|token| token.is("?")).count() == values {
+            return Ok(());
+        }
+        // The server has the last word on what is a string or a comment.
+        let prepared = self.connection.prepare(AssertSqlSafe(text).into_sql_str()).await.map_err(errors::translate)?;
+        match prepared.parameters().and_then(|parameters| parameters.right()) {
+            Some(wanted) if wanted != values => Err(Failure::stray_placeholder()),
+            _ => Ok(()),
+        }
+    }
+
     async fn statement(&mut self, sql: &Sql<'_>, sink: &mut dyn Sink) -> Reply {
-        let reply = collect::<Wire<true>>(self.send(sql)?, &sql.outputs, sink).await;
+        let reply = async { collect::<Wire<true>>(self.send(sql).await?, &sql.outputs, sink).await }.await;
         match reply {
+            Ok(outcome) => Ok(outcome),
             Err(failure) if errors::cannot_be_prepared(&failure) && sql.params.is_empty() => {
                 Box::pin(self.script(&sql.text, sink)).await
             }
-            reply => reply.map_err(|failure| errors::of_statement(failure, &sql.text)),
+            Err(failure) => Err(errors::of_statement(self.verified(failure).await, &sql.text)),
         }
     }
 
     async fn script(&mut self, script: &str, sink: &mut dyn Sink) -> Reply {
-        collect::<Wire<false>>(self.connection.fetch_many(AssertSqlSafe(script)), &[], sink).await
+        self.check_size(1 + script.len())?;
+        match collect::<Wire<false>>(self.connection.fetch_many(AssertSqlSafe(script)), &[], sink).await {
+            Ok(outcome) => Ok(outcome),
+            Err(failure) => Err(self.verified(failure).await),
+        }
+    }
+
+    /// `failure` as an ordinary one, if it speaks of a lost connection and ours still answers.
+    async fn verified(&mut self, failure: Failure) -> Failure {
+        match errors::may_be_about_another_connection(&failure) && Box::pin(self.connection.ping()).await.is_ok() {
+            true => errors::as_ordinary(failure),
+            false => failure,
+        }
+    }
+
+    /// Runs `ending`, a `COMMIT` or a `ROLLBACK`, and resets the session in the same round trip.
+    async fn end(&mut self, ending: Option<&str>) -> Reply {
+        let Some(reset) = self.session.reset() else {
+            let Some(ending) = ending else { return Ok(Outcome::default()) };
+            // Not `script`: a failed `COMMIT` that speaks of a lost connection leaves the outcome in doubt.
+            return collect::<Wire<false>>(self.connection.fetch_many(AssertSqlSafe(ending)), &[], &mut Discard).await;
+        };
+        let script = ending.into_iter().chain([&*reset]).collect::<Vec<_>>().join("; ");
+        let mut counters = Rows::new(Session::COUNTER);
+        let answers = self.connection.fetch_many(AssertSqlSafe(script));
+        let is_reset = end_and_reset::<Wire<false>>(answers, ending.iter().len(), &mut counters).await?;
+        self.session.settle(is_reset, &counters.rows);
+        Ok(Outcome::default())
     }
 
     async fn begin(&mut self, access: Access, isolation: Option<Isolation>, sink: &mut dyn Sink) -> Reply {
         let start = if access == Access::Read { "START TRANSACTION READ ONLY" } else { "BEGIN" };
         match isolation {
             Some(level) => {
+                self.session.count_own_set();
                 self.script(&format!("SET TRANSACTION ISOLATION LEVEL {}; {start}", level.sql()), sink).await
             }
             None => self.script(start, sink).await,
@@ -91,13 +153,22 @@ impl Driver for MySql {
         &self.about
     }
 
+    fn expect(&mut self, footprint: &Footprint) {
+        self.session.expect(footprint);
+    }
+
+    fn condition(&mut self) -> Condition {
+        self.session.condition()
+    }
+
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         match request {
             Request::Statement(sql) => Box::pin(self.statement(sql, sink)),
             Request::Script(script) | Request::Savepoint(script) => Box::pin(self.script(script, sink)),
             Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
-            Request::Commit => Box::pin(self.script("COMMIT", sink)),
-            Request::Rollback => Box::pin(self.script("ROLLBACK", sink)),
+            Request::Commit => Box::pin(self.end(Some("COMMIT"))),
+            Request::Rollback => Box::pin(self.end(Some("ROLLBACK"))),
+            Request::Tidy { .. } => Box::pin(self.end(None)),
             Request::Ping => Box::pin(self.script("DO 0", sink)),
             Request::Copy { .. } => Box::pin(async { Err(Failure::unsupported("bulk load")) }),
         }
@@ -105,8 +176,11 @@ impl Driver for MySql {
 
     fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
         Box::pin(async move {
-            let reply = forward::<Wire<true>>(self.send(sql)?, &sql.outputs, batches).await;
-            reply.map_err(|failure| errors::of_statement(failure, &sql.text))
+            let reply = forward::<Wire<true>>(self.send(sql).await?, &sql.outputs, batches).await;
+            match reply {
+                Ok(outcome) => Ok(outcome),
+                Err(failure) => Err(errors::of_statement(self.verified(failure).await, &sql.text)),
+            }
         })
     }
 

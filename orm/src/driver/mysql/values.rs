@@ -15,9 +15,16 @@ use crate::driver::server::cell;
 
 const MALFORMED: &str = "the server sent a malformed value";
 
-pub(super) fn arguments(values: &[Value<'_>], dialect: Dialect) -> Result<MySqlArguments, sqlx_core::Error> {
+/// The arguments, and the size of the packet that carries them.
+pub(super) fn arguments(values: &[Value<'_>], dialect: Dialect) -> Result<(MySqlArguments, usize), sqlx_core::Error> {
     let mut arguments = MySqlArguments::default();
     arguments.reserve(values.len(), values.iter().map(|value| value.size() + 4).sum());
+    // A header, a bit for each value that says whether it is NULL, and its type.
+    let mut size = 11 + values.len().div_ceil(8) + 2 * values.len();
+    let mut add_text = |arguments: &mut MySqlArguments, text: &str| {
+        size += with_length(text.len());
+        arguments.add(text)
+    };
     for value in values {
         let added = match value {
             Value::Null(_) => arguments.add(None::<&str>),
@@ -25,18 +32,41 @@ pub(super) fn arguments(values: &[Value<'_>], dialect: Dialect) -> Result<MySqlA
             Value::Int(number) => arguments.add(*number),
             Value::Float(number) => arguments.add(*number),
             Value::Decimal(number) => arguments.add(*number),
-            Value::Json(text) if dialect == Dialect::MySql => arguments.add(&*mysql_json::respelled(text)),
-            Value::Text(text) | Value::Json(text) => arguments.add(&**text),
+            Value::Json(text) if dialect == Dialect::MySql => add_text(&mut arguments, &mysql_json::respelled(text)),
+            Value::Text(text) | Value::Json(text) => add_text(&mut arguments, text),
             Value::Bytes(bytes) => arguments.add(&**bytes),
             other => match convert::stored_text(other) {
                 // The server writes a space there, and two times that are both text compare as text.
-                Some(text) => arguments.add(text.replace('T', " ")),
+                Some(text) => add_text(&mut arguments, &text.replace('T', " ")),
                 None => Err("MySQL has no arrays".into()),
             },
         };
         added.map_err(sqlx_core::Error::Encode)?;
     }
-    Ok(arguments)
+    Ok((arguments, size + values.iter().map(size_unless_text).sum::<usize>()))
+}
+
+fn size_unless_text(value: &Value<'_>) -> usize {
+    /// A length, a sign, a point, and the most digits that one can have.
+    const DECIMAL: usize = 32;
+    match value {
+        Value::Bool(_) => 1,
+        Value::Int(_) | Value::Float(_) => 8,
+        Value::Decimal(_) => DECIMAL,
+        Value::Bytes(bytes) => with_length(bytes.len()),
+        _ => 0,
+    }
+}
+
+/// The size of that many bytes with their length in front.
+fn with_length(bytes: usize) -> usize {
+    bytes
+        + match bytes {
+            0..251 => 1,
+            251..0x1_0000 => 3,
+            0x1_0000..0x100_0000 => 4,
+            _ => 9,
+        }
 }
 
 /// A letter for the kind of each value.

@@ -1,8 +1,7 @@
-//! Finding the right PostgreSQL host, and the server process behind a connection.
+//! Finding the right PostgreSQL host, and learning what stands between us and its process.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::time::Duration;
+use std::sync::{Arc, Once};
+use std::time::{Duration, Instant};
 
 use futures_core::future::BoxFuture;
 use orm_query::{Dialect, Result};
@@ -10,22 +9,24 @@ use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
 use sqlx_core::row::Row;
 use sqlx_core::sql_str::AssertSqlSafe;
-use sqlx_postgres::{PgConnection, PgRow};
+use sqlx_postgres::PgConnection;
 
 use super::endpoint::{Endpoint, Endpoints};
+use super::session::Session;
+use super::stop::{AS_LOGIN_ROLE, Backend, Proof, SERVER_START};
 use super::{Postgres, errors};
 use crate::driver::server::Hosts;
-use crate::driver::{About, Connector, Driver, Role, Stopper};
+use crate::driver::{About, Connector, Driver, Role};
 use crate::url::Url;
 
-/// A session may start under another role, which can neither see nor end its process. This lasts for one script.
-const AS_LOGIN_ROLE: &str = "SET LOCAL ROLE NONE";
+/// Whether this process was started by our own start-up packet. A pooler sends its own, and `SET`s ours afterwards.
+const TOOK_OUR_START_UP: &str = "SELECT count(*) = 3 FROM pg_catalog.pg_settings \
+    WHERE name IN ('client_encoding', 'DateStyle', 'TimeZone') AND source = 'client'";
 
 pub(crate) struct PostgresConnector {
     hosts: Hosts<Host>,
     connect_timeout: Option<Duration>,
-    last_host: AtomicUsize,
-    promotions: AtomicU64,
+    pooler_warning: Once,
 }
 
 struct Host {
@@ -48,87 +49,62 @@ impl PostgresConnector {
         Ok(Self {
             hosts: Hosts::new(each.into_iter().map(host).collect()),
             connect_timeout,
-            last_host: AtomicUsize::new(usize::MAX),
-            promotions: AtomicU64::new(0),
+            pooler_warning: Once::new(),
         })
     }
 
     async fn open(&self, host: &Host) -> Result<Postgres> {
+        let dialled = Instant::now();
         let mut connection = host.endpoint.connect().await?;
-        let greet = async {
-            let who = format!(
-                "{AS_LOGIN_ROLE}; \
-                 SELECT pg_backend_pid(), (extract(epoch FROM backend_start) * 1e6)::int8, pg_is_in_recovery() \
-                 FROM pg_stat_get_activity(pg_backend_pid())"
-            );
-            let row = connection.fetch_one(AssertSqlSafe(who)).await?;
-            // Behind a pooler this process soon serves someone else.
-            let since = if host.about.behind_pooler { "NULL::timestamptz" } else { "backend_start" };
-            Ok((Backend::new(&host.endpoint, &row, since)?, row.try_get::<bool, _>(2)?))
-        };
-        let (backend, is_standby) = greet.await.map_err(|error| errors::translate(error).error)?;
+        let greeted = greet(&mut connection, &host.endpoint, dialled).await;
+        let (backend, session, is_standby) = greeted.map_err(|error| errors::translate(error).error)?;
         if let Err(refusal) = host.endpoint.admit(&mut connection, is_standby).await {
             let _ = connection.close().await;
             return Err(refusal);
         }
-        Ok(Postgres { connection, about: Arc::clone(&host.about), backend })
+        if backend.is_shared() && !host.about.behind_pooler {
+            self.pooler_warning.call_once(|| {
+                let advice = "if it is in transaction mode, add `pgbouncer=true` to the URL";
+                tracing::warn!(target: "orm", "{} seems to be a pooler; {advice}", host.endpoint);
+            });
+        }
+        Ok(Postgres { connection, about: Arc::clone(&host.about), backend: Arc::new(backend), session })
     }
+}
+
+/// Also says whether the server is a standby.
+async fn greet(
+    connection: &mut PgConnection,
+    endpoint: &Arc<Endpoint>,
+    dialled: Instant,
+) -> Result<(Backend, Session, bool), sqlx_core::Error> {
+    // One script, which a pooler gives to one process.
+    let who = format!(
+        "{}; {AS_LOGIN_ROLE}; \
+         SELECT pg_backend_pid(), (extract(epoch FROM backend_start) * 1e6)::int8, {SERVER_START}, \
+         extract(epoch FROM now() - backend_start)::float8, ({TOOK_OUR_START_UP}), pg_is_in_recovery() \
+         FROM pg_stat_get_activity(pg_backend_pid())",
+        Session::INQUIRY
+    );
+    let rows = connection.fetch_all(AssertSqlSafe(who)).await?;
+    let [settings, row] = &rows[..] else { return Err(sqlx_core::Error::RowNotFound) };
+    let is_new = row.try_get::<Option<f64>, _>(3)?.is_some_and(|age| age <= dialled.elapsed().as_secs_f64());
+    let is_ours_alone = !endpoint.is_behind_pooler() && is_new && row.try_get(4)?;
+    let proof = match row.try_get(1)? {
+        Some(started) if is_ours_alone => Proof::Process { id: row.try_get(0)?, started },
+        _ => Proof::new_mark(),
+    };
+    let backend = Backend { endpoint: Arc::clone(endpoint), server_start: row.try_get(2)?, proof };
+    let session = Session::start(connection, settings, backend.is_shared()).await?;
+    Ok((backend, session, row.try_get(5)?))
 }
 
 impl Connector for PostgresConnector {
     fn connect(&self, patience: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
         Box::pin(async move {
             let patience = self.connect_timeout.unwrap_or(patience);
-            let (position, driver) = self.hosts.connect(patience, |host| self.open(host)).await?;
-            if ![position, usize::MAX].contains(&self.last_host.swap(position, Ordering::Relaxed)) {
-                self.promotions.fetch_add(1, Ordering::Relaxed);
-            }
+            let (_, driver) = self.hosts.connect(patience, |host| self.open(host)).await?;
             Ok(Box::new(driver) as Box<dyn Driver>)
-        })
-    }
-
-    fn promotions(&self) -> u64 {
-        self.promotions.load(Ordering::Relaxed)
-    }
-}
-
-/// The server process of a connection. sqlx sends no cancel request, so we end it from a second connection.
-pub(super) struct Backend {
-    endpoint: Arc<Endpoint>,
-    process: i32,
-    /// An instant that we saw, and SQL that still gives it if the process number means what it meant then.
-    since: (Option<i64>, &'static str),
-}
-
-impl Backend {
-    fn new(endpoint: &Arc<Endpoint>, row: &PgRow, since: &'static str) -> Result<Arc<Self>, sqlx_core::Error> {
-        Ok(Arc::new(Self { endpoint: Arc::clone(endpoint), process: row.try_get(0)?, since: (row.try_get(1)?, since) }))
-    }
-
-    /// Runs `begin`, and learns in the same round trip which process got the transaction.
-    pub async fn of_new_transaction(
-        &self,
-        connection: &mut PgConnection,
-        begin: &str,
-    ) -> Result<Arc<Self>, sqlx_core::Error> {
-        let script = format!("{begin}; SELECT pg_backend_pid(), (extract(epoch FROM now()) * 1e6)::int8");
-        Self::new(&self.endpoint, &connection.fetch_one(AssertSqlSafe(script)).await?, "xact_start")
-    }
-}
-
-impl Stopper for Backend {
-    fn stop(&self) -> BoxFuture<'_, ()> {
-        Box::pin(async move {
-            // Where the server hides the instant, the number alone could be someone else's by now.
-            let (process, (Some(instant), since)) = (self.process, self.since) else { return };
-            let terminate = format!(
-                "{AS_LOGIN_ROLE}; SELECT pg_terminate_backend(pid) FROM pg_stat_activity \
-                 WHERE pid = {process} AND (extract(epoch FROM {since}) * 1e6)::int8 = {instant}"
-            );
-            if let Ok(mut connection) = self.endpoint.connect().await {
-                let _ = connection.execute(AssertSqlSafe(terminate)).await;
-                let _ = connection.close().await;
-            }
         })
     }
 }

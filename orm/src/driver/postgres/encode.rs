@@ -18,13 +18,14 @@ pub(super) const EPOCH: DateTime = DateTime::constant(2000, 1, 1, 0, 0, 0, 0);
 pub(super) const NUMERIC_NEGATIVE: u16 = 0x4000;
 pub(super) const JSONB_VERSION: u8 = 1;
 
-/// The text and the arguments to send.
+/// The text to send, which starts with `mark`, and the arguments.
 ///
 /// sqlx caches statements by text alone, so the text ends in a comment that spells the parameters' types.
-pub(super) fn statement(sql: &Sql<'_>) -> Result<(String, PgArguments), sqlx_core::Error> {
+pub(super) fn statement(mark: &str, sql: &Sql<'_>) -> Result<(String, PgArguments), sqlx_core::Error> {
     let mut arguments = PgArguments::default();
     arguments.reserve(sql.params.len(), sql.params.iter().map(|value| value.size() + 4).sum());
-    let mut text = String::with_capacity(sql.text.len() + sql.params.len() + 4);
+    let mut text = String::with_capacity(mark.len() + sql.text.len() + sql.params.len() + 4);
+    text.push_str(mark);
     text.push_str(&sql.text);
     if !sql.params.is_empty() {
         text.push_str("\n-- ");

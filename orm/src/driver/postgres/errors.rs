@@ -8,13 +8,20 @@ use crate::driver::{Failure, Reach};
 
 pub(super) fn translate(error: sqlx_core::Error) -> Failure {
     let Some(cause) = error.as_database_error().and_then(|cause| cause.try_downcast_ref::<PgDatabaseError>()) else {
-        return lost(error);
+        return if is_unknown_type(&error) { unknown_type(error) } else { lost(error) };
     };
     let code = cause.code();
+    let is_fatal = matches!(cause.severity(), PgSeverity::Fatal | PgSeverity::Panic);
+    if code == "08P01" && !is_fatal && cause.routine() == Some("exec_bind_message") {
+        let Failure { error: stray, reach } = Failure::stray_placeholder();
+        return Failure::new(reach, stray.with_code(code).with_source(error));
+    }
     let (kind, reach) = match code {
         // A standby ends a reader that holds up its replay.
         "40001" if cause.severity() == PgSeverity::Fatal => (ErrorKind::Conflict, Reach::Session),
-        _ if matches!(cause.severity(), PgSeverity::Fatal | PgSeverity::Panic) || code.starts_with("08") => {
+        // The server names the routine that raised an error, and a pooler does not. Short of a fatal one, the server's
+        // class 08 is about some other connection, such as that to a foreign server.
+        _ if is_fatal || (code.starts_with("08") && cause.routine().is_none()) => {
             (ErrorKind::Connection, Reach::Connection)
         }
         "23505" => (ErrorKind::UniqueViolation, Reach::Statement),
@@ -54,6 +61,16 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
     let culprit =
         Culprit { table: cause.table().map(str::to_owned), constraint: cause.constraint().map(str::to_owned), columns };
     Failure::new(reach, Error::new(kind, message).with_code(code).with_culprit(culprit).with_source(error))
+}
+
+/// sqlx looks up a statement's types before it runs it, and cannot read the catalog's entry for some.
+fn is_unknown_type(error: &sqlx_core::Error) -> bool {
+    matches!(error, sqlx_core::Error::ColumnDecode { .. } | sqlx_core::Error::TypeNotFound { .. })
+}
+
+fn unknown_type(error: sqlx_core::Error) -> Failure {
+    let message = "a column of the result has a PostgreSQL type with no Rust type here; cast it to text";
+    Failure::new(Reach::Nothing, Error::new(ErrorKind::InvalidValue, message).with_source(error))
 }
 
 /// The names in `Key (a, "B")=(…) already exists`.

@@ -5,6 +5,8 @@ mod decode;
 mod encode;
 mod endpoint;
 mod errors;
+mod session;
+mod stop;
 
 use std::sync::Arc;
 
@@ -15,11 +17,14 @@ use sqlx_core::executor::Executor;
 use sqlx_core::sql_str::AssertSqlSafe;
 use sqlx_postgres::{PgConnection, PgQueryResult, PgRow};
 
-use connect::Backend;
 pub(super) use connect::PostgresConnector;
+use session::Session;
+use stop::Backend;
 
-use super::server::{Answers, Protocol, collect, forward};
-use super::{About, Access, BatchSender, Driver, Failure, Outcome, Reply, Request, Sink, Stopper};
+use super::server::{Answers, Protocol, collect, end_and_reset, forward};
+use super::{
+    About, Access, BatchSender, Condition, Discard, Driver, Failure, Footprint, Outcome, Reply, Request, Sink, Stopper,
+};
 use crate::Isolation;
 
 /// How much of a bulk load is encoded before it is sent, so that the server works while we encode.
@@ -29,6 +34,7 @@ struct Postgres {
     connection: PgConnection,
     about: Arc<About>,
     backend: Arc<Backend>,
+    session: Session,
 }
 
 impl Protocol for Postgres {
@@ -50,28 +56,58 @@ impl Protocol for Postgres {
 
 impl Postgres {
     fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Self>, Failure> {
-        let (text, arguments) = encode::statement(sql).map_err(Self::failure)?;
+        let (text, arguments) = encode::statement(self.backend.mark(), sql).map_err(Self::failure)?;
         let query = sqlx_core::query::query_with(AssertSqlSafe(text), arguments).persistent(!self.about.behind_pooler);
         Ok(self.connection.fetch_many(query))
     }
 
     async fn script(&mut self, script: &str, sink: &mut dyn Sink) -> Reply {
-        collect::<Self>(self.connection.fetch_many(AssertSqlSafe(script)), &[], sink).await
+        collect::<Self>(self.send_script(script), &[], sink).await
+    }
+
+    fn send_script(&mut self, script: &str) -> Answers<'_, Self> {
+        self.connection.fetch_many(AssertSqlSafe([self.backend.mark(), script].concat()))
     }
 
     async fn begin(&mut self, access: Access, isolation: Option<Isolation>, sink: &mut dyn Sink) -> Reply {
         let level = isolation.unwrap_or(Isolation::ReadCommitted).sql();
         let begin = format!("BEGIN ISOLATION LEVEL {level}{}", if access == Access::Read { " READ ONLY" } else { "" });
-        if !self.about.behind_pooler {
-            return self.script(&begin, sink).await;
+        self.script(&begin, sink).await
+    }
+
+    async fn commit(&mut self) -> Reply {
+        match self.session.reset() {
+            None => self.script("COMMIT", &mut Discard).await,
+            Some(reset) if self.is_shared() => self.reset_after(&session::SHARED_COMMIT, reset).await,
+            Some(reset) => self.reset_after(&["COMMIT"], reset).await,
         }
-        // A pooler picks the server process for each transaction, so only now can we learn which one to stop.
-        self.backend = self.backend.of_new_transaction(&mut self.connection, &begin).await.map_err(Self::failure)?;
+    }
+
+    async fn rollback(&mut self) -> Reply {
+        match self.session.reset() {
+            None => self.script("ROLLBACK", &mut Discard).await,
+            Some(reset) => self.reset_after(&["ROLLBACK"], reset).await,
+        }
+    }
+
+    async fn tidy(&mut self) -> Reply {
+        match self.session.reset() {
+            None => Ok(Outcome::default()),
+            Some(reset) => self.reset_after(&[], reset).await,
+        }
+    }
+
+    /// One script costs one round trip, and a pooler gives all of it to the session that had the transaction.
+    async fn reset_after(&mut self, ending: &[&str], reset: String) -> Reply {
+        let script = [ending, &[&reset]].concat().join("; ");
+        let is_reset = end_and_reset::<Self>(self.send_script(&script), ending.len(), &mut Discard).await?;
+        self.session.settle(is_reset);
         Ok(Outcome::default())
     }
 
     async fn copy(&mut self, statement: &str, width: usize, values: &[Value<'_>]) -> Result<u64, sqlx_core::Error> {
-        let mut copy = self.connection.copy_in_raw(statement).await?;
+        let statement = [self.backend.mark(), statement].concat();
+        let mut copy = self.connection.copy_in_raw(&statement).await?;
         let mut piece = String::with_capacity(2 * COPY_PIECE_BYTES);
         for row in values.chunks(width.max(1)) {
             encode::copy_row(&mut piece, row);
@@ -90,6 +126,18 @@ impl Driver for Postgres {
         &self.about
     }
 
+    fn is_shared(&self) -> bool {
+        self.backend.is_shared()
+    }
+
+    fn expect(&mut self, footprint: &Footprint) {
+        self.session.expect(footprint);
+    }
+
+    fn condition(&mut self) -> Condition {
+        self.session.condition()
+    }
+
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         match request {
             Request::Statement(sql) => {
@@ -97,8 +145,9 @@ impl Driver for Postgres {
             }
             Request::Script(script) | Request::Savepoint(script) => Box::pin(self.script(script, sink)),
             Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
-            Request::Commit => Box::pin(self.script("COMMIT", sink)),
-            Request::Rollback => Box::pin(self.script("ROLLBACK", sink)),
+            Request::Commit => Box::pin(self.commit()),
+            Request::Rollback => Box::pin(self.rollback()),
+            Request::Tidy { .. } => Box::pin(self.tidy()),
             Request::Ping => Box::pin(self.script("", sink)),
             Request::Copy { statement, width, values, .. } => Box::pin(async move {
                 let rows = self.copy(statement, width, values).await.map_err(Self::failure)?;

@@ -5,6 +5,7 @@
 
 mod errors;
 mod functions;
+mod log;
 mod open;
 mod pace;
 mod session;
@@ -17,7 +18,9 @@ use orm_query::Sql;
 pub(super) use open::SqliteConnector;
 use session::Session;
 
-use super::{About, BatchSender, Driver, Failure, Reach, Reply, Request, Sink, Stopper};
+use super::{
+    About, BatchSender, Condition, Driver, Failure, Footprint, NotStopped, Reach, Reply, Request, Sink, Stopper,
+};
 
 struct Sqlite {
     session: Arc<Shared>,
@@ -53,6 +56,14 @@ impl Driver for Sqlite {
         &self.about
     }
 
+    fn expect(&mut self, footprint: &Footprint) {
+        self.session.lock().expect(footprint);
+    }
+
+    fn condition(&mut self) -> Condition {
+        self.session.lock().condition()
+    }
+
     fn try_now(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Option<Reply> {
         self.session.0.try_lock().ok()?.try_now(request, sink)
     }
@@ -70,6 +81,7 @@ impl Driver for Sqlite {
                 Request::Begin { access, .. } => return self.on_thread(move |session| session.begin(access)).await,
                 Request::Commit => return self.on_thread(Session::commit).await,
                 Request::Rollback => return self.on_thread(Session::rollback).await,
+                Request::Tidy { patience } => return self.on_thread(move |session| session.tidy(patience)).await,
                 Request::Copy { .. } => return Err(Failure::unsupported("bulk load")),
                 Request::Ping => String::new(),
                 Request::Script(script) | Request::Savepoint(script) => script.to_owned(),
@@ -105,9 +117,12 @@ impl Driver for Sqlite {
 
 impl Stopper for Arc<Shared> {
     /// The job was told to stop when its future was dropped. This waits for that, and frees the file's lock.
-    fn stop(&self) -> BoxFuture<'_, ()> {
+    fn stop(&self, _spare: Option<Box<dyn Driver>>) -> BoxFuture<'_, Result<(), NotStopped>> {
         let session = Arc::clone(self);
-        Box::pin(async move { drop(tokio::task::spawn_blocking(move || drop(session.lock().rollback())).await) })
+        Box::pin(async move {
+            let _ = tokio::task::spawn_blocking(move || drop(session.lock().rollback())).await;
+            Ok(())
+        })
     }
 }
 

@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use orm_query::{Effect, Error, ErrorKind, FieldError, Kind, Row, Sql, Value, convert};
 use rusqlite::types::{Null, ValueRef};
 use rusqlite::{Connection, ErrorCode, Statement};
 
+use super::log::Log;
 use super::{errors, pace};
-use crate::driver::{Access, Failure, Outcome, Reach, Reply, Request, Sink};
+use crate::driver::{Access, Change, Condition, Failure, Footprint, Outcome, Reach, Reply, Request, Sink};
 
 /// A write with more text and bytes than this is not short.
 const INLINE_BYTES: usize = 128 * 1024;
@@ -25,6 +26,9 @@ pub(super) struct Session {
     access: Access,
     /// Reads that were short the last time. Some long ones cannot be interrupted, so an unknown one is not tried inline.
     short_reads: BTreeSet<Box<str>>,
+    /// It has a pragma, an attached database or a temporary object of the user's.
+    is_altered: bool,
+    log: Option<Log>,
 }
 
 /// Takes a row, and says whether it wants more.
@@ -32,7 +36,27 @@ type EachRow<'a> = &'a mut dyn FnMut(&dyn Row) -> Result<bool, Failure>;
 
 impl Session {
     pub fn new(connection: Connection, in_memory: bool) -> Self {
-        Self { connection, in_memory, access: Access::Write, short_reads: BTreeSet::new() }
+        let log = if in_memory { None } else { Log::of(&connection) };
+        Self { connection, in_memory, access: Access::Write, short_reads: BTreeSet::new(), is_altered: false, log }
+    }
+
+    pub fn expect(&mut self, footprint: &Footprint) {
+        self.is_altered |= footprint.change != Change::None;
+    }
+
+    pub fn condition(&mut self) -> Condition {
+        if self.log.as_mut().is_some_and(|log| log.is_overgrown(&self.connection)) {
+            Condition::Untidy
+        } else if self.is_altered {
+            Condition::Altered
+        } else {
+            Condition::Clean
+        }
+    }
+
+    pub fn tidy(&mut self, patience: Duration) -> Reply {
+        let shortened = self.log.as_mut().map_or(Ok(()), |log| log.shorten(&mut self.connection, patience));
+        shortened.map(|()| Outcome::default()).map_err(|error| self.failure(error, true))
     }
 
     /// Does what is sure to be short. `None` means that nothing was done.
@@ -54,7 +78,7 @@ impl Session {
             Request::Rollback => self.rollback(),
             Request::Savepoint(statement) => self.script(statement),
             Request::Ping => Ok(Outcome::default()),
-            Request::Commit | Request::Script(_) | Request::Copy { .. } => return None,
+            Request::Commit | Request::Script(_) | Request::Copy { .. } | Request::Tidy { .. } => return None,
         };
         if is_busy(&reply) && in_transaction != self.connection.is_autocommit() {
             sink.clear();
@@ -118,7 +142,7 @@ impl Session {
             return Err(Failure::new(Reach::Statement, error));
         }
         if statement.parameter_count() != sql.params.len() {
-            return Err(failure(rusqlite::Error::InvalidParameterCount(sql.params.len(), statement.parameter_count())));
+            return Err(Failure::stray_placeholder());
         }
         for (index, value) in sql.params.iter().enumerate() {
             bind(&mut statement, index + 1, value).map_err(failure)?;

@@ -1,0 +1,92 @@
+//! What hand-written SQL may leave behind in its session, judged from its words.
+//!
+//! SQL that is known to leave nothing costs nothing. Whatever is not known is taken to leave something.
+
+mod mysql;
+mod postgres;
+mod sqlite;
+mod words;
+
+use orm_query::{Dialect, Error, ErrorKind, Result, Sql};
+
+#[cfg(feature = "mysql")]
+pub(super) use mysql::RESTORED_SETTINGS;
+use words::Words;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Footprint {
+    pub change: Change,
+    /// It calls a function or a procedure that is not known to leave the session alone.
+    pub calls_routine: bool,
+    /// Changing the session is all that it does.
+    pub only_sets: bool,
+    /// It may leave a transaction open.
+    pub may_begin: bool,
+    /// MySQL's user variables that it may assign.
+    pub variables: Vec<String>,
+}
+
+/// What SQL does to its session in so many words, from least to most.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Change {
+    #[default]
+    None,
+    /// The driver's reset undoes it.
+    Resettable,
+    /// It lasts as long as the connection.
+    Lasting,
+}
+
+impl Footprint {
+    /// `None` if it leaves nothing. Refuses SQL that would take the transaction or the connection out of our hands.
+    #[inline]
+    pub fn of(sql: &Sql<'_>, dialect: Dialect, in_transaction: bool) -> Result<Option<Self>> {
+        if sql.hand_written.is_empty() { Ok(None) } else { Self::of_words(&Words::of(sql, dialect), in_transaction) }
+    }
+
+    fn of_words(words: &Words<'_>, in_transaction: bool) -> Result<Option<Self>> {
+        refuse_transaction_control(words, in_transaction)?;
+        let footprint = match words.dialect {
+            Dialect::Sqlite => sqlite::footprint(words),
+            Dialect::Postgres => postgres::footprint(words)?,
+            Dialect::MySql | Dialect::MariaDb => mysql::footprint(words),
+            // The enum is not exhaustive outside its crate.
+            _ => Self::changing(Change::Lasting),
+        };
+        let is_in_vain = footprint.only_sets && !in_transaction;
+        Ok((footprint.change != Change::None || footprint.calls_routine || is_in_vain).then_some(footprint))
+    }
+
+    fn changing(change: Change) -> Self {
+        Self { change, ..Self::default() }
+    }
+
+    fn setting(change: Change) -> Self {
+        Self { change, only_sets: true, ..Self::default() }
+    }
+}
+
+fn refuse_transaction_control(words: &Words<'_>, in_transaction: bool) -> Result<()> {
+    let advice = match &*words.verb {
+        // MariaDB's compound statement, and the end of a transaction that PostgreSQL has prepared.
+        "begin" if words.is(1, &["NOT"]) => return Ok(()),
+        "commit" | "rollback" if words.is(1, &["PREPARED"]) => return Ok(()),
+        "start" if !words.is(1, &["TRANSACTION"]) => return Ok(()),
+        "xa" if !words.is(1, &["START", "BEGIN"]) => return Ok(()),
+        "savepoint" | "release" if in_transaction => return Ok(()),
+        "rollback" if in_transaction && (1..4).any(|at| words.is(at, &["TO"])) => return Ok(()),
+        "begin" | "start" | "xa" if in_transaction => "this is a transaction already; `tx.savepoint` nests",
+        "commit" | "end" | "rollback" | "abort" if in_transaction => {
+            "the transaction commits when its closure returns `Ok`, and rolls back on `Err`"
+        }
+        "begin" | "start" | "xa" | "commit" | "end" | "rollback" | "abort" | "savepoint" | "release" => {
+            "each call on a `Db` has a connection of its own, so use `db.run` for a transaction"
+        }
+        _ => return Ok(()),
+    };
+    let verb = words.verb.to_ascii_uppercase();
+    Err(Error::new(ErrorKind::InvalidQuery, format!("`sql!` cannot run {verb} here: {advice}")))
+}
+
+#[cfg(test)]
+mod tests;
