@@ -6,6 +6,7 @@ fn main() {
         ("ORM_TEST_MYSQL", "has_mysql"),
         ("ORM_TEST_DATA", "has_data"),
         ("ORM_TEST_CLUSTERS", "has_clusters"),
+        ("ORM_TEST_MYSQLD", "has_mysqld"),
     ] {
         println!("cargo::rerun-if-env-changed={variable}");
         println!("cargo::rustc-check-cfg=cfg({cfg})");

@@ -34,6 +34,7 @@ pub use link::link;
 pub use model::*;
 pub use naming::Naming;
 pub use span::{Source, Span};
+pub use suggest::closest;
 
 use read::Reader;
 

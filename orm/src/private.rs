@@ -70,6 +70,7 @@ pub use crate::url::redact_url;
 /// What the `orm` command calls.
 pub mod cli {
     pub use crate::migrate::cli::*;
+    pub use crate::url::command::*;
 }
 
 /// Runs hand-written SQL as it stands, outside any transaction, on a connection that is closed afterwards.

@@ -44,7 +44,8 @@ impl TestDb {
         let given = Url::parse(url)?;
         let name = format!("orm_test_{}", uuid::Uuid::new_v4().simple());
         let (place, url) = if given.is_in_memory() {
-            (Place::Memory, url.to_owned())
+            // Not the given one, which may name a database that pools share.
+            (Place::Memory, "sqlite::memory:".to_owned())
         } else if given.family == Family::Sqlite {
             let folder = std::env::temp_dir().join(name);
             let cannot =

@@ -2,6 +2,7 @@
 
 mod config;
 mod database;
+mod dotenv;
 mod sources;
 
 use std::env;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use self::config::Config;
 pub use self::config::FILE_NAME as CONFIG_FILE;
+pub use self::database::{Database, with_source};
 pub use self::sources::rust_files_with_schemas;
 use crate::args::Global;
 use crate::failure::{Failure, Outcome};
@@ -36,15 +38,15 @@ impl Project {
         })
     }
 
-    pub fn database_url(&self) -> Outcome<String> {
+    pub fn database(&self) -> Outcome<Database> {
         if let Some(url) = &self.database {
-            return Ok(url.clone());
+            return Ok(Database { url: url.clone(), source: "--database".to_owned() });
         }
-        if let Some(url) = database::from_environment(&self.root)? {
-            return Ok(url);
+        if let Some(database) = database::from_environment(&self.root)? {
+            return Ok(database);
         }
         match &self.config.database {
-            Some(url) => Ok(database::relative_to(&self.root, url)),
+            Some(url) => database::from_config(&self.root, url),
             None => Err(Failure::usage(
                 "no database was named: pass --database URL, set DATABASE_URL (also read from .env), \
                  or set `database` in orm.toml\n  for example: --database sqlite://app.db",

@@ -3,6 +3,7 @@
 mod automatic;
 mod configuration;
 mod pull;
+mod right_database;
 mod schema;
 mod support;
 mod versioned;

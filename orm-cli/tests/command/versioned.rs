@@ -63,7 +63,8 @@ fn a_loss_that_the_file_consents_to_is_not_said_to_need_consent() {
     let project = Project::with(&[(".env", "DATABASE_URL=sqlite://app.db")]);
     let sql = "SELECT 1;\n-- orm:allow-data-loss\n-- orm:data-loss-if-any {count} notes go\nSELECT 2;";
     project.write("migrations/1_lossy.sql", sql);
-    assert_eq!(project.expect(0, "migrate").stderr, "warning: data loss was allowed: 2 notes go\n");
+    let stderr = project.expect(0, "migrate").stderr;
+    assert_eq!(stderr.split_once('\n').unwrap().1, "warning: data loss was allowed: 2 notes go\n");
 }
 
 async fn an_automatic_project_becomes_versioned(backend: Backend) {

@@ -8,15 +8,18 @@ use orm_query::{Error, ErrorKind, Result};
 
 use super::{Db, Options, Shared};
 use crate::pool::{PoolSettings, Pools};
+use crate::url::pool::Limits;
 use crate::url::{Url, redact_url};
 
-/// Sets up a [`Db`]; made by [`Db::builder`].
+/// Sets up a [`Db`]; made by [`Db::builder`]. What is set here comes before what the URL says.
 #[derive(Clone)]
 #[must_use]
 pub struct DbBuilder {
     url: String,
     replicas: Vec<String>,
-    pool: PoolSettings,
+    max_connections: Option<usize>,
+    connect_timeout: Option<Duration>,
+    max_lifetime: Option<Duration>,
     options: Options,
     slow_statement: Duration,
     show_values: bool,
@@ -27,11 +30,9 @@ impl DbBuilder {
         Self {
             url: url.to_owned(),
             replicas: Vec::new(),
-            pool: PoolSettings {
-                size: 10,
-                connect_timeout: Duration::from_secs(5),
-                max_lifetime: Duration::from_secs(30 * 60),
-            },
+            max_connections: None,
+            connect_timeout: None,
+            max_lifetime: None,
             options: Options::new(),
             slow_statement: Duration::from_secs(1),
             show_values: false,
@@ -40,7 +41,7 @@ impl DbBuilder {
 
     /// The most connections to keep to the primary, and to each replica. The default is 10.
     pub fn max_connections(mut self, most: usize) -> Self {
-        self.pool.size = most;
+        self.max_connections = Some(most);
         self
     }
 
@@ -51,13 +52,13 @@ impl DbBuilder {
 
     /// How long a host may take to accept a connection. The default is 5 seconds.
     pub fn connect_timeout(mut self, limit: Duration) -> Self {
-        self.pool.connect_timeout = limit;
+        self.connect_timeout = Some(limit);
         self
     }
 
     /// The age at which a connection is replaced instead of reused. The default is 30 minutes.
     pub fn max_lifetime(mut self, age: Duration) -> Self {
-        self.pool.max_lifetime = age;
+        self.max_lifetime = Some(age);
         self
     }
 
@@ -88,14 +89,23 @@ impl DbBuilder {
 
     /// Opens the first connection, so that a wrong URL fails here. Replicas may be down.
     pub async fn connect(self) -> Result<Db> {
-        if !(1..=PoolSettings::LARGEST).contains(&self.pool.size) {
+        let parse = |text: &String| Ok(Url::parse(text)?.with_connect_timeout(self.connect_timeout));
+        let (url, replicas) = (parse(&self.url)?, self.replicas.iter().map(parse).collect::<Result<Vec<_>>>()?);
+        let limits = Limits::read(&url)?;
+        let pool = PoolSettings {
+            size: self.max_connections.or(limits.connections).unwrap_or(10),
+            connect_timeout: limits.connect.unwrap_or(Duration::from_secs(5)),
+            max_lifetime: self.max_lifetime.or(limits.lifetime).unwrap_or(Duration::from_secs(30 * 60)),
+        };
+        if !(1..=PoolSettings::LARGEST).contains(&pool.size) {
             let message = format!("`max_connections` must be between 1 and {}", PoolSettings::LARGEST);
             return Err(Error::new(ErrorKind::Config, message));
         }
-        let replicas = self.replicas.iter().map(|url| Url::parse(url)).collect::<Result<Vec<_>>>()?;
-        let pools = Pools::open(&Url::parse(&self.url)?, &replicas, self.pool).await?;
+        let options = limits.acquire.into_iter().fold(Options::new(), Options::acquire_timeout);
+        let options = limits.statement.into_iter().fold(options, Options::statement_timeout);
+        let pools = Pools::open(&url, &replicas, pool).await?;
         let shared = Shared { pools, slow_statement: self.slow_statement, show_values: self.show_values };
-        Ok(Db { shared: Arc::new(shared), options: self.options })
+        Ok(Db { shared: Arc::new(shared), options: self.options.over(options) })
     }
 }
 

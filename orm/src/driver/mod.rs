@@ -10,6 +10,8 @@ mod server;
 mod sink;
 #[cfg(feature = "sqlite")]
 mod sqlite;
+#[cfg(any(feature = "postgres", feature = "mysql"))]
+mod tls;
 
 use std::any::Any;
 use std::sync::Arc;

@@ -43,9 +43,7 @@ pub async fn connect(text: &str, open: Open) -> Result<Db> {
         Open::Read | Open::ReadOrEmpty => Some(if is_idle_in_wal_mode(&file) { "rw" } else { "ro" }),
     };
     match mode {
-        Some(mode) => {
-            Db::connect(format!("{}{}mode={mode}", text.trim(), if text.contains('?') { '&' } else { '?' })).await
-        }
+        Some(mode) => Db::connect(url.with_parameter("mode", mode).text()).await,
         None => Db::connect(text).await,
     }
 }

@@ -1,9 +1,12 @@
 //! Servers that the tests start, break and stop themselves: replicas, PgBouncer, Galera, TLS, and crashes.
 
 mod bank;
+mod certificates;
 mod crashes;
 mod failover;
 mod galera;
+mod libpq_environment;
+mod logins;
 mod pgbouncer;
 mod replicas;
 mod server;

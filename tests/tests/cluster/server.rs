@@ -64,7 +64,7 @@ impl Server {
     }
 
     fn is_postgres(&self) -> bool {
-        !matches!(self.kind, "mariadb" | "galera")
+        !matches!(self.kind, "mariadb" | "mysql" | "galera")
     }
 
     pub fn file(&self, name: &str) -> PathBuf {

@@ -17,7 +17,8 @@ fn a_bad_url_names_its_fault_and_not_the_password() {
     block_on(Box::pin(async {
         for (url, fault) in [
             ("", "it is empty"),
-            ("app.db", "must start with `sqlite:`"),
+            ("localhost/shop", "must start with `sqlite:`"),
+            ("host=db password=hunter2 dbname=shop.db", "must start with `sqlite:`"),
             ("ann:hunter2@127.0.0.1/shop", "must start with `sqlite:`"),
             ("oracle://ann:hunter2@127.0.0.1/shop", "not `oracle://`"),
             ("postgres://ann:hunter2@127.0.0.1:port/shop", "invalid port"),

@@ -17,6 +17,7 @@ mod store;
 mod tracing_spans;
 mod transactions;
 mod upserts;
+mod urls;
 mod values;
 
 use std::time::Duration;

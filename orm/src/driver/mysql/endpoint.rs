@@ -1,29 +1,19 @@
 //! From a `mysql://` URL to a connection that is logged in.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use orm_query::Result;
 use sqlx_core::connection::ConnectOptions;
-use sqlx_mysql::{MySqlConnectOptions, MySqlConnection};
+use sqlx_mysql::{MySqlConnectOptions, MySqlConnection, MySqlSslMode};
 
 use super::errors;
-use crate::url::{Url, invalid};
-
-/// Those that sqlx reads and that leave our session settings alone. A misspelt `ssl-mode` must not pass.
-const DRIVER_PARAMETERS: [&str; 11] = [
-    "sslmode",
-    "ssl-mode",
-    "sslca",
-    "ssl-ca",
-    "sslcert",
-    "ssl-cert",
-    "sslkey",
-    "ssl-key",
-    "tls-sni-servername",
-    "statement-cache-capacity",
-    "socket",
-];
+use super::relayed::Login;
+use crate::driver::tls::Client;
+use crate::url::mysql::Settings;
+use crate::url::tls::Mode;
+use crate::url::{Url, host_and_port};
 
 /// The servers that one URL names.
 pub(super) struct Endpoints {
@@ -36,39 +26,90 @@ pub(super) struct Endpoints {
 /// One server, and how to log in to it.
 pub(super) struct Endpoint {
     options: MySqlConnectOptions,
+    password: String,
+    server_name: String,
+    tls: Arc<Client>,
 }
 
 impl Endpoints {
     pub fn new(url: &Url) -> Result<Self> {
-        url.allow_only(&[&DRIVER_PARAMETERS[..], &["charset"]].concat())?;
-        url.choice("charset", &["utf8mb4"])?;
-        let endpoint = |url: String| {
-            let options = url.parse::<MySqlConnectOptions>().map_err(|cause| invalid(&cause.to_string()))?;
-            // The connector sets up the session in one go.
-            let options = options.pipes_as_concat(false).no_engine_substitution(false).timezone(None).set_names(false);
-            Ok(Endpoint { options: options.disable_statement_logging() })
+        let settings = Settings::read(url)?;
+        for warning in &settings.warnings {
+            tracing::warn!(target: "orm", "{warning}");
+        }
+        let common = common_options(&settings);
+        let Settings { hosts, password, server_name, tls, connect_timeout, .. } = settings;
+        let tls = Arc::new(Client::new(tls)?);
+        let endpoint = |(host, port): (String, u16)| Endpoint {
+            options: common.clone().host(&host).port(port),
+            password: password.clone().unwrap_or_default(),
+            server_name: server_name.clone().unwrap_or(host),
+            tls: Arc::clone(&tls),
         };
-        let each = url.one_per_host(&DRIVER_PARAMETERS).map(endpoint).collect::<Result<_>>()?;
-        Ok(Self { each, connect_timeout: None })
+        Ok(Self { each: hosts.into_iter().map(endpoint).collect(), connect_timeout })
     }
+}
+
+/// What is the same for every host.
+fn common_options(settings: &Settings) -> MySqlConnectOptions {
+    // The connector sets up the session in one go.
+    let options = MySqlConnectOptions::new().pipes_as_concat(false).no_engine_substitution(false);
+    let mut options = options.timezone(None).set_names(false).disable_statement_logging();
+    if let Some(path) = &settings.socket {
+        options = options.socket(path);
+    }
+    if let Some(user) = &settings.user {
+        options = options.username(user);
+    }
+    if let Some(password) = &settings.password {
+        options = options.password(password);
+    }
+    if !settings.database.is_empty() {
+        options = options.database(&settings.database);
+    }
+    if let Some(capacity) = settings.cached_statements {
+        options = options.statement_cache_capacity(capacity);
+    }
+    if let Some(name) = &settings.server_name {
+        options = options.tls_sni_servername(name);
+    }
+    if let Some((certificate, key)) = &settings.tls.identity {
+        options = options.ssl_client_cert_from_pem(&certificate.text).ssl_client_key_from_pem(&key.text);
+    }
+    options.ssl_mode(match settings.tls.mode {
+        Mode::Off => MySqlSslMode::Disabled,
+        Mode::Allow | Mode::Prefer => MySqlSslMode::Preferred,
+        Mode::Require => MySqlSslMode::Required,
+        Mode::VerifyAuthority | Mode::VerifyHost => MySqlSslMode::VerifyIdentity,
+    })
 }
 
 impl Endpoint {
     pub async fn connect(&self) -> Result<MySqlConnection> {
-        self.options.connect().await.map_err(|error| errors::translate(error).error)
+        let Self { options, password, server_name, tls } = self;
+        let outcome = match tls.suits_sqlx() {
+            true => options.connect().await,
+            false => Box::pin(Login { options, password, server_name, client: tls }.connect()).await,
+        };
+        outcome.map_err(|error| tls.explain(error, |error| errors::translate(error).error))
     }
 
     pub fn database(&self) -> &str {
         self.options.get_database().unwrap_or_default()
     }
 
+    /// A socket's path stands in for the host.
     pub fn address(&self) -> (String, u16) {
-        (self.options.get_host().to_owned(), self.options.get_port())
+        let socket = self.options.get_socket().map(|path| path.display().to_string());
+        (socket.unwrap_or_else(|| self.options.get_host().to_owned()), self.options.get_port())
     }
 }
 
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "MySQL at {}:{}", self.options.get_host(), self.options.get_port())
+        match self.address() {
+            (path, _) if self.options.get_socket().is_some() => write!(f, "MySQL at {path}"),
+            (host, port) => write!(f, "MySQL at {}", host_and_port(&host, port)),
+        }
     }
 }

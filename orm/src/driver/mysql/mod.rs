@@ -3,6 +3,7 @@
 mod connect;
 mod endpoint;
 mod errors;
+mod relayed;
 mod session;
 mod stop;
 mod values;

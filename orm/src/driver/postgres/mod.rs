@@ -5,6 +5,7 @@ mod decode;
 mod encode;
 mod endpoint;
 mod errors;
+mod relayed;
 mod session;
 mod stop;
 

@@ -11,7 +11,8 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::{Session, Shared, Sqlite, errors, functions, pace};
 use crate::driver::{About, Connector, Driver, Failure, Reach, Sharing};
-use crate::url::Url;
+use crate::url::sqlite::{Mode, Settings};
+use crate::url::{Url, encode_path};
 
 const CACHED_STATEMENTS: usize = 256;
 
@@ -22,33 +23,39 @@ pub(crate) struct SqliteConnector {
 
 struct Target {
     path: PathBuf,
+    /// What SQLite is given: the path, or a URI.
+    name: PathBuf,
     flags: OpenFlags,
-    synchronous: &'static str,
+    synchronous: String,
     /// For a database in memory, which lives as long as one connection to it is open.
     keeper: Option<OnceLock<Mutex<Connection>>>,
 }
 
 impl SqliteConnector {
     pub fn new(url: &Url) -> Result<Self> {
-        url.allow_only(&["mode", "synchronous"])?;
-        let mode = url.choice("mode", &["rwc", "rw", "ro", "memory"])?;
-        let synchronous = url.choice("synchronous", &["full", "normal", "off"])?;
+        let Settings { mode, synchronous, shared_as } = Settings::read(url)?;
         let flags = OpenFlags::SQLITE_OPEN_NO_MUTEX
             | match mode {
-                "ro" => OpenFlags::SQLITE_OPEN_READ_ONLY,
-                "rw" => OpenFlags::SQLITE_OPEN_READ_WRITE,
-                _ => OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
+                Mode::Immutable => OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
+                Mode::Read => OpenFlags::SQLITE_OPEN_READ_ONLY,
+                Mode::Write => OpenFlags::SQLITE_OPEN_READ_WRITE,
+                Mode::Create => OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
             };
         let database = url.database();
         let target = if url.is_in_memory() {
-            let path = format!("file:/orm-{}?vfs=memdb", uuid::Uuid::new_v4()).into();
-            Target { path, flags: OpenFlags::default(), synchronous, keeper: Some(OnceLock::new()) }
+            let name = shared_as.map_or_else(|| uuid::Uuid::new_v4().to_string(), |name| encode_path(&name));
+            let path = PathBuf::from(format!("file:/orm-{name}?vfs=memdb"));
+            Target { name: path.clone(), path, flags: OpenFlags::default(), synchronous, keeper: Some(OnceLock::new()) }
         } else {
             // Connections that open later must find the same file, wherever the process has moved to.
             let path = std::path::absolute(&database).map_err(|_| {
                 Error::new(ErrorKind::Config, "the URL names no file: write `sqlite://app.db` or `sqlite::memory:`")
             })?;
-            Target { path, flags, synchronous, keeper: None }
+            let name = match mode {
+                Mode::Immutable => format!("file:{}?immutable=1", encode_path(&path.to_string_lossy())).into(),
+                Mode::Read | Mode::Write | Mode::Create => path.clone(),
+            };
+            Target { name, path, flags, synchronous, keeper: None }
         };
         let about = About { dialect: Dialect::Sqlite, database, address: None, behind_pooler: false };
         Ok(Self { target: Arc::new(target), about: Arc::new(about) })
@@ -84,9 +91,9 @@ impl Connector for SqliteConnector {
 impl Target {
     fn open(&self) -> rusqlite::Result<Connection> {
         if let Some(keeper) = self.keeper.as_ref().filter(|keeper| keeper.get().is_none()) {
-            let _ = keeper.set(Mutex::new(Connection::open_with_flags(&self.path, self.flags)?));
+            let _ = keeper.set(Mutex::new(Connection::open_with_flags(&self.name, self.flags)?));
         }
-        let mut connection = Connection::open_with_flags(&self.path, self.flags)?;
+        let mut connection = Connection::open_with_flags(&self.name, self.flags)?;
         pace::install(&mut connection)?;
         connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
         // Otherwise a quoted name that matches no column is taken for a string, and read as the column's value.
