@@ -130,6 +130,7 @@ async fn mariadb_is_verified_as_its_client_verifies_it() {
         ("localhost?ssl-ca=%/other.crt", STRANGER),
         ("localhost?ssl-mode=preferred&ssl-ca=%/other.crt", STRANGER),
         ("localhost?ssl-mode=required&ssl-ca=%/other.crt", STRANGER),
+        ("localhost?socket=(%/socket)&ssl-mode=disabled", Plain),
         ("localhost?socket=%/socket&ssl-ca=%/other.crt", STRANGER),
         ("localhost?unix_socket=%/socket&ssl_ca=%/ca.crt", Encrypted),
         ("127.0.0.1?ssl-mode=verify_ca&ssl-ca=%/ca.crt", Encrypted),

@@ -26,6 +26,8 @@ pub(super) struct Endpoints {
 /// One server, and how to log in to it.
 pub(super) struct Endpoint {
     options: MySqlConnectOptions,
+    /// Apart from `options`, which could not be rid of it for the relay.
+    socket: Option<String>,
     password: String,
     server_name: String,
     tls: Arc<Client>,
@@ -38,10 +40,11 @@ impl Endpoints {
             tracing::warn!(target: "orm", "{warning}");
         }
         let common = common_options(&settings);
-        let Settings { hosts, password, server_name, tls, connect_timeout, .. } = settings;
+        let Settings { hosts, socket, password, server_name, tls, connect_timeout, .. } = settings;
         let tls = Arc::new(Client::new(tls)?);
         let endpoint = |(host, port): (String, u16)| Endpoint {
             options: common.clone().host(&host).port(port),
+            socket: socket.clone(),
             password: password.clone().unwrap_or_default(),
             server_name: server_name.clone().unwrap_or(host),
             tls: Arc::clone(&tls),
@@ -55,9 +58,6 @@ fn common_options(settings: &Settings) -> MySqlConnectOptions {
     // The connector sets up the session in one go.
     let options = MySqlConnectOptions::new().pipes_as_concat(false).no_engine_substitution(false);
     let mut options = options.timezone(None).set_names(false).disable_statement_logging();
-    if let Some(path) = &settings.socket {
-        options = options.socket(path);
-    }
     if let Some(user) = &settings.user {
         options = options.username(user);
     }
@@ -86,10 +86,11 @@ fn common_options(settings: &Settings) -> MySqlConnectOptions {
 
 impl Endpoint {
     pub async fn connect(&self) -> Result<MySqlConnection> {
-        let Self { options, password, server_name, tls } = self;
+        let Self { options, socket, password, server_name, tls } = self;
+        let socket = socket.as_deref();
         let outcome = match tls.suits_sqlx() {
-            true => options.connect().await,
-            false => Box::pin(Login { options, password, server_name, client: tls }.connect()).await,
+            true => socket.into_iter().fold(options.clone(), MySqlConnectOptions::socket).connect().await,
+            false => Box::pin(Login { options, socket, password, server_name, client: tls }.connect()).await,
         };
         outcome.map_err(|error| tls.explain(error, |error| errors::translate(error).error))
     }
@@ -100,15 +101,14 @@ impl Endpoint {
 
     /// A socket's path stands in for the host.
     pub fn address(&self) -> (String, u16) {
-        let socket = self.options.get_socket().map(|path| path.display().to_string());
-        (socket.unwrap_or_else(|| self.options.get_host().to_owned()), self.options.get_port())
+        (self.socket.clone().unwrap_or_else(|| self.options.get_host().to_owned()), self.options.get_port())
     }
 }
 
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.address() {
-            (path, _) if self.options.get_socket().is_some() => write!(f, "MySQL at {path}"),
+            (path, _) if self.socket.is_some() => write!(f, "MySQL at {path}"),
             (host, port) => write!(f, "MySQL at {}", host_and_port(&host, port)),
         }
     }

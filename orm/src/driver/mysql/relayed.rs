@@ -18,6 +18,8 @@ const TLS_REQUEST_BYTES: usize = 32;
 /// What the login needs beside sqlx's options.
 pub(super) struct Login<'a> {
     pub options: &'a MySqlConnectOptions,
+    /// Stands in for the host.
+    pub socket: Option<&'a str>,
     pub password: &'a str,
     /// The name to expect in the certificate.
     pub server_name: &'a str,
@@ -30,20 +32,19 @@ impl Login<'_> {
         let options = self.options.clone().ssl_mode(MySqlSslMode::Disabled);
         let options = match entrance {
             Entrance::Socket(path) => options.socket(path),
-            Entrance::Port(_) if options.get_socket().is_some() => {
-                return Err(Error::Tls("on this system, a socket cannot be used with an authority".into()));
-            }
             Entrance::Port(port) => options.host("127.0.0.1").port(port),
         };
         relay.carry(options.connect(), |driver| self.reach_server(driver)).await
     }
 
     async fn dial(&self) -> io::Result<Stream> {
-        #[cfg(unix)]
-        if let Some(path) = self.options.get_socket() {
-            return Ok(Box::new(tokio::net::UnixStream::connect(path).await?));
+        match self.socket {
+            #[cfg(unix)]
+            Some(path) => Ok(Box::new(tokio::net::UnixStream::connect(path).await?)),
+            #[cfg(not(unix))]
+            Some(_) => Err(io::Error::other("this system has no Unix sockets")),
+            None => tls::dial(self.options.get_host(), self.options.get_port()).await,
         }
-        tls::dial(self.options.get_host(), self.options.get_port()).await
     }
 
     async fn reach_server(&self, mut driver: Stream) -> Result<(Stream, Stream), Error> {

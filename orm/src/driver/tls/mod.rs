@@ -20,6 +20,8 @@ use super::server::lost;
 use crate::url::tls::{Mode, Pem, Tls, Trust};
 use verify::Verifier;
 
+const VERSION_1: &str = "is of X.509 version 1: issue it again with an extension, which makes it version 3";
+
 /// A connection to a server, encrypted or not.
 pub(super) type Stream = Box<dyn Duplex>;
 
@@ -46,7 +48,10 @@ impl Client {
         let mut config = match &asked.identity {
             Some((certificate, key)) => {
                 let paired = builder.with_client_auth_cert(certificates(certificate)?, private_key(key)?);
-                paired.map_err(|cause| key.refuse(format_args!("does not go with {}: {cause}", certificate.origin)))?
+                paired.map_err(|cause| match &cause {
+                    rustls::Error::InvalidCertificate(fault) if is_version_1(fault) => certificate.refuse(VERSION_1),
+                    _ => key.refuse(format_args!("does not go with {}: {cause}", certificate.origin)),
+                })?
             }
             None => builder.with_no_client_auth(),
         };
@@ -116,12 +121,14 @@ impl Client {
             (_, Some(webpki::Error::CaUsedAsEndEntity)) => {
                 Some(format!("the server's certificate is an authority's own, and is not that of {signer}"))
             }
-            (_, Some(webpki::Error::UnsupportedCertVersion)) => {
-                Some("the server's certificate is of X.509 version 1, and must be issued again as version 3".into())
-            }
+            _ if is_version_1(fault) => Some(format!("the server's certificate {VERSION_1}")),
             _ => None,
         }
     }
+}
+
+fn is_version_1(fault: &CertificateError) -> bool {
+    matches!(verify::detail(fault), Some(webpki::Error::UnsupportedCertVersion))
 }
 
 pub(super) async fn dial(host: &str, port: u16) -> std::io::Result<Stream> {

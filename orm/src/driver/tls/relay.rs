@@ -12,7 +12,7 @@ use super::Stream;
 const BUFFER_BYTES: usize = 16 * 1024;
 
 /// Where sqlx is to connect.
-#[cfg_attr(target_os = "linux", expect(dead_code))]
+#[allow(dead_code, reason = "each system uses one")]
 pub(in crate::driver) enum Entrance {
     /// The path that was asked for, without its ending.
     Socket(String),

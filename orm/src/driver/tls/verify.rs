@@ -125,7 +125,7 @@ pub(super) fn detail(fault: &CertificateError) -> Option<&webpki::Error> {
     other.0.downcast_ref()
 }
 
-/// A certificate that lists no names is for the host in its subject, as those made by PostgreSQL's manual are.
+/// A certificate that lists no names is for the host in its subject.
 fn has_common_name(certificate: &CertificateDer<'_>, host: &str) -> bool {
     let Ok(parsed) = webpki::EndEntityCert::try_from(certificate) else { return false };
     let Some(name) = common_name(parsed.subject()) else { return false };
