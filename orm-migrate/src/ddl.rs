@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use crate::catalog::{MARK, collation};
-use crate::{Action, Check, Column, Counter, Dialect, ForeignKey, Index, Table};
+use crate::token::string_literal;
+use crate::{Action, Check, Column, Counter, Dialect, ForeignKey, Index, IndexOptions, Table};
 
 /// Writes definitions for one dialect.
 #[derive(Clone, Copy)]
@@ -34,11 +35,9 @@ impl Ddl {
 
     pub fn column(self, table: &Table, column: &Column) -> String {
         let mut parts = vec![self.name(&column.name), self.column_type(column)];
-        if let Some(sql) = &column.generated {
-            parts.push(format!("GENERATED ALWAYS AS ({sql}) {}", if column.is_virtual { "VIRTUAL" } else { "STORED" }));
-        }
+        parts.extend(self.generation(column));
         if self.0 == Dialect::Sqlite && column.counter.is_some() {
-            parts.extend(["PRIMARY KEY".into(), table.key_options.clone()]);
+            parts.extend(["PRIMARY KEY".into(), table.key_options.ending.clone()]);
         } else if !column.nullable {
             parts.push("NOT NULL".into());
         } else if self.0.is_mysql_family() && column.generated.is_none() {
@@ -60,6 +59,11 @@ impl Ddl {
         parts.join(" ")
     }
 
+    pub fn generation(self, column: &Column) -> Option<String> {
+        let keeping = if column.is_virtual { "VIRTUAL" } else { "STORED" };
+        column.generated.as_ref().map(|sql| format!("GENERATED ALWAYS AS ({sql}) {keeping}"))
+    }
+
     pub fn counter(self) -> &'static str {
         match self.0 {
             Dialect::Sqlite => "AUTOINCREMENT",
@@ -68,13 +72,49 @@ impl Ddl {
         }
     }
 
-    fn constraint(self, name: &str, body: String) -> String {
+    pub fn constraint(self, name: &str, body: String) -> String {
         if name.is_empty() { body } else { format!("CONSTRAINT {} {body}", self.name(name)) }
     }
 
     pub fn primary_key(self, table: &Table) -> String {
-        let body = format!("PRIMARY KEY ({}) {}", self.names(&table.key), table.key_options);
-        self.constraint(table.key_name.as_deref().unwrap_or_default(), body.trim_end().into())
+        let body = format!("PRIMARY KEY ({}){}", self.names(&table.key), self.options(&table.key_options, true));
+        self.constraint(table.key_name.as_deref().unwrap_or_default(), body)
+    }
+
+    /// What follows the columns of an index or, if it is one, of a constraint.
+    fn options(self, options: &IndexOptions, is_constraint: bool) -> String {
+        let IndexOptions { comment, nulls_not_distinct, included, parameters, tablespace, ending, .. } = options;
+        let place = if is_constraint { "USING INDEX TABLESPACE" } else { "TABLESPACE" };
+        let comment = comment.as_ref().filter(|_| self.0.is_mysql_family());
+        let clauses = [
+            (!included.is_empty()).then(|| format!("INCLUDE ({})", self.names(included))),
+            (*nulls_not_distinct && !is_constraint).then(|| "NULLS NOT DISTINCT".into()),
+            (!parameters.is_empty()).then(|| format!("WITH ({parameters})")),
+            tablespace.as_ref().map(|name| format!("{place} {}", self.name(name))),
+            comment.map(|text| format!("COMMENT {}", string_literal(text, self.0))),
+            (!ending.is_empty()).then(|| ending.clone()),
+        ];
+        clauses.into_iter().flatten().map(|clause| format!(" {clause}")).collect()
+    }
+
+    /// On PostgreSQL, the statement that gives a comment to `object`: `INDEX "name"`.
+    pub fn comment(self, object: &str, text: Option<&str>) -> Option<String> {
+        let text = text.filter(|_| self.0 == Dialect::Postgres)?;
+        // With an E, backslashes mean the same under any setting.
+        let literal = match text.contains('\\') {
+            true => format!("E{}", string_literal(&text.replace('\\', "\\\\"), self.0)),
+            false => string_literal(text, self.0),
+        };
+        Some(format!("COMMENT ON {object} IS {literal}"))
+    }
+
+    pub fn comment_on_constraint(self, table: &str, name: &str, text: Option<&str>) -> Option<String> {
+        self.comment(&format!("CONSTRAINT {} ON {}", self.name(name), self.name(table)), text)
+    }
+
+    /// The statements that give a new index or key the parts that it plays for its table.
+    pub fn roles(self, table: &str, name: &str, options: &IndexOptions) -> Vec<String> {
+        options.roles.iter().map(|role| self.alter(table, format!("{role} {}", self.name(name)))).collect()
     }
 
     /// Whether the index is written inside `CREATE TABLE` or `ALTER TABLE`, rather than by a statement of its own.
@@ -84,7 +124,9 @@ impl Ddl {
 
     pub fn index_clause(self, index: &Index) -> String {
         if !self.0.is_mysql_family() {
-            let unique = || self.constraint(&index.name, format!("UNIQUE ({})", self.names(&index.columns)));
+            let nulls = if index.options.nulls_not_distinct { " NULLS NOT DISTINCT" } else { "" };
+            let (columns, options) = (self.names(&index.columns), self.options(&index.options, true));
+            let unique = || self.constraint(&index.name, format!("UNIQUE{nulls} ({columns}){options}"));
             return index.sql.clone().filter(|_| self.0 == Dialect::Sqlite).unwrap_or_else(unique);
         }
         let part = |(at, column): (usize, &String)| match index.prefixes.get(at) {
@@ -93,22 +135,29 @@ impl Ddl {
         };
         let parts: Vec<_> = index.columns.iter().enumerate().map(part).collect();
         let kind = if index.unique { "UNIQUE KEY" } else { "KEY" };
-        format!("{kind} {} ({}) COMMENT '{MARK}'", self.name(&index.name), parts.join(", "))
+        let mark = if index.managed { format!(" COMMENT '{MARK}'") } else { String::new() };
+        format!("{kind} {} ({}){mark}{}", self.name(&index.name), parts.join(", "), self.options(&index.options, false))
     }
 
     pub fn add_index(self, table: &str, index: &Index) -> Vec<String> {
-        if self.is_clause(index) {
-            return vec![self.alter(table, format!("ADD {}", self.index_clause(index)))];
-        }
-        let name = self.name(&index.name);
-        let create = index.sql.clone().unwrap_or_else(|| {
-            let unique = if index.unique { "UNIQUE " } else { "" };
-            let condition = index.condition.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
-            let (mark, table, columns) = (self.mark(index.managed), self.name(table), self.names(&index.columns));
-            format!("CREATE {unique}INDEX {name}{mark} ON {table} ({columns}){condition}")
-        });
-        let marked = self.0 == Dialect::Postgres && index.managed;
-        [create].into_iter().chain(marked.then(|| format!("COMMENT ON INDEX {name} IS '{MARK}'"))).collect()
+        let (name, comment) = (self.name(&index.name), index.options.comment.as_deref());
+        let (create, comment) = if self.is_clause(index) {
+            let add = self.alter(table, format!("ADD {}", self.index_clause(index)));
+            (add, self.comment_on_constraint(table, &index.name, comment))
+        } else {
+            let create = index.sql.clone().unwrap_or_else(|| {
+                let unique = if index.unique { "UNIQUE " } else { "" };
+                let condition = index.condition.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
+                let (mark, table, columns) = (self.mark(index.managed), self.name(table), self.names(&index.columns));
+                let options = self.options(&index.options, false);
+                format!("CREATE {unique}INDEX {name}{mark} ON {table} ({columns}){options}{condition}")
+            });
+            (create, self.comment(&format!("INDEX {name}"), if index.managed { Some(MARK) } else { comment }))
+        };
+        // PostgreSQL's own statement for an index leaves out where it is kept.
+        let tablespace = index.options.tablespace.as_ref().filter(|_| index.sql.is_some() && !index.constraint);
+        let moved = tablespace.map(|place| format!("ALTER INDEX {name} SET TABLESPACE {}", self.name(place)));
+        [create].into_iter().chain(moved).chain(comment).chain(self.roles(table, &index.name, &index.options)).collect()
     }
 
     /// SQLite keeps a definition's text, comments and all.
@@ -117,19 +166,27 @@ impl Ddl {
     }
 
     pub fn check(self, check: &Check) -> String {
-        self.constraint(&check.name, format!("CHECK{} ({})", self.mark(check.managed), check.sql))
+        let reach = if check.spares_children { " NO INHERIT" } else { "" };
+        self.constraint(&check.name, format!("CHECK{} ({}){reach}", self.mark(check.managed), check.sql))
     }
 
-    pub fn mark_check(self, table: &str, check: &Check) -> Option<String> {
-        let (name, table) = (self.name(&check.name), self.name(table));
-        (self.0 == Dialect::Postgres).then(|| format!("COMMENT ON CONSTRAINT {name} ON {table} IS '{MARK}'"))
+    pub fn comment_on_check(self, table: &str, check: &Check) -> Option<String> {
+        let text = if check.managed { Some(MARK) } else { check.comment.as_deref() };
+        self.comment_on_constraint(table, &check.name, text)
     }
 
     pub fn foreign_key(self, key: &ForeignKey) -> String {
-        let mut body =
-            format!("FOREIGN KEY ({}) REFERENCES {}", self.names(&key.columns), self.name(&key.target_table));
+        self.constraint(&key.name, format!("FOREIGN KEY ({}) {}", self.names(&key.columns), self.references(key)))
+    }
+
+    /// A foreign key from the word `REFERENCES` on.
+    pub fn references(self, key: &ForeignKey) -> String {
+        let mut body = format!("REFERENCES {}", self.name(&key.target_table));
         if !key.target_columns.is_empty() {
             let _ = write!(body, " ({})", self.names(&key.target_columns));
+        }
+        if key.matches_full {
+            body.push_str(" MATCH FULL");
         }
         for (event, action) in [("DELETE", key.on_delete), ("UPDATE", key.on_update)] {
             let action = match action {
@@ -140,15 +197,20 @@ impl Ddl {
                 Action::Restrict | Action::SetDefault => "RESTRICT",
             };
             let _ = write!(body, " ON {event} {action}");
+            if event == "DELETE" && !key.cleared_columns.is_empty() {
+                let _ = write!(body, " ({})", self.names(&key.cleared_columns));
+            }
         }
         if key.deferred {
             body.push_str(" DEFERRABLE INITIALLY DEFERRED");
+        } else if key.deferrable {
+            body.push_str(" DEFERRABLE");
         }
-        self.constraint(&key.name, body)
+        body
     }
 
-    /// `CREATE TABLE` alone, under `name`, with only these of the table's foreign keys.
-    pub fn create_table<'a>(self, name: &str, table: &Table, keys: impl IntoIterator<Item = &'a ForeignKey>) -> String {
+    /// `CREATE TABLE` alone, under `name`.
+    pub fn create_table(self, name: &str, table: &Table) -> String {
         let mut lines: Vec<_> = table.columns.iter().map(|column| self.column(table, column)).collect();
         let key_is_inline = self.0 == Dialect::Sqlite && table.columns.iter().any(|column| column.counter.is_some());
         if !table.key.is_empty() && !key_is_inline {
@@ -156,7 +218,7 @@ impl Ddl {
         }
         lines.extend(table.indexes.iter().filter(|index| self.is_clause(index)).map(|index| self.index_clause(index)));
         lines.extend(table.checks.iter().map(|check| self.check(check)));
-        lines.extend(keys.into_iter().map(|key| self.foreign_key(key)));
+        lines.extend(table.foreign_keys.iter().map(|key| self.foreign_key(key)));
         let options = match collation(self.0) {
             Some(collation) if self.0.is_mysql_family() => {
                 format!("ENGINE=InnoDB ROW_FORMAT=DYNAMIC DEFAULT CHARSET=utf8mb4 COLLATE={collation}")

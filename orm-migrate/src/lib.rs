@@ -4,8 +4,10 @@
 //! the probes that judge those steps against the rows.
 
 mod catalog;
+mod change;
 mod ddl;
 mod default;
+pub mod dependents;
 mod diff;
 mod guard;
 mod notes;
@@ -19,7 +21,11 @@ mod token;
 pub mod versioned;
 mod wanted;
 
-pub use catalog::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, Table};
+pub use catalog::{
+    Action, Catalog, Check, Column, ColumnSettings, Counter, DefaultForm, ForeignKey, Index, IndexOptions, MARK,
+    NativeEnum, Object, ObjectKind, Table,
+};
+pub use change::{Change, ColumnEdit, TableChange};
 pub use default::default_expression;
 pub use diff::{Question, Spellings, between, diff};
 pub use guard::{Conversion, Tally};

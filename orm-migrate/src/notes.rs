@@ -2,13 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::diff::{Delta, Difference};
+use crate::catalog::collation;
+use crate::diff::{Delta, Difference, index_uses};
 use crate::steps::describe;
-use crate::{Action, Dialect, Table};
+use crate::{Action, Dialect, Index, Table};
 
 pub(crate) fn of(difference: &Difference<'_>) -> Vec<String> {
     let mut notes = likely_renames(difference);
     notes.extend(difference.deltas.iter().flat_map(|delta| undeclared_constraints(delta, difference.dialect)));
+    notes.extend(difference.deltas.iter().flat_map(|delta| losses_in_passing(delta, difference.dialect)));
     if difference.dialect.is_mysql_family() {
         let existing = difference.deltas.iter().map(|delta| (delta.wanted, &delta.foreign_keys.added));
         for (table, keys) in difference.created.iter().map(|table| (table, &table.foreign_keys)).chain(existing) {
@@ -33,6 +35,30 @@ fn undeclared_constraints(delta: &Delta<'_>, dialect: Dialect) -> Vec<String> {
         .chain(delta.foreign_keys.undeclared.iter().map(|key| describe::foreign_key(table, key)))
         .map(|what| format!("the {what} is not in the schema, but still binds; declare it, or drop it by hand"))
         .collect()
+}
+
+/// What the schema does not say, and cannot outlive a change that it asks for.
+fn losses_in_passing(delta: &Delta<'_>, dialect: Dialect) -> Vec<String> {
+    let (table, mut notes) = (&delta.live.name, Vec::new());
+    for change in delta.changed_columns.iter().filter(|change| change.result.collation.is_none()) {
+        let own = change.live.collation.as_deref().filter(|&name| Some(name) != collation(dialect));
+        notes
+            .extend(own.map(|name| format!("the collation {name} of {table}.{} goes with its type", change.live.name)));
+    }
+    for column in &delta.columns.dropped {
+        let with_it = |what: String| format!("dropping {table}.{} also drops {what}", column.name);
+        notes.extend(column.settings.attachments.iter().cloned().map(with_it));
+        let is_shared = |index: &&&Index| {
+            let has_others = index.exotic || index.columns.len() > 1;
+            !index.managed
+                && has_others
+                && delta.indexes.heir_of(index).is_none()
+                && index_uses(index, &column.name, dialect)
+        };
+        let indexes = delta.indexes.dropped.iter().filter(is_shared);
+        notes.extend(indexes.map(|index| with_it(format!("the {}", describe::index(table, index)))));
+    }
+    notes
 }
 
 /// Tables that the schema has left behind, though an entity seems to be their heir.

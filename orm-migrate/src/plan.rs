@@ -1,7 +1,7 @@
 //! What a diff gives: steps to run, and questions to ask of the rows first.
 
-use crate::Conversion;
 use crate::guard::{FAILS, ORPHANS};
+use crate::{Conversion, TableChange};
 
 /// The way from one catalog to another.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -10,6 +10,8 @@ pub struct Changes {
     pub steps: Vec<Step>,
     /// To be asked before the first step; they use the names that the database has then.
     pub probes: Vec<Probe>,
+    /// What stands in the way whatever the rows are.
+    pub problems: Vec<Problem>,
     /// What a reader should know that is not a change.
     pub notes: Vec<String>,
 }
@@ -21,6 +23,8 @@ pub struct Step {
     pub summary: String,
     /// Its statements, without final semicolons.
     pub sql: Vec<String>,
+    /// What it does, as data. Empty for a step that no generated migration has.
+    pub changes: Vec<TableChange>,
     /// The table that it changes, by the name that the table has once every step has run.
     pub table: String,
     /// What sort of change it is.
@@ -87,6 +91,12 @@ pub struct Problem {
     pub severity: Severity,
     /// The change, how many rows are at stake, and the remedy.
     pub message: String,
+}
+
+impl Problem {
+    pub(crate) fn impossible(message: String) -> Self {
+        Self { severity: Severity::Impossible, message }
+    }
 }
 
 impl Probe {

@@ -82,6 +82,13 @@ impl SqlType {
     }
 }
 
+/// The labels of MySQL's `enum` or `set`, as literals, if the type is of that `kind`.
+pub(crate) fn labels<'a>(sql_type: &'a str, kind: &str, dialect: Dialect) -> Option<Vec<&'a str>> {
+    let tokens = token::tokens(sql_type, dialect);
+    tokens.first().filter(|name| dialect.is_mysql_family() && name.is(kind))?;
+    Some(tokens.iter().filter(|token| token.kind == Kind::String).map(|token| token.text).collect())
+}
+
 /// The words, the numeric arguments, and whether it is an array.
 fn split(text: &str, dialect: Dialect) -> (String, Vec<u32>, bool) {
     let (mut words, mut args, mut array, mut inside) = (Vec::<String>::new(), Vec::new(), false, false);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Comparison, Delta, same_set};
 use crate::default::DefaultValue;
-use crate::{Catalog, Class, Column, Counter, Dialect, SqlType, Table, token};
+use crate::{Catalog, Change, Class, Column, ColumnEdit, Counter, DefaultForm, Dialect, SqlType, Table, token};
 
 /// A column that stays, but changes.
 pub(crate) struct ColumnChange<'a> {
@@ -25,6 +25,10 @@ impl ColumnChange<'_> {
 
     pub fn counter_changed(&self) -> bool {
         self.live.counter != self.result.counter
+    }
+
+    pub fn as_data(&self) -> Change {
+        Change::AlterColumn(Box::new(ColumnEdit { before: self.live.clone(), after: self.result.clone() }))
     }
 
     /// Whether anything but the default changes.
@@ -121,9 +125,22 @@ impl Comparison<'_> {
         if retyped {
             result.sql_type = wanted.sql_type.clone();
             result.holds = wanted.holds;
-            let is_text = |column: &Column| matches!(column.class(dialect), Class::Text(_));
-            if recollated || !is_text(live) || !is_text(wanted) {
+            result.accepts = wanted.accepts.clone();
+            let keeps_collation = match self.has_exact_names() {
+                true => [live, wanted].iter().all(|column| matches!(column.class(dialect), Class::Text(_))),
+                false => {
+                    live.is_collatable(dialect)
+                        && wanted.is_collatable(dialect)
+                        && !wanted.type_names_collation(dialect)
+                }
+            };
+            if recollated || !keeps_collation {
                 result.collation = wanted.collation.clone();
+            }
+            if let (true, Class::Timestamp(places)) = (live.updates_itself(), wanted.class(dialect)) {
+                // The server wants the clock to be as exact as the column.
+                let rest = live.extra.splitn(4, ' ').nth(3).map(|rest| format!(" {rest}")).unwrap_or_default();
+                result.extra = format!("ON UPDATE CURRENT_TIMESTAMP({places}){rest}");
             }
         }
 
@@ -140,9 +157,11 @@ impl Comparison<'_> {
             (counter, None) => counter,
         };
         let default_is_counter = result.counter == Some(Counter::Sequence) && wanted.default.is_none();
-        let default_changed = !default_is_counter && !self.same_default(delta.live, live, wanted);
-        if !default_is_counter && (default_changed || retyped) {
-            result.default = wanted.default.clone();
+        let is_implied = wanted.default.is_none() && live.has_implied_default(dialect);
+        let default_changed = !default_is_counter && !is_implied && !self.same_default(delta.live, live, wanted);
+        if !default_is_counter && (default_changed || is_implied || (retyped && !default_suits(live, wanted, dialect)))
+        {
+            result.set_default(wanted);
         }
         if live.counter == Some(Counter::Sequence) {
             // It is only a default, and changes as one.
@@ -181,6 +200,9 @@ impl Comparison<'_> {
         let is_open = |value: &DefaultValue| matches!(value, DefaultValue::Expression(_));
         match (&found, &value) {
             _ if found == value => true,
+            _ if live.exact_default.is_some() && DefaultValue::parse(live.exact_default.as_deref(), class) == value => {
+                true
+            }
             (DefaultValue::Text(found), DefaultValue::Text(text)) if dialect.is_mysql_family() => {
                 // The catalog of these servers cannot hold characters of four bytes.
                 let shown = |marks: &str| text.replace(|letter: char| letter.len_utf8() == 4, marks);
@@ -196,4 +218,23 @@ impl Comparison<'_> {
             _ => false,
         }
     }
+}
+
+/// Whether the default that a server has can be written again as it is, for the type of `wanted`.
+fn default_suits(live: &Column, wanted: &Column, dialect: Dialect) -> bool {
+    let sort = |column: &Column| std::mem::discriminant(&column.class(dialect));
+    let is_alike = sort(live) == sort(wanted) || (live.is_collatable(dialect) && wanted.is_collatable(dialect));
+    let value = live.default_value(dialect);
+    is_alike
+        && match live.default_form {
+            DefaultForm::Declared => false,
+            // PostgreSQL has cast these to the old type.
+            _ if !dialect.is_mysql_family() => !value.is_constant() && !matches!(value, DefaultValue::Expression(_)),
+            DefaultForm::Expression => true,
+            // The clock's precision must be the column's, and MySQL takes no plain default for a large object.
+            DefaultForm::Literal => {
+                let is_large = SqlType::parse(&wanted.sql_type, dialect).is_large_object();
+                value != DefaultValue::Now && !(dialect == Dialect::MySql && is_large)
+            }
+        }
 }

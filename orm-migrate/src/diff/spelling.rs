@@ -27,7 +27,7 @@ pub struct Spellings {
 }
 
 impl Spellings {
-    pub(super) fn are_same(
+    pub(crate) fn are_same(
         &mut self,
         [live, wanted]: [&str; 2],
         stored_as: Option<&str>,

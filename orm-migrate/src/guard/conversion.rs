@@ -1,7 +1,7 @@
 //! How a column's values get from one type to another.
 
 use crate::diff::ColumnChange;
-use crate::token::{self, Kind};
+use crate::sql_type::labels;
 use crate::{Class, Dialect, Severity, SqlType, Test};
 
 /// A change of a column's type.
@@ -21,13 +21,6 @@ pub(crate) const FAILS: [&str; 2] = ["value does not convert or fit", "values do
 pub(super) const FAILS_REMEDY: &str = "change them first, or add a field of the new type beside this one";
 pub(super) const LOSES: [&str; 2] = ["value would be rounded or altered", "values would be rounded or altered"];
 pub(super) const LOSES_REMEDY: &str = "change them first, or allow data loss";
-
-/// The labels of MySQL's `enum` or `set`, as literals, if the type is of that `kind`.
-fn labels<'a>(sql_type: &'a str, kind: &str, dialect: Dialect) -> Option<Vec<&'a str>> {
-    let tokens = token::tokens(sql_type, dialect);
-    tokens.first().filter(|name| dialect.is_mysql_family() && name.is(kind))?;
-    Some(tokens.iter().filter(|token| token.kind == Kind::String).map(|token| token.text).collect())
-}
 
 impl Conversion {
     pub(crate) fn of(change: &ColumnChange<'_>, dialect: Dialect) -> Option<Self> {

@@ -3,7 +3,7 @@
 use super::{Guard, impossible};
 use crate::diff::Difference;
 use crate::steps::{first_filling, later_filling};
-use crate::{Object, ObjectKind, Severity, Test, token};
+use crate::{Dialect, Object, ObjectKind, Severity, Test, token};
 
 impl Guard<'_, '_> {
     pub(super) fn fillings(&mut self, difference: &Difference<'_>) {
@@ -24,13 +24,7 @@ impl Guard<'_, '_> {
 
     /// SQL that is written with no database cannot name them in order to keep their values.
     fn self_updating_columns(&mut self, subject: String) {
-        let table = &self.delta.live.name;
-        let sql = format!(
-            "SELECT count(*) FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = {} \
-             AND lower(extra) LIKE '%on update%' AND EXISTS (SELECT 1 FROM {})",
-            token::string_literal(table, self.ddl.0),
-            self.ddl.name(table)
-        );
+        let sql = self_updating_query(&self.delta.live.name, self.ddl.0);
         let counted = ["column with ON UPDATE would be overwritten", "columns with ON UPDATE would be overwritten"];
         let remedy = "add `, name = name` to the UPDATE for each such column, and delete this guard";
         self.ask(subject, sql, impossible(counted, remedy));
@@ -55,4 +49,14 @@ impl Guard<'_, '_> {
         let sql = format!("SELECT count(*) FROM {}", self.ddl.name(table));
         self.ask(subject, sql, Test::Count { severity: Severity::Loss, counted, remedy });
     }
+}
+
+/// Counts the columns of `table` that an `UPDATE` of all its rows would overwrite.
+pub(crate) fn self_updating_query(table: &str, dialect: Dialect) -> String {
+    format!(
+        "SELECT count(*) FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = {} \
+         AND lower(extra) LIKE '%on update%' AND EXISTS (SELECT 1 FROM {})",
+        token::string_literal(table, dialect),
+        dialect.quote(table)
+    )
 }

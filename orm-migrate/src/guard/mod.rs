@@ -4,12 +4,15 @@ mod conversion;
 mod filling;
 mod judge;
 mod obstacles;
+mod problems;
 
 use std::collections::{HashMap, HashSet};
 
 pub use conversion::Conversion;
 pub(crate) use conversion::FAILS;
+pub(crate) use filling::self_updating_query;
 pub use judge::Tally;
+pub(crate) use problems::problems;
 
 use crate::ddl::Ddl;
 use crate::default::DefaultValue;
@@ -181,7 +184,9 @@ impl Guard<'_, '_> {
 
     fn checks(&mut self) {
         let delta = self.delta;
-        for check in delta.checks.added.iter().chain(delta.checks.validated.iter().copied()) {
+        for check in
+            delta.checks.added.iter().filter(|check| !check.unvalidated).chain(delta.checks.validated.iter().copied())
+        {
             let sql = self.count(&self.columns_in(&check.sql), &format!("NOT ({})", check.sql));
             let test = impossible(["row breaks it", "rows break it"], "change or delete them first");
             self.ask(format!("adding the check {} to {}", check.name, delta.result.label()), sql, test);

@@ -1,7 +1,7 @@
 //! What makes one back end refuse a step that is sound in itself.
 
 use super::{Guard, impossible};
-use crate::steps::needs_rebuild;
+use crate::steps::rewrites_key;
 use crate::{Column, Dialect};
 
 impl Guard<'_, '_> {
@@ -31,10 +31,10 @@ impl Guard<'_, '_> {
         }
     }
 
-    /// SQLite lets a key hold NULL unless it says `NOT NULL`, as the keys of our own and of rebuilt tables do.
+    /// SQLite lets a key hold NULL unless it says `NOT NULL`, as every key that we write does.
     fn nulls_in_key(&mut self) {
         let delta = self.delta;
-        if delta.live.managed || !needs_rebuild(delta) {
+        if delta.live.managed || !rewrites_key(delta) {
             return;
         }
         let stays_required = |name: &String| delta.result.column(name).is_some_and(|column| !column.nullable);

@@ -136,7 +136,7 @@ impl<'a> Builder<'a> {
         for index in &table.indexes {
             self.index(&mut entity, outline, index);
         }
-        for (position, check) in table.checks.iter().enumerate() {
+        for (position, check) in table.checks.iter().enumerate().filter(|(_, check)| !check.is_inherited) {
             if check.unvalidated {
                 self.left_out.push(remarks::unvalidated_check(table, check, self.dialect));
                 continue;

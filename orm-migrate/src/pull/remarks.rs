@@ -42,9 +42,10 @@ pub fn unvalidated_check(table: &Table, check: &Check, dialect: Dialect) -> Stri
 pub fn details(table: &Table, dialect: Dialect) -> Vec<String> {
     let name = &table.name;
     let mut remarks = Vec::new();
+    remarks.extend(table.parents.iter().map(|parent| format!("that {name} inherits from {parent}")));
     remarks.extend(table.partitioned.then(|| format!("the partitioning of {name}")));
     remarks.extend(
-        [&table.options, &table.key_options]
+        [&table.options, &table.key_options.ending]
             .into_iter()
             .filter(|text| !text.is_empty())
             .map(|text| format!("{text} on {name}")),

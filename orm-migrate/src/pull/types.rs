@@ -58,8 +58,10 @@ pub fn serial(column: &Column, dialect: Dialect) -> Option<&'static str> {
 
 /// What to put after `default=`: the spelling that works on every back end, where there is one.
 pub fn default(column: &Column, dialect: Dialect) -> Option<String> {
-    let written = column.default.as_ref()?;
-    Some(match column.default_value(dialect) {
+    let written = column.exact_default.as_ref().or(column.default.as_ref())?;
+    Some(match DefaultValue::parse(Some(written), column.class(dialect)) {
+        // A schema is text, and cannot hold every byte.
+        DefaultValue::Bytes(hex) if written.contains(char::is_control) => format!("X'{hex}'"),
         DefaultValue::Null => return None,
         DefaultValue::Bool(truth) => truth.to_string(),
         DefaultValue::Now => "CURRENT_TIMESTAMP".into(),

@@ -3,7 +3,7 @@
 use crate::diff::ColumnChange;
 use crate::{Check, ForeignKey, Index};
 
-pub(super) fn index(table: &str, index: &Index) -> String {
+pub(crate) fn index(table: &str, index: &Index) -> String {
     let noun = if index.unique { "unique" } else { "index" };
     format!("{} on {table} ({})", named(noun, &index.name), index.columns.join(", "))
 }
@@ -25,6 +25,8 @@ pub(super) fn change(table: &str, change: &ColumnChange<'_>) -> String {
     let either = |condition: bool, yes: &str, no: &str| String::from(if condition { yes } else { no });
     let parts = [
         change.retyped.then(|| format!("type {} to {}", live.sql_type.to_lowercase(), result.sql_type.to_lowercase())),
+        (live.collation.as_ref().zip(result.collation.as_ref()))
+            .and_then(|(old, new)| (old != new).then(|| format!("collation {old} to {new}"))),
         change.nullability_changed().then(|| either(result.nullable, "optional", "required")),
         change.default_changed.then(|| either(result.default.is_some(), "new default", "no default")),
         change.counter_changed().then(|| either(result.counter.is_some(), "numbered", "not numbered")),

@@ -1,19 +1,22 @@
 //! Turning a difference into steps, in an order that the database accepts.
 
 pub(crate) mod describe;
+mod mysql;
+mod postgres;
 mod rename;
 mod server;
 mod sqlite;
+mod sqlite_edit;
 
 use std::collections::{HashMap, HashSet};
 
+pub(crate) use mysql::{first_filling, later_filling};
 pub(crate) use rename::references_in_the_way;
-pub(crate) use server::{first_filling, later_filling};
-pub(crate) use sqlite::needs_rebuild;
+pub(crate) use sqlite::rewrites_key;
 
 use crate::ddl::Ddl;
 use crate::diff::Difference;
-use crate::{Dialect, ForeignKey, Step, StepKind, Table};
+use crate::{Change, Dialect, ForeignKey, Step, StepKind, Table};
 
 pub(crate) fn of(difference: &Difference<'_>) -> Vec<Step> {
     let mut steps = Steps { ddl: Ddl(difference.dialect), list: Vec::new() };
@@ -49,6 +52,7 @@ pub fn drop_tables(tables: &[&Table], dialect: Dialect) -> Vec<Step> {
     for table in order.iter().rev() {
         let sql = format!("DROP TABLE {}", steps.ddl.name(&table.name));
         steps.push(StepKind::Drop, &table.name, format!("drop table {}", table.name), [sql]);
+        steps.record(Change::DropTable);
     }
     steps.list
 }
@@ -60,7 +64,14 @@ struct Steps {
 
 impl Steps {
     fn push(&mut self, kind: StepKind, table: &str, summary: String, sql: impl IntoIterator<Item = String>) {
-        self.list.push(Step { summary, sql: sql.into_iter().collect(), table: table.into(), kind, rebuilds: None });
+        self.list.push(Step { summary, sql: sql.into_iter().collect(), table: table.into(), kind, ..Step::default() });
+    }
+
+    /// Notes that the last step makes this change.
+    fn record(&mut self, change: Change) {
+        if let Some(step) = self.list.last_mut() {
+            step.changes.push(change.of(&step.table));
+        }
     }
 
     /// A step of one `ALTER TABLE`.
@@ -81,9 +92,11 @@ impl Steps {
                 ddl.0 != Dialect::Sqlite && (missing.contains(&key.target_table) || to_itself)
             };
             let (later, now): (Vec<_>, Vec<_>) = table.foreign_keys.iter().partition(waits);
-            let sql = [ddl.create_table(&table.name, table, now)].into_iter().chain(ddl.separate_indexes(table));
-            let marks = table.checks.iter().filter_map(|check| ddl.mark_check(&table.name, check));
+            let created = Table { foreign_keys: now.into_iter().cloned().collect(), ..table.clone() };
+            let sql = [ddl.create_table(&table.name, &created)].into_iter().chain(ddl.separate_indexes(table));
+            let marks = table.checks.iter().filter_map(|check| ddl.comment_on_check(&table.name, check));
             self.push(StepKind::Create, &table.name, format!("create table {}", table.name), sql.chain(marks));
+            self.record(Change::CreateTable(Box::new(created)));
             waiting.extend(later.into_iter().map(|key| (table, key)));
         }
         waiting

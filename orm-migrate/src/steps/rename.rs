@@ -7,24 +7,25 @@ use std::collections::HashMap;
 use super::Steps;
 use crate::ddl::Ddl;
 use crate::diff::{Difference, Rename, rename_columns};
-use crate::{Check, Dialect, ForeignKey, StepKind, Table, token};
+use crate::{Change, Check, Dialect, ForeignKey, StepKind, Table, token};
 
 impl Steps {
     pub(super) fn renames(&mut self, difference: &Difference<'_>) {
         let mut tables = before_renames(difference);
         for Rename { table, from, to } in &difference.renames {
             match table {
-                Some(table) => self.rename_column(&mut tables, table, from, to),
+                Some(table) => self.rename_column(&mut tables, table, from, to, difference.is_from_model),
                 None => {
                     let action = format!("RENAME TO {}", self.ddl.name(to));
                     self.alter(StepKind::Alter, from, format!("rename table {from} to {to}"), action);
+                    self.record(Change::RenameTable { to: to.clone() });
                 }
             }
         }
     }
 
     /// `tables` are those whose expressions we must keep right ourselves. They take on the new name.
-    fn rename_column(&mut self, tables: &mut [Table], table: &str, from: &str, to: &str) {
+    fn rename_column(&mut self, tables: &mut [Table], table: &str, from: &str, to: &str, is_from_model: bool) {
         let ddl = self.ddl;
         let leaning = references_at(tables, table, from);
         let mut actions = vec![format!("RENAME COLUMN {} TO {}", ddl.name(from), ddl.name(to))];
@@ -43,8 +44,9 @@ impl Steps {
             self.drop_foreign_key(owner, key);
         }
         self.alter(StepKind::Alter, table, format!("rename column {table}.{from} to {to}"), actions.join(", "));
+        self.record(Change::RenameColumn { from: from.into(), to: to.into() });
         for (owner, key) in references_at(tables, table, to).iter().filter(|_| makes_way) {
-            self.add_foreign_key(owner, key);
+            self.add_foreign_key(owner, key, tables.iter().find(|table| table.name == *owner && !is_from_model));
         }
     }
 }

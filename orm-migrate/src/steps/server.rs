@@ -2,16 +2,16 @@
 //!
 //! On MySQL each statement commits by itself, so every state in between must be one that a new diff can finish from.
 
-use super::{Steps, describe};
+use super::{Steps, describe, first_filling};
 use crate::diff::{ColumnChange, Delta, Difference, STAGED};
-use crate::token::{self, Kind};
 use crate::wanted::mysql::index_bytes;
 use crate::wanted::sql_name;
-use crate::{Column, Conversion, Counter, Dialect, ForeignKey, Index, StepKind};
+use crate::{Change, Column, ForeignKey, Index, StepKind, Table};
 
 impl Steps {
     pub(super) fn for_server(&mut self, difference: &Difference<'_>) {
         let deltas = &difference.deltas;
+        difference.labels.iter().for_each(|label| self.add_label(label));
         for delta in deltas {
             delta.foreign_keys.dropped.iter().for_each(|key| self.drop_foreign_key(&delta.live.name, key));
         }
@@ -21,11 +21,16 @@ impl Steps {
             self.change_columns(delta);
             self.add_constraints(delta);
         }
+        difference.overrides.iter().for_each(|own| self.restore_override(own));
         for (table, key) in self.create_tables(&difference.created) {
-            self.add_foreign_key(&table.name, key);
+            self.add_foreign_key(&table.name, key, None);
         }
         for delta in deltas {
-            delta.foreign_keys.added.iter().for_each(|key| self.add_foreign_key(&delta.live.name, key));
+            let mut table = delta.result.clone();
+            table.indexes.extend(delta.indexes.added.iter().cloned());
+            for key in &delta.foreign_keys.added {
+                self.add_foreign_key(&table.name, key, Some(&table).filter(|_| !difference.is_from_model));
+            }
             self.validate_constraints(delta);
         }
         // What cannot be undone comes after all that may fail.
@@ -38,7 +43,7 @@ impl Steps {
         }
     }
 
-    fn is_mysql(&self) -> bool {
+    pub(super) fn is_mysql(&self) -> bool {
         self.ddl.0.is_mysql_family()
     }
 
@@ -46,11 +51,17 @@ impl Steps {
         let noun = if self.is_mysql() { "FOREIGN KEY" } else { "CONSTRAINT" };
         let summary = format!("drop {}", describe::foreign_key(table, key));
         self.alter(StepKind::Drop, table, summary, format!("DROP {noun} {}", self.ddl.name(&key.name)));
+        self.record(Change::DropForeignKey(Box::new(key.clone())));
     }
 
-    pub(super) fn add_foreign_key(&mut self, table: &str, key: &ForeignKey) {
-        let summary = format!("add {}", describe::foreign_key(table, key));
-        self.alter(StepKind::Create, table, summary, format!("ADD {}", self.ddl.foreign_key(key)));
+    /// `existing` is the table as it is by now, if a database had it before.
+    pub(super) fn add_foreign_key(&mut self, table: &str, key: &ForeignKey, existing: Option<&Table>) {
+        let (ddl, summary) = (self.ddl, format!("add {}", describe::foreign_key(table, key)));
+        let index = existing.map(|table| self.keep_index_of(table, key)).unwrap_or_default();
+        let add = ddl.alter(table, format!("{index}ADD {}", ddl.foreign_key(key)));
+        let comment = ddl.comment_on_constraint(table, &key.name, key.comment.as_deref());
+        self.push(StepKind::Create, table, summary, [add].into_iter().chain(comment));
+        self.record(Change::AddForeignKey(Box::new(key.clone())));
     }
 
     fn validate_constraints(&mut self, delta: &Delta<'_>) {
@@ -76,16 +87,19 @@ impl Steps {
             (false, false) => format!("DROP INDEX {name}"),
         };
         self.push(StepKind::Drop, table, format!("drop {}", describe::index(table, index)), [sql]);
+        self.record(Change::DropIndex(Box::new(index.clone())));
     }
 
     pub(super) fn add_index(&mut self, table: &str, index: &Index) {
         let summary = format!("add {}", describe::index(table, index));
         self.push(StepKind::Create, table, summary, self.ddl.add_index(table, index));
+        self.record(Change::AddIndex(Box::new(index.clone())));
     }
 
     pub(super) fn drop_column(&mut self, table: &str, column: &Column) {
         let summary = format!("drop column {table}.{}", column.name);
         self.alter(StepKind::Drop, table, summary, format!("DROP COLUMN {}", self.ddl.name(&column.name)));
+        self.record(Change::DropColumn(Box::new(column.clone())));
     }
 
     pub(super) fn add_column(&mut self, delta: &Delta<'_>, column: &Column) {
@@ -102,14 +116,9 @@ impl Steps {
             }
             None => vec![ddl.alter(table, format!("ADD COLUMN {definition}"))],
         };
+        let sql = sql.into_iter().chain(self.restore_settings(table, column));
         self.push(StepKind::Create, table, format!("add column {table}.{}", column.name), sql);
-    }
-
-    /// Sets the quoted `column` in every row. A column that updates itself keeps its value only if it is set too.
-    fn fill(&self, delta: &Delta<'_>, column: &str, value: &str) -> String {
-        let kept = delta.live.columns.iter().filter(|other| other.updates_itself());
-        let kept: String = kept.map(|other| format!(", {0} = {0}", self.ddl.name(&other.name))).collect();
-        format!("UPDATE {} SET {column} = {value}{kept}", self.ddl.name(&delta.live.name))
+        self.record(Change::AddColumn(Box::new(column.clone())));
     }
 
     fn drop_constraints(&mut self, delta: &Delta<'_>) {
@@ -124,6 +133,7 @@ impl Steps {
                 None => format!("DROP CONSTRAINT {}", ddl.name(&check.name)),
             };
             self.alter(StepKind::Drop, table, summary, action);
+            self.record(Change::DropCheck((*check).clone()));
         }
         delta.indexes.dropped.iter().for_each(|index| self.drop_index(table, index));
         if delta.key_changed && !live.key.is_empty() {
@@ -139,6 +149,7 @@ impl Steps {
                 .collect(),
             };
             self.alter(StepKind::Drop, table, format!("drop {}", describe::key(table, &live.key)), action);
+            self.record(Change::DropKey);
         }
     }
 
@@ -152,6 +163,8 @@ impl Steps {
                 (false, false) => ddl.alter(table, format!("RENAME CONSTRAINT {from} TO {to}")),
             };
             self.push(StepKind::Alter, table, format!("rename {} on {table} to {}", renamed.from, renamed.to), [sql]);
+            let (from, to, is_index) = (renamed.from.clone(), renamed.to.clone(), renamed.is_index);
+            self.record(Change::RenameConstraint { from, to, is_index });
         }
     }
 
@@ -185,7 +198,7 @@ impl Steps {
         }
     }
 
-    fn comes_with_key(&self, delta: &Delta<'_>, column: &Column) -> bool {
+    pub(super) fn comes_with_key(&self, delta: &Delta<'_>, column: &Column) -> bool {
         self.is_mysql() && delta.key_changed && column.counter.is_some() && delta.result.key.contains(&column.name)
     }
 
@@ -193,62 +206,7 @@ impl Steps {
         let table = &delta.live.name;
         let sql = if self.is_mysql() { self.modify(delta, change) } else { self.alter_column(table, change) };
         self.push(StepKind::Alter, table, describe::change(table, change), sql);
-    }
-
-    fn modify(&self, delta: &Delta<'_>, change: &ColumnChange<'_>) -> Vec<String> {
-        let (ddl, table, name) = (self.ddl, &delta.live.name, self.ddl.name(&change.live.name));
-        let mut column = change.result.clone();
-        column.counter = column.counter.filter(|_| !self.comes_with_key(delta, &change.result));
-        if !change.is_redefined() && ddl.0 == Dialect::MariaDb {
-            let action = match column.default_sql(ddl.0) {
-                Some(sql) => format!("SET DEFAULT {sql}"),
-                None if column.nullable => "SET DEFAULT NULL".into(),
-                None => "DROP DEFAULT".into(),
-            };
-            return vec![ddl.alter(table, format!("ALTER COLUMN {name} {action}"))];
-        }
-        (later_filling(change, ddl.0).map(|value| self.fill(delta, &name, &value)).into_iter())
-            .chain([ddl.alter(table, format!("MODIFY {}", ddl.column(&delta.result, &column)))])
-            .collect()
-    }
-
-    fn alter_column(&self, table: &str, change: &ColumnChange<'_>) -> Vec<String> {
-        let ColumnChange { live, result, .. } = change;
-        let (ddl, name) = (self.ddl, self.ddl.name(&live.name));
-        let alter = |action: &str| ddl.alter(table, format!("ALTER COLUMN {name} {action}"));
-        let is_identity = |column: &Column| column.counter == Some(Counter::Identity);
-        let keeps_sequence = result.counter == Some(Counter::Sequence) && result.default == live.default;
-        let resets_default = change.default_changed || (change.retyped && !keeps_sequence);
-        let default = result.default_sql(ddl.0).filter(|_| resets_default);
-
-        let mut sql = Vec::new();
-        sql.extend(change.generation_changed.then(|| alter("DROP EXPRESSION")));
-        sql.extend((is_identity(live) && !is_identity(result)).then(|| alter("DROP IDENTITY")));
-        if resets_default && live.default.is_some() && (change.retyped || default.is_none()) {
-            sql.push(alter("DROP DEFAULT"));
-        }
-        if let Some(conversion) = Conversion::of(change, ddl.0) {
-            let value = conversion.expression(&name);
-            let using = if value == name { String::new() } else { format!(" USING {value}") };
-            sql.push(alter(&format!("TYPE {}{using}", ddl.column_type(result))));
-            // A sequence has a type of its own, and would still stop at the old limit.
-            let sequence = live.default.as_deref().filter(|_| keeps_sequence).and_then(sequence_of);
-            sql.extend(sequence.map(|sequence| format!("ALTER SEQUENCE {sequence} AS {}", result.sql_type)));
-        }
-        sql.extend(default.map(|default| alter(&format!("SET DEFAULT {default}"))));
-        if change.nullability_changed() {
-            sql.push(alter(if result.nullable { "DROP NOT NULL" } else { "SET NOT NULL" }));
-        }
-        if is_identity(result) && !is_identity(live) {
-            let literal = |text: &str| token::string_literal(text, ddl.0);
-            let (table, column) = (ddl.name(table), literal(&live.name));
-            sql.push(alter(&format!("ADD {}", ddl.counter())));
-            sql.push(format!(
-                "SELECT setval(pg_get_serial_sequence({}, {column}), max({name})) FROM {table} WHERE {name} > 0",
-                literal(&table)
-            ));
-        }
-        sql
+        self.record(change.as_data());
     }
 
     fn add_constraints(&mut self, delta: &Delta<'_>) {
@@ -258,38 +216,28 @@ impl Steps {
                 let verb = if delta.live.column(&column.name).is_some() { "MODIFY" } else { "ADD COLUMN" };
                 format!("{verb} {}, ", ddl.column(result, column))
             });
-            let action = numbered.chain([format!("ADD {}", ddl.primary_key(result))]).collect();
-            self.alter(StepKind::Create, table, format!("add {}", describe::key(table, &result.key)), action);
+            let action: String = numbered.chain([format!("ADD {}", ddl.primary_key(result))]).collect();
+            let (name, options) = (result.key_name.as_deref().unwrap_or_default(), &result.key_options);
+            let sql = ([ddl.alter(table, action)].into_iter())
+                .chain(ddl.comment_on_constraint(table, name, options.comment.as_deref()))
+                .chain(ddl.roles(table, name, options));
+            self.push(StepKind::Create, table, format!("add {}", describe::key(table, &result.key)), sql);
+            let with_key: Vec<_> = delta.columns.added.iter().filter(|new| self.comes_with_key(delta, new)).collect();
+            with_key.into_iter().for_each(|column| self.record(Change::AddColumn(Box::new(column.clone()))));
+            self.record(Change::AddKey { columns: result.key.clone(), name: result.key_name.clone() });
         }
         delta.indexes.added.iter().for_each(|index| self.add_index(table, index));
         for check in &delta.checks.added {
-            let mark = ddl.mark_check(table, check).filter(|_| check.managed);
-            let sql = [ddl.alter(table, format!("ADD {}", ddl.check(check)))].into_iter().chain(mark);
+            let validity = if check.unvalidated { " NOT VALID" } else { "" };
+            let add = ddl.alter(table, format!("ADD {}{validity}", ddl.check(check)));
+            let sql = [add].into_iter().chain(ddl.comment_on_check(table, check));
             self.push(StepKind::Create, table, format!("add {}", describe::check(table, check)), sql);
+            self.record(Change::AddCheck(check.clone()));
         }
     }
-}
-
-/// The value that an `UPDATE` gives a new column on MySQL, if it needs one. Replicas and cluster nodes each run DDL
-/// for themselves, and would fill in different random values.
-pub(crate) fn first_filling(column: &Column, dialect: Dialect) -> Option<String> {
-    column.default_sql(dialect).filter(|_| dialect.is_mysql_family() && column.default_value(dialect).is_random())
-}
-
-/// The value that an `UPDATE` gives a column on MySQL before its type changes, if it needs one.
-pub(crate) fn later_filling(change: &ColumnChange<'_>, dialect: Dialect) -> Option<String> {
-    let conversion = Conversion::of(change, dialect)?;
-    let applies = dialect.is_mysql_family() && change.live.generated.is_none();
-    conversion.preparation(&dialect.quote(&change.live.name)).filter(|_| applies)
 }
 
 /// Whether a column holds nothing of its own, and may be in the way.
 fn goes_early(column: &Column) -> bool {
     column.generated.is_some() || column.name.starts_with(STAGED)
-}
-
-/// The sequence in `nextval('game_id_seq'::regclass)`, which the server has quoted where needed.
-fn sequence_of(default: &str) -> Option<String> {
-    let tokens = token::tokens(default, Dialect::Postgres);
-    tokens.iter().find(|token| token.kind == Kind::String).map(|token| token.value().into_owned())
 }

@@ -1,9 +1,9 @@
 //! Steps for SQLite, where most changes mean copying the table into a new one.
 
-use super::{Steps, describe};
+use super::{Steps, describe, sqlite_edit};
 use crate::diff::{Delta, Difference, STAGED};
 use crate::token::string_literal;
-use crate::{Catalog, Column, Conversion, Counter, Dialect, ObjectKind, Step, StepKind};
+use crate::{Catalog, Change, Column, Conversion, Counter, Dialect, ObjectKind, Step, StepKind};
 
 impl Steps {
     pub(super) fn for_sqlite(&mut self, difference: &Difference<'_>) {
@@ -44,7 +44,11 @@ impl Steps {
             ..Column::default()
         }));
 
-        let mut sql = vec![ddl.create_table(&staged, &table, &table.foreign_keys)];
+        let definition = match delta.live.sql.as_deref().filter(|_| !delta.live.managed) {
+            Some(original) => sqlite_edit::edited_definition(original, delta, &staged),
+            None => ddl.create_table(&staged, &table),
+        };
+        let mut sql = vec![definition];
         let counts = |columns: &[Column]| columns.iter().any(|column| column.counter == Some(Counter::Identity));
         if counts(&delta.live.columns) && counts(&table.columns) {
             let (new, old) = (string_literal(&staged, ddl.0), string_literal(name, ddl.0));
@@ -67,7 +71,8 @@ impl Steps {
         sql.extend(triggers.filter_map(|trigger| trigger.definition.clone()));
 
         let summary = format!("rebuild table {name}: {}", reasons(delta).join("; "));
-        self.list.push(Step { summary, sql, table: name.clone(), kind: StepKind::Alter, rebuilds: Some(name.clone()) });
+        let (table, changes) = (name.clone(), changes(delta).map(|change| change.of(name)).collect());
+        self.list.push(Step { summary, sql, changes, table, kind: StepKind::Alter, rebuilds: Some(name.clone()) });
     }
 
     fn copy_rows(&self, delta: &Delta<'_>, staged: &str) -> String {
@@ -99,7 +104,27 @@ fn row_id(delta: &Delta<'_>) -> Option<&'static str> {
     ["_rowid_", "rowid", "oid"].into_iter().find(is_free).filter(|_| live.has_row_ids() && !key_is_row_id)
 }
 
-pub(crate) fn needs_rebuild(delta: &Delta<'_>) -> bool {
+/// Whether a rebuild writes the key anew, with `NOT NULL` on its columns.
+pub(crate) fn rewrites_key(delta: &Delta<'_>) -> bool {
+    delta.key_changed || delta.changed_columns.iter().any(|change| change.counter_changed())
+}
+
+/// What a rebuild does.
+fn changes<'d>(delta: &'d Delta<'_>) -> impl Iterator<Item = Change> + 'd {
+    let Delta { indexes, checks, foreign_keys, .. } = delta;
+    let key = [Change::DropKey, Change::AddKey { columns: delta.result.key.clone(), name: None }];
+    (indexes.dropped.iter().filter(|index| index.constraint).map(|&index| Change::DropIndex(Box::new(index.clone()))))
+        .chain(checks.dropped.iter().map(|&check| Change::DropCheck(check.clone())))
+        .chain(foreign_keys.dropped.iter().map(|&key| Change::DropForeignKey(Box::new(key.clone()))))
+        .chain(delta.changed_columns.iter().map(|change| change.as_data()))
+        .chain(delta.columns.added.iter().map(|column| Change::AddColumn(Box::new(column.clone()))))
+        .chain(key.into_iter().filter(|_| delta.key_changed))
+        .chain(indexes.added.iter().filter(|new| new.constraint).map(|index| Change::AddIndex(Box::new(index.clone()))))
+        .chain(checks.added.iter().cloned().map(Change::AddCheck))
+        .chain(foreign_keys.added.iter().map(|key| Change::AddForeignKey(Box::new(key.clone()))))
+}
+
+fn needs_rebuild(delta: &Delta<'_>) -> bool {
     let can_append = |column: &Column| {
         let is_filled = column.nullable || column.default.is_some();
         is_filled && column.generated.is_none() && column.default_value(Dialect::Sqlite).is_constant()

@@ -3,7 +3,7 @@
 use orm_query::{Dialect, Result};
 use orm_schema::{Entity, ForeignKey, Model, Naming};
 
-use super::folder::{Direction, Folder, Migration};
+use super::folder::{Direction, Migration};
 use super::script::Script;
 use super::snapshot::changed_lines;
 
@@ -15,7 +15,11 @@ pub(super) struct Abandoned<'a> {
 }
 
 /// The tables that `after` names and `before` does not, and that an earlier snapshot has.
-pub(super) fn wanted_again<'a>(folder: &'a Folder, before: &Model, after: &Model) -> Result<Vec<Abandoned<'a>>> {
+pub(super) fn wanted_again<'a>(
+    migrations: &'a [Migration],
+    before: &Model,
+    after: &Model,
+) -> Result<Vec<Abandoned<'a>>> {
     let is_known = |table: &String| before.table(table).is_some();
     let newcomers = after.entities.iter().filter(|entity| !entity.no_migrate && !is_known(&entity.table));
     let mut wanted: Vec<String> =
@@ -25,7 +29,7 @@ pub(super) fn wanted_again<'a>(folder: &'a Folder, before: &Model, after: &Model
     wanted.dedup();
 
     let (mut found, mut newer) = (Vec::new(), None);
-    for (index, migration) in folder.migrations.iter().enumerate().rev() {
+    for (index, migration) in migrations.iter().enumerate().rev() {
         if wanted.is_empty() {
             break;
         }
@@ -35,7 +39,7 @@ pub(super) fn wanted_again<'a>(folder: &'a Folder, before: &Model, after: &Model
             continue;
         }
         let snapshot = migration.snapshot()?.unwrap_or_default();
-        let since = &folder.migrations[index + 1..];
+        let since = &migrations[index + 1..];
         for entity in wanted.iter().filter_map(|table| snapshot.table(table)).filter(|entity| !entity.no_migrate) {
             found.push(Abandoned { entity: Entity { was: None, ..entity.clone() }, since });
         }
@@ -101,7 +105,7 @@ fn removes(migration: &Migration, table: &str, dialect: Dialect) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::versioned::File;
+    use crate::versioned::{File, Folder};
 
     fn model(text: &str) -> Model {
         orm_schema::link(vec![orm_schema::parse(text).into_result().unwrap()]).into_result().unwrap()
@@ -121,7 +125,7 @@ mod tests {
         });
         let folder = Folder::new(files).unwrap();
         let [before, after] = [snapshots[snapshots.len() - 1], after].map(|text| model(&padded(text)));
-        returning(&wanted_again(&folder, &before, &after).unwrap(), Dialect::Sqlite)
+        returning(&wanted_again(&folder.migrations, &before, &after).unwrap(), Dialect::Sqlite)
     }
 
     #[test]

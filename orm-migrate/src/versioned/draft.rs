@@ -57,7 +57,7 @@ impl Draft {
     ) -> Result<Option<Draft>> {
         let mut draft = Draft { name: next_name(folder, title, now)?, ..Draft::default() };
         let before = starting_point(folder)?;
-        let abandoned = wanted_again(folder, &before, model)?;
+        let abandoned = wanted_again(&folder.migrations, &before, model)?;
         let (mut losses, mut changes_anything) = (Vec::new(), false);
         for &backend in backends {
             let generated = generate_for(&abandoned, &before, model, backend, allow_data_loss).map_err(|error| {

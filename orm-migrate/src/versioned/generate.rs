@@ -1,19 +1,14 @@
 //! The up and down SQL between two schemas, for one dialect.
 
-use std::collections::{HashMap, HashSet};
-use std::fmt::Write;
+use std::collections::HashSet;
 
 use orm_query::{Dialect, Result};
 use orm_schema::{Entity, Key, Model, Presence};
 
-use super::replacement::Replacement;
-use super::script::{
-    ALLOW_DATA_LOSS, CONVERTS, DATA_LOSS_IF_ANY, END_REBUILD, GUARDED, REBUILD, REFUSE_IF_ANY, Statement,
-};
-use crate::catalog::collation;
-use crate::ddl::Ddl;
-use crate::token::string_literal;
-use crate::{Catalog, Changes, Probe, Severity, Step, Table, Test, between, drop_tables};
+use super::folder::Direction;
+use super::script::ALLOW_DATA_LOSS;
+use super::writer::{Mark, Writer, Written};
+use crate::{Changes, Probe, Severity, Step, Table, Test, between, drop_tables};
 
 pub(super) struct Generated {
     pub up: String,
@@ -33,8 +28,8 @@ pub(super) fn generate(
     dialect: Dialect,
     allow_data_loss: bool,
 ) -> Result<Generated> {
-    let before = &Model { entities: [&before.entities, returning].concat(), ..before.clone() };
-    let Changes { steps, probes, mut notes } = between(before, after, dialect)?;
+    let before = &with_entities(before, returning);
+    let Changes { steps, probes, mut notes, .. } = between(before, after, dialect)?;
     let pairs = Pairs::new(before, after);
     let mut up = Writer::new(before, dialect)?;
     let (losing, guards): (Vec<&Probe>, Vec<&Probe>) =
@@ -62,11 +57,33 @@ pub(super) fn generate(
     Ok(Generated {
         changes_anything: !up.text.is_empty(),
         up: up.text,
-        down: down(&pairs, before, after, dialect)?,
+        down: down(&pairs, before, after, dialect)?.text,
         losses: losing.into_iter().map(loss).collect(),
         steps,
         notes,
     })
+}
+
+/// What [`generate`] puts in one of its files.
+pub(super) fn written(
+    before: &Model,
+    returning: &[Entity],
+    after: &Model,
+    dialect: Dialect,
+    direction: Direction,
+) -> Result<Written> {
+    let before = &with_entities(before, returning);
+    if direction == Direction::Down {
+        return Ok(down(&Pairs::new(before, after), before, after, dialect)?.written);
+    }
+    let (changes, mut up) = (between(before, after, dialect)?, Writer::new(before, dialect)?);
+    changes.probes.iter().for_each(|probe| up.guard(probe));
+    changes.steps.iter().for_each(|step| up.step(step, Mark::Nothing));
+    Ok(up.written)
+}
+
+fn with_entities(model: &Model, more: &[Entity]) -> Model {
+    Model { entities: [&model.entities, more].concat(), ..model.clone() }
 }
 
 fn loss(probe: &Probe) -> String {
@@ -137,7 +154,7 @@ fn with_renames_reversed(old: &Entity, new: &Entity) -> Entity {
     entity
 }
 
-fn down(pairs: &Pairs, before: &Model, after: &Model, dialect: Dialect) -> Result<String> {
+fn down(pairs: &Pairs, before: &Model, after: &Model, dialect: Dialect) -> Result<Writer> {
     let abandoned = || pairs.abandoned.iter().map(|&entity| Entity { was: None, ..entity.clone() });
     let reversed = pairs.kept.iter().map(|(old, new)| with_renames_reversed(old, new));
     let to = Model { entities: reversed.chain(abandoned()).collect(), ..before.clone() };
@@ -146,7 +163,7 @@ fn down(pairs: &Pairs, before: &Model, after: &Model, dialect: Dialect) -> Resul
     let created: HashSet<&str> = pairs.created.iter().map(|entity| entity.name.as_str()).collect();
     let mut writer = Writer::new(&from, dialect)?;
     let is_created = |table: &&Table| table.entity.as_deref().is_some_and(|name| created.contains(name));
-    let drops = drop_tables(&writer.catalog.tables.iter().filter(is_created).collect::<Vec<_>>(), dialect);
+    let drops = drop_tables(&writer.written.snapshot.tables.iter().filter(is_created).collect::<Vec<_>>(), dialect);
     // New tables go first, as they may lean on new columns and hold old names, unless old tables lean on them.
     let drop_last =
         pairs.kept.iter().flat_map(|(_, new)| new.foreign_keys()).any(|key| created.contains(key.target.as_str()));
@@ -159,118 +176,5 @@ fn down(pairs: &Pairs, before: &Model, after: &Model, dialect: Dialect) -> Resul
     for (steps, mark) in if drop_last { [alterations, drops] } else { [drops, alterations] } {
         steps.iter().for_each(|step| writer.step(step, mark));
     }
-    Ok(writer.text)
-}
-
-/// What to say of a statement that looks as if it loses data.
-#[derive(Clone, Copy, PartialEq)]
-enum Mark {
-    Nothing,
-    /// The guards have asked all that matters about it.
-    Guarded,
-}
-
-struct Writer {
-    /// The database before the first step.
-    catalog: Catalog,
-    /// On PostgreSQL, the table and the name of each unique, by the statement that drops it.
-    unique_drops: HashMap<String, [String; 2]>,
-    text: String,
-}
-
-impl Writer {
-    fn new(before: &Model, dialect: Dialect) -> Result<Writer> {
-        let (catalog, ddl) = (Catalog::from_model(before, dialect)?, Ddl(dialect));
-        let mut unique_drops = HashMap::new();
-        for table in catalog.tables.iter().filter(|_| dialect == Dialect::Postgres) {
-            for index in table.indexes.iter().filter(|index| index.unique && index.condition.is_none()) {
-                let name = ddl.name(&index.name);
-                let forms = [ddl.alter(&table.name, format!("DROP CONSTRAINT {name}")), format!("DROP INDEX {name}")];
-                unique_drops.extend(forms.map(|sql| (sql, [table.name.clone(), index.name.clone()])));
-            }
-        }
-        Ok(Writer { catalog, unique_drops, text: String::new() })
-    }
-
-    /// Starts a paragraph if the last one has a statement.
-    fn comment(&mut self, text: &str) {
-        let is_new_paragraph = self.text.lines().next_back().is_some_and(|line| {
-            !line.starts_with("--") || line.ends_with(END_REBUILD) || line.ends_with(ALLOW_DATA_LOSS)
-        });
-        let _ = writeln!(
-            self.text,
-            "{}-- {}",
-            if is_new_paragraph { "\n" } else { "" },
-            text.replace(char::is_control, " ")
-        );
-    }
-
-    fn statement(&mut self, sql: &str) {
-        let _ = writeln!(self.text, "{};", for_both_mysqls(sql, self.catalog.dialect));
-    }
-
-    fn guard(&mut self, probe: &Probe) {
-        let subject = &probe.subject;
-        self.comment(&match &probe.test {
-            Test::Count { severity, counted: [_, many], remedy } => {
-                let directive = if *severity == Severity::Loss { DATA_LOSS_IF_ANY } else { REFUSE_IF_ANY };
-                // The remedies for a loss are changes to the schema, and it is too late for those.
-                let remedy = if *severity == Severity::Loss { String::new() } else { format!("; {remedy}") };
-                format!("{directive} {subject}: {{count}} {many}{remedy}")
-            }
-            Test::Values(conversion) => {
-                let [from, to] = conversion.types().map(|sql_type| Dialect::Sqlite.quote(sql_type));
-                format!("{CONVERTS} {from} {to} {subject}")
-            }
-        });
-        self.statement(&probe.sql);
-    }
-
-    fn step(&mut self, step: &Step, mark: Mark) {
-        self.comment(&step.summary);
-        let dialect = self.catalog.dialect;
-        let rebuilt = step.rebuilds.as_deref().and_then(|name| self.catalog.table(name));
-        let directive = rebuilt.map(|table| format!("{REBUILD} {}", Replacement::argument(table, step)));
-        directive.iter().for_each(|directive| self.comment(directive));
-        for sql in &step.sql {
-            if let Some([table, name]) = self.unique_drops.get(sql).cloned() {
-                self.drop_unique(&table, &name);
-                continue;
-            }
-            let statement = Statement { sql: for_both_mysqls(sql, dialect), dialect };
-            if mark == Mark::Guarded && !statement.needs_foreign_keys_off() && !statement.losses().is_empty() {
-                let _ = writeln!(self.text, "-- {GUARDED} {}", statement.fingerprint());
-            }
-            self.statement(sql);
-        }
-        if directive.is_some() {
-            let _ = writeln!(self.text, "-- {END_REBUILD}");
-        }
-    }
-
-    /// A baselined database may have it as a constraint or as an index, and PostgreSQL drops each in its own way.
-    fn drop_unique(&mut self, table: &str, name: &str) {
-        let ddl = Ddl(Dialect::Postgres);
-        let [index, owner] = [name, table].map(|name| string_literal(&ddl.name(name), ddl.0));
-        // Without the guard, one under another name would stay, and nobody would be told.
-        self.comment(&format!(
-            "{REFUSE_IF_ANY} {{count}} unique to drop is missing: {table} has none called {name}; put its name in this file"
-        ));
-        self.statement(&format!(
-            "SELECT 1 - count(*) FROM pg_index WHERE indexrelid = to_regclass({index}) AND indrelid = to_regclass({owner})"
-        ));
-        self.statement(&ddl.alter(table, format!("DROP CONSTRAINT IF EXISTS {}", ddl.name(name))));
-        self.statement(&format!("DROP INDEX IF EXISTS {}", ddl.name(name)));
-    }
-}
-
-/// Names the collation in comments that only MySQL runs and only MariaDB runs, so that one file serves both.
-fn for_both_mysqls(sql: &str, dialect: Dialect) -> String {
-    match [dialect, Dialect::MySql, Dialect::MariaDb].map(collation) {
-        [Some(own), Some(mysql), Some(mariadb)] if dialect.is_mysql_family() => {
-            let both = format!(" COLLATE /*!80017 {mysql}*/ /*M! {mariadb}*/");
-            sql.replace(&format!(" COLLATE {own}"), &both).replace(&format!(" COLLATE={own}"), &both)
-        }
-        _ => sql.to_owned(),
-    }
+    Ok(writer)
 }

@@ -39,6 +39,11 @@ impl Replacement {
         format!("{} ({})", DDL.name(&old.name), parts.join(", "))
     }
 
+    /// Whether it is what `argument` says.
+    pub(super) fn is(&self, argument: &str) -> bool {
+        Self::parse(argument).is_some_and(|other| other.listed == self.listed)
+    }
+
     /// The name of the table.
     pub fn table(&self) -> &str {
         &self.listed.name
@@ -77,7 +82,7 @@ impl Replacement {
             }
         };
         compare(&old.options, &new.options, "the table");
-        compare(&old.key_options, &new.key_options, "its key");
+        compare(&old.key_options.ending, &new.key_options.ending, "its key");
         for before in old.columns.iter().filter(|column| !goes(&column.name)) {
             for after in new.columns.iter().filter(|column| column.name.eq_ignore_ascii_case(&before.name)) {
                 let collations = [before, after].map(|column| column.collation.as_ref());

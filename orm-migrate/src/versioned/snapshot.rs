@@ -95,6 +95,17 @@ impl Folder {
         self.with_snapshots().next_back()
     }
 
+    /// The two schemas that the SQL of `migration` was generated from, if it was.
+    pub(super) fn snapshots_around(&self, migration: &Migration) -> Result<Option<(Model, Model)>> {
+        let Some(follows) = migration.follows() else { return Ok(None) };
+        let before = match self.with_snapshots().find(|earlier| earlier.name == follows) {
+            _ if follows == NOTHING => Some(Model::default()),
+            Some(earlier) => earlier.snapshot()?,
+            None => return Err(invalid(format!("the snapshot of {follows}, which it follows, is missing"))),
+        };
+        Ok(before.zip(migration.snapshot()?))
+    }
+
     /// What is wrong, if two branches each added a migration: the later one knows nothing of the other's changes.
     pub fn fork(&self) -> Option<String> {
         let mut newest_first = self.with_snapshots().rev().peekable();

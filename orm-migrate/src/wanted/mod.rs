@@ -4,7 +4,7 @@ pub(crate) mod mysql;
 mod types;
 
 use orm_query::{Error, ErrorKind, Result};
-use orm_schema::{Entity, Field, Model, Presence, naming};
+use orm_schema::{Entity, Field, Model, Presence, Type, naming};
 
 use crate::catalog::{MARK, collation};
 use crate::default::DefaultValue;
@@ -20,10 +20,22 @@ impl Catalog {
         if dialect.is_mysql_family() {
             mysql::fit_keys(&mut catalog, model);
         }
+        for (table, entity) in catalog.tables.iter_mut().zip(&model.entities) {
+            for (column, field) in table.columns.iter_mut().zip(entity.columns()) {
+                column.variants = variants(model, field);
+            }
+        }
         let mut entities = model.entities.iter();
         catalog.tables.retain(|_| entities.next().is_some_and(|entity| !entity.no_migrate));
         Ok(catalog)
     }
+}
+
+/// The variants of a field's enum, if `sqltype=` may have made its column a native one.
+fn variants(model: &Model, field: &Field) -> Vec<String> {
+    let (Type::Enum(name), Some(_)) = (&field.ty, &field.sql_type) else { return Vec::new() };
+    let declared = model.enums.iter().filter(|declared| declared.name == *name);
+    declared.flat_map(|declared| &declared.variants).map(|variant| variant.name.clone()).collect()
 }
 
 /// A name as the database will hold it.

@@ -122,6 +122,23 @@ pub(crate) fn prefixes(table: &Table, index: &Index, dialect: Dialect) -> Vec<Op
     columns.iter().map(prefix).collect()
 }
 
+/// Whether `table` can have this index with the prefixes that it has.
+pub(crate) fn allows_prefixes(table: &Table, index: &Index, dialect: Dialect) -> bool {
+    let bytes = |(at, name): (usize, &String)| {
+        let column = table.column(name)?;
+        match (index.prefixes.get(at).copied().flatten(), column.class(dialect)) {
+            (None, _) if SqlType::parse(&column.sql_type, dialect).is_large_object() => None,
+            (None, _) => Some(index_bytes(column, dialect)),
+            (Some(prefix), Class::Text(most) | Class::Bytes(most)) if most.is_none_or(|most| prefix < most) => {
+                Some(prefix.saturating_mul(4))
+            }
+            (Some(_), _) => None,
+        }
+    };
+    let parts: Option<Vec<u32>> = index.columns.iter().enumerate().map(bytes).collect();
+    parts.is_some_and(|parts| parts.into_iter().fold(0, u32::saturating_add) <= INDEX_BYTES)
+}
+
 /// Adds the index that the server makes for a foreign key that no other index serves.
 pub(crate) fn add_implicit_indexes(table: &mut Table) {
     for key in &table.foreign_keys {

@@ -2,11 +2,13 @@
 
 use std::time::Instant;
 
-use orm_migrate::{Catalog, Changes, Probe, Spellings};
+use orm_migrate::versioned::{HISTORY_TABLE, Kind};
+use orm_migrate::{Catalog, Changes, Probe};
 use orm_schema::Model;
 
+use super::history::History;
 use super::plan::bullets;
-use super::{MigrateOptions, Plan, Progress, Session, Step, guard, inspect, session, spelling};
+use super::{MigrateOptions, Plan, Problem, Progress, Session, Step, compare, dependents, guard, session};
 use crate::{Db, Dialect, Error, ErrorKind, Result, Tx};
 
 pub(crate) async fn plan_model(db: &Db, model: &Model) -> Result<Plan> {
@@ -25,29 +27,45 @@ pub(crate) async fn migrate_model(db: &Db, model: &Model, options: &MigrateOptio
     migrated
 }
 
-pub(super) async fn changes(tx: &mut Tx, wanted: Catalog) -> Result<Changes> {
-    let live = inspect(tx).await?;
-    let mut spellings = Spellings::default();
-    let mut changes = orm_migrate::diff(&live, wanted.clone(), &mut spellings);
-    if !spellings.in_doubt.is_empty() {
-        spelling::settle(tx, &mut spellings).await?;
-        changes = orm_migrate::diff(&live, wanted, &mut spellings);
-    }
-    Ok(changes)
+pub(super) async fn changes(tx: &mut Tx, wanted: Catalog) -> Result<(Changes, Catalog)> {
+    compare::with_live(
+        tx,
+        |live, spellings| orm_migrate::diff(live, wanted.clone(), spellings),
+        |changes| Some(changes),
+    )
+    .await
 }
 
 async fn plan(tx: &mut Tx, wanted: Catalog) -> Result<(Plan, Vec<Probe>)> {
-    let Changes { steps, probes, notes } = changes(tx, wanted).await?;
-    let problems = guard::judge(tx, &probes).await?;
+    let (Changes { steps, probes, problems, mut notes }, live) = changes(tx, wanted).await?;
+    if live.table(HISTORY_TABLE).is_some() {
+        notes.extend(versioned_warning(tx).await?);
+    }
+    let broken = dependents::judge(tx, steps.iter().flat_map(|step| &step.changes).collect(), |_| false).await?;
+    let mut problems: Vec<_> = problems.into_iter().map(Problem).chain(broken.problems).collect();
+    problems.extend(guard::judge(tx, &probes).await?);
+    notes.extend(broken.notes);
     Ok((Plan { steps: steps.into_iter().map(Step).collect(), problems, notes }, probes))
+}
+
+/// A schema is easily passed where the migrations were meant.
+async fn versioned_warning(tx: &mut Tx) -> Result<Option<String>> {
+    // An application's login may have no right to that table.
+    let history = session::attempt(tx, async |tx| History::read(tx).await).await?;
+    let is_versioned = history.is_ok_and(|history| history.records.iter().any(|record| record.kind == Kind::Sql));
+    Ok(is_versioned.then(|| {
+        "this database has had versioned migrations, but is being compared with the schema itself: no migration file \
+         runs, and no change is recorded; to apply the files, call `db.migrate(orm::migrations!(\"migrations\"))`"
+            .into()
+    }))
 }
 
 async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOptions) -> Result<Plan> {
     session.begin_locked().await?;
     let (mut plan, mut probes) = plan(session.tx(), wanted).await?;
     plan.check(options.allows_data_loss)?;
-    for note in &plan.notes {
-        tracing::warn!(target: "orm", "{note}");
+    for warning in plan.notes.iter().cloned().chain(plan.problems.iter().map(ToString::to_string)) {
+        tracing::warn!(target: "orm", "{warning}");
     }
     if plan.is_empty() {
         return Ok(plan);
@@ -63,6 +81,7 @@ async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOption
         plan.check(false)?;
     }
 
+    session.allow_zero_dates().await?;
     let rebuilds = plan.steps.iter().any(|step| step.0.rebuilds.is_some());
     let orphans = if rebuilds { guard::orphans_before(session.tx()).await? } else { None };
     for (done, step) in plan.steps.iter().enumerate() {

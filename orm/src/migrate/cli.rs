@@ -81,7 +81,7 @@ pub async fn differences(db: &Db, model: &Model) -> Result<Vec<String>> {
     let mut tx = onlooker(db).await?;
     let changes = automatic::changes(&mut tx, wanted).await;
     tx.rollback().await;
-    Ok(changes?.steps.into_iter().map(|step| step.summary).collect())
+    Ok(changes?.0.steps.into_iter().map(|step| step.summary).collect())
 }
 
 /// The schema of the database.
@@ -93,7 +93,8 @@ pub async fn pull(db: &Db) -> Result<Pulled> {
 }
 
 async fn pull_from(tx: &mut Tx) -> Result<Pulled> {
-    let catalog = inspect(tx).await?;
+    let mut catalog = inspect(tx).await?;
+    inspect::read_exact_defaults(tx, &mut catalog, |_| true).await?;
     let mut samples = Samples::new();
     for (column, sql) in sample_queries(&catalog) {
         let found = tx.fetch(&read(sql), |row| row.read::<Option<String>>()).await?;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use futures_util::TryStreamExt;
+use orm_migrate::versioned::first_few;
 use orm_migrate::{Probe, Severity, Tally, Test};
 use orm_query::Value;
 
@@ -97,7 +98,7 @@ pub(super) async fn check_orphans(tx: &mut Tx, before: usize) -> Result<()> {
         Ok(tables) if tables.len() <= before => return Ok(()),
         Ok(tables) => {
             let added = tables.len() - before;
-            let names = Vec::from_iter(BTreeSet::from_iter(tables)).join(", ");
+            let names = first_few(BTreeSet::from_iter(tables)).join(", ");
             format!("{added} more rows would have nothing to refer to, in {names}")
         }
         Err(error) => error.to_string(),

@@ -2,7 +2,9 @@
 
 mod automatic;
 pub(crate) mod cli;
+mod compare;
 pub(crate) mod data;
+mod dependents;
 mod guard;
 mod history;
 mod inspect;

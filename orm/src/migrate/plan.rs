@@ -70,6 +70,13 @@ impl Plan {
     }
 }
 
+/// What looking at a database turns up about a change.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub problems: Vec<Problem>,
+    pub notes: Vec<String>,
+}
+
 /// One indented line for each of the first few items, and a count of the rest.
 pub(super) fn bullets(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
     orm_migrate::versioned::first_few(items).iter().map(|item| format!("\n  - {item}")).collect()

@@ -114,6 +114,16 @@ impl Session {
         }
     }
 
+    /// MySQL checks every default of a table that it alters, and older tables have `0000-00-00` in theirs.
+    pub async fn allow_zero_dates(&mut self) -> Result<()> {
+        if !self.tx.dialect().is_mysql_family() {
+            return Ok(());
+        }
+        self.discard();
+        let others = "replace(replace(@@sql_mode, 'NO_ZERO_DATE,', ''), 'NO_ZERO_IN_DATE,', '')";
+        self.tx.batch(&format!("SET SESSION sql_mode = {others}")).await
+    }
+
     /// Has the connection closed afterwards, as when it has run SQL that may have changed its settings.
     pub fn discard(&mut self) {
         self.is_spent = true;

@@ -6,7 +6,7 @@ use std::path::Path;
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{MigrateOptions, Migrations};
 use orm::{Db, Dialect, ErrorKind};
-use orm_migrate::versioned::Draft;
+use orm_migrate::versioned::{Direction, Draft};
 use orm_schema::Model;
 use orm_tests::{Backend, every_backend, rows, script};
 
@@ -63,6 +63,25 @@ async fn undo_all(db: &Db) {
     undo(db, &migrations(), 2).await;
     assert_eq!(select(db, "SELECT name FROM _orm_migrations").await, "add_house_account");
     assert!(orm::__private::query_text(db, "SELECT 1 FROM client").await.is_err());
+}
+
+/// A statement that is not recognised runs as it stands, and takes from a column whatever the snapshot did not know.
+#[test]
+fn every_generated_statement_is_recognised() {
+    let folder = cli::folder(&migrations()).unwrap();
+    let is_generated = |name: &str| ["start", "renames", "constraints"].iter().any(|title| name.ends_with(title));
+    let generated: Vec<_> = folder.migrations.iter().filter(|migration| is_generated(&migration.name)).collect();
+    assert_eq!(generated.len(), 3);
+    for migration in generated {
+        for (dialect, direction) in
+            Dialect::ALL.into_iter().flat_map(|one| [(one, Direction::Up), (one, Direction::Down)])
+        {
+            let mut script = migration.script(direction, dialect).unwrap();
+            let passages = folder.passages(&migration.name, direction, dialect, &mut script).unwrap();
+            let others: Vec<_> = passages.hand_written(&script).map(|statement| &statement.sql).collect();
+            assert!(others.is_empty(), "{} on {dialect}: {others:?}", script.path);
+        }
+    }
 }
 
 async fn the_history_counts_and_the_part_done_migration_goes_on(backend: Backend) {

@@ -48,6 +48,8 @@ async fn a_null_in_a_key_is_counted(backend: Backend) {
     let db = backend.empty().await;
     script(&db, "CREATE TABLE item (k TEXT PRIMARY KEY, n INT); INSERT INTO item VALUES (NULL, 1)").await;
     let text = "Item\n    k Text\n    n Int Maybe\n    Primary k\n";
-    assert_foreseen(&db, &text.replace(" Maybe", ""), &["Item.k", "1 row holds NULL"]).await;
-    migrate(&db, &format!("{text}    m Int Maybe\n")).await;
+    assert_foreseen(&db, "Item\n    k Text\n    n Int\n    Primary k n\n", &["Item.k", "1 row holds NULL"]).await;
+    // A rebuild that leaves the key alone leaves its definition alone too.
+    migrate(&db, &text.replace(" Maybe", "")).await;
+    assert_eq!(table(&db, "SELECT * FROM item").await, "NULL,1");
 }

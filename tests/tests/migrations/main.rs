@@ -3,7 +3,11 @@
 mod adopting;
 mod changing;
 mod creating;
+mod depending;
 mod foreseeing;
+mod handmade;
+mod inheriting;
+mod keeping;
 mod locking;
 mod random;
 mod rebuilding;

@@ -84,7 +84,7 @@ async fn what_the_language_cannot_say_survives(backend: Backend) {
 async fn a_column_that_a_view_uses_is_not_dropped(backend: Backend) {
     let db =
         database(backend, "Item\n    a Int\n    b Int\n    UniqueB b\n", "CREATE VIEW bs AS SELECT b FROM item").await;
-    assert_says(&refused(&db, "Item\n    a Int\n", consent()).await, &["drop column item.b", "view bs"]);
+    assert_says(&refused(&db, "Item\n    a Int\n", consent()).await, &["dropping item.b", "view bs"]);
 }
 
 async fn a_rebuild_that_would_break_a_reference_is_undone(backend: Backend) {

@@ -9,7 +9,7 @@ use crate::support::*;
 on_backends!([mysql]
     filling_a_column_keeps_the_times_of_last_change,
     filling_a_column_under_a_trigger_needs_consent,
-    generated_sql_does_not_fill_a_column_beside_one_that_updates_itself,
+    generated_sql_keeps_the_times_of_last_change_or_refuses,
     types_that_the_server_converts_in_its_own_way_are_guarded,
     long_numbers_in_json_are_kept_or_a_loss,
     a_rename_keeps_a_reference_that_has_orphans,
@@ -44,15 +44,20 @@ async fn filling_a_column_under_a_trigger_needs_consent(backend: Backend) {
     migrate(&db, &format!("{ITEM}{TOKEN}")).await;
 }
 
-async fn generated_sql_does_not_fill_a_column_beside_one_that_updates_itself(backend: Backend) {
+async fn generated_sql_keeps_the_times_of_last_change_or_refuses(backend: Backend) {
     let (db, folder) = (backend.empty().await, tempfile::tempdir().unwrap());
     let apply = async || db.migrate(Migrations::from_folder(folder.path()).unwrap()).await;
     generate(folder.path(), ITEM, backend);
     apply().await.unwrap();
     script(&db, SELF_UPDATING).await;
     generate(folder.path(), &format!("{ITEM}{TOKEN}"), backend);
+    // Once the UPDATE is edited it runs as it stands, so the guard stays.
+    let files = ["mariadb", "mysql"].map(|name| folder.path().join(format!("19700101000001_edit/up.{name}.sql")));
+    let file = files.iter().find(|file| file.exists() && db.dialect() != orm::Dialect::MySql).unwrap_or(&files[1]);
+    let generated = std::fs::read_to_string(file).unwrap();
+    std::fs::write(file, generated.replace("UPDATE `item`", "UPDATE IGNORE `item`")).unwrap();
     assert_says(&apply().await.unwrap_err(), &["Item.token", "ON UPDATE"]);
-    script(&db, "ALTER TABLE item MODIFY seen DATETIME(6) NULL").await;
+    std::fs::write(file, generated).unwrap();
     apply().await.unwrap();
     assert_eq!(table(&db, "SELECT year(seen) FROM item").await, "2001");
 }

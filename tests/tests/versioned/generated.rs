@@ -22,7 +22,7 @@ every_backend!(
     a_unique_that_was_made_as_an_index_can_be_dropped,
 );
 on_backends!([postgres] a_unique_under_another_name_is_not_passed_over);
-on_backends!([sqlite] a_rebuild_keeps_what_was_made_by_hand, a_rebuild_refuses_to_lose_what_it_does_not_know);
+on_backends!([sqlite] a_rebuild_keeps_what_was_made_by_hand, an_edited_rebuild_refuses_to_lose_what_it_does_not_know);
 
 const START: &str = "
 Author
@@ -272,7 +272,14 @@ async fn a_unique_under_another_name_is_not_passed_over(backend: Backend) {
     let folder = Folder::adopt(&db, &schema).await;
     folder.generate("loosen", &without_uniques(&schema));
     script(&db, "ALTER INDEX ux RENAME TO other").await;
+    let path = "20260101000001_loosen/up.postgres.sql";
+    let generated = folder.read(path);
+    // An edited statement runs as it stands, behind its guard.
+    folder.write(path, &generated.replace("DROP INDEX IF EXISTS \"ux\"", "DROP INDEX IF EXISTS ux"));
     assert_mentions(&folder.refusal(&db).await, &["item has none called ux"]);
+    folder.write(path, &generated);
+    folder.apply(&db).await;
+    script(&db, "INSERT INTO item VALUES (1, 7), (2, 7)").await;
 }
 
 const REBUILT: (&str, &str) = ("    name Text\n", "    name Text default=\"'?'\"\n");
@@ -301,11 +308,14 @@ async fn a_rebuild_keeps_what_was_made_by_hand(backend: Backend) {
     assert_eq!(select(&db, "SELECT title FROM book").await, "B");
 }
 
-async fn a_rebuild_refuses_to_lose_what_it_does_not_know(backend: Backend) {
+async fn an_edited_rebuild_refuses_to_lose_what_it_does_not_know(backend: Backend) {
     let db = backend.empty().await;
     let folder = started(&db).await;
     folder.generate("default", &START.replace(REBUILT.0, REBUILT.1));
     script(&db, "ALTER TABLE author ADD COLUMN secret TEXT DEFAULT 'kept'").await;
+    folder.apply(&db).await;
+    folder.undo(&db, false).await.unwrap();
+    folder.touch_rebuilds("20260101000001_default/up.sqlite.sql");
     assert_mentions(&folder.refusal(&db).await, &["author has columns", "would lose: secret"]);
     assert_eq!(select(&db, "SELECT secret FROM author").await, "kept;kept");
 

@@ -5,6 +5,7 @@ mod brevity;
 mod data;
 mod directives;
 mod failing;
+mod fitting;
 mod generated;
 mod halves;
 mod layouts;

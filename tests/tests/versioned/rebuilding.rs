@@ -36,12 +36,17 @@ async fn constraints_that_the_snapshot_lacks_are_not_lost(backend: Backend) {
             pulled.lines().filter(|line| !line.contains("__manual")).map(|line| format!("{line}\n")).collect();
         let folder = Folder::adopt(&db, &schema).await;
         folder.generate("next", &schema.replace("a Text Maybe", "a Text"));
+        let path = format!("{NEXT}/up.sqlite.sql");
+        folder.apply(&db).await;
+        assert!(select(&db, DEFINITION).await.contains(clause));
+        folder.undo(&db, false).await.unwrap();
+
+        folder.touch_rebuilds(&path);
         let error = folder.refusal(&db).await;
         assert_eq!(error.kind(), ErrorKind::DataLoss, "{error}");
         assert_mentions(&error, &["rebuilding t would lose", named]);
         assert!(select(&db, DEFINITION).await.contains(clause));
 
-        let path = format!("{NEXT}/up.sqlite.sql");
         folder.write(&path, &folder.read(&path).replacen("\n);", &format!(", {clause});"), 1));
         folder.apply(&db).await;
         assert!(select(&db, DEFINITION).await.contains(clause));
@@ -68,6 +73,7 @@ async fn consent_to_drop_a_column_covers_that_column_alone(backend: Backend) {
         let folder = Folder::adopt(&db, "T\n    a Text Maybe\n    b Text Maybe\n    UniqueB b !force").await;
         folder.generate("lossy", "T\n    a Text Maybe");
         if a.contains("nocase") {
+            folder.touch_rebuilds("20260101000001_lossy/up.sqlite.sql");
             assert_mentions(&folder.refusal(&db).await, &["would lose COLLATE nocase on a"]);
             let plan = db.migrate_with(folder.migrations(), MigrateOptions::new().allow_data_loss()).await.unwrap();
             let problems: Vec<String> = plan.problems().iter().map(ToString::to_string).collect();

@@ -28,8 +28,19 @@ impl Folder {
         fs::write(path, text).unwrap();
     }
 
+    pub fn has(&self, path: &str) -> bool {
+        self.0.path().join(path).exists()
+    }
+
     pub fn read(&self, path: &str) -> String {
         fs::read_to_string(self.0.path().join(path)).unwrap()
+    }
+
+    /// Edits a generated SQLite file to no effect, so that its rebuilds run as they stand. Gives its former text.
+    pub fn touch_rebuilds(&self, path: &str) -> String {
+        let generated = self.read(path);
+        self.write(path, &generated.replace("_orm_new_", "copy_of_"));
+        generated
     }
 
     /// Makes `schema` the first migration, and records it as applied to a database that has its tables.

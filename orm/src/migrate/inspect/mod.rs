@@ -1,14 +1,20 @@
 //! Reading a database's catalog, in the same few queries however many tables it has.
 
 mod mysql;
+mod mysql_code;
+mod mysql_defaults;
 mod mysql_escapes;
 mod postgres;
+mod postgres_code;
+mod postgres_queries;
 mod sqlite;
 
 use std::collections::HashMap;
 
+use orm_migrate::dependents::{Code, Removal};
 use orm_migrate::{Catalog, Table};
 
+pub(super) use self::mysql_defaults::read_exact_defaults;
 use crate::{Dialect, ReadTx, Result};
 
 pub(crate) async fn inspect(tx: &mut ReadTx) -> Result<Catalog> {
@@ -18,6 +24,20 @@ pub(crate) async fn inspect(tx: &mut ReadTx) -> Result<Catalog> {
         _ => mysql::catalog(tx).await,
     };
     catalog.map_err(|error| error.context("cannot inspect the database"))
+}
+
+/// The code that may use what is removed from the schema or database `namespace`.
+pub(super) async fn code(tx: &mut ReadTx, removals: &[Removal<'_>], namespace: &str) -> Result<Vec<Code>> {
+    let code = match tx.dialect() {
+        Dialect::Sqlite => sqlite::code(tx).await,
+        Dialect::Postgres => postgres_code::code(tx, removals).await,
+        _ => mysql_code::code(tx, removals, namespace).await,
+    };
+    code.map_err(|error| error.context("cannot inspect the database's views, triggers and functions"))
+}
+
+fn unhex(hex: &str) -> Vec<u8> {
+    (0..hex.len()).step_by(2).filter_map(|at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok()).collect()
 }
 
 /// The tables of a server, while their parts are being gathered.

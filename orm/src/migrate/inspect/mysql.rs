@@ -5,10 +5,12 @@
 use std::collections::{BTreeMap, HashMap};
 
 use orm_migrate::{
-    Action, Catalog, Check, Class, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, SqlType, Table,
+    Action, Catalog, Check, Class, Column, Counter, DefaultForm, ForeignKey, Index, MARK, Object, ObjectKind, SqlType,
+    Table,
 };
 
 use super::Tables;
+use super::mysql_defaults::may_be_garbled;
 use super::mysql_escapes::{expression, in_standard_quotes};
 use crate::migrate::session::read;
 use crate::{Dialect, ReadTx, Result};
@@ -22,7 +24,7 @@ const COLUMNS: &str = "
     FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position";
 const INDEX_PARTS: &str = "
     SELECT table_name, index_name, non_unique, column_name, sub_part, index_type, collation, index_comment,
-        concat('' /*!80013 , expression */), concat('' /*!80013 , is_visible */)
+        concat('' /*!80013 , expression */), concat('' /*!80013 , is_visible */ /*M!100600 , if(ignored = 'YES', 'IGNORED', '') */)
     FROM information_schema.statistics WHERE table_schema = DATABASE() ORDER BY seq_in_index";
 const REFERENCE_ACTIONS: &str = "
     SELECT table_name, constraint_name, delete_rule, update_rule
@@ -45,7 +47,7 @@ const TRIGGERS: &str = "
     FROM information_schema.triggers WHERE event_object_schema = DATABASE()";
 
 /// Each row as text, with NULL as the empty text.
-async fn rows<const N: usize>(tx: &mut ReadTx, query: &'static str) -> Result<Vec<[String; N]>> {
+pub(super) async fn rows<const N: usize>(tx: &mut ReadTx, query: &'static str) -> Result<Vec<[String; N]>> {
     let sql = read(query);
     let rows = tx.fetch(&sql, |row| {
         let mut values: [String; N] = std::array::from_fn(|_| String::new());
@@ -116,6 +118,12 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
 fn column(described: [String; 10], dialect: Dialect) -> Column {
     let [name, sql_type, nullable, has_default, default, extra, generated, collation, comment, srid] = described;
     let extra = extra.to_uppercase();
+    let is_computed = match dialect {
+        Dialect::MariaDb => {
+            !["'", "b'", "x'", "X'", "current_timestamp("].iter().any(|start| default.starts_with(start))
+        }
+        _ => extra.contains("DEFAULT_GENERATED") && !default.starts_with("CURRENT_TIMESTAMP"),
+    };
     let default = match dialect {
         _ if has_default == "0" => None,
         Dialect::MariaDb if default == "NULL" => None,
@@ -129,21 +137,24 @@ fn column(described: [String; 10], dialect: Dialect) -> Column {
     let clauses = [
         on_update.map(|value| format!("ON UPDATE {value}")),
         extra.contains("INVISIBLE").then(|| "INVISIBLE".into()),
+        extra.contains("WITHOUT SYSTEM VERSIONING").then(|| "WITHOUT SYSTEM VERSIONING".into()),
         present(srid).map(|id| format!("SRID {id}")),
         comment_clause(comment),
     ];
-    Column {
+    let column = Column {
         name,
         sql_type,
         nullable: nullable == "YES",
         default,
+        default_form: if is_computed { DefaultForm::Expression } else { DefaultForm::Literal },
         generated: present(expression(generated, dialect)),
         is_virtual: extra.contains("VIRTUAL"),
         counter: extra.contains("AUTO_INCREMENT").then_some(Counter::Identity),
         collation: present(collation),
         extra: clauses.into_iter().flatten().collect::<Vec<_>>().join(" "),
         ..Column::default()
-    }
+    };
+    Column { is_default_garbled: !is_computed && may_be_garbled(&column, dialect), ..column }
 }
 
 fn comment_clause(comment: String) -> Option<String> {
@@ -159,8 +170,14 @@ fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
     let is_functional = parts.iter().any(|[_, column, ..]| column.is_empty());
     let sql = is_functional.then(|| index_clause(&name, &parts)).flatten();
     let mut index = Index { name, sql, exotic: is_functional, ..Index::default() };
-    for [non_unique, column, prefix, method, order, comment, ..] in parts {
+    for [non_unique, column, prefix, method, order, comment, _, visibility] in parts {
         (index.unique, index.constraint, index.managed) = (non_unique == "0", non_unique == "0", comment == MARK);
+        index.options.comment = present(comment).filter(|_| !index.managed);
+        index.options.ending = match visibility.as_str() {
+            "NO" => "INVISIBLE".into(),
+            "IGNORED" => visibility,
+            _ => String::new(),
+        };
         index.exotic |= order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
         if !column.is_empty() {
             index.columns.push(column);
@@ -170,7 +187,11 @@ fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
     if index.prefixes.iter().all(Option::is_none) {
         index.prefixes.clear();
     }
-    if index.name == "PRIMARY" { table.key = index.columns } else { table.indexes.push(index) }
+    if index.name == "PRIMARY" {
+        (table.key, table.key_options) = (index.columns, index.options);
+    } else {
+        table.indexes.push(index);
+    }
 }
 
 /// What follows `ADD` to make the index again.
@@ -230,12 +251,14 @@ fn add_check(table: &mut Table, check: Check, is_of_column: bool) {
     match &mut column {
         // This is all that MariaDB's JSON type is.
         Some(column) if is_json(column) && column.sql_type == "longtext" => {
-            (column.sql_type, column.collation) = ("json".into(), None);
+            column.sql_type = "json".into();
+            column.collation.take_if(|name| name == "utf8mb4_bin");
             return;
         }
         Some(column) => column.extra = format!("{} CHECK ({sql})", column.extra).trim_start().into(),
         None => {}
     }
     let managed = name.ends_with(&format!("_{MARK}"));
-    table.checks.push(Check { name, sql, managed, column: column.map(|column| column.name.clone()), unvalidated });
+    let column = column.map(|column| column.name.clone());
+    table.checks.push(Check { name, sql, managed, column, unvalidated, ..Check::default() });
 }

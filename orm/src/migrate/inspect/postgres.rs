@@ -1,22 +1,23 @@
 //! PostgreSQL's catalog, for the current schema.
-//!
-//! Details come from correlated subqueries on indexed columns, so the time stays linear even while the catalog's
-//! statistics are stale.
 
-use orm_migrate::{Action, Catalog, Check, Column, Counter, ForeignKey, Index, MARK, Object, ObjectKind, Table};
+use orm_migrate::{
+    Action, Catalog, Check, Column, ColumnSettings, Counter, DefaultForm, ForeignKey, Index, IndexOptions, MARK,
+    NativeEnum, Object, ObjectKind, Table,
+};
+use orm_query::{Sql, Value};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::Tables;
+use super::postgres_queries::{objects_query, tables_query};
 use crate::migrate::session::read;
 use crate::{Dialect, Error, ErrorKind, ReadTx, Result};
-
-const HERE: &str = "(SELECT oid FROM pg_namespace WHERE nspname = current_schema())";
 
 #[derive(Deserialize)]
 struct TableRow {
     name: String,
     partitioned: bool,
+    parents: Vec<String>,
     columns: Option<Vec<ColumnRow>>,
     indexes: Option<Vec<IndexRow>>,
     constraints: Option<Vec<ConstraintRow>>,
@@ -33,6 +34,12 @@ struct ColumnRow {
     owns_sequence: bool,
     dependents: Vec<String>,
     collated: Option<String>,
+    inherited: bool,
+    local: bool,
+    comment: Option<String>,
+    statistics: Vec<String>,
+    storage: Vec<String>,
+    attachments: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -47,6 +54,12 @@ struct IndexRow {
     condition: Option<String>,
     definition: String,
     comment: Option<String>,
+    included: Vec<String>,
+    parameters: Option<String>,
+    tablespace: Option<String>,
+    timing: Option<String>,
+    is_clustered: bool,
+    is_replica_identity: bool,
 }
 
 #[derive(Deserialize)]
@@ -61,6 +74,11 @@ struct ConstraintRow {
     on_delete: String,
     on_update: String,
     is_deferred: bool,
+    is_deferrable: bool,
+    matches_full: bool,
+    cleared_columns: Option<Vec<String>>,
+    inherited: bool,
+    spares_children: bool,
     valid: bool,
     comment: Option<String>,
 }
@@ -71,91 +89,15 @@ struct ObjectRow {
     name: String,
     owner: Option<String>,
     definition: Option<String>,
+    labels: Option<Vec<String>>,
 }
 
-/// The names of the columns of `table` that have these `numbers`, in their order.
-fn column_names(table: &str, numbers: &str) -> String {
-    format!(
-        "array_remove(ARRAY(
-            SELECT (SELECT attname::text FROM pg_attribute WHERE attrelid = {table} AND attnum = k.number)
-            FROM unnest({numbers}) WITH ORDINALITY AS k (number, place) ORDER BY k.place), NULL)"
-    )
-}
-
-fn tables_query() -> String {
-    let indexed = column_names("c.oid", "(i.indkey::int2[])[0:i.indnkeyatts - 1]");
-    let (constrained, referred) = (column_names("c.oid", "n.conkey"), column_names("n.confrelid", "n.confkey"));
-    let on_column = "(SELECT classid, objid, deptype FROM pg_depend
-        WHERE refclassid = 'pg_class'::regclass AND refobjid = c.oid AND refobjsubid = a.attnum OFFSET 0) d";
-    format!(
-        "SELECT c.relname AS name, c.relkind = 'p' AS partitioned,
-            (SELECT json_agg(x ORDER BY x.attnum) FROM (
-                SELECT a.attnum, a.attname AS name, format_type(a.atttypid, a.atttypmod) AS sql_type,
-                    a.attnotnull AS required, a.attgenerated AS generated, a.attidentity <> '' AS identity,
-                    (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef
-                     WHERE a.atthasdef AND adrelid = c.oid AND adnum = a.attnum) AS expression,
-                    a.atthasdef AND EXISTS (
-                        SELECT FROM {on_column} WHERE classid = 'pg_class'::regclass AND deptype = 'a'
-                            AND (SELECT relkind FROM pg_class WHERE oid = objid) = 'S') AS owns_sequence,
-                    ARRAY(
-                        SELECT DISTINCT coalesce(
-                            (SELECT pg_describe_object('pg_class'::regclass, ev_class, 0) FROM pg_rewrite
-                             WHERE classid = 'pg_rewrite'::regclass AND oid = objid AND rulename = '_RETURN'),
-                            pg_describe_object(classid, objid, 0), '')
-                        FROM {on_column}
-                        WHERE classid IN ('pg_rewrite'::regclass, 'pg_policy'::regclass, 'pg_trigger'::regclass)
-                    ) AS dependents,
-                    (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default') AS collated
-                FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped) x) AS columns,
-            (SELECT json_agg(x) FROM (
-                SELECT (SELECT relname FROM pg_class WHERE oid = i.indexrelid) AS name, {indexed} AS columns,
-                    (SELECT ' USING btree (' || string_agg(quote_ident(part), ', ') || ')'
-                     FROM unnest({indexed}) AS part) AS ordinary,
-                    i.indisunique AS is_unique, i.indisvalid AS valid,
-                    (SELECT contype FROM (SELECT * FROM pg_constraint WHERE conrelid = c.oid OFFSET 0) own
-                     WHERE conindid = i.indexrelid AND contype IN ('p', 'u', 'x')) AS constraint_kind,
-                    pg_get_expr(i.indpred, c.oid) AS condition, pg_get_indexdef(i.indexrelid) AS definition,
-                    obj_description(i.indexrelid, 'pg_class') AS comment
-                FROM pg_index i WHERE i.indrelid = c.oid) x) AS indexes,
-            (SELECT json_agg(x) FROM (
-                SELECT n.conname AS name, n.contype AS kind, {constrained} AS columns,
-                    pg_get_expr(n.conbin, c.oid) AS condition, {referred} AS target_columns,
-                    (SELECT relname FROM pg_class WHERE oid = n.confrelid) AS target_table,
-                    (SELECT relnamespace::regnamespace::text FROM pg_class
-                     WHERE oid = n.confrelid AND relnamespace <> c.relnamespace) AS target_namespace,
-                    n.confdeltype AS on_delete, n.confupdtype AS on_update, n.condeferred AS is_deferred,
-                    n.convalidated AS valid, obj_description(n.oid, 'pg_constraint') AS comment
-                FROM (SELECT * FROM pg_constraint WHERE conrelid = c.oid OFFSET 0) n
-                WHERE n.contype IN ('f', 'c') AND n.conparentid = 0) x) AS constraints
-        FROM pg_class c WHERE c.relnamespace = {HERE} AND c.relkind IN ('r', 'p') AND NOT c.relispartition"
-    )
-}
-
-fn objects_query() -> String {
-    let name_here =
-        |table: &str| format!("(SELECT relname FROM pg_class WHERE oid = {table} AND relnamespace = {HERE})");
-    format!(
-        "SELECT CASE WHEN c.relispartition THEN 'partition' ELSE c.relkind::text END AS kind, c.relname AS name,
-            (SELECT {parent} FROM pg_inherits WHERE inhrelid = c.oid LIMIT 1) AS owner, NULL AS definition
-        FROM pg_class c
-        WHERE c.relnamespace = {HERE} AND (c.relkind IN ('v', 'm', 'f') OR c.relispartition AND c.relkind IN ('r', 'p')
-            OR c.relkind = 'S' AND (SELECT true FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid
-                                    AND deptype IN ('a', 'i') LIMIT 1) IS NULL)
-        UNION ALL
-        SELECT 'trigger', tgname, {triggered}, NULL FROM pg_trigger WHERE NOT tgisinternal AND {triggered} IS NOT NULL
-        UNION ALL
-        SELECT typtype::text, typname, NULL, CASE typtype WHEN 'd' THEN format_type(typbasetype, typtypmod)
-            ELSE (SELECT string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder)
-                  FROM pg_enum WHERE enumtypid = t.oid) END
-        FROM pg_type t WHERE typnamespace = {HERE} AND typtype IN ('e', 'd')
-        ORDER BY 1, 2",
-        parent = name_here("inhparent"),
-        triggered = name_here("tgrelid"),
-    )
-}
-
-async fn rows<T: DeserializeOwned + Send + 'static>(tx: &mut ReadTx, query: String) -> Result<Vec<T>> {
-    let sql = read(format!("SELECT row_to_json(r)::text FROM ({query}) r"));
+pub(super) async fn rows<T: DeserializeOwned + Send + 'static>(
+    tx: &mut ReadTx,
+    query: String,
+    params: Vec<Value<'static>>,
+) -> Result<Vec<T>> {
+    let sql = Sql { params, ..read(format!("SELECT row_to_json(r)::text FROM ({query}) r")) };
     let rows = tx.fetch(&sql, |row| {
         serde_json::from_str(&row.read::<String>()?)
             .map_err(|cause| Error::new(ErrorKind::Migration, cause.to_string()))
@@ -166,12 +108,21 @@ async fn rows<T: DeserializeOwned + Send + 'static>(tx: &mut ReadTx, query: Stri
 pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
     let mut catalog = Catalog::new(Dialect::Postgres);
     let mut tables = Tables::default();
-    for row in rows::<TableRow>(tx, tables_query()).await? {
+    for row in rows::<TableRow>(tx, tables_query(), Vec::new()).await? {
         let columns = row.columns.into_iter().flatten().map(column).collect();
-        let mut table = Table { name: row.name.clone(), partitioned: row.partitioned, columns, ..Table::default() };
+        let mut table = Table {
+            name: row.name.clone(),
+            partitioned: row.partitioned,
+            parents: row.parents,
+            columns,
+            ..Table::default()
+        };
         for found in row.indexes.into_iter().flatten() {
             match found.constraint_kind.as_deref() {
-                Some("p") => (table.key, table.key_name) = (found.columns, Some(found.name)),
+                Some("p") => {
+                    let key = index(found);
+                    (table.key, table.key_name, table.key_options) = (key.columns, Some(key.name), key.options);
+                }
                 Some("x") => {
                     let (table, definition) = (Some(row.name.clone()), Some(found.definition));
                     catalog.objects.push(Object { kind: ObjectKind::Exclusion, name: found.name, table, definition });
@@ -183,14 +134,20 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
             if found.kind == "f" {
                 table.foreign_keys.push(foreign_key(found));
             } else {
-                let (sql, managed) = (found.condition.unwrap_or_default(), found.comment.as_deref() == Some(MARK));
-                table.checks.push(Check { name: found.name, sql, managed, column: None, unvalidated: !found.valid });
+                table.checks.push(check(found));
             }
         }
         tables.add(table);
     }
     catalog.tables = tables.sorted();
-    catalog.objects.extend(rows(tx, objects_query()).await?.into_iter().map(object));
+    for row in rows::<ObjectRow>(tx, objects_query(), Vec::new()).await? {
+        match row {
+            ObjectRow { labels: Some(labels), owner: Some(sql_type), definition: Some(base), .. } => {
+                catalog.enums.push(NativeEnum { sql_type, base, labels });
+            }
+            row => catalog.objects.push(object(row)),
+        }
+    }
     Ok(catalog)
 }
 
@@ -209,12 +166,35 @@ fn column(row: ColumnRow) -> Column {
         owns_sequence: row.owns_sequence,
         dependents: row.dependents,
         collation: row.collated,
+        default_form: DefaultForm::Expression,
+        is_inherited: row.inherited,
+        is_also_local: row.inherited && row.local,
+        settings: ColumnSettings {
+            comment: row.comment,
+            statistics: row.statistics,
+            storage: row.storage,
+            attachments: row.attachments,
+        },
         ..Column::default()
     }
 }
 
 fn index(row: IndexRow) -> Index {
     let condition = row.condition.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
+    let managed = row.comment.as_deref() == Some(MARK);
+    let roles = [(row.is_clustered, "CLUSTER ON"), (row.is_replica_identity, "REPLICA IDENTITY USING INDEX")];
+    let options = IndexOptions {
+        comment: row.comment.filter(|_| !managed),
+        nulls_not_distinct: row
+            .definition
+            .strip_suffix(&condition)
+            .is_some_and(|sql| sql.contains(") NULLS NOT DISTINCT")),
+        included: row.included,
+        parameters: row.parameters.unwrap_or_default(),
+        tablespace: row.tablespace,
+        ending: row.timing.unwrap_or_default(),
+        roles: roles.into_iter().filter(|(has, _)| *has).map(|(_, role)| role.to_owned()).collect(),
+    };
     Index {
         exotic: row.ordinary.is_none_or(|ending| !row.definition.ends_with(&(ending + &condition))),
         name: row.name,
@@ -223,9 +203,24 @@ fn index(row: IndexRow) -> Index {
         constraint: row.constraint_kind.is_some(),
         condition: row.condition,
         invalid: !row.valid,
-        managed: row.comment.as_deref() == Some(MARK),
+        managed,
         sql: Some(row.definition),
         prefixes: Vec::new(),
+        options,
+    }
+}
+
+fn check(row: ConstraintRow) -> Check {
+    let managed = row.comment.as_deref() == Some(MARK);
+    Check {
+        name: row.name,
+        sql: row.condition.unwrap_or_default(),
+        managed,
+        column: None,
+        comment: row.comment.filter(|_| !managed),
+        spares_children: row.spares_children,
+        is_inherited: row.inherited,
+        unvalidated: !row.valid,
     }
 }
 
@@ -246,6 +241,10 @@ fn foreign_key(row: ConstraintRow) -> ForeignKey {
         on_delete: action(&row.on_delete),
         on_update: action(&row.on_update),
         deferred: row.is_deferred,
+        deferrable: row.is_deferrable,
+        matches_full: row.matches_full,
+        cleared_columns: row.cleared_columns.unwrap_or_default(),
+        comment: row.comment,
         unvalidated: !row.valid,
     }
 }

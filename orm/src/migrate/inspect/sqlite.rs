@@ -1,6 +1,7 @@
 //! SQLite's catalog.
 
-use orm_migrate::{Catalog, SqliteEntry};
+use orm_migrate::dependents::Code;
+use orm_migrate::{Catalog, ObjectKind, SqliteEntry};
 
 use crate::migrate::session::read;
 use crate::{ReadTx, Result};
@@ -17,4 +18,17 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
         Ok(SqliteEntry { kind: row.read()?, name: row.read()?, table: row.read()?, sql: row.read()? })
     });
     entries.await.map(Catalog::from_sqlite)
+}
+
+/// Every view, trigger and virtual table.
+pub(super) async fn code(tx: &mut ReadTx) -> Result<Vec<Code>> {
+    let objects = catalog(tx).await?.objects.into_iter().map(|object| Code {
+        label: format!("{} {}", object.kind.noun(), object.name),
+        names: vec![object.name],
+        body: object.definition.unwrap_or_default(),
+        tables: Vec::from_iter(object.table),
+        follows_renames: object.kind != ObjectKind::VirtualTable,
+        ..Code::default()
+    });
+    Ok(objects.collect())
 }

@@ -4,15 +4,15 @@ use orm_migrate::versioned::{Comparison, Direction, Folder, Kind};
 
 use super::Migrations;
 use super::job::{Job, plan_jobs};
-use super::run::run_jobs;
+use super::queue::run_jobs;
 use crate::migrate::history::{History, new_record};
 use crate::migrate::{MigrateOptions, Plan};
 use crate::{Db, Dialect, Error, ErrorKind, Result};
 
 pub(crate) async fn plan(db: &Db, migrations: &Migrations) -> Result<Plan> {
     let history = History::glance(db).await?;
-    let jobs = jobs(&history, &migrations.folder()?, migrations, db.dialect())?;
-    plan_jobs(db, &jobs).await
+    let folder = migrations.folder()?;
+    plan_jobs(db, &folder, jobs(&history, &folder, migrations, db.dialect())?).await
 }
 
 pub(crate) async fn apply(db: &Db, migrations: &Migrations, options: &MigrateOptions) -> Result<Plan> {

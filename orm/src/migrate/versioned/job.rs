@@ -1,11 +1,13 @@
 //! One SQL file that is to be run, and how much of it is left.
 
 use orm_migrate::StepKind;
-use orm_migrate::versioned::{self, Direction, Entry, ForeignRow, Record, Script, Statement};
+use orm_migrate::versioned::{self, Direction, Entry, Folder, ForeignRow, Passages, Record, Script, Statement};
 
+use super::fitting::{Fitter, Substitute};
 use super::judge;
-use crate::migrate::{Plan, Problem, Step, session};
-use crate::{Db, Error, ErrorKind, Result, Tx};
+use crate::migrate::plan::Findings;
+use crate::migrate::{Plan, Problem, Step, dependents, session};
+use crate::{Db, Dialect, Error, ErrorKind, Result, Tx};
 
 /// One file to run.
 pub(super) struct Job {
@@ -16,6 +18,8 @@ pub(super) struct Job {
     /// How far an earlier run got.
     pub resumed: Option<versioned::Progress>,
     pub foreign: Vec<ForeignRow>,
+    /// Empty until [`find_passages`](Self::find_passages), which is too slow to do for jobs that may not run.
+    pub passages: Passages,
 }
 
 impl Job {
@@ -33,7 +37,7 @@ impl Job {
         }
         script.require_unambiguous(resumed.as_ref().map_or(0, |progress| progress.done))?;
         let applied = Record { progress: None, ..applied };
-        Ok(Job { script, direction, applied, resumed, foreign: entry.foreign.clone() })
+        Ok(Job { script, direction, applied, resumed, foreign: entry.foreign.clone(), passages: Passages::default() })
     }
 
     pub fn name(&self) -> &str {
@@ -44,19 +48,39 @@ impl Job {
         self.resumed.as_ref().map_or(0, |progress| progress.done)
     }
 
-    pub fn step(&self) -> Step {
+    /// Gives a note if it cannot be told which statements are generated.
+    pub fn find_passages(&mut self, folder: &Folder, dialect: Dialect) -> Option<String> {
+        let found = folder.passages(&self.applied.name, self.direction, dialect, &mut self.script);
+        let found = found.map(|passages| self.passages = passages);
+        found
+            .err()
+            .map(|error| format!("{} runs as it stands, and is not fitted to this database: {error}", self.script.path))
+    }
+
+    /// The step that runs it, with these `substitutes`.
+    pub fn step(&self, substitutes: &[Substitute]) -> Step {
         let (verb, kind) = match self.direction {
             Direction::Up if self.resumed.is_some() => ("resume", StepKind::Alter),
             Direction::Up => ("apply", StepKind::Create),
             Direction::Down => ("undo", StepKind::Drop),
         };
-        let sql = self.script.statements().skip(self.done()).map(|statement| statement.sql.clone()).collect();
-        let rebuilds = self.script.statements().any(Statement::needs_foreign_keys_off).then(String::new);
+        let mut sql = Vec::new();
+        for (position, statement) in self.script.statements().enumerate().skip(self.done()) {
+            match substitutes.iter().find(|substitute| substitute.statements.contains(&position)) {
+                None => sql.push(statement.sql.clone()),
+                Some(substitute) if substitute.statements.start == position => {
+                    sql.extend(substitute.steps.iter().flat_map(|step| step.sql.clone()));
+                }
+                Some(_) => {}
+            }
+        }
+        let rebuilds = self.script.statements().any(Statement::needs_foreign_keys_off)
+            || substitutes.iter().any(Substitute::rebuilds);
         Step(orm_migrate::Step {
             summary: format!("{verb} {}", self.name()),
             sql,
             kind,
-            rebuilds,
+            rebuilds: rebuilds.then(String::new),
             ..Default::default()
         })
     }
@@ -74,6 +98,16 @@ impl Job {
         Ok(problems)
     }
 
+    /// What its generated renames and drops would break, and neither it nor a `later` job replaces.
+    pub async fn breakages(&self, tx: &mut Tx, later: &[Job]) -> Result<Findings> {
+        dependents::judge(tx, self.passages.changes_after(self.done()).collect(), |code| {
+            let mut statements =
+                (self.passages.hand_written(&self.script)).chain(later.iter().flat_map(|job| job.script.statements()));
+            statements.any(|statement| code.is_replaced_by(&statement.sql, statement.dialect))
+        })
+        .await
+    }
+
     /// The row that says that `done` statements have run, if there is one.
     pub fn record_at(&self, done: usize, in_doubt: bool) -> Option<Record> {
         if done == 0 && !in_doubt {
@@ -86,13 +120,24 @@ impl Job {
 }
 
 /// What running `jobs` would do. Only the first is judged against the rows, since it changes them.
-pub(super) async fn plan_jobs(db: &Db, jobs: &[Job]) -> Result<Plan> {
-    let mut plan = Plan { steps: jobs.iter().map(Job::step).collect(), ..Plan::default() };
-    if let Some(first) = jobs.first() {
-        let mut tx = session::onlooker(db).await?;
-        let problems = first.problems_at_start(&mut tx).await;
-        tx.rollback().await;
-        plan.problems = problems?;
-    }
+pub(super) async fn plan_jobs(db: &Db, folder: &Folder, mut jobs: Vec<Job>) -> Result<Plan> {
+    let Some((first, later)) = jobs.split_first_mut() else { return Ok(Plan::default()) };
+    let note = first.find_passages(folder, db.dialect());
+    let mut tx = session::onlooker(db).await?;
+    let planned = plan_first(&mut tx, first, later).await;
+    tx.rollback().await;
+    let mut plan = planned?;
+    plan.steps.extend(later.iter().map(|job| job.step(&[])));
+    plan.notes.extend(note);
     Ok(plan)
+}
+
+async fn plan_first(tx: &mut Tx, job: &Job, later: &[Job]) -> Result<Plan> {
+    let Findings { mut problems, mut notes } = job.breakages(tx, later).await?;
+    problems.extend(job.problems_at_start(tx).await?);
+    // After any other statement there is no telling what the database holds.
+    let (findings, substitute) = Fitter::default().at(tx, job, job.done()).await?;
+    problems.extend(findings.problems);
+    notes.extend(findings.notes);
+    Ok(Plan { steps: vec![job.step(substitute.as_slice())], problems, notes })
 }

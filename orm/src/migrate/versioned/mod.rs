@@ -3,8 +3,10 @@
 mod apply;
 mod failure;
 mod files;
+mod fitting;
 mod job;
 mod judge;
+mod queue;
 mod rebuild;
 mod record;
 mod revert;

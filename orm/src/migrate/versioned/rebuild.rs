@@ -1,6 +1,6 @@
 //! Carrying across a SQLite rebuild what its SQL, written with no database, could not know of.
 
-use orm_migrate::versioned::Replacement;
+use orm_migrate::versioned::{Replacement, first_few};
 use orm_migrate::{ObjectKind, Table};
 
 use crate::migrate::inspect;
@@ -31,7 +31,7 @@ impl Rebuild {
         let message = format!(
             "table {name} has columns that this rebuild does not know, and would lose: {}; add them to its \
              `orm:rebuild` line, its CREATE TABLE and its INSERT",
-            unknown.join(", ")
+            first_few(unknown).join(", ")
         );
         Err(Error::new(ErrorKind::Migration, message))
     }

@@ -4,7 +4,7 @@ use orm_migrate::versioned::{Direction, Entry, Folder, Kind, State};
 
 use super::Migrations;
 use super::job::{Job, plan_jobs};
-use super::run::run_jobs;
+use super::queue::run_jobs;
 use crate::migrate::history::History;
 use crate::migrate::{MigrateOptions, Plan};
 use crate::{Db, Dialect, Error, ErrorKind, Result};
@@ -20,8 +20,8 @@ pub enum Extent<'a> {
 
 /// What [`revert`] would do.
 pub async fn plan_revert(db: &Db, migrations: &Migrations, extent: Extent<'_>) -> Result<Plan> {
-    let jobs = jobs(&History::glance(db).await?, &migrations.folder()?, extent, db.dialect())?;
-    plan_jobs(db, &jobs).await
+    let folder = migrations.folder()?;
+    plan_jobs(db, &folder, jobs(&History::glance(db).await?, &folder, extent, db.dialect())?).await
 }
 
 /// Runs the down SQL of applied migrations. Each is refused if it would lose data, unless `options` consent.

@@ -1,91 +1,26 @@
-//! Running one SQL file after another, and keeping the history true whatever happens.
-
-use std::time::Instant;
+//! Running one SQL file, and keeping the history true whatever happens.
 
 use orm_migrate::Severity;
-use orm_migrate::versioned::{Action, Direction, Folder, Item, Kind, Record, Segment, Statement};
+use orm_migrate::versioned::{Action, Direction, Item, Kind, Record, Segment, Statement};
 
 use super::failure::Failure;
+use super::fitting::{Fitter, Substitute};
 use super::job::Job;
 use super::judge;
 use super::rebuild::{Lost, Rebuild};
-use super::record::{inherit, save_all};
 use crate::migrate::history::History;
-use crate::migrate::plan::bullets;
-use crate::migrate::{MigrateOptions, Plan, Problem, Progress, Session, Step, guard};
-use crate::{Db, Dialect, Error, ErrorKind, Result};
-
-/// Takes the lock, and runs the jobs that `choose` finds in the history as it is then.
-pub(super) async fn run_jobs(
-    db: &Db,
-    folder: &Folder,
-    options: &MigrateOptions,
-    choose: impl Fn(&History) -> Result<Vec<Job>>,
-) -> Result<Plan> {
-    let mut plan = Plan::default();
-    loop {
-        let mut session = Session::open(db, options).await?;
-        // The SQL may set anything on its connection.
-        session.discard();
-        let ending = run_in_session(&mut session, folder, options, &choose, &mut plan).await;
-        session.close().await;
-        if ending? == Ending::Finished {
-            return Ok(plan);
-        }
-    }
-}
-
-async fn run_in_session(
-    session: &mut Session,
-    folder: &Folder,
-    options: &MigrateOptions,
-    choose: &impl Fn(&History) -> Result<Vec<Job>>,
-    plan: &mut Plan,
-) -> Result<Ending> {
-    session.lock().await?;
-    session.begin().await?;
-    let mut history = History::read(session.tx()).await?;
-    let inherited = inherit(&history, folder)?;
-    if !inherited.is_empty() {
-        return save_all(session, &history, inherited).await.map(|()| Ending::LookAgain);
-    }
-    let jobs = choose(&history)?;
-    if !jobs.is_empty() {
-        history.ensure_table(session.tx()).await?;
-        history.ensure_foreign_tables(session.tx(), jobs.iter().map(|job| &job.script).collect()).await?;
-    }
-    session.commit().await?;
-
-    let total = plan.steps.len() + jobs.len();
-    for job in &jobs {
-        let step = job.step();
-        let progress = Progress { step: &step, number: plan.steps.len() + 1, total, elapsed: None };
-        options.report(progress);
-        let started = Instant::now();
-        let mut run = Run::new(session, &mut history, job, options);
-        match run.all().await {
-            Ok(Ending::Finished) => plan.problems.append(&mut run.consented),
-            Ok(Ending::LookAgain) => return Ok(Ending::LookAgain),
-            Err(error) => return Err(run.explain(error, &plan.steps).await),
-        }
-        options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
-        plan.steps.push(step);
-        // A migration must not depend on whether the one before it ran today or last year.
-        if job.script.statements().any(Statement::sets_session) {
-            return Ok(Ending::LookAgain);
-        }
-    }
-    Ok(Ending::Finished)
-}
+use crate::migrate::plan::{Findings, bullets};
+use crate::migrate::{MigrateOptions, Plan, Problem, Session, Step, guard};
+use crate::{Dialect, Error, ErrorKind, Result};
 
 #[derive(PartialEq)]
-enum Ending {
+pub(super) enum Ending {
     Finished,
     /// Start over, with a new connection and the history as it is now.
     LookAgain,
 }
 
-struct Run<'a> {
+pub(super) struct Run<'a> {
     session: &'a mut Session,
     history: &'a mut History,
     job: &'a Job,
@@ -96,17 +31,24 @@ struct Run<'a> {
     /// Whether nobody knows what became of the next statement.
     in_doubt: bool,
     current: Option<&'a Item>,
+    fitter: Fitter,
+    /// What has run in place of the file's own statements.
+    substitutes: Vec<Substitute>,
     consented: Vec<Problem>,
+    notes: Vec<String>,
 }
 
 impl<'a> Run<'a> {
-    fn new(session: &'a mut Session, history: &'a mut History, job: &'a Job, options: &MigrateOptions) -> Self {
+    pub fn new(session: &'a mut Session, history: &'a mut History, job: &'a Job, options: &MigrateOptions) -> Self {
         Run {
             allows_data_loss: options.allows_data_loss,
             done: job.done(),
             in_doubt: job.resumed.as_ref().is_some_and(|progress| progress.in_doubt),
             current: None,
+            fitter: Fitter::default(),
+            substitutes: Vec::new(),
             consented: Vec::new(),
+            notes: Vec::new(),
             session,
             history,
             job,
@@ -117,16 +59,34 @@ impl<'a> Run<'a> {
         self.session.tx().dialect()
     }
 
-    async fn all(&mut self) -> Result<Ending> {
-        let script = &self.job.script;
+    pub fn note(&mut self, notes: impl IntoIterator<Item = String>) {
+        for note in notes {
+            tracing::warn!(target: "orm", "{note}");
+            self.notes.push(note);
+        }
+    }
+
+    /// Adds what it did, once it has finished.
+    pub fn report_to(self, plan: &mut Plan) {
+        plan.steps.push(self.job.step(&self.substitutes));
+        plan.problems.extend(self.consented);
+        plan.notes.extend(self.notes);
+    }
+
+    /// `later` are the jobs that will run after it.
+    pub async fn all(&mut self, later: &[Job]) -> Result<Ending> {
+        let Job { script, passages, .. } = self.job;
         for statement in script.statements().take(self.done) {
             if statement.sets_session() {
                 self.session.tx().batch(&statement.sql).await?;
             }
         }
-        let without_foreign_keys = script.statements().any(Statement::needs_foreign_keys_off);
-        let segments = script.segments_after(self.done);
-        for (index, segment) in segments.iter().enumerate() {
+        let drops_tables = script.statements().any(Statement::needs_foreign_keys_off);
+        // Fitting may call for a rebuild, and nothing that is generated counts on them.
+        let without_foreign_keys =
+            drops_tables || (self.dialect() == Dialect::Sqlite && passages.hand_written(script).next().is_none());
+        let (mut segments, mut is_first) = (script.segments_after(self.done).into_iter(), true);
+        while let Some(mut segment) = segments.next() {
             self.current = None;
             self.session.confirm_lock().await?;
             if without_foreign_keys {
@@ -137,25 +97,27 @@ impl<'a> Run<'a> {
             if self.is_overtaken().await? {
                 return Ok(Ending::LookAgain);
             }
-            // An earlier run may have destroyed it already, in which case there is nothing left to count.
-            if index == 0 && !self.in_doubt {
-                let problems = self.job.problems_at_start(self.session.tx()).await?;
-                self.refuse_or_accept(problems)?;
+            if std::mem::take(&mut is_first) {
+                self.judge_start(later).await?;
+                segment.items = segment.items.get(script.opening_guards(self.done).count()..).unwrap_or_default();
             }
-            let skipped = if index == 0 { script.opening_guards(self.done).count() } else { 0 };
-            let segment = Segment { items: segment.items.get(skipped..).unwrap_or_default(), ..*segment };
-            if segment.in_transaction {
-                self.in_transaction(segment, without_foreign_keys).await?;
+            let expected = self.done + segment.statements().count();
+            let stopped_at = if segment.in_transaction {
+                self.in_transaction(segment, drops_tables, without_foreign_keys).await?
             } else {
-                self.outside_transaction(segment).await?;
+                let stopped_at = self.outside_transaction(segment).await?;
                 if self.is_overtaken().await? {
                     return Ok(Ending::LookAgain);
                 }
+                stopped_at
+            };
+            let done = stopped_at.unwrap_or(expected);
+            if stopped_at.is_some() {
+                segments = script.segments_after(done).into_iter();
             }
-            let done = self.done + segment.statements().count();
             // Guards alone are no progress, and settle no doubt about the statement after them.
             let has_advanced = done > self.done;
-            if index + 1 == segments.len() {
+            if segments.len() == 0 {
                 self.finish().await?;
             } else if has_advanced {
                 self.save(done, false).await?;
@@ -164,6 +126,23 @@ impl<'a> Run<'a> {
             (self.done, self.in_doubt) = (done, self.in_doubt && !has_advanced);
         }
         Ok(Ending::Finished)
+    }
+
+    async fn judge_start(&mut self, later: &[Job]) -> Result<()> {
+        // An earlier run may have destroyed it already, in which case there is nothing left to count.
+        if self.in_doubt {
+            return Ok(());
+        }
+        let mut findings = self.job.breakages(self.session.tx(), later).await?;
+        findings.problems.extend(self.job.problems_at_start(self.session.tx()).await?);
+        self.judge(findings)
+    }
+
+    /// The file's own consent was given with no database, so it cannot cover what only this database has.
+    fn judge(&mut self, findings: Findings) -> Result<()> {
+        self.refuse_unless(self.allows_data_loss, findings.problems)?;
+        self.note(findings.notes);
+        Ok(())
     }
 
     /// SQLite's lock ends with each transaction, so another process may have got in between.
@@ -203,8 +182,7 @@ impl<'a> Run<'a> {
             };
             things.iter().map(|what| judge::problem(Severity::Loss, message(what))).collect()
         };
-        // The file's own consent was given with no database, so it cannot cover what only this database has.
-        self.refuse_unless(self.allows_data_loss, problems(&lost.clauses, self.allows_data_loss))?;
+        self.judge(Findings { problems: problems(&lost.clauses, self.allows_data_loss), notes: Vec::new() })?;
         if self.job.direction == Direction::Up {
             return Ok(());
         }
@@ -212,13 +190,45 @@ impl<'a> Run<'a> {
         self.refuse_or_accept(problems(&columns, self.allows_data_loss || self.job.script.allows_data_loss))
     }
 
-    async fn in_transaction(&mut self, segment: Segment<'a>, without_foreign_keys: bool) -> Result<()> {
-        let orphans = if without_foreign_keys { guard::orphans_before(self.session.tx()).await? } else { None };
-        let mut rebuild = None;
+    /// What to run in place of the generated statements that start at `position`, if they do not fit as written.
+    async fn fit(&mut self, position: usize) -> Result<Option<Substitute>> {
+        let (findings, substitute) = self.fitter.at(self.session.tx(), self.job, position).await?;
+        self.judge(findings).map(|()| substitute)
+    }
+
+    /// Gives the number of statements that are done, if it stops elsewhere than at the segment's end.
+    async fn in_transaction(
+        &mut self,
+        segment: Segment<'a>,
+        drops_tables: bool,
+        without_foreign_keys: bool,
+    ) -> Result<Option<usize>> {
+        let mut orphans = if drops_tables { guard::orphans_before(self.session.tx()).await? } else { None };
+        let (mut rebuild, mut position) = (None, self.done);
         for item in segment.items {
+            if matches!(item.action, Action::Run(_) | Action::BeginRebuild(_)) {
+                self.current = None;
+                if let Some(substitute) = self.fit(position).await? {
+                    if self.dialect().is_mysql_family() {
+                        return self.substitute_outside_transaction(substitute).await.map(Some);
+                    }
+                    if substitute.rebuilds() && !without_foreign_keys {
+                        let why = "on this database it must rebuild a table; start the file with `PRAGMA foreign_keys = OFF;`";
+                        return Err(Error::new(ErrorKind::Migration, why));
+                    }
+                    if substitute.rebuilds() && orphans.is_none() {
+                        orphans = guard::orphans_before(self.session.tx()).await?;
+                    }
+                    substitute.run(self.session.tx(), &mut 0).await?;
+                    self.substitutes.push(substitute);
+                }
+            }
+            let is_substituted = self.substitutes.last().is_some_and(|last| last.statements.contains(&position));
+            position += usize::from(item.statement().is_some());
             self.current = Some(item);
             let tx = self.session.tx();
             let problems = match &item.action {
+                Action::Run(_) | Action::BeginRebuild(_) if is_substituted => Vec::new(),
                 Action::Run(statement) => tx.batch(&statement.sql).await.map(|()| Vec::new())?,
                 Action::Guard(guard) => judge::guard(tx, guard).await?,
                 Action::BeginRebuild(replacement) => {
@@ -237,23 +247,20 @@ impl<'a> Run<'a> {
         }
         self.current = None;
         match orphans {
-            Some(before) => guard::check_orphans(self.session.tx(), before).await,
-            None => Ok(()),
+            Some(before) => guard::check_orphans(self.session.tx(), before).await.map(|()| None),
+            None => Ok(None),
         }
     }
 
-    /// Commits a note that the statement is under way, runs it, and opens the transaction that will record it.
-    async fn outside_transaction(&mut self, segment: Segment<'a>) -> Result<()> {
+    /// Runs the statement, and opens the transaction that will record it. Its result is as for `in_transaction`.
+    async fn outside_transaction(&mut self, segment: Segment<'a>) -> Result<Option<usize>> {
         let Some((item, statement)) = segment.items.iter().find_map(|item| Some((item, item.statement()?))) else {
-            return Ok(());
+            return Ok(None);
         };
-        let may_have_run = self.in_doubt;
-        // The few statements that SQLite runs outside a transaction do no harm twice.
-        if self.dialect() != Dialect::Sqlite {
-            self.save(self.done, true).await?;
-            self.in_doubt = true;
+        if let Some(substitute) = self.fit(self.done).await? {
+            return self.substitute_outside_transaction(substitute).await.map(Some);
         }
-        self.session.commit().await?;
+        let may_have_run = self.leave_transaction(self.done).await?;
         self.current = Some(item);
         judge::drop_invalid_index(self.session.tx(), statement).await?;
         match self.session.tx().batch(&statement.sql).await {
@@ -261,18 +268,45 @@ impl<'a> Run<'a> {
             Err(error) if may_have_run && statement.was_already_run(&error) => {
                 tracing::warn!(target: "orm", "taking `{}` as done by an interrupted run: {error}", statement.summary());
             }
-            Err(error) => {
-                // Only an answer from the database shows that the statement had no effect.
-                let was_answered =
-                    error.code().is_some() && !matches!(error.kind(), ErrorKind::Connection | ErrorKind::CommitUnknown);
-                if was_answered && self.in_doubt && !may_have_run && self.save(self.done, false).await.is_ok() {
-                    self.in_doubt = false;
-                }
-                return Err(error);
-            }
+            Err(error) => return Err(self.settle_doubt(error, may_have_run).await),
         }
         self.current = None;
-        self.session.begin_for_rows().await
+        self.session.begin_for_rows().await.map(|()| None)
+    }
+
+    /// The history has the whole of it in doubt meanwhile. A later run fits what is left, however far this one gets.
+    async fn substitute_outside_transaction(&mut self, substitute: Substitute) -> Result<usize> {
+        let may_have_run = self.leave_transaction(substitute.statements.start).await?;
+        let mut sent = 0;
+        if let Err(error) = substitute.run(self.session.tx(), &mut sent).await {
+            return Err(self.settle_doubt(error, may_have_run || sent > 1).await);
+        }
+        let end = substitute.statements.end;
+        self.substitutes.push(substitute);
+        self.session.begin_for_rows().await.map(|()| end)
+    }
+
+    /// Commits, with a note that the statement after the first `done` is under way. True if it was so already.
+    async fn leave_transaction(&mut self, done: usize) -> Result<bool> {
+        let was_in_doubt = self.in_doubt && done == self.done;
+        // The few statements that SQLite runs outside a transaction do no harm twice.
+        if self.dialect() != Dialect::Sqlite {
+            self.save(done, true).await?;
+            self.in_doubt = true;
+        }
+        self.session.commit().await?;
+        self.done = done;
+        Ok(was_in_doubt)
+    }
+
+    /// Takes back that note, if `error` shows that nothing took effect.
+    async fn settle_doubt(&mut self, error: Error, may_have_run: bool) -> Error {
+        let was_answered =
+            error.code().is_some() && !matches!(error.kind(), ErrorKind::Connection | ErrorKind::CommitUnknown);
+        if was_answered && self.in_doubt && !may_have_run && self.save(self.done, false).await.is_ok() {
+            self.in_doubt = false;
+        }
+        error
     }
 
     async fn write(&mut self, record: Option<Record>) -> Result<()> {
@@ -301,7 +335,7 @@ impl<'a> Run<'a> {
     }
 
     /// Rolls back, and says where it stopped and what the database is left with.
-    async fn explain(&mut self, error: Error, earlier: &[Step]) -> Error {
+    pub async fn explain(&mut self, error: Error, earlier: &[Step]) -> Error {
         self.session.rollback().await;
         Failure { job: self.job, at: self.current, done: self.done, in_doubt: self.in_doubt, earlier }.explain(error)
     }

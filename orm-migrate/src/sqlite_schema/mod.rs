@@ -2,11 +2,18 @@
 //!
 //! Its pragmas leave out checks, collations, generation expressions and more, all of which a rebuild must keep.
 
+mod cursor;
+mod layout;
+
 use std::collections::HashMap;
 
-use crate::catalog::MARK;
-use crate::token::{self, Kind, Token};
-use crate::{Action, Catalog, Check, Column, Counter, Dialect, ForeignKey, Index, Object, ObjectKind, Table};
+use self::cursor::Cursor;
+use self::layout::ColumnPlace;
+pub(crate) use self::layout::{Clause, Item, Layout};
+use crate::token::{self, Kind};
+use crate::{
+    Action, Catalog, Check, Column, Counter, DefaultForm, Dialect, ForeignKey, Index, Object, ObjectKind, Table,
+};
 
 /// One row of `sqlite_schema`.
 #[derive(Debug, Clone)]
@@ -25,7 +32,8 @@ impl Catalog {
     /// The catalog that these rows describe.
     pub fn from_sqlite(entries: Vec<SqliteEntry>) -> Self {
         let mut catalog = Self::new(Dialect::Sqlite);
-        catalog.tables = entries.iter().filter(|entry| entry.kind == "table").map(table).collect();
+        let tables = entries.iter().filter(|entry| entry.kind == "table");
+        catalog.tables = tables.map(|entry| read_table(&entry.name, &entry.sql).0).collect();
         let positions: HashMap<_, _> =
             catalog.tables.iter().enumerate().map(|(at, table)| (table.name.to_ascii_lowercase(), at)).collect();
         let position = |name: &str| positions.get(&name.to_ascii_lowercase()).copied();
@@ -69,117 +77,41 @@ fn respell(names: &mut [String], columns: &[Column]) {
     }
 }
 
-/// A place in a statement that SQLite has accepted, so nothing here needs to report an error.
-#[derive(Clone, Copy)]
-struct Cursor<'t, 'a> {
-    sql: &'a str,
-    rest: &'t [Token<'a>],
-}
-
-impl<'t, 'a> Cursor<'t, 'a> {
-    fn next(&mut self) -> Option<&'t Token<'a>> {
-        self.rest.split_off_first()
-    }
-
-    fn at(&self, word: &str) -> bool {
-        self.rest.first().is_some_and(|token| token.is(word))
-    }
-
-    /// Passes these words, if they come next.
-    fn eat(&mut self, words: &[&str]) -> bool {
-        let Some((next, rest)) = self.rest.split_at_checked(words.len()) else { return false };
-        let found = next.iter().zip(words).all(|(token, word)| token.is(word));
-        if found {
-            self.rest = rest;
-        }
-        found
-    }
-
-    fn name(&mut self) -> String {
-        self.next().map(|token| token.value().into_owned()).unwrap_or_default()
-    }
-
-    /// What is inside the parentheses that come next.
-    fn group(&mut self) -> Self {
-        let end = token::closing(self.rest);
-        let inside = end.and_then(|end| self.rest.get(1..end)).unwrap_or_default();
-        self.rest = end.and_then(|end| self.rest.get(end + 1..)).unwrap_or(self.rest);
-        Self { rest: inside, ..*self }
-    }
-
-    /// Passes a token, or a whole group.
-    fn skip(&mut self) {
-        let before = self.rest.len();
-        self.group();
-        if self.rest.len() == before {
-            self.next();
-        }
-    }
-
-    fn skip_until(&mut self, words: &[&str]) {
-        while !self.rest.is_empty() && !words.iter().any(|word| self.at(word)) {
-            self.skip();
-        }
-    }
-
-    /// The part between an earlier place and this one.
-    fn since(&self, start: Self) -> Self {
-        Self { rest: &start.rest[..start.rest.len() - self.rest.len()], ..start }
-    }
-
-    fn text(&self) -> String {
-        token::source(self.sql, self.rest).into()
-    }
-
-    /// The parts between commas.
-    fn items(mut self) -> Vec<Self> {
-        let mut items = Vec::new();
-        while !self.rest.is_empty() {
-            let start = self;
-            self.skip_until(&[","]);
-            items.push(self.since(start));
-            self.next();
-        }
-        items
-    }
-
-    fn names(&mut self) -> Vec<String> {
-        self.group().items().iter_mut().map(Self::name).collect()
-    }
-
-    /// Whether our mark is among the comments just before the next token.
-    fn is_marked(&self) -> bool {
-        self.rest.first().is_some_and(|token| self.sql[..token.start].trim_end().ends_with(&format!("/* {MARK} */")))
-    }
-
-    fn conflict_clause(&mut self) -> String {
-        if self.eat(&["on", "conflict"]) { format!("ON CONFLICT {}", self.name()) } else { String::new() }
-    }
-}
-
 const TABLE_CONSTRAINTS: [&str; 5] = ["constraint", "primary", "unique", "check", "foreign"];
 const COLUMN_CONSTRAINTS: [&str; 11] =
     ["constraint", "primary", "unique", "check", "not", "null", "default", "collate", "references", "generated", "as"];
 
-fn table(entry: &SqliteEntry) -> Table {
-    let tokens = token::tokens(&entry.sql, Dialect::Sqlite);
+fn read_table(name: &str, sql: &str) -> (Table, Layout) {
+    let tokens = token::tokens(sql, Dialect::Sqlite);
     let open = tokens.iter().position(|token| token.is("(")).unwrap_or(tokens.len());
-    let mut cursor = Cursor { sql: &entry.sql, rest: &tokens[open..] };
+    let mut cursor = Cursor { sql, rest: &tokens[open..] };
+    let whole = cursor.span(sql.len());
     let body = cursor.group();
-    let mut table =
-        Table { name: entry.name.clone(), managed: body.is_marked(), options: cursor.text(), ..Table::default() };
+    let mut layout = Layout { body_start: whole.start, items: Vec::new(), options: cursor.span(whole.end) };
+    let (managed, options) = (body.is_marked(), cursor.text());
+    let mut table = Table { name: name.into(), sql: Some(sql.into()), managed, options, ..Table::default() };
     for mut item in body.items() {
-        let mut column = None;
+        let span = item.span(whole.end);
+        let before =
+            tokens.partition_point(|token| token.start < span.start).checked_sub(1).and_then(|at| tokens.get(at));
+        let comma = before.filter(|token| token.is(",")).map_or(0..0, |comma| comma.start..comma.end());
+        let (mut column, mut place, mut clauses) = (None, None, Vec::new());
         if !TABLE_CONSTRAINTS.iter().any(|word| item.at(word)) {
+            let name_end = item.rest.first().map_or(span.start, |name| name.end());
             let name = item.name();
             let start = item;
             item.skip_until(&COLUMN_CONSTRAINTS);
-            column = Some(Column { name, sql_type: item.since(start).text(), nullable: true, ..Column::default() });
+            let sql_type = item.since(start);
+            place = Some(ColumnPlace { position: table.columns.len(), sql_type: sql_type.span(name_end) });
+            column = Some(Column { name, sql_type: sql_type.text(), nullable: true, ..Column::default() });
         }
         while !item.rest.is_empty() {
-            constraint(&mut item, &mut table, column.as_mut());
+            let start = item;
+            let clause = constraint(&mut item, &mut table, column.as_mut());
+            clauses.push((clause, item.since(start).span(span.end)));
         }
         table.columns.extend(column);
+        layout.items.push(Item { span, comma, column: place, clauses });
     }
     let Table { columns, key, indexes, foreign_keys, options, .. } = &mut table;
     respell(key, columns);
@@ -193,18 +125,20 @@ fn table(entry: &SqliteEntry) -> Table {
             column.counter = Some(if counts { Counter::Identity } else { Counter::RowId });
         }
     }
-    table
+    (table, layout)
 }
 
 /// Reads one constraint, of `column` or else of the table.
-fn constraint(cursor: &mut Cursor<'_, '_>, table: &mut Table, column: Option<&mut Column>) {
+fn constraint(cursor: &mut Cursor<'_, '_>, table: &mut Table, column: Option<&mut Column>) -> Clause {
     let start = *cursor;
     let name = if cursor.eat(&["constraint"]) { cursor.name() } else { String::new() };
     let own = column.as_ref().map(|column| vec![column.name.clone()]);
     if cursor.eat(&["primary", "key"]) {
         table.key = own.unwrap_or_else(|| cursor.names());
         let _ = cursor.eat(&["asc"]) || cursor.eat(&["desc"]);
-        table.key_options = cursor.conflict_clause();
+        table.key_options.ending = cursor.conflict_clause();
+        cursor.eat(&["autoincrement"]);
+        Clause::Key
     } else if cursor.eat(&["unique"]) {
         let mut index = Index { name, unique: true, constraint: true, ..Index::default() };
         index.exotic = { *cursor }.group().items().iter().any(|part| part.rest.len() > 1);
@@ -217,25 +151,36 @@ fn constraint(cursor: &mut Cursor<'_, '_>, table: &mut Table, column: Option<&mu
             Some(_) => None,
             None => Some(cursor.since(start).text()),
         };
+        index.options.ending = on_conflict;
         table.indexes.push(index);
+        Clause::Unique(table.indexes.len() - 1)
     } else if cursor.eat(&["check"]) {
         table.checks.push(Check { name, managed: cursor.is_marked(), sql: cursor.group().text(), ..Check::default() });
+        cursor.conflict_clause();
+        Clause::Check(table.checks.len() - 1)
     } else if cursor.eat(&["foreign", "key"]) || cursor.at("references") {
         let columns = own.unwrap_or_else(|| cursor.names());
         table.foreign_keys.push(ForeignKey { name, columns, ..references(cursor) });
+        Clause::ForeignKey(table.foreign_keys.len() - 1)
     } else if let Some(column) = column {
-        column_property(cursor, column);
+        column_property(cursor, column)
     } else {
         cursor.skip();
+        Clause::Other
     }
 }
 
-fn column_property(cursor: &mut Cursor<'_, '_>, column: &mut Column) {
+fn column_property(cursor: &mut Cursor<'_, '_>, column: &mut Column) -> Clause {
     if cursor.eat(&["not", "null"]) {
         column.nullable = false;
         column.extra = cursor.conflict_clause();
+        Clause::NotNull
+    } else if cursor.eat(&["null"]) {
+        cursor.conflict_clause();
+        Clause::Null
     } else if cursor.eat(&["collate"]) {
         column.collation = Some(cursor.name());
+        Clause::Collation
     } else if cursor.eat(&["default"]) {
         let start = *cursor;
         let is_blob = cursor.at("x") && cursor.rest.get(1).is_some_and(|token| token.kind == Kind::String);
@@ -249,11 +194,16 @@ fn column_property(cursor: &mut Cursor<'_, '_>, column: &mut Column) {
             }
             _ => cursor.since(start).text(),
         });
-    } else if cursor.eat(&["as"]) {
+        column.default_form = DefaultForm::Expression;
+        Clause::Default
+    } else if cursor.eat(&["generated", "always", "as"]) || cursor.eat(&["as"]) {
         column.generated = Some(cursor.group().text());
         column.is_virtual = !cursor.eat(&["stored"]);
+        cursor.eat(&["virtual"]);
+        Clause::Generated
     } else {
         cursor.skip();
+        Clause::Other
     }
 }
 
@@ -310,7 +260,7 @@ mod tests {
     use super::*;
 
     fn read(sql: &str) -> Table {
-        table(&SqliteEntry { kind: "table".into(), name: "t".into(), table: "t".into(), sql: sql.into() })
+        read_table("t", sql).0
     }
 
     #[test]

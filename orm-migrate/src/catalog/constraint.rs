@@ -1,0 +1,118 @@
+//! Indexes, foreign keys and checks.
+
+use orm_schema::naming;
+
+use super::Action;
+use crate::wanted::with_suffix;
+
+/// A unique constraint or an index.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Index {
+    /// Its name; empty for an unnamed constraint on SQLite.
+    pub name: String,
+    /// The plain columns among its parts, in order.
+    pub columns: Vec<String>,
+    /// Whether it refuses duplicates.
+    pub unique: bool,
+    /// Whether it is a table constraint rather than an index. MySQL does not tell them apart.
+    pub constraint: bool,
+    /// The `WHERE` of a partial index.
+    pub condition: Option<String>,
+    /// On MySQL, for each column, how many leading characters are indexed if not all. Empty if none is cut.
+    pub prefixes: Vec<Option<u32>>,
+    /// Whether the schema language cannot say it: it has an expression, `DESC`, a collation or another method.
+    pub exotic: bool,
+    /// Whether it is a failed concurrent build on PostgreSQL, which serves no query.
+    pub invalid: bool,
+    /// Whether we created it, and so may drop it when the schema stops declaring it.
+    pub managed: bool,
+    /// The statement that creates it, on SQLite and PostgreSQL; for a constraint on SQLite, or an index
+    /// over expressions on MySQL, its clause.
+    pub sql: Option<String>,
+    /// What a replacement must have too.
+    pub options: IndexOptions,
+}
+
+/// What an index or a key has beyond its columns.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct IndexOptions {
+    /// Its comment, unless that is our mark.
+    pub comment: Option<String>,
+    /// Whether two NULLs are duplicates, on PostgreSQL.
+    pub nulls_not_distinct: bool,
+    /// The columns after `INCLUDE`.
+    pub included: Vec<String>,
+    /// What is in the parentheses after `WITH`.
+    pub parameters: String,
+    /// Its tablespace, unless that is the database's.
+    pub tablespace: Option<String>,
+    /// The clause that ends it: `DEFERRABLE`, `ON CONFLICT IGNORE`, `INVISIBLE`.
+    pub ending: String,
+    /// The actions of `ALTER TABLE` that give it a part to play when its name follows: `CLUSTER ON`.
+    pub roles: Vec<String>,
+}
+
+/// A foreign key.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct ForeignKey {
+    /// Its name; empty for an unnamed one on SQLite.
+    pub name: String,
+    /// The referring columns.
+    pub columns: Vec<String>,
+    /// The schema or database of the table referred to, if that is not the current one.
+    pub target_namespace: Option<String>,
+    /// The table referred to.
+    pub target_table: String,
+    /// The columns referred to.
+    pub target_columns: Vec<String>,
+    /// What deleting the target does.
+    pub on_delete: Action,
+    /// What changing the target's key does.
+    pub on_update: Action,
+    /// Whether it is checked only at commit.
+    pub deferred: bool,
+    /// Whether a transaction may ask for that.
+    pub deferrable: bool,
+    /// Whether it is `MATCH FULL`, on PostgreSQL.
+    pub matches_full: bool,
+    /// The columns that a deletion sets to NULL or to their defaults, if not all.
+    pub cleared_columns: Vec<String>,
+    /// Its comment, on PostgreSQL.
+    pub comment: Option<String>,
+    /// Whether it is `NOT VALID` on PostgreSQL: older rows may break it.
+    pub unvalidated: bool,
+}
+
+/// A check constraint.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Check {
+    /// Its name; empty for an unnamed one on SQLite.
+    pub name: String,
+    /// The condition.
+    pub sql: String,
+    /// Whether we created it, and so may drop it when the schema stops declaring it.
+    pub managed: bool,
+    /// On MariaDB, the column whose definition holds it.
+    pub column: Option<String>,
+    /// Its comment on PostgreSQL, unless that is our mark.
+    pub comment: Option<String>,
+    /// Whether it is `NO INHERIT`.
+    pub spares_children: bool,
+    /// Whether a parent table defines it.
+    pub is_inherited: bool,
+    /// Whether it is `NOT VALID` on PostgreSQL: older rows may break it.
+    pub unvalidated: bool,
+}
+
+impl Check {
+    /// What `pull` calls the check at this position of `table`, if it has no name or one that is taken.
+    pub(crate) fn alias(&self, table: &str, position: usize) -> String {
+        match self.name.as_str() {
+            "" => with_suffix(table, &format!("_check{}", position + 1)),
+            name => match format!("{table}_{name}") {
+                long if long.len() > naming::MAX_SQL_NAME => naming::with_hash(&long, &long),
+                short => short,
+            },
+        }
+    }
+}

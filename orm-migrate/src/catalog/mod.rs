@@ -1,0 +1,181 @@
+//! What a database holds, or should hold: tables and what belongs to them, in one dialect's own words.
+
+mod column;
+mod constraint;
+
+pub use column::{Column, ColumnSettings, Counter, DefaultForm};
+pub use constraint::{Check, ForeignKey, Index, IndexOptions};
+pub use orm_schema::Action;
+
+use crate::Dialect;
+
+/// The tables of one database (on PostgreSQL, of its current schema).
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Catalog {
+    /// The dialect that types and expressions are written in.
+    pub dialect: Dialect,
+    /// The tables, partitioned ones included.
+    pub tables: Vec<Table>,
+    /// What the schema language cannot say, other than indexes. No plan changes these.
+    pub objects: Vec<Object>,
+    /// On PostgreSQL, the types of every schema that are enums, or domains over one.
+    pub enums: Vec<NativeEnum>,
+    /// Whether table names that differ only in case are the same: on SQLite, and on some MySQL servers.
+    pub folds_table_names: bool,
+}
+
+impl Catalog {
+    /// An empty database.
+    pub fn new(dialect: Dialect) -> Self {
+        let folds_table_names = dialect == Dialect::Sqlite;
+        Self { dialect, tables: Vec::new(), objects: Vec::new(), enums: Vec::new(), folds_table_names }
+    }
+
+    /// The table with exactly this name.
+    pub fn table(&self, name: &str) -> Option<&Table> {
+        self.tables.iter().find(|table| table.name == name)
+    }
+}
+
+/// A type of PostgreSQL that takes only certain labels.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct NativeEnum {
+    /// As SQL, in the way that a column's type is spelled.
+    pub sql_type: String,
+    /// The enum that has the labels, as SQL: the type itself, unless that is a domain.
+    pub base: String,
+    /// Its labels.
+    pub labels: Vec<String>,
+}
+
+/// A table.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Table {
+    /// Its name.
+    pub name: String,
+    /// Its columns, in order.
+    pub columns: Vec<Column>,
+    /// The columns of the primary key, in the key's order; empty if there is none.
+    pub key: Vec<String>,
+    /// The name of the primary key's constraint, on PostgreSQL.
+    pub key_name: Option<String>,
+    /// Unique constraints and indexes, but not the primary key's.
+    pub indexes: Vec<Index>,
+    /// Its foreign keys.
+    pub foreign_keys: Vec<ForeignKey>,
+    /// Its checks.
+    pub checks: Vec<Check>,
+    /// Whether its rows are held in partitions.
+    pub partitioned: bool,
+    /// On SQLite, whether we created it. Other tables are allowed more spellings of a type.
+    pub managed: bool,
+    /// On SQLite, the statement that made it.
+    pub sql: Option<String>,
+    /// On PostgreSQL, the tables of its own schema that it inherits from.
+    pub parents: Vec<String>,
+    /// What the primary key has beyond its columns.
+    pub key_options: IndexOptions,
+    /// On SQLite, what follows the columns, such as `WITHOUT ROWID`. On MySQL, an engine other than InnoDB.
+    pub options: String,
+    /// The entity's name, for a table that comes from a model.
+    pub entity: Option<String>,
+    /// The names that `was=` may stand for.
+    pub former_names: Vec<String>,
+    /// The columns that are declared `SafeToRemove`.
+    pub safe_to_remove: Vec<String>,
+}
+
+impl Table {
+    /// The column with exactly this name.
+    pub fn column(&self, name: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.name == name)
+    }
+
+    /// On SQLite, whether its rows have ids, which is so unless it is `WITHOUT ROWID`.
+    pub(crate) fn has_row_ids(&self) -> bool {
+        !self.options.to_ascii_uppercase().contains("ROWID")
+    }
+
+    /// What to call the table in a message: the entity, if there is one.
+    pub(crate) fn label(&self) -> &str {
+        self.entity.as_deref().unwrap_or(&self.name)
+    }
+
+    /// What to call a column in a message: the field, if there is one.
+    pub(crate) fn label_of<'a>(&'a self, column: &'a str) -> &'a str {
+        self.column(column).and_then(|column| column.field.as_deref()).unwrap_or(column)
+    }
+
+    /// `Game.title`, or `Game (title, company)`.
+    pub(crate) fn describe(&self, columns: &[String]) -> String {
+        let fields: Vec<_> = columns.iter().map(|column| self.label_of(column)).collect();
+        match fields.as_slice() {
+            [field] => format!("{}.{field}", self.label()),
+            _ => format!("{} ({})", self.label(), fields.join(", ")),
+        }
+    }
+}
+
+/// The collation that compares by code point, with no padding.
+pub(crate) fn collation(dialect: Dialect) -> Option<&'static str> {
+    match dialect {
+        Dialect::Postgres => Some("C"),
+        Dialect::MariaDb => Some("utf8mb4_nopad_bin"),
+        Dialect::MySql => Some("utf8mb4_0900_bin"),
+        _ => None,
+    }
+}
+
+/// What marks the tables, indexes and checks that we create: a comment, or on MySQL the end of a check's name.
+pub const MARK: &str = "orm";
+
+/// Something in a database that the schema language cannot say.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Object {
+    /// What it is.
+    pub kind: ObjectKind,
+    /// Its name.
+    pub name: String,
+    /// The table that a trigger, a partition or a constraint belongs to.
+    pub table: Option<String>,
+    /// The labels of an enum, the base type of a domain, the event of a trigger on MySQL, or on SQLite the statement
+    /// that creates it.
+    pub definition: Option<String>,
+}
+
+/// The kinds of [`Object`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ObjectKind {
+    /// A view, materialised or not.
+    View,
+    /// A trigger.
+    Trigger,
+    /// One partition of a table.
+    Partition,
+    /// A native enum type.
+    Enum,
+    /// A domain.
+    Domain,
+    /// A sequence.
+    Sequence,
+    /// An exclusion constraint.
+    Exclusion,
+    /// A virtual table or one of its shadows on SQLite, or a foreign table on PostgreSQL.
+    VirtualTable,
+}
+
+impl ObjectKind {
+    /// What to call it in a message.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::View => "view",
+            Self::Trigger => "trigger",
+            Self::Partition => "partition",
+            Self::Enum => "enum type",
+            Self::Domain => "domain",
+            Self::Sequence => "sequence",
+            Self::Exclusion => "exclusion constraint",
+            Self::VirtualTable => "virtual table",
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Finding the views, triggers and functions that a migration would break.
+
+use orm_migrate::TableChange;
+use orm_migrate::dependents::{Code, breakages, removals};
+use orm_migrate::versioned::HistoryTable;
+
+use super::plan::Findings;
+use super::{Problem, inspect};
+use crate::{Result, Tx};
+
+/// What `changes` would break, other than the code that `is_replaced` along with them. It reads nothing unless a name goes.
+pub(super) async fn judge(
+    tx: &mut Tx,
+    changes: Vec<&TableChange>,
+    is_replaced: impl Fn(&Code) -> bool,
+) -> Result<Findings> {
+    let (removals, dialect) = (removals(changes.into_iter()), tx.dialect());
+    if removals.is_empty() {
+        return Ok(Findings::default());
+    }
+    let namespace = tx.fetch(&HistoryTable::namespace_query(dialect), |row| row.read::<Option<String>>()).await?;
+    let namespace = namespace.into_iter().flatten().next().unwrap_or_default();
+    let mut code = inspect::code(tx, &removals, &namespace).await?;
+    code.retain(|code| !is_replaced(code));
+    let hidden = code.iter().filter(|code| code.is_hidden);
+    Ok(Findings {
+        problems: breakages(&removals, &code, &namespace, dialect).into_iter().map(Problem).collect(),
+        notes: hidden
+            .map(|code| format!("this login may not read {}, so check that it uses no name that goes", code.label))
+            .collect(),
+    })
+}

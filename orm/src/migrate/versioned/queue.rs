@@ -1,0 +1,80 @@
+//! Running one SQL file after another, under the lock.
+
+use std::time::Instant;
+
+use orm_migrate::versioned::{Folder, Statement};
+
+use super::job::Job;
+use super::record::{inherit, save_all};
+use super::run::{Ending, Run};
+use crate::migrate::history::History;
+use crate::migrate::{MigrateOptions, Plan, Progress, Session};
+use crate::{Db, Result};
+
+/// Takes the lock, and runs the jobs that `choose` finds in the history as it is then.
+pub(super) async fn run_jobs(
+    db: &Db,
+    folder: &Folder,
+    options: &MigrateOptions,
+    choose: impl Fn(&History) -> Result<Vec<Job>>,
+) -> Result<Plan> {
+    let mut plan = Plan::default();
+    loop {
+        let mut session = Session::open(db, options).await?;
+        // The SQL may set anything on its connection.
+        session.discard();
+        let ending = run_in_session(&mut session, folder, options, &choose, &mut plan).await;
+        session.close().await;
+        if ending? == Ending::Finished {
+            return Ok(plan);
+        }
+    }
+}
+
+async fn run_in_session(
+    session: &mut Session,
+    folder: &Folder,
+    options: &MigrateOptions,
+    choose: &impl Fn(&History) -> Result<Vec<Job>>,
+    plan: &mut Plan,
+) -> Result<Ending> {
+    session.lock().await?;
+    session.begin().await?;
+    let mut history = History::read(session.tx()).await?;
+    let inherited = inherit(&history, folder)?;
+    if !inherited.is_empty() {
+        return save_all(session, &history, inherited).await.map(|()| Ending::LookAgain);
+    }
+    let mut jobs = choose(&history)?;
+    if !jobs.is_empty() {
+        history.ensure_table(session.tx()).await?;
+        history.ensure_foreign_tables(session.tx(), jobs.iter().map(|job| &job.script).collect()).await?;
+    }
+    session.commit().await?;
+    session.allow_zero_dates().await?;
+
+    let total = plan.steps.len() + jobs.len();
+    let mut left = jobs.as_mut_slice();
+    while let Some((job, later)) = left.split_first_mut() {
+        let note = job.find_passages(folder, session.tx().dialect());
+        let step = job.step(&[]);
+        let progress = Progress { step: &step, number: plan.steps.len() + 1, total, elapsed: None };
+        options.report(progress);
+        let started = Instant::now();
+        let mut run = Run::new(session, &mut history, job, options);
+        run.note(note);
+        match run.all(later).await {
+            Ok(Ending::Finished) => {}
+            Ok(Ending::LookAgain) => return Ok(Ending::LookAgain),
+            Err(error) => return Err(run.explain(error, &plan.steps).await),
+        }
+        options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
+        run.report_to(plan);
+        // A migration must not depend on whether the one before it ran today or last year.
+        if job.script.statements().any(Statement::sets_session) {
+            return Ok(Ending::LookAgain);
+        }
+        left = later;
+    }
+    Ok(Ending::Finished)
+}
