@@ -118,12 +118,7 @@ impl Table {
 
 /// The collation that compares by code point, with no padding.
 pub(crate) fn collation(dialect: Dialect) -> Option<&'static str> {
-    match dialect {
-        Dialect::Postgres => Some("C"),
-        Dialect::MariaDb => Some("utf8mb4_nopad_bin"),
-        Dialect::MySql => Some("utf8mb4_0900_bin"),
-        _ => None,
-    }
+    crate::flavour::flavour(dialect).collation()
 }
 
 /// What marks the tables, indexes and checks that we create: a comment, or on MySQL the end of a check's name.

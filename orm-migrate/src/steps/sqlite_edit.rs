@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::rewrites_key;
 use crate::ddl::Ddl;
 use crate::diff::{ColumnChange, Delta};
-use crate::sqlite_schema::{Clause, Item, Layout};
+use crate::flavour::sqlite::schema::{Clause, Item, Layout};
 use crate::{Column, Counter, Dialect};
 
 const DDL: Ddl = Ddl(Dialect::Sqlite);

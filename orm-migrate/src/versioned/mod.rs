@@ -21,13 +21,13 @@ mod lexer;
 mod marks;
 mod parser;
 mod passage;
-mod replacement;
 mod script;
 mod snapshot;
 mod split;
 mod text;
 mod writer;
 
+pub use crate::flavour::sqlite::replacement::Replacement;
 pub use brief::{abridged, first_few};
 pub use compare::{Comparison, Entry, State};
 pub use draft::Draft;
@@ -37,7 +37,6 @@ pub use folder::{Direction, File, Folder, Migration, backend_name, find_by_name,
 pub use history::{Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Progress, Record};
 pub use lexer::{Lexer, Token, TokenKind};
 pub use passage::{Passage, Passages, are_as_written};
-pub use replacement::Replacement;
 pub use script::{Action, Guard, Item, Question, Script, Segment, Statement};
 pub use text::decode_text;
 

@@ -10,13 +10,13 @@ use super::halves::Half;
 use super::invalid;
 use super::lexer::{Lexer, TokenKind};
 use super::marks::{Mark, heads_an_undoing};
-use super::replacement::Replacement;
 use super::script::{
     ALLOW_DATA_LOSS, Action, CONVERTS, DATA_LOSS_IF_ANY, Doubt, END_REBUILD, GUARDED, Guard, Item, NO_TRANSACTION,
     Question, REBUILD, REFUSE_IF_ANY, Script, Statement,
 };
 use super::split::{Piece, Pieces, Place, split};
 use super::text::{as_sent, checksum, with_line_feeds};
+use crate::flavour::sqlite::replacement::Replacement;
 use crate::{Conversion, Severity};
 
 /// In characters. A message may quote a comment of any length.

@@ -5,8 +5,8 @@ use orm_query::{Dialect, Result};
 use super::folder::Direction;
 use super::invalid;
 use super::parser::Source;
-use super::replacement::Replacement;
 use super::text::checksum;
+use crate::flavour::sqlite::replacement::Replacement;
 use crate::{Conversion, Severity};
 
 pub(super) const NO_TRANSACTION: &str = "orm:no-transaction";

@@ -6,12 +6,12 @@ use std::fmt::Write;
 use orm_query::{Dialect, Result};
 use orm_schema::Model;
 
-use super::replacement::Replacement;
 use super::script::{
     ALLOW_DATA_LOSS, CONVERTS, DATA_LOSS_IF_ANY, END_REBUILD, GUARDED, REBUILD, REFUSE_IF_ANY, Statement,
 };
 use crate::catalog::collation;
 use crate::ddl::Ddl;
+use crate::flavour::sqlite::replacement::Replacement;
 use crate::token::string_literal;
 use crate::{Catalog, Probe, Severity, Step, TableChange, Test};
 

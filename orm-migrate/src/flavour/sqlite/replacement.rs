@@ -12,19 +12,19 @@ pub struct Replacement {
     /// All the old table's columns, and those of its constraints that are meant to go.
     listed: Table,
     /// The columns that later statements of the file drop. Their clauses go with them.
-    pub(super) dropped_columns: Vec<String>,
+    pub(crate) dropped_columns: Vec<String>,
 }
 
 impl Replacement {
     /// Reads what follows the directive, which has the form of what follows `CREATE TABLE`.
-    pub(super) fn parse(argument: &str) -> Option<Replacement> {
+    pub(crate) fn parse(argument: &str) -> Option<Replacement> {
         let name = token::tokens(argument, Dialect::Sqlite).first().filter(|token| token.is_name())?.value();
         let listed = read_table(&name, argument).filter(|table| !table.columns.is_empty())?;
         Some(Replacement { listed, dropped_columns: Vec::new() })
     }
 
     /// What follows the directive, for a step that rebuilds the table `old`.
-    pub(super) fn argument(old: &Table, step: &Step) -> String {
+    pub(crate) fn argument(old: &Table, step: &Step) -> String {
         let creation = step.sql.iter().find(|sql| sql.starts_with("CREATE TABLE"));
         let new = creation.and_then(|sql| read_table(&old.name, sql)).unwrap_or_default();
         let columns = old.columns.iter().map(|column| DDL.name(&column.name));
@@ -40,7 +40,7 @@ impl Replacement {
     }
 
     /// Whether it is what `argument` says.
-    pub(super) fn is(&self, argument: &str) -> bool {
+    pub(crate) fn is(&self, argument: &str) -> bool {
         Self::parse(argument).is_some_and(|other| other.listed == self.listed)
     }
 
