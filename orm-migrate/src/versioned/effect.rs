@@ -192,6 +192,16 @@ impl Statement {
         Some(Sql::new(text, vec![Value::Text(name.sql.into())]))
     }
 
+    /// Whether a second run could fail because what it adds is there.
+    pub fn adds_something(&self) -> bool {
+        self.mentions(&["CREATE", "ADD", "RENAME"])
+    }
+
+    /// Whether a second run could fail because what it removes is gone.
+    pub fn removes_something(&self) -> bool {
+        self.mentions(&["DROP", "RENAME", "CHANGE"])
+    }
+
     /// Whether `error` is what sending it a second time gives: what it adds is there, or what it removes is not.
     pub fn was_already_run(&self, error: &Error) -> bool {
         let (exists, is_gone): (&[&str], &[&str]) = match self.dialect {
@@ -207,8 +217,8 @@ impl Statement {
         let code = error.code().unwrap_or_default();
         // This is how MariaDB says that a foreign key's name is taken.
         let key_exists = code == "1005" && error.to_string().contains("errno: 121");
-        (exists.contains(&code) || key_exists) && self.mentions(&["CREATE", "ADD", "RENAME"])
-            || is_gone.contains(&code) && self.mentions(&["DROP", "RENAME", "CHANGE"])
+        (exists.contains(&code) || key_exists) && self.adds_something()
+            || is_gone.contains(&code) && self.removes_something()
     }
 
     /// Whether `error` says that it cannot run in a transaction.
