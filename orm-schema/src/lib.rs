@@ -23,6 +23,7 @@ mod print;
 mod read;
 mod resolve;
 mod span;
+pub mod sql_text;
 mod suggest;
 
 use std::path::{Path, PathBuf};

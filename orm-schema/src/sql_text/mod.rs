@@ -1,0 +1,11 @@
+//! SQL as text: its tokens, and the defaults that mean the same on every back end.
+
+mod defaults;
+mod lexer;
+mod rules;
+mod token;
+
+pub use defaults::{PORTABLE_DEFAULTS, PortableDefault};
+pub use lexer::Lexer;
+pub use rules::Rules;
+pub use token::{Kind, Token};
