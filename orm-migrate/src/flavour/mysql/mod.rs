@@ -3,7 +3,7 @@
 use super::Flavour;
 
 pub(super) struct MySql {
-    is_mariadb: bool,
+    pub is_mariadb: bool,
 }
 
 impl Flavour for MySql {
