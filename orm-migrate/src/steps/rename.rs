@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use super::Steps;
 use crate::ddl::Ddl;
 use crate::diff::{Difference, Rename, rename_columns};
-use crate::{Change, Check, Dialect, ForeignKey, StepKind, Table, token};
+use crate::{Change, Check, Class, Column, Dialect, ForeignKey, StepKind, Table, token};
 
 impl Steps {
     pub(super) fn renames(&mut self, difference: &Difference<'_>) {
@@ -39,7 +39,8 @@ impl Steps {
                 .for_each(|name| *name = to.into());
         }
         // Restating copies the table, which MySQL refuses while it renames a column of a foreign key.
-        let makes_way = actions.len() > 1;
+        let is_copied = |other: &Table| other.name == table && !is_from_model && checks_a_time(other, ddl.0);
+        let makes_way = actions.len() > 1 || tables.iter().any(is_copied);
         for (owner, key) in leaning.iter().filter(|_| makes_way) {
             self.drop_foreign_key(owner, key);
         }
@@ -49,6 +50,15 @@ impl Steps {
             self.add_foreign_key(owner, key, tables.iter().find(|table| table.name == *owner && !is_from_model));
         }
     }
+}
+
+/// MySQL copies such a table whatever is done to it.
+fn checks_a_time(table: &Table, dialect: Dialect) -> bool {
+    let is_time =
+        |column: &&Column| matches!(column.class(dialect), Class::Date | Class::Time(_) | Class::Timestamp(_));
+    let is_checked =
+        |column: &Column| table.checks.iter().any(|check| token::mentions(&check.sql, &column.name, dialect));
+    table.columns.iter().filter(is_time).any(is_checked)
 }
 
 /// Renames a column of `table`, and gives the actions that define anew whatever uses it.
@@ -78,7 +88,8 @@ pub(crate) fn references_in_the_way(difference: &Difference<'_>) -> Vec<(String,
     let (tables, mut found) = (before_renames(difference), Vec::new());
     for Rename { table, from, to } in &difference.renames {
         let Some(table) = tables.iter().find(|other| Some(&other.name) == table.as_ref()) else { continue };
-        if !restate(Ddl(difference.dialect), &mut table.clone(), from, to).is_empty() {
+        let is_copied = !difference.is_from_model && checks_a_time(table, difference.dialect);
+        if is_copied || !restate(Ddl(difference.dialect), &mut table.clone(), from, to).is_empty() {
             found.extend(references_at(&tables, &table.name, from));
         }
     }

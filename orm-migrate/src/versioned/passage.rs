@@ -121,7 +121,8 @@ impl Folder {
 /// Whether `steps` are just these statements of a file.
 pub fn are_as_written<'a>(steps: &[Step], written: impl Iterator<Item = &'a Statement>, dialect: Dialect) -> bool {
     // Both sides are generated, and MariaDB may have been given MySQL's parentheses.
-    let plain = |sql: &str| essence(sql, dialect).replace(['(', ')', ' '], "");
+    let ignored: &[char] = if dialect == Dialect::MariaDb { &['(', ')', ' '] } else { &[] };
+    let plain = |sql: &str| essence(sql, dialect).replace(ignored, "");
     let fitted = steps.iter().flat_map(|step| &step.sql).map(|sql| plain(&for_both_mysqls(sql, dialect)));
     fitted.eq(written.map(|statement| plain(&statement.sql)))
 }

@@ -55,10 +55,24 @@ impl Description {
                 definitions
             }
         };
+        let table_collation = match db.dialect() {
+            Dialect::MySql => {
+                let own = "information_schema.tables WHERE table_schema = DATABASE()";
+                rows(db, &format!("SELECT table_name, table_collation FROM {own}")).await
+            }
+            _ => Vec::new(),
+        };
         let mut parts = BTreeMap::new();
         for definition in definitions {
             for line in definition[1].lines() {
-                let words = words(line);
+                let mut words = words(line);
+                // MySQL shows a column's collation once it has been said, even if it is the table's.
+                if let Some(at) = words.iter().position(|word| word == "collate").filter(|_| line.starts_with("  `")) {
+                    let start = if words[at - 2] == "set" { at - 3 } else { at };
+                    let is_the_tables =
+                        table_collation.iter().any(|row| row[0] == definition[0] && row[1] == words[at + 1]);
+                    words.drain(start..if is_the_tables { at + 2 } else { at });
+                }
                 let length = match words.first().map(String::as_str) {
                     None => continue,
                     Some("constraint" | "key" | "primary" | "check") => 2,
