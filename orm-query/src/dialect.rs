@@ -16,39 +16,147 @@ pub enum Dialect {
     MariaDb,
 }
 
+/// What a back end is spoken to in. It is closed, so that a match on it in any crate must cover every back end.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Language {
+    Sql(SqlDialect),
+}
+
+/// The dialects that are SQL. It is closed, like [`Language`].
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum SqlDialect {
+    Sqlite,
+    Postgres,
+    MySql,
+    MariaDb,
+}
+
+/// What a back end can do. Each is a fact that another back end could answer either way.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Capabilities {
+    /// How many values one statement can bind.
+    pub max_params: usize,
+    /// Whether a whole list can be bound as one [`Value::List`](crate::Value::List).
+    pub binds_arrays: bool,
+    /// Whether an insert can give back the rows that it made.
+    pub has_insert_returning: bool,
+    /// Whether the driver reports a counted-up key by itself.
+    pub reports_last_id: bool,
+    /// Whether counting goes on past a key that an insert gave.
+    pub counts_past_given_keys: bool,
+    /// Whether an insert can name the one unique whose clash it handles.
+    pub has_on_conflict: bool,
+    /// Whether a statement costs a round trip, so that one large one is better than many small ones.
+    pub has_round_trips: bool,
+}
+
+impl Capabilities {
+    const SQLITE: Self = Self {
+        max_params: 32_766,
+        binds_arrays: false,
+        has_insert_returning: true,
+        reports_last_id: true,
+        counts_past_given_keys: true,
+        has_on_conflict: true,
+        has_round_trips: false,
+    };
+
+    const POSTGRES: Self = Self {
+        max_params: 65_535,
+        binds_arrays: true,
+        has_insert_returning: true,
+        reports_last_id: false,
+        counts_past_given_keys: false,
+        has_on_conflict: true,
+        has_round_trips: true,
+    };
+
+    const MYSQL: Self = Self {
+        max_params: 65_535,
+        binds_arrays: false,
+        has_insert_returning: false,
+        reports_last_id: true,
+        counts_past_given_keys: true,
+        has_on_conflict: false,
+        has_round_trips: true,
+    };
+
+    const MARIADB: Self = Self { has_insert_returning: true, ..Self::MYSQL };
+}
+
 #[doc(hidden)]
 impl Dialect {
     pub const ALL: [Self; 4] = [Self::Sqlite, Self::Postgres, Self::MySql, Self::MariaDb];
+
+    #[inline]
+    pub const fn language(self) -> Language {
+        match self {
+            Self::Sqlite => Language::Sql(SqlDialect::Sqlite),
+            Self::Postgres => Language::Sql(SqlDialect::Postgres),
+            Self::MySql => Language::Sql(SqlDialect::MySql),
+            Self::MariaDb => Language::Sql(SqlDialect::MariaDb),
+        }
+    }
+
+    #[inline]
+    pub const fn capabilities(self) -> &'static Capabilities {
+        match self {
+            Self::Sqlite => &Capabilities::SQLITE,
+            Self::Postgres => &Capabilities::POSTGRES,
+            Self::MySql => &Capabilities::MYSQL,
+            Self::MariaDb => &Capabilities::MARIADB,
+        }
+    }
 
     pub fn is_mysql_family(self) -> bool {
         matches!(self, Self::MySql | Self::MariaDb)
     }
 
-    /// How many values one statement can bind.
-    pub fn max_params(self) -> usize {
-        if self == Self::Sqlite { 32_766 } else { 65_535 }
+    pub fn is_embedded(self) -> bool {
+        self == Self::Sqlite
     }
 
-    /// Whether a whole list can be bound as one [`Value::List`](crate::Value::List).
-    pub fn binds_arrays(self) -> bool {
-        self == Self::Postgres
+    /// Appends `name` as a quoted identifier.
+    pub fn quote_into(self, out: &mut String, name: &str) {
+        match self.language() {
+            Language::Sql(dialect) => dialect.quote_into(out, name),
+        }
     }
 
-    pub fn has_insert_returning(self) -> bool {
-        self != Self::MySql
+    /// `name` as a quoted identifier.
+    pub fn quote(self, name: &str) -> String {
+        match self.language() {
+            Language::Sql(dialect) => dialect.quote(name),
+        }
+    }
+}
+
+impl SqlDialect {
+    pub const ALL: [Self; 4] = [Self::Sqlite, Self::Postgres, Self::MySql, Self::MariaDb];
+
+    /// The public name of the same dialect.
+    #[inline]
+    pub const fn dialect(self) -> Dialect {
+        match self {
+            Self::Sqlite => Dialect::Sqlite,
+            Self::Postgres => Dialect::Postgres,
+            Self::MySql => Dialect::MySql,
+            Self::MariaDb => Dialect::MariaDb,
+        }
     }
 
-    /// Whether the driver reports a counted-up key by itself. Where it does, counting also goes on past a given key.
-    pub fn reports_last_id(self) -> bool {
-        self != Self::Postgres
+    #[inline]
+    pub const fn capabilities(self) -> &'static Capabilities {
+        self.dialect().capabilities()
     }
 
-    /// Whether `ON CONFLICT` can name the one unique that it handles.
-    pub fn has_on_conflict(self) -> bool {
-        !self.is_mysql_family()
+    pub fn is_mysql_family(self) -> bool {
+        matches!(self, Self::MySql | Self::MariaDb)
     }
 
-    /// Whether a statement costs no round trip, so that many small ones are as good as one large one.
     pub fn is_embedded(self) -> bool {
         self == Self::Sqlite
     }
@@ -78,6 +186,20 @@ impl Dialect {
         let mut quoted = String::with_capacity(name.len() + 2);
         self.quote_into(&mut quoted, name);
         quoted
+    }
+}
+
+#[doc(hidden)]
+impl From<SqlDialect> for Dialect {
+    #[inline]
+    fn from(dialect: SqlDialect) -> Self {
+        dialect.dialect()
+    }
+}
+
+impl fmt::Display for SqlDialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.dialect().fmt(f)
     }
 }
 

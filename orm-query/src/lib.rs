@@ -1,28 +1,22 @@
 //! Values, the typed query builder and SQL rendering for orm.
 
 mod builder;
-pub mod convert;
+mod command;
+mod data;
 mod dialect;
-mod error;
-mod field;
-pub mod internal;
-pub mod mysql_json;
-mod record;
-mod render;
-mod row;
-mod sql;
-mod table;
-pub mod transport;
+pub mod plan;
+pub mod sql;
 mod tree;
-pub mod types;
-mod value;
 
 pub use builder::*;
-pub use dialect::Dialect;
-pub use error::{Culprit, Error, ErrorKind, Result};
-pub use field::{Cell, Field, FieldError, Stored};
-pub use record::{Entity, Insertable, Key, Record, Unique, read_entity};
-pub use row::{Decode, Row, RowReader, RowWriter};
+pub use command::Command;
+pub use data::error::{Culprit, Error, ErrorKind, Result};
+pub use data::field::{Cell, Field, FieldError, Stored};
+pub use data::record::{Entity, Insertable, Key, Record, Unique, read_entity};
+pub use data::row::{Decode, Row, RowReader, RowWriter};
+pub use data::table::{ColumnDef, Fill, ForeignKeyDef, KeySource, TableCache, TableDef, UniqueDef, same_name};
+pub use data::value::{Kind, Value};
+pub use data::{convert, text_form, types};
+pub use dialect::{Capabilities, Dialect, Language, SqlDialect};
+pub use plan::SqlText;
 pub use sql::{Effect, Sql, SqlWriter};
-pub use table::{ColumnDef, Fill, ForeignKeyDef, KeySource, TableCache, TableDef, UniqueDef, same_name};
-pub use value::{Kind, Value};

@@ -1,6 +1,6 @@
 //! What generated code calls. Not for any other use: it may change in any release.
 
-pub use orm_query::internal::{Node, Shape};
+pub use orm_query::plan::{Node, Shape};
 pub use orm_query::types::{enums, keys, tagged};
 pub use orm_query::{
     Anchor, Cell, ColumnDef, Fill, ForeignKeyDef, KeySource, Kind, RowReader, RowWriter, TableCache, TableDef,

@@ -1,7 +1,8 @@
 //! Judging values one by one, since no database can be asked which of them would convert.
 
 use jiff::civil::{DateTime, Time};
-use orm_query::{Kind, Value, convert, mysql_json};
+use orm_query::sql::{mysql, sqlite};
+use orm_query::{Kind, Value, convert};
 
 use super::conversion::{FAILS, FAILS_REMEDY, LOSES, LOSES_REMEDY};
 use crate::number::Number;
@@ -58,7 +59,7 @@ impl Conversion {
             Class::Json => {
                 let json = serde_json::from_str::<serde_json::Value>(&text).ok()?;
                 let repeats_key = self.parses_json() && written_keys(&text) != written_keys(&json.to_string());
-                let may_round = self.dialect == Dialect::MySql && mysql_json::may_be_misread(&text);
+                let may_round = self.dialect == Dialect::MySql && mysql::json::may_be_misread(&text);
                 Value::Json(text).check(self.dialect).is_ok().then_some(!repeats_key && !may_round)
             }
             Class::Other => Some(true),
@@ -84,7 +85,7 @@ impl Conversion {
         };
         let sqlite_rounds = self.dialect == Dialect::Sqlite
             && matches!(self.to, Class::Decimal(_))
-            && convert::parse_decimal(&stored.to_string()).and_then(convert::sqlite_number).is_none();
+            && convert::parse_decimal(&stored.to_string()).and_then(sqlite::exact_number).is_none();
         // The zeros of a postal code and the plus of a telephone number are data.
         let digits = text.strip_prefix('-').unwrap_or(text);
         let is_padded = text.starts_with('+') || matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..]);

@@ -6,7 +6,7 @@ use super::expr::shape;
 use super::order::sorts;
 use super::{Expr, Number, Ordering, PerGroup, PerRow, SqlType, Text, Within};
 use crate::tree::{Agg, Aggregate, Node};
-use crate::{Field, FieldError, Value, transport};
+use crate::{Field, FieldError, Value, text_form};
 
 /// How many rows there are, in the group or in the whole query: `count(*)`.
 pub fn count_rows() -> Expr<i64, PerGroup> {
@@ -100,14 +100,14 @@ impl<T: SqlType> Field for Collected<T> {
     type Stored = serde_json::Value;
 
     fn to_stored(&self) -> Result<Self::Stored, FieldError> {
-        self.0.iter().map(|item| Ok(serde_json::Value::from(transport::to_text(&item.encode()?)))).collect()
+        self.0.iter().map(|item| Ok(serde_json::Value::from(text_form::to_text(&item.encode()?)))).collect()
     }
 
     fn from_stored(stored: Self::Stored) -> Result<Self, FieldError> {
         let texts: Vec<Option<String>> = serde_json::from_value(stored)?;
         texts
             .into_iter()
-            .map(|text| T::decode(transport::from_text(text, T::KIND)?))
+            .map(|text| T::decode(text_form::from_text(text, T::KIND)?))
             .collect::<Result<_, _>>()
             .map(Self)
     }

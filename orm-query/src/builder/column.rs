@@ -171,7 +171,7 @@ macro_rules! entity_col {
                 <$record as $crate::Record>::read_key(__row)
             }
 
-            fn shapes(__out: &mut ::std::vec::Vec<$crate::internal::Shape>) {
+            fn shapes(__out: &mut ::std::vec::Vec<$crate::plan::Shape>) {
                 $crate::CompositeKey::<$record>::shapes(__out);
             }
         }

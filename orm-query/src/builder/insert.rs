@@ -2,14 +2,13 @@
 
 use std::marker::PhantomData;
 
-use super::statement::{Written, counts_rows, plain_value};
+use super::statement::{counts_rows, plain_value};
 use super::{
     Anchor, Assignments, ColsOf, FromRow, NotNull, PerRow, Projection, Queryable, Returning, SameLevel, Source,
-    SqlText, Statement, Table, assigned, projected,
+    Statement, Table, assigned, projected,
 };
-use crate::internal::Plan;
-use crate::tree::{ColumnId, Conflict, InsertTree, SourceTree, fresh_id};
-use crate::{Decode, Dialect, Result, Unique};
+use crate::tree::{ColumnId, Conflict, InsertTree, SourceTree, StatementTree, fresh_id};
+use crate::{Decode, Unique};
 
 /// The name of a unique, such as `UniqueTitle`, written without its values. `Parts` is inferred.
 #[diagnostic::on_unimplemented(
@@ -34,14 +33,14 @@ for_tuples!(constructor);
 /// An insert of a query's rows. Running it gives the number of new rows.
 #[must_use = "a statement does nothing until it is run by `execute`"]
 pub struct Insert<E> {
-    tree: Box<InsertTree>,
+    pub(crate) tree: Box<InsertTree>,
     marker: PhantomData<fn() -> E>,
 }
 
 /// An [`Insert`] that handles a clash on one unique. Running it gives `()`, since back ends count such rows differently.
 #[must_use = "a statement does nothing until it is run by `execute`"]
 pub struct Upsert<E> {
-    tree: Box<InsertTree>,
+    pub(crate) tree: Box<InsertTree>,
     marker: PhantomData<fn() -> E>,
 }
 
@@ -85,19 +84,7 @@ impl<E: Queryable> Insert<E> {
         selected: impl FnOnce(E::Cols<NotNull, PerRow>) -> P,
     ) -> Returning<P::Row> {
         self.tree.returning = Some(projected(selected(E::cols(Anchor(self.tree.target.first_column())))));
-        Returning::new(Written::Insert(self.tree))
-    }
-
-    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
-    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        Plan::of_insert(&self.tree, dialect)?.into_text()
-    }
-}
-
-impl<E> Upsert<E> {
-    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
-    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        Plan::of_insert(&self.tree, dialect)?.into_text()
+        Returning::new(StatementTree::Insert(self.tree))
     }
 }
 
@@ -105,8 +92,8 @@ impl<E> Upsert<E> {
 impl<E> Statement for Insert<E> {
     counts_rows!();
 
-    fn plan(self, dialect: Dialect) -> Result<Plan> {
-        Plan::of_insert(&self.tree, dialect)
+    fn into_statement(self) -> StatementTree {
+        StatementTree::Insert(self.tree)
     }
 }
 
@@ -116,8 +103,8 @@ impl<E> Statement for Upsert<E> {
     type Row = ();
     const DECODE: Decode<()> = |_| Ok(());
 
-    fn plan(self, dialect: Dialect) -> Result<Plan> {
-        Plan::of_insert(&self.tree, dialect)
+    fn into_statement(self) -> StatementTree {
+        StatementTree::Insert(self.tree)
     }
 
     fn output(_: u64, _: Vec<()>) {}

@@ -1,25 +1,25 @@
 //! SQL of the user's own.
 
-use std::fmt;
-
 use super::expr::shape;
 use super::operand::sealed::Seal;
 use super::source::shapes_of;
 use super::statement::counts_rows;
 use super::{
     Col, Condition, Expr, Fetch, Filtered, Fits, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable,
-    Select, SqlText, SqlType, Statement, Table, Within,
+    Select, SqlType, Statement, Table, Within,
 };
-use crate::internal::Plan;
-use crate::tree::{Flaw, MAX_DEPTH, Node, Op, RawPart, RawTree, Relation, Rows, SelectTree, Shape, SourceTree};
-use crate::{Decode, Dialect, Error, ErrorKind, Kind, Result, RowReader, Sql, Value, render};
+use crate::tree::{
+    Flaw, MAX_DEPTH, Node, Op, QueryTree, RawPart, RawTree, Relation, Rows, SelectTree, Shape, SourceTree,
+    StatementTree,
+};
+use crate::{Decode, Error, ErrorKind, Kind, Result, RowReader, Value};
 
 /// What `sql!` makes: SQL of your own, with its values bound.
 ///
 /// As it stands it is a statement for `execute`, a query for `all`, `first`, `one` and `stream`, and a condition.
 #[derive(Clone, Default)]
 #[must_use = "SQL does nothing until it is run, or put in a query"]
-pub struct RawSql(RawTree);
+pub struct RawSql(pub(crate) RawTree);
 
 impl RawSql {
     /// The SQL as an expression of type `T`. Nothing checks that it has that type until a row is read.
@@ -35,11 +35,6 @@ impl RawSql {
     /// The SQL, which is one `SELECT`, as a query of the builder's: to count it, page it, or use it as a source.
     pub fn rows<R: FromRow>(self) -> Select<R> {
         Select::new(SelectTree::of(SourceTree::new(Relation::Raw(Box::new(self.0)), shapes_of::<R>())))
-    }
-
-    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
-    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        render::raw(&self.0, dialect).map(SqlText)
     }
 }
 
@@ -185,8 +180,8 @@ impl Condition for RawSql {
 impl Statement for RawSql {
     counts_rows!();
 
-    fn plan(self, dialect: Dialect) -> Result<Plan> {
-        render::raw(&self.0, dialect).map(Plan::Count)
+    fn into_statement(self) -> StatementTree {
+        StatementTree::Raw(self.0)
     }
 }
 
@@ -210,13 +205,10 @@ fn read_all<R: FromRow>(row: &mut RowReader<'_>) -> Result<R> {
 impl<R: FromRow> Fetch<R> for RawSql {
     const DECODE: Decode<R> = read_all;
 
-    fn to_fetch(self, dialect: Dialect, _: Option<u64>) -> Result<Sql<'static>> {
-        render::raw(&self.0, dialect)
-    }
-}
-
-impl fmt::Debug for RawSql {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("RawSql").field(&render::raw(&self.0, Dialect::Postgres).map(|sql| sql.text)).finish()
+    fn into_query<'a>(self) -> QueryTree<'a>
+    where
+        Self: 'a,
+    {
+        QueryTree::Raw(self.0)
     }
 }

@@ -1,18 +1,18 @@
 //! A finished query, and what can be made of one.
 
-use std::fmt;
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
 use super::expr::shape;
 use super::source::shapes_of;
 use super::{Expr, Filtered, FromRow, Queryable, SameRow, SqlType, Table, ValueRow, limit_of};
-use crate::tree::{Flaw, Node, Relation, Rows, SelectTree, SetOp, Shape, SourceTree};
-use crate::{Decode, Dialect, Entity, FieldError, Result, Sql, Value, render, transport};
+use crate::tree::{Flaw, Node, QueryTree, Relation, Rows, SelectTree, SetOp, Shape, SourceTree};
+use crate::{Decode, Entity, FieldError, Result, Value};
 
 /// A query whose rows are `R`. It is a plain value: clone it, keep it, send it, or use it as a source.
 #[must_use = "a query does nothing until it is run, as by `tx.all(query)`"]
 pub struct Select<R> {
-    tree: Box<SelectTree>,
+    pub(crate) tree: Box<SelectTree>,
     marker: PhantomData<fn() -> R>,
 }
 
@@ -29,20 +29,14 @@ pub trait IntoSelect {
     #[doc(hidden)]
     fn into_tree(self) -> SelectTree;
 
-    /// The statement, for at most `most` rows.
+    /// As `into_tree`, but a reference lends its tree.
     #[doc(hidden)]
-    fn render(self, dialect: Dialect, most: Option<u64>) -> Result<Sql<'static>>
+    #[inline]
+    fn lend_tree<'a>(self) -> Cow<'a, SelectTree>
     where
-        Self: Sized,
+        Self: Sized + 'a,
     {
-        render_tree(self.into_tree(), dialect, most)
-    }
-}
-
-fn render_tree(tree: SelectTree, dialect: Dialect, most: Option<u64>) -> Result<Sql<'static>> {
-    match most {
-        Some(most) if !tree.is_raw() => render::select(&tree.at_most(most), dialect),
-        _ => render::select(&tree, dialect),
+        Cow::Owned(self.into_tree())
     }
 }
 
@@ -58,7 +52,9 @@ pub trait Fetch<R> {
     const DECODE: Decode<R>;
 
     #[doc(hidden)]
-    fn to_fetch(self, dialect: Dialect, most: Option<u64>) -> Result<Sql<'static>>;
+    fn into_query<'a>(self) -> QueryTree<'a>
+    where
+        Self: 'a;
 }
 
 #[diagnostic::do_not_recommend]
@@ -66,8 +62,11 @@ impl<Q: IntoSelect> Fetch<Q::Row> for Q {
     const DECODE: Decode<Q::Row> = Q::Row::read;
 
     #[inline]
-    fn to_fetch(self, dialect: Dialect, most: Option<u64>) -> Result<Sql<'static>> {
-        self.render(dialect, most)
+    fn into_query<'a>(self) -> QueryTree<'a>
+    where
+        Self: 'a,
+    {
+        QueryTree::Select(self.lend_tree())
     }
 }
 
@@ -88,8 +87,11 @@ impl<R: FromRow> IntoSelect for &Select<R> {
         SelectTree::clone(&self.tree)
     }
 
-    fn render(self, dialect: Dialect, most: Option<u64>) -> Result<Sql<'static>> {
-        if most.is_none() { render::select(&self.tree, dialect) } else { render_tree(self.into_tree(), dialect, most) }
+    fn lend_tree<'a>(self) -> Cow<'a, SelectTree>
+    where
+        Self: 'a,
+    {
+        Cow::Borrowed(&self.tree)
     }
 }
 
@@ -133,7 +135,7 @@ impl<T: SqlType> Select<T> {
 }
 
 macro_rules! on_queries {
-    ($([$($generics:tt)*] $type:ty => $row:ty, $by:ty;)*) => {$(
+    ($([$($generics:tt)*] $type:ty => $row:ty;)*) => {$(
         impl<$($generics)*> $type {
             /// Whether it has any row, as a condition. It may use columns of the query around it.
             pub fn exists(self) -> Expr<bool> {
@@ -164,69 +166,18 @@ macro_rules! on_queries {
             pub fn except(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
                 Select::new(self.into_tree().combine(SetOp::Except, other.into_tree()))
             }
-
-            /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
-            pub fn to_sql(self: $by, dialect: Dialect) -> Result<SqlText> {
-                IntoSelect::render(self, dialect, None).map(SqlText)
-            }
         }
     )*};
 }
 
 on_queries! {
-    [R: FromRow] Select<R> => R, &Self;
-    [E: Queryable] Filtered<E> => Entity<E>, &Self;
-    [E: Queryable] Table<E> => Entity<E>, Self;
+    [R: FromRow] Select<R> => R;
+    [E: Queryable] Filtered<E> => Entity<E>;
+    [E: Queryable] Table<E> => Entity<E>;
 }
 
 impl<R> Clone for Select<R> {
     fn clone(&self) -> Self {
         Self { tree: self.tree.clone(), marker: PhantomData }
-    }
-}
-
-/// Shows the SQL for PostgreSQL, which can say the most, but not the values.
-impl<R> fmt::Debug for Select<R> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Select").field(&render::select(&self.tree, Dialect::Postgres).map(|sql| sql.text)).finish()
-    }
-}
-
-/// A statement as it would be sent. `Display` shows the text, and then the parameters in a comment.
-#[derive(Clone)]
-pub struct SqlText(pub(crate) Sql<'static>);
-
-impl SqlText {
-    /// The SQL, with a placeholder for each value.
-    pub fn text(&self) -> &str {
-        &self.0.text
-    }
-
-    /// The values in the order of their placeholders, written for people to read: `3`, `'Doom'`, `NULL`.
-    pub fn params(&self) -> Vec<String> {
-        self.0.params.iter().map(readable).collect()
-    }
-}
-
-fn readable(value: &Value<'_>) -> String {
-    match (value, transport::to_text(value)) {
-        (Value::List(_, items), _) => format!("[{}]", items.iter().map(readable).collect::<Vec<_>>().join(", ")),
-        (_, None) => "NULL".to_owned(),
-        (Value::Bool(_) | Value::Int(_) | Value::Float(_) | Value::Decimal(_), Some(text)) => text.into_owned(),
-        (Value::Bytes(_), Some(hex)) => format!("x'{hex}'"),
-        (_, Some(text)) => format!("'{}'", text.replace('\'', "''").replace('\n', "\\n").replace('\r', "\\r")),
-    }
-}
-
-impl fmt::Display for SqlText {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.text())?;
-        if self.0.params.is_empty() { Ok(()) } else { write!(f, " -- {}", self.params().join(", ")) }
-    }
-}
-
-impl fmt::Debug for SqlText {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
     }
 }

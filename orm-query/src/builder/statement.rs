@@ -5,12 +5,10 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::{
-    Anchor, Col, Fits, FromRow, NotNull, Operand, PerRow, Projection, Queryable, SameLevel, SqlText, SqlType, Within,
-    projected,
+    Anchor, Col, Fits, FromRow, NotNull, Operand, PerRow, Projection, Queryable, SameLevel, SqlType, Within, projected,
 };
-use crate::internal::Plan;
-use crate::tree::{Assign, ChangeTree, Func, InsertTree, Node, Op};
-use crate::{Decode, Dialect, Kind, Result};
+use crate::tree::{Assign, ChangeTree, Func, Node, Op, StatementTree};
+use crate::{Decode, Kind};
 
 /// One field's new value, made by [`Col::set`].
 #[derive(Clone)]
@@ -112,7 +110,7 @@ pub trait Statement {
     const DECODE: Decode<Self::Row>;
 
     #[doc(hidden)]
-    fn plan(self, dialect: Dialect) -> Result<Plan>;
+    fn into_statement(self) -> StatementTree;
 
     #[doc(hidden)]
     fn output(count: u64, rows: Vec<Self::Row>) -> Self::Output;
@@ -151,12 +149,7 @@ impl<E: Queryable> Change<E> {
     ) -> Returning<P::Row> {
         let target = self.tree.rows.sources.first().map(|target| Anchor(target.first_column()));
         self.tree.returning = target.map(|at| projected(selected(E::cols(at))));
-        Returning::new(Written::Change(self.tree))
-    }
-
-    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
-    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        Plan::of_change(self.tree.clone(), dialect)?.into_text()
+        Returning::new(StatementTree::Change(self.tree))
     }
 }
 
@@ -164,34 +157,21 @@ impl<E: Queryable> Change<E> {
 impl<E> Statement for Change<E> {
     counts_rows!();
 
-    fn plan(self, dialect: Dialect) -> Result<Plan> {
-        Plan::of_change(self.tree, dialect)
+    fn into_statement(self) -> StatementTree {
+        StatementTree::Change(self.tree)
     }
-}
-
-#[derive(Clone)]
-pub(crate) enum Written {
-    Change(Box<ChangeTree>),
-    Insert(Box<InsertTree>),
 }
 
 /// A statement that gives a row `R` for each row that it writes.
 #[must_use = "a statement does nothing until it is run by `execute`"]
 pub struct Returning<R> {
-    tree: Written,
+    tree: StatementTree,
     marker: PhantomData<fn() -> R>,
 }
 
 impl<R: FromRow> Returning<R> {
-    pub(crate) fn new(tree: Written) -> Self {
+    pub(crate) fn new(tree: StatementTree) -> Self {
         Self { tree, marker: PhantomData }
-    }
-
-    /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
-    ///
-    /// Where `returning` takes several statements, this is the first, which finds and locks the rows.
-    pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        self.clone().plan(dialect)?.into_text()
     }
 }
 
@@ -201,11 +181,8 @@ impl<R: FromRow> Statement for Returning<R> {
     type Row = R;
     const DECODE: Decode<R> = R::read;
 
-    fn plan(self, dialect: Dialect) -> Result<Plan> {
-        match self.tree {
-            Written::Change(tree) => Plan::of_change(tree, dialect),
-            Written::Insert(tree) => Plan::of_insert(&tree, dialect),
-        }
+    fn into_statement(self) -> StatementTree {
+        self.tree
     }
 
     fn output(_: u64, rows: Vec<R>) -> Vec<R> {

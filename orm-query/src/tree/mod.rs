@@ -76,3 +76,18 @@ impl Flaw {
         Error::new(self.kind, self.message.clone())
     }
 }
+
+/// Anything that gives rows. A kept query is borrowed, so that running it again copies nothing.
+#[allow(clippy::large_enum_variant, reason = "it is only ever an argument, and a box would cost an allocation")]
+pub enum QueryTree<'a> {
+    Select(Cow<'a, SelectTree>),
+    Raw(RawTree),
+}
+
+/// Anything that `execute` runs.
+#[derive(Clone)]
+pub enum StatementTree {
+    Change(Box<ChangeTree>),
+    Insert(Box<InsertTree>),
+    Raw(RawTree),
+}

@@ -4,8 +4,8 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
-use orm_query::internal::{ChildQuery, ParentKey};
-use orm_query::{ColsOf, Error, ErrorKind, FromRow, IntoSelect, Parent, Projection, Result, ValueRow};
+use orm_query::plan::{ChildQuery, ParentKey};
+use orm_query::{ColsOf, Command, Error, ErrorKind, FromRow, IntoSelect, Parent, Projection, Result, ValueRow};
 
 use crate::ReadTx;
 use crate::driver::{Request, Rows};
@@ -82,7 +82,7 @@ impl ReadTx {
     async fn read_children<R: FromRow + Clone>(&mut self, query: Result<ChildQuery>) -> Result<Children<R>> {
         let query = query?;
         let mut groups: Vec<Vec<R>> = query.parents.iter().map(|_| Vec::new()).collect();
-        if let Some(sql) = &query.sql {
+        if let Some(Command::Sql(sql)) = &query.command {
             let link = Arc::clone(&query.link);
             let mut found = Rows::new(move |row| Ok((R::read(row)?, ParentKey::read(row, &link)?)));
             self.perform(Request::Statement(sql), &mut found).await?;

@@ -1,7 +1,7 @@
 //! Running a statement.
 
-use orm_query::internal::{KeySteps, Plan};
-use orm_query::{Decode, Result, Statement};
+use orm_query::plan::{self, KeySteps, Plan};
+use orm_query::{Command, Decode, Result, Statement};
 
 use crate::{Db, ReadTx, Tx};
 
@@ -13,7 +13,7 @@ impl Tx {
     ///
     /// It gives the number of rows that were matched, changed or not; or, after `returning`, the rows.
     pub fn execute<S: Statement>(&mut self, statement: S) -> impl Future<Output = Result<S::Output>> + Send {
-        let plan = statement.plan(self.dialect());
+        let plan = plan::statement(statement, self.dialect());
         self.run_plan(plan, (S::DECODE, S::output))
     }
 
@@ -24,9 +24,11 @@ impl Tx {
     ) -> Result<T> {
         Ok(match plan? {
             Plan::Nothing => output(0, Vec::new()),
-            Plan::Count(sql) => output(self.run_sql(&sql).await?.rows, Vec::new()),
+            Plan::Count(Command::Sql(sql)) => output(self.run_sql(&sql).await?.rows, Vec::new()),
             // A row that cannot be read must undo the write, so this needs a transaction although it is one statement.
-            Plan::Rows(sql) => output(0, Box::pin(self.atomically(async |tx| tx.fetch(&sql, decode).await)).await?),
+            Plan::Rows(Command::Sql(sql)) => {
+                output(0, Box::pin(self.atomically(async |tx| tx.fetch(&sql, decode).await)).await?)
+            }
             Plan::ByKey(steps) => {
                 output(0, Box::pin(self.atomically(async |tx| by_key(tx, &steps, decode).await)).await?)
             }
@@ -35,11 +37,12 @@ impl Tx {
 }
 
 async fn by_key<R: Send + 'static>(tx: &mut ReadTx, steps: &KeySteps, decode: Decode<R>) -> Result<Vec<R>> {
-    let keys = tx.fetch(&steps.find, |row| row.rest()).await?;
+    let Command::Sql(find) = &steps.find;
+    let keys = tx.fetch(find, |row| row.rest()).await?;
     if keys.is_empty() {
         return Ok(Vec::new());
     }
-    let (write, read) = steps.then(keys)?;
+    let (Command::Sql(write), Command::Sql(read)) = steps.then(keys)?;
     if steps.reads_first() {
         let rows = tx.fetch(&read, decode).await?;
         tx.run_sql(&write).await.map(|_| rows)
@@ -52,7 +55,7 @@ async fn by_key<R: Send + 'static>(tx: &mut ReadTx, steps: &KeySteps, decode: De
 impl Db {
     /// Runs one statement on its own; see [`Tx::execute`].
     pub fn execute<S: Statement>(&self, statement: S) -> impl Future<Output = Result<S::Output>> + Send {
-        self.run_plan(statement.plan(self.dialect()), (S::DECODE, S::output))
+        self.run_plan(plan::statement(statement, self.dialect()), (S::DECODE, S::output))
     }
 
     async fn run_plan<R: Send + 'static, T>(&self, plan: Result<Plan>, reading: Reading<R, T>) -> Result<T> {

@@ -2,17 +2,17 @@
 
 use futures_core::Stream;
 use futures_util::{StreamExt, stream};
-use orm_query::{Decode, Dialect, Effect, Error, ErrorKind, Fetch, IntoSelect, Result, Sql, internal};
+use orm_query::{Command, Decode, Dialect, Effect, Error, ErrorKind, Fetch, IntoSelect, Result, Sql, plan};
 
 use crate::driver::Access;
 use crate::{Db, ReadTx};
 
-type Rendered = Result<Sql<'static>>;
+type Rendered = Result<Command<'static>>;
 
 impl ReadTx {
     /// Every row of a query.
     pub fn all<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Future<Output = Result<Vec<R>>> + Send {
-        let sql = query.to_fetch(self.dialect(), None);
+        let sql = plan::fetch(query, self.dialect(), None);
         self.rows(sql, Q::DECODE)
     }
 
@@ -21,53 +21,55 @@ impl ReadTx {
         &mut self,
         query: Q,
     ) -> impl Future<Output = Result<Option<R>>> + Send {
-        let sql = query.to_fetch(self.dialect(), Some(1));
+        let sql = plan::fetch(query, self.dialect(), Some(1));
         self.first_row(sql, Q::DECODE)
     }
 
     /// The only row of a query. None is an error of kind [`NotFound`](ErrorKind::NotFound), and several are one of kind
     /// [`TooManyRows`](ErrorKind::TooManyRows).
     pub fn one<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Future<Output = Result<R>> + Send {
-        let sql = query.to_fetch(self.dialect(), Some(2));
+        let sql = plan::fetch(query, self.dialect(), Some(2));
         self.only_row(sql, Q::DECODE)
     }
 
     /// How many rows a query has, its limit and offset included.
     pub fn count(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<u64>> + Send {
-        let sql = internal::count(query.into_tree(), self.dialect());
+        let sql = plan::count(query.into_tree(), self.dialect());
         self.only_row(sql, READ_COUNT)
     }
 
     /// Whether a query has any row.
     pub fn exists(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<bool>> + Send {
-        let sql = internal::probe(query.into_tree(), self.dialect());
+        let sql = plan::exists(query.into_tree(), self.dialect());
         self.has_row(sql)
     }
 
     /// The rows of a query as they arrive, in constant memory. The stream can be dropped at any point.
     pub fn stream<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Stream<Item = Result<R>> + Send + Unpin {
-        match query.to_fetch(self.dialect(), None) {
-            Ok(sql) => self.fetch_stream(sql, Q::DECODE),
+        match plan::fetch(query, self.dialect(), None) {
+            Ok(Command::Sql(sql)) => self.fetch_stream(sql, Q::DECODE),
             Err(error) => stream::iter([Err(error)]).boxed(),
         }
     }
 
     /// The database's plan for a query, in its own words. The query is not run.
     pub fn explain(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<String>> + Send {
-        let sql = query.render(self.dialect(), None);
+        let sql = plan::fetch(query, self.dialect(), None);
         self.plan_of(sql)
     }
 
     pub(super) async fn rows<R: Send + 'static>(&mut self, sql: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
-        self.fetch(&sql?, decode).await
+        let Command::Sql(sql) = sql?;
+        self.fetch(&sql, decode).await
     }
 
     async fn first_row<R: Send + 'static>(&mut self, sql: Rendered, decode: Decode<R>) -> Result<Option<R>> {
-        Ok(self.fetch(&sql?, decode).await?.into_iter().next())
+        let Command::Sql(sql) = sql?;
+        Ok(self.fetch(&sql, decode).await?.into_iter().next())
     }
 
     async fn only_row<R: Send + 'static>(&mut self, sql: Rendered, decode: Decode<R>) -> Result<R> {
-        let sql = sql?;
+        let Command::Sql(sql) = sql?;
         let mut rows = self.fetch(&sql, decode).await?;
         rows.pop().filter(|_| rows.is_empty()).ok_or_else(|| not_one(&sql, !rows.is_empty()))
     }
@@ -77,7 +79,7 @@ impl ReadTx {
     }
 
     async fn plan_of(&mut self, sql: Rendered) -> Result<String> {
-        let mut sql = sql?;
+        let Command::Sql(mut sql) = sql?;
         let verb = match self.dialect() {
             Dialect::Sqlite => "EXPLAIN QUERY PLAN",
             Dialect::Postgres => "EXPLAIN",
@@ -110,33 +112,33 @@ fn not_one(sql: &Sql<'_>, has_more: bool) -> Error {
 impl Db {
     /// Every row of a query; see [`ReadTx::all`].
     pub fn all<R: Send + 'static, Q: Fetch<R>>(&self, query: Q) -> impl Future<Output = Result<Vec<R>>> + Send {
-        self.rows(query.to_fetch(self.dialect(), None), Q::DECODE)
+        self.rows(plan::fetch(query, self.dialect(), None), Q::DECODE)
     }
 
     /// The first row of a query, if it has any.
     pub fn first<R: Send + 'static, Q: Fetch<R>>(&self, query: Q) -> impl Future<Output = Result<Option<R>>> + Send {
-        self.first_row(query.to_fetch(self.dialect(), Some(1)), Q::DECODE)
+        self.first_row(plan::fetch(query, self.dialect(), Some(1)), Q::DECODE)
     }
 
     /// The only row of a query; see [`ReadTx::one`].
     pub fn one<R: Send + 'static, Q: Fetch<R>>(&self, query: Q) -> impl Future<Output = Result<R>> + Send {
-        self.only_row(query.to_fetch(self.dialect(), Some(2)), Q::DECODE)
+        self.only_row(plan::fetch(query, self.dialect(), Some(2)), Q::DECODE)
     }
 
     /// How many rows a query has, its limit and offset included.
     pub fn count(&self, query: impl IntoSelect) -> impl Future<Output = Result<u64>> + Send {
-        self.only_row(internal::count(query.into_tree(), self.dialect()), READ_COUNT)
+        self.only_row(plan::count(query.into_tree(), self.dialect()), READ_COUNT)
     }
 
     /// Whether a query has any row.
     pub fn exists(&self, query: impl IntoSelect) -> impl Future<Output = Result<bool>> + Send {
-        self.has_row(internal::probe(query.into_tree(), self.dialect()))
+        self.has_row(plan::exists(query.into_tree(), self.dialect()))
     }
 
     /// A connection for a query that was rendered without error.
     async fn reader_for(&self, sql: &Rendered) -> Result<ReadTx> {
         // `sql!` can be a write that returns rows.
-        let Sql { text, effect, .. } = sql.as_ref().map_err(Error::clone)?;
+        let Command::Sql(Sql { text, effect, .. }) = sql.as_ref().map_err(Error::clone)?;
         let is_select = || text.split_whitespace().next().is_some_and(|verb| verb.eq_ignore_ascii_case("SELECT"));
         let writes = !matches!(effect, Effect::Read | Effect::ReadOnce) && !is_select();
         ReadTx::lease(self, if writes { Access::Write } else { Access::Read }).await

@@ -74,7 +74,7 @@ impl ReadTx {
             return Ok(keys);
         }
         let mut keys = Vec::with_capacity(batch.rows);
-        if batch.rows == 1 || !is_counted || !statements.dialect.has_insert_returning() {
+        if batch.rows == 1 || !is_counted || !statements.dialect.capabilities().has_insert_returning {
             for row in batch.each_row() {
                 keys.push(self.insert_row(statements, insert, row.to_vec()).await?);
             }
@@ -134,7 +134,7 @@ impl<'a> Batch<'a> {
     }
 
     fn goes_as_arrays(&self) -> bool {
-        self.statements.dialect.binds_arrays() && !self.insert.columns.is_empty() && self.rows > 1
+        self.statements.dialect.capabilities().binds_arrays && !self.insert.columns.is_empty() && self.rows > 1
     }
 
     /// The same rows, in pieces that each fit one statement.
@@ -143,8 +143,8 @@ impl<'a> Batch<'a> {
         let most_rows = match dialect.is_embedded() {
             _ if self.goes_as_arrays() => usize::MAX,
             _ if !self.insert.takes_rows() => 1,
-            true => EMBEDDED_ROWS.min(dialect.max_params() / width.max(1)),
-            false => LISTED_ROWS.min(dialect.max_params() / width.max(1)),
+            true => EMBEDDED_ROWS.min(dialect.capabilities().max_params / width.max(1)),
+            false => LISTED_ROWS.min(dialect.capabilities().max_params / width.max(1)),
         };
         let mut parts = Vec::new();
         let (mut first, mut bytes) = (0, 0);
@@ -181,7 +181,7 @@ impl<'a> Batch<'a> {
         last: &'s mut Option<Sql<'a>>,
         tail: impl FnOnce(&mut SqlWriter<'a>),
     ) -> Result<&'s Sql<'a>> {
-        let lists_values = !self.statements.dialect.binds_arrays() && !self.values.is_empty();
+        let lists_values = !self.statements.dialect.capabilities().binds_arrays && !self.values.is_empty();
         let sql = match last.take() {
             Some(mut sql) if lists_values && sql.params.len() == self.values.len() => {
                 sql.params.clear();

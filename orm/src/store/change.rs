@@ -1,6 +1,6 @@
 //! Changing and deleting one row.
 
-use orm_query::internal::Assigned;
+use orm_query::plan::Assigned;
 use orm_query::{
     Assignments, Effect, Insertable, Key, NotNull, PerRow, Queryable, Result, RowWriter, Sql, Unique, Value,
 };

@@ -158,7 +158,9 @@ impl ReadTx {
         let sql = statements.sql(&insert.one_unless_taken, row, &statements.key_outputs, Effect::WriteFew);
         match self.send_insert(statements, insert, &sql).await {
             // `INSERT IGNORE` would also pass over other errors, and store altered values.
-            Err(error) if error.kind() == ErrorKind::UniqueViolation && !self.dialect().has_on_conflict() => {
+            Err(error)
+                if error.kind() == ErrorKind::UniqueViolation && !self.dialect().capabilities().has_on_conflict =>
+            {
                 self.forgive();
                 Ok(None)
             }
@@ -200,7 +202,7 @@ impl ReadTx {
         let Statements { table, dialect, .. } = statements;
         if let (KeySource::Auto, Some(&Value::Int(key @ 1..)), Some(column)) =
             (table.key_source, row.first(), table.columns.first())
-            && !dialect.reports_last_id()
+            && !dialect.capabilities().reports_last_id
         {
             let params =
                 vec![Value::Text(dialect.quote(table.name).into()), Value::Text(column.name.into()), Value::Int(key)];
@@ -239,7 +241,7 @@ impl Statements {
                 self.about_key(ErrorKind::InvalidQuery, "the database cannot make up its key; use `insert_key`")
             );
         }
-        if insert.returns_key && insert.drawn.is_none() && !self.dialect.has_insert_returning() {
+        if insert.returns_key && insert.drawn.is_none() && !self.dialect.capabilities().has_insert_returning {
             let why = "MySQL cannot return the key that this default makes; use `insert_key`";
             return Err(self.about_key(ErrorKind::Unsupported, why));
         }

@@ -167,7 +167,7 @@ impl Statements {
 
     fn find_many<'a>(&self, values: Vec<Value<'a>>) -> Result<Vec<Sql<'a>>> {
         let columns = &self.key.columns[..];
-        if let ([column], true, false) = (columns, self.dialect.binds_arrays(), values.is_empty()) {
+        if let ([column], true, false) = (columns, self.dialect.capabilities().binds_arrays, values.is_empty()) {
             let mut out = self.select_where();
             out.ident(column.name).push(" = ANY(").bind_unchecked(column, Value::List(column.kind, values.into()));
             out.push(")");

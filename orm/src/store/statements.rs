@@ -1,8 +1,8 @@
 //! The store's SQL for one table in one dialect.
 
 use orm_query::{
-    ColumnDef, Dialect, Effect, Error, Fill, Insertable, Key, KeySource, Kind, Record, Result, RowWriter, Sql,
-    SqlWriter, TableDef, Unique, Value,
+    ColumnDef, Dialect, Effect, Error, Fill, Insertable, Key, KeySource, Kind, Language, Record, Result, RowWriter,
+    Sql, SqlDialect, SqlWriter, TableDef, Unique, Value,
 };
 
 /// The present moment in the layout of bound times. A table that Persistent made has a default with another layout.
@@ -12,7 +12,7 @@ type Outputs = &'static [Option<&'static ColumnDef>];
 
 pub(super) struct Statements {
     pub table: &'static TableDef,
-    pub dialect: Dialect,
+    pub dialect: SqlDialect,
     /// `SELECT` of every column, `FROM` the table.
     pub select: String,
     pub entity_outputs: Vec<Option<&'static ColumnDef>>,
@@ -62,11 +62,12 @@ impl Statements {
     }
 
     pub fn of_table(table: &'static TableDef, dialect: Dialect) -> &'static Self {
+        let Language::Sql(dialect) = dialect.language();
         let cached = table.cache.slot(dialect).get_or_init(|| Box::new(Self::new(table, dialect)));
         cached.downcast_ref().expect("only the store fills this cache")
     }
 
-    fn new(table: &'static TableDef, dialect: Dialect) -> Self {
+    fn new(table: &'static TableDef, dialect: SqlDialect) -> Self {
         let mut select = SqlWriter::new(dialect);
         outputs(select.push("SELECT "), table.columns);
         select.push(" FROM ").ident(table.name);
@@ -143,7 +144,7 @@ impl Statements {
 }
 
 impl Lookup {
-    fn new(table: &'static TableDef, dialect: Dialect, select: &str, positions: &'static [usize]) -> Self {
+    fn new(table: &'static TableDef, dialect: SqlDialect, select: &str, positions: &'static [usize]) -> Self {
         let columns: Vec<_> = table.pick(positions).collect();
         let mut condition = SqlWriter::new(dialect);
         equal(&mut condition, &columns, None);
@@ -157,11 +158,12 @@ impl Lookup {
 
 impl Drawn {
     /// `None` for a kind of key that its column may round, so that we would give back another than it holds.
-    fn new(table: &'static TableDef, dialect: Dialect, columns: &[&'static ColumnDef]) -> Option<Self> {
+    fn new(table: &'static TableDef, dialect: SqlDialect, columns: &[&'static ColumnDef]) -> Option<Self> {
         let KeySource::Default(default) = table.key_source else { return None };
         let is_exact = |key: &&ColumnDef| matches!(key.kind, Kind::Uuid | Kind::Text | Kind::Bytes | Kind::Int);
         let key = table.columns.first().filter(is_exact)?;
-        let value = orm_migrate::default_expression(default, table.columns.iter().map(|column| column.name), dialect)?;
+        let value =
+            orm_migrate::default_expression(default, table.columns.iter().map(|column| column.name), dialect.into())?;
         let select_key =
             if key.kind == Kind::Int { format!("SELECT CAST({value} AS SIGNED)") } else { format!("SELECT {value}") };
         Some(Self { select_key, insert: Insert::new(table, dialect, [&[key], columns].concat()).one })
@@ -169,7 +171,7 @@ impl Drawn {
 }
 
 impl Insert {
-    fn new(table: &'static TableDef, dialect: Dialect, columns: Vec<&'static ColumnDef>) -> Self {
+    fn new(table: &'static TableDef, dialect: SqlDialect, columns: Vec<&'static ColumnDef>) -> Self {
         let is_given = |column: &ColumnDef| columns.iter().any(|given| given.name == column.name);
         let needs_now = |column: &&ColumnDef| {
             dialect.is_embedded() && column.fill == Fill::Now && !column.any_time_layout && !is_given(column)
@@ -178,15 +180,16 @@ impl Insert {
         if columns.is_empty() && fixed.is_empty() {
             // `DEFAULT VALUES` makes only one row, and takes no conflict clause on SQLite.
             let key = match table.key_source {
-                KeySource::Auto if dialect.reports_last_id() => Some("NULL"),
+                KeySource::Auto if dialect.capabilities().reports_last_id => Some("NULL"),
                 _ => Some("DEFAULT").filter(|_| !dialect.is_embedded()),
             };
             fixed.extend(table.columns.first().zip(key));
         }
-        let is_reported = table.key_source == KeySource::Auto && dialect.reports_last_id();
+        let is_reported = table.key_source == KeySource::Auto && dialect.capabilities().reports_last_id;
         let returns_key = !is_reported && !table.pick(table.key).all(is_given);
-        let drawn =
-            (returns_key && !dialect.has_insert_returning()).then(|| Drawn::new(table, dialect, &columns)).flatten();
+        let drawn = (returns_key && !dialect.capabilities().has_insert_returning)
+            .then(|| Drawn::new(table, dialect, &columns))
+            .flatten();
         let mut insert =
             Self { columns, fixed, one: String::new(), one_unless_taken: String::new(), returns_key, drawn };
 
@@ -196,7 +199,8 @@ impl Insert {
         if returns_key {
             outputs(returning.push(" RETURNING "), table.pick(table.key));
         }
-        let skip = if dialect.has_on_conflict() && insert.takes_rows() { " ON CONFLICT DO NOTHING" } else { "" };
+        let skip =
+            if dialect.capabilities().has_on_conflict && insert.takes_rows() { " ON CONFLICT DO NOTHING" } else { "" };
         insert.one = format!("{}{}", row.text, returning.text);
         insert.one_unless_taken = format!("{}{skip}{}", row.text, returning.text);
         insert

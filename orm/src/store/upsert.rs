@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use orm_query::internal::Assigned;
+use orm_query::plan::Assigned;
 use orm_query::{
     Assignments, ColumnDef, Effect, Entity, Error, ErrorKind, Insertable, Key, NotNull, PerRow, Queryable, Result, Row,
     Sql, SqlWriter, Unique, UniqueName, Value, read_entity,
@@ -107,7 +107,7 @@ impl Tx {
         if statements.table.key.iter().any(|&position| change.sets(position)) {
             return Err(statements.misuse("an upsert cannot change the key"));
         }
-        if statements.dialect.has_on_conflict() {
+        if statements.dialect.capabilities().has_on_conflict {
             let sql = row.upsert(by, &change)?;
             return match self.fetch(&sql, read_entity).await {
                 Ok(mut rows) => rows.pop().ok_or_else(|| statements.swallowed()),
@@ -165,7 +165,9 @@ impl ReadTx {
     async fn put_part(&mut self, part: Batch<'_>, by: &'static Lookup) -> Result<()> {
         self.check_unspoiled()?;
         match self.run_sql(&part.statement(|out| part.write_overwrite(out, by))?).await {
-            Err(error) if error.code() == Some(PROVOKED) && !self.dialect().has_on_conflict() => self.forgive(),
+            Err(error) if error.code() == Some(PROVOKED) && !self.dialect().capabilities().has_on_conflict => {
+                self.forgive()
+            }
             done => return done.map(drop),
         };
         // Row by row, the database says which unique it was.
@@ -305,7 +307,7 @@ impl<'a> Batch<'a> {
     /// The clause that makes these rows overwrite those with their `by`.
     fn write_overwrite(self, out: &mut SqlWriter<'_>, by: &Lookup) {
         let others: Vec<_> = self.insert.columns.iter().filter(|column| self.overwrites(column, by)).collect();
-        if out.dialect.has_on_conflict() {
+        if out.dialect.capabilities().has_on_conflict {
             names(out.push(" ON CONFLICT ("), by.columns.iter().copied());
             out.push(if others.is_empty() { ") DO NOTHING" } else { ") DO UPDATE SET " });
             return separated(out, ", ", others, |out, column| {

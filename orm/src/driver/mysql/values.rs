@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use jiff::civil::{Date, DateTime, Time};
-use orm_query::{Dialect, FieldError, Row, Value, convert, mysql_json};
+use orm_query::sql::mysql;
+use orm_query::{Dialect, FieldError, Row, Value, convert};
 use sqlx_core::arguments::Arguments;
 use sqlx_core::decode::Decode;
 use sqlx_core::row::Row as _;
@@ -32,7 +33,7 @@ pub(super) fn arguments(values: &[Value<'_>], dialect: Dialect) -> Result<(MySql
             Value::Int(number) => arguments.add(*number),
             Value::Float(number) => arguments.add(*number),
             Value::Decimal(number) => arguments.add(*number),
-            Value::Json(text) if dialect == Dialect::MySql => add_text(&mut arguments, &mysql_json::respelled(text)),
+            Value::Json(text) if dialect == Dialect::MySql => add_text(&mut arguments, &mysql::json::respelled(text)),
             Value::Text(text) | Value::Json(text) => add_text(&mut arguments, text),
             Value::Bytes(bytes) => arguments.add(&**bytes),
             other => match convert::stored_text(other) {

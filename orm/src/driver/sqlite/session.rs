@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
+use orm_query::sql::sqlite;
 use orm_query::{Effect, Error, ErrorKind, FieldError, Kind, Row, Sql, Value, convert};
 use rusqlite::types::{Null, ValueRef};
 use rusqlite::{Connection, ErrorCode, Statement};
@@ -230,7 +231,7 @@ fn bind(statement: &mut Statement<'_>, position: usize, value: &Value<'_>) -> ru
         Value::Float(number) => statement.raw_bind_parameter(position, number),
         Value::Text(text) | Value::Json(text) => statement.raw_bind_parameter(position, &**text),
         Value::Bytes(bytes) => statement.raw_bind_parameter(position, &**bytes),
-        Value::Decimal(number) => bind(statement, position, &convert::sqlite_number(*number).ok_or_else(unbindable)?),
+        Value::Decimal(number) => bind(statement, position, &sqlite::exact_number(*number).ok_or_else(unbindable)?),
         other => statement.raw_bind_parameter(position, convert::stored_text(other).ok_or_else(unbindable)?),
     }
 }

@@ -3,7 +3,8 @@
 //! A result is the INTEGER or REAL that would be stored for it, or text if neither is exact. So each decimal has one
 //! form, and equality, `DISTINCT` and `GROUP BY` need no help; only ordering does, from `orm_decimal_key`.
 
-use orm_query::{FieldError, Value, convert};
+use orm_query::sql::sqlite;
+use orm_query::{FieldError, Value};
 use rusqlite::functions::{Aggregate, Context, WindowAggregate};
 use rust_decimal::{Decimal, RoundingStrategy};
 
@@ -39,7 +40,7 @@ fn operand(args: &Operands<'_>, at: usize) -> Result<Decimal, FieldError> {
 
 fn answer(number: Decimal) -> Answer {
     let number = number.normalize();
-    match convert::sqlite_number(number) {
+    match sqlite::exact_number(number) {
         Some(Value::Int(whole)) => whole.into(),
         Some(Value::Float(exact)) => exact.into(),
         _ => number.to_string().into(),

@@ -1,11 +1,11 @@
 //! Text functions that know Unicode and respect case.
 
-use orm_query::transport;
+use orm_query::text_form;
 
 use super::{Answer, Function};
 
 pub(super) const ALL: &[Function] = &[
-    ("orm_text", 1, |args| Ok(transport::to_text(&args.value(0)).map(String::from).into())),
+    ("orm_text", 1, |args| Ok(text_form::to_text(&args.value(0)).map(String::from).into())),
     ("orm_lower", 1, |args| Ok(args.text(0)?.chars().map(lower).collect::<String>().into())),
     ("orm_upper", 1, |args| Ok(args.text(0)?.chars().map(upper).collect::<String>().into())),
     ("orm_like", 2, |args| Ok(like(&args.text(0)?, &args.text(1)?).into())),

@@ -3,9 +3,9 @@
 use super::scope::{Proposed, Scope};
 use super::{Renderer, invalid};
 use crate::tree::{Assign, Conflict, InsertTree};
-use crate::{ColumnDef, Dialect, Effect, Error, ErrorKind, Fill, KeySource, Result, Sql, SqlWriter, TableDef};
+use crate::{ColumnDef, Effect, Error, ErrorKind, Fill, KeySource, Result, Sql, SqlDialect, SqlWriter, TableDef};
 
-pub(crate) fn insert(tree: &InsertTree, dialect: Dialect) -> Result<Sql<'static>> {
+pub(crate) fn insert(tree: &InsertTree, dialect: SqlDialect) -> Result<Sql<'static>> {
     let columns = Assign::columns(&tree.assignments, &tree.target)?;
     check_columns(tree.table, &columns)?;
     let mut out = SqlWriter::new(dialect);
@@ -32,7 +32,8 @@ fn check_columns(table: &TableDef, columns: &[&ColumnDef]) -> Result<()> {
 
 impl Renderer<'_, '_> {
     fn insert(&mut self, tree: &InsertTree, columns: &[&ColumnDef]) -> Result<()> {
-        let proposed = if self.dialect.has_on_conflict() { Proposed::Excluded } else { Proposed::ValuesFunction };
+        let proposed =
+            if self.dialect.capabilities().has_on_conflict { Proposed::Excluded } else { Proposed::ValuesFunction };
         let proposed = tree.conflict.as_ref().map(|conflict| (conflict.proposed, proposed));
         let target = &self.target_scope(std::slice::from_ref(&tree.target), proposed);
         let sources = std::slice::from_ref(&tree.source);
@@ -46,7 +47,7 @@ impl Renderer<'_, '_> {
         if let Some(conflict) = &tree.conflict {
             self.on_conflict(target, tree, conflict)?;
         }
-        if tree.returning.is_some() && !self.dialect.has_insert_returning() {
+        if tree.returning.is_some() && !self.dialect.capabilities().has_insert_returning {
             return Err(self.unsupported("`returning` on an insert"));
         }
         self.returning(target, tree.returning.as_deref())
@@ -62,7 +63,7 @@ impl Renderer<'_, '_> {
     fn on_conflict(&mut self, scope: &Scope<'_>, tree: &InsertTree, conflict: &Conflict) -> Result<()> {
         let table = tree.table;
         let unique = table.uniques.get(conflict.unique).ok_or_else(|| invalid("the table has no such unique"))?;
-        if self.dialect.has_on_conflict() {
+        if self.dialect.capabilities().has_on_conflict {
             // Without a WHERE, SQLite would read ON as the start of a join condition.
             self.push(" WHERE TRUE ON CONFLICT ").names(table.pick(unique.columns));
             if conflict.assignments.is_empty() {

@@ -1,9 +1,9 @@
 //! Keyset paging: each page starts after the sort keys of the last row of the page before.
 
 use super::ties::break_ties;
-use super::{cursor, fingerprint};
+use super::{cursor, fingerprint, render};
 use crate::tree::{Func, Node, SelectTree, Sort};
-use crate::{Dialect, Error, ErrorKind, Kind, Result, Sql, Value, render, transport};
+use crate::{Command, Dialect, Error, ErrorKind, Kind, Result, Value, text_form};
 
 /// The sort keys of one row, as text.
 pub type Position = Vec<Option<String>>;
@@ -11,7 +11,7 @@ pub type Position = Vec<Option<String>>;
 /// The statement for one page. Each row of it has the query's own columns, and then its sort keys.
 pub struct PageQuery {
     /// It asks for one row more than the page holds, to tell whether another page follows.
-    pub sql: Sql<'static>,
+    pub command: Command<'static>,
     /// How many rows the page holds.
     pub size: usize,
     kinds: Vec<Kind>,
@@ -48,14 +48,14 @@ impl PageQuery {
         query.outputs.extend(keys);
         query.limit = Some(size.saturating_add(1));
         let size = usize::try_from(size).unwrap_or(usize::MAX);
-        Ok(Self { sql: render::select(&query, dialect)?, size, kinds, fingerprint, start })
+        Ok(Self { command: render::select(&query, dialect)?, size, kinds, fingerprint, start })
     }
 
     /// The cursor that follows the page with these sort keys.
     pub fn cursor_after(&self, keys: Vec<Vec<Value<'static>>>) -> Result<Option<String>> {
         let mut backwards = keys.into_iter().rev();
         let position = |keys: Vec<Value<'static>>| -> Result<Position> {
-            let texts = keys.into_iter().zip(&self.kinds).map(|(value, kind)| transport::text_of_column(value, *kind));
+            let texts = keys.into_iter().zip(&self.kinds).map(|(value, kind)| text_form::text_of_column(value, *kind));
             let unreadable = |cause| Error::new(ErrorKind::InvalidValue, format!("cannot read a sort key: {cause}"));
             texts.collect::<Result<_, _>>().map_err(unreadable)
         };
@@ -74,7 +74,7 @@ impl PageQuery {
 
 fn values_of(position: &Position, kinds: &[Kind], dialect: Dialect) -> Option<Vec<Value<'static>>> {
     let value = |(text, kind): (&Option<String>, &Kind)| {
-        let value = transport::from_text(text.clone(), *kind).ok()?;
+        let value = text_form::from_text(text.clone(), *kind).ok()?;
         (*kind == Kind::Decimal || value.check(dialect).is_ok()).then_some(value)
     };
     (position.len() == kinds.len()).then(|| position.iter().zip(kinds).map(value).collect())?

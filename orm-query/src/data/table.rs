@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 
 use rust_decimal::Decimal;
 
-use crate::{Dialect, Error, FieldError, Kind, Result, Value, mysql_json};
+use crate::sql::mysql;
+use crate::{Dialect, Error, FieldError, Kind, Result, SqlDialect, Value};
 
 /// One entity's table.
 #[derive(Debug)]
@@ -104,8 +105,8 @@ impl TableCache {
         Self([const { OnceLock::new() }; Dialect::ALL.len()])
     }
 
-    pub fn slot(&self, dialect: Dialect) -> &OnceLock<Box<dyn Any + Send + Sync>> {
-        &self.0[dialect as usize]
+    pub fn slot(&self, dialect: impl Into<Dialect>) -> &OnceLock<Box<dyn Any + Send + Sync>> {
+        &self.0[dialect.into() as usize]
     }
 }
 
@@ -158,8 +159,8 @@ impl ColumnDef {
 
     /// The type to cast a parameter to, where `sqltype=` names one that the driver's own would not bind to.
     #[inline]
-    pub fn cast(&self, dialect: Dialect) -> Option<&'static str> {
-        let sql_type = self.sql_type.filter(|_| dialect == Dialect::Postgres)?;
+    pub fn cast(&self, dialect: SqlDialect) -> Option<&'static str> {
+        let sql_type = self.sql_type.filter(|_| dialect == SqlDialect::Postgres)?;
         match (self.kind, is_character_type(sql_type)) {
             (Kind::Text, false) => Some(sql_type),
             (Kind::Text, true) => None,
@@ -169,7 +170,7 @@ impl ColumnDef {
     }
 
     /// Whether the server sorts it by the position of its labels, though it compares it as text.
-    pub(crate) fn sorts_by_position(&self, dialect: Dialect) -> bool {
+    pub(crate) fn sorts_by_position(&self, dialect: SqlDialect) -> bool {
         let name = || self.sql_type.and_then(|sql_type| Some(sql_type.split_once('(')?.0.trim()));
         dialect.is_mysql_family()
             && name().is_some_and(|name| ["enum", "set"].iter().any(|own| own.eq_ignore_ascii_case(name)))
@@ -177,9 +178,9 @@ impl ColumnDef {
 
     /// The start of a call that lays the column's times out as we do, where they may be laid out otherwise.
     #[inline]
-    pub fn time_normaliser(&self, dialect: Dialect) -> Option<&'static str> {
+    pub fn time_normaliser(&self, dialect: SqlDialect) -> Option<&'static str> {
         match self.kind {
-            _ if !self.any_time_layout || dialect != Dialect::Sqlite => None,
+            _ if !self.any_time_layout || dialect != SqlDialect::Sqlite => None,
             Kind::Date => Some("orm_date("),
             Kind::Time => Some("orm_time("),
             Kind::DateTime | Kind::Timestamp => Some("orm_datetime("),
@@ -189,7 +190,8 @@ impl ColumnDef {
 
     /// Refuses a value that the column would round, cut or reject. For stored values, not for comparisons.
     #[inline]
-    pub fn check(&self, value: &Value<'_>, dialect: Dialect) -> Result<()> {
+    pub fn check(&self, value: &Value<'_>, dialect: impl Into<Dialect>) -> Result<()> {
+        let dialect: Dialect = dialect.into();
         let fits = value.check(dialect).and_then(|()| match (value, self.sql_type) {
             (Value::Decimal(number), _) => self.check_digits(*number),
             (Value::Text(text), Some(sql_type)) => check_length(text, sql_type),
@@ -224,7 +226,7 @@ impl ColumnDef {
 }
 
 fn check_floats(json: &str, sql_type: Option<&str>) -> Result<(), FieldError> {
-    if sql_type.is_none_or(|name| name.eq_ignore_ascii_case("json")) && !mysql_json::can_be_exact(json) {
+    if sql_type.is_none_or(|name| name.eq_ignore_ascii_case("json")) && !mysql::json::can_be_exact(json) {
         return Err("MySQL's JSON type would alter a float in it; round the float, or use `sqltype=longtext`".into());
     }
     Ok(())

@@ -5,7 +5,7 @@
 
 use super::unsupported;
 use crate::tree::{Func, Node, Op};
-use crate::{Dialect, Kind, Result, Value};
+use crate::{Kind, Result, SqlDialect, Value};
 
 /// For SQLite, PostgreSQL, and MySQL and MariaDB.
 pub(super) type Spellings = [&'static str; 3];
@@ -14,16 +14,16 @@ pub(super) const fn everywhere(spelling: &'static str) -> Spellings {
     [spelling; 3]
 }
 
-pub(super) fn pick(dialect: Dialect, [sqlite, postgres, mysql]: Spellings) -> &'static str {
+pub(super) fn pick(dialect: SqlDialect, [sqlite, postgres, mysql]: Spellings) -> &'static str {
     match dialect {
-        Dialect::Sqlite => sqlite,
-        Dialect::Postgres => postgres,
-        Dialect::MySql | Dialect::MariaDb => mysql,
+        SqlDialect::Sqlite => sqlite,
+        SqlDialect::Postgres => postgres,
+        SqlDialect::MySql | SqlDialect::MariaDb => mysql,
     }
 }
 
-pub(super) fn binary_collation(dialect: Dialect) -> &'static str {
-    if dialect == Dialect::MariaDb { "utf8mb4_nopad_bin" } else { "utf8mb4_0900_bin" }
+pub(super) fn binary_collation(dialect: SqlDialect) -> &'static str {
+    if dialect == SqlDialect::MariaDb { "utf8mb4_nopad_bin" } else { "utf8mb4_0900_bin" }
 }
 
 pub(super) fn postgres_type(kind: Kind) -> &'static str {
@@ -43,11 +43,11 @@ pub(super) fn postgres_type(kind: Kind) -> &'static str {
     }
 }
 
-pub(super) fn function(dialect: Dialect, func: Func, args: &[Node], result: Kind) -> Result<&'static str> {
+pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: Kind) -> Result<&'static str> {
     let operand = args.first().map_or(result, |first| first.shape.kind);
     let spellings = match func {
         Func::JsonKey | Func::JsonRemoveKey | Func::JsonRemovePath
-            if dialect == Dialect::MariaDb && args.get(2).is_some_and(has_dashed_key) =>
+            if dialect == SqlDialect::MariaDb && args.get(2).is_some_and(has_dashed_key) =>
         {
             return Err(unsupported(dialect, "a JSON key that starts with `-`"));
         }

@@ -3,18 +3,18 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::Position;
+use super::{Position, render};
 use crate::builder::projected;
 use crate::tree::{ColumnId, Node, SelectTree, fresh_id};
 use crate::{
-    Anchor, ColsOf, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, RowReader, Sql, Value,
-    render, transport,
+    Anchor, ColsOf, Command, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, RowReader,
+    Value, text_form,
 };
 
 /// The statement, and whose each of its rows is.
 pub struct ChildQuery {
     /// `None` if no parent has a key.
-    pub sql: Option<Sql<'static>>,
+    pub command: Option<Command<'static>>,
     /// For each parent, the position of the first parent with the same key.
     pub parents: Vec<usize>,
     /// The positions of the columns that refer to the parent.
@@ -55,7 +55,7 @@ enum Link {
 
 impl Link {
     fn new(key: &[Value<'_>], kinds: &[Kind]) -> Result<Self> {
-        let text = |(value, kind): (&Value<'_>, &Kind)| transport::text_of_column(value.borrowed(), *kind);
+        let text = |(value, kind): (&Value<'_>, &Kind)| text_form::text_of_column(value.borrowed(), *kind);
         let link = match (key, kinds) {
             ([value], [Kind::Int]) if !value.is_null() => crate::Stored::out_of_value(value.borrowed()).map(Self::Int),
             _ => key.iter().zip(kinds).map(text).collect::<Result<_, _>>().map(Self::Text),
@@ -116,8 +116,8 @@ impl ChildQuery {
             let keys = columns(&query);
             query = query.first_per(keys, offset.unwrap_or(0), limit);
         }
-        let sql = render::select(&query, dialect)?;
-        Ok(Self { sql: is_needed.then_some(sql), parents, link: link.into(), first_with, kinds })
+        let command = render::select(&query, dialect)?;
+        Ok(Self { command: is_needed.then_some(command), parents, link: link.into(), first_with, kinds })
     }
 
     /// The position of the first parent that has `key`.

@@ -20,16 +20,19 @@ pub(crate) use scope::Proposed;
 use std::fmt::{Display, Write};
 
 use crate::tree::{RawTree, SelectTree};
-use crate::{Dialect, Effect, Error, ErrorKind, Result, Sql, SqlWriter};
+use crate::{Effect, Error, ErrorKind, Result, Sql, SqlDialect, SqlWriter};
 use scope::Scope;
 use select::Outputs;
+
+/// The dialect that can say the most, for showing a query when no back end is in hand.
+pub(crate) const WIDEST_DIALECT: SqlDialect = SqlDialect::Postgres;
 
 /// A few spellings repeat an operand. Nested deeply, they would fill the memory.
 const MAX_TEXT: usize = 64 << 20;
 
 struct Renderer<'w, 'v> {
     out: &'w mut SqlWriter<'v>,
-    dialect: Dialect,
+    dialect: SqlDialect,
     next_alias: usize,
     /// The SQL of group keys that were written already, by their query's first alias and their position.
     key_texts: Vec<((usize, usize), String)>,
@@ -40,7 +43,7 @@ struct Renderer<'w, 'v> {
 }
 
 /// A query as a whole statement.
-pub(crate) fn select(tree: &SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
+pub(crate) fn select(tree: &SelectTree, dialect: SqlDialect) -> Result<Sql<'static>> {
     let length = 32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len());
     let mut out = SqlWriter::with_capacity(dialect, length, tree.outputs.len());
     let mut renderer = Renderer::new(&mut out);
@@ -50,7 +53,7 @@ pub(crate) fn select(tree: &SelectTree, dialect: Dialect) -> Result<Sql<'static>
 }
 
 /// The user's own SQL as a whole statement.
-pub(crate) fn raw(tree: &RawTree, dialect: Dialect) -> Result<Sql<'static>> {
+pub(crate) fn raw(tree: &RawTree, dialect: SqlDialect) -> Result<Sql<'static>> {
     let mut out = SqlWriter::new(dialect);
     Renderer::new(&mut out).raw(&Scope::default(), tree)?;
     out.finish(None, Effect::Any)
@@ -130,7 +133,7 @@ impl<'w, 'v> Renderer<'w, 'v> {
 }
 
 #[cold]
-fn unsupported(dialect: Dialect, what: &str) -> Error {
+fn unsupported(dialect: SqlDialect, what: &str) -> Error {
     Error::new(ErrorKind::Unsupported, format!("{dialect} does not support {what}"))
 }
 

@@ -2,7 +2,7 @@
 
 use super::{invalid, unsupported};
 use crate::tree::{ColumnId, CteTree, Func, GroupTree, Node, Op, SourceTree};
-use crate::{ColumnDef, Dialect, Error, ErrorKind, Kind, Result, Value};
+use crate::{ColumnDef, Error, ErrorKind, Kind, Result, SqlDialect, Value};
 
 /// The sources of one query, linked to those of the queries around it.
 #[derive(Clone, Copy, Default)]
@@ -66,8 +66,8 @@ pub(super) enum Place<'s> {
 
 impl<'s> Scope<'s> {
     /// This scope, as a subquery in its `FROM` or `WITH` sees it.
-    pub fn walled(&self, dialect: Dialect) -> Self {
-        Self { wall: Some(if dialect == Dialect::MariaDb { Wall::Everything } else { Wall::Siblings }), ..*self }
+    pub fn walled(&self, dialect: SqlDialect) -> Self {
+        Self { wall: Some(if dialect == SqlDialect::MariaDb { Wall::Everything } else { Wall::Siblings }), ..*self }
     }
 
     pub fn ungrouped(&self) -> Self {
@@ -106,7 +106,7 @@ impl<'s> Scope<'s> {
                          only a lateral join can",
                     )),
                     (None, true) => Err(unsupported(
-                        Dialect::MariaDb,
+                        SqlDialect::MariaDb,
                         "a column of an outer query inside a subquery that is a source, or that is limited or counted",
                     )),
                 };

@@ -4,7 +4,7 @@ use super::mysql::compares_rows;
 use super::scope::Scope;
 use super::{Renderer, invalid};
 use crate::tree::{CteTree, Func, Join, LockTree, Node, Op, Relation, SelectTree, SetOp, SourceTree, Strength, Wait};
-use crate::{Dialect, Result, Value};
+use crate::{Result, SqlDialect, Value};
 
 /// SQLite refuses a union of more than 500 queries.
 const LONGEST_COMPOUND: usize = 400;
@@ -50,7 +50,7 @@ impl Renderer<'_, '_> {
 
         self.with(scope)?;
         self.push("SELECT ");
-        if self.dialect == Dialect::MySql {
+        if self.dialect == SqlDialect::MySql {
             self.keep_apart(scope)?;
         }
         self.push(if tree.distinct { "DISTINCT " } else { "" });
@@ -74,9 +74,9 @@ impl Renderer<'_, '_> {
     fn rewritten(&self, scope: &Scope<'_>, tree: &SelectTree) -> Option<Box<SelectTree>> {
         if let [left, right @ SourceTree { join: Join::Full, on: Some(on), .. }] = &tree.sources[..] {
             let is_native = match self.dialect {
-                Dialect::Sqlite => true,
-                Dialect::Postgres => equates(on, left.id, right.id),
-                Dialect::MySql | Dialect::MariaDb => false,
+                SqlDialect::Sqlite => true,
+                SqlDialect::Postgres => equates(on, left.id, right.id),
+                SqlDialect::MySql | SqlDialect::MariaDb => false,
             };
             return if is_native { None } else { tree.without_full_join().map(Box::new) };
         }
@@ -148,7 +148,7 @@ impl Renderer<'_, '_> {
         });
         match &cte.step {
             // MySQL cannot read the table behind these twice. The limit makes it fill an ordinary one.
-            None if self.dialect == Dialect::MySql && compares_rows(&cte.base) => {
+            None if self.dialect == SqlDialect::MySql && compares_rows(&cte.base) => {
                 self.enclosed(scope, |r, scope| r.select(Some(scope), &cte.base, Outputs::Named))?;
                 self.push(" LIMIT ").display(i64::MAX);
             }
@@ -170,7 +170,7 @@ impl Renderer<'_, '_> {
             self.push(match (source.join, &source.on) {
                 _ if at == 0 => " FROM ",
                 // To SQLite, CROSS JOIN also means that the tables may not be reordered.
-                (Join::Inner, None) if self.dialect != Dialect::Sqlite => " CROSS JOIN ",
+                (Join::Inner, None) if self.dialect != SqlDialect::Sqlite => " CROSS JOIN ",
                 (Join::Inner, _) => " JOIN ",
                 (Join::Left, _) => " LEFT JOIN ",
                 (Join::Full, _) => " FULL JOIN ",
@@ -186,7 +186,7 @@ impl Renderer<'_, '_> {
             Relation::Table(table) => _ = self.out.ident(table.name),
             Relation::Cte(id) => _ = self.numbered("orm_cte", scope.find_cte(*id)?),
             _ if !source.lateral => self.between("(", ")", |r| r.relation(&scope.walled(r.dialect), source))?,
-            _ if matches!(self.dialect, Dialect::Sqlite | Dialect::MariaDb) => {
+            _ if matches!(self.dialect, SqlDialect::Sqlite | SqlDialect::MariaDb) => {
                 return Err(self.unsupported("lateral joins; use a scalar subquery, a window function or `children`"));
             }
             _ => self.between("LATERAL (", ")", |r| r.relation(scope, source))?,
@@ -249,16 +249,16 @@ impl Renderer<'_, '_> {
             // What `first`, `one` and scalar subqueries ask for. A planner does better when it can see these.
             Some(few @ 0..=2) => _ = self.push(" LIMIT ").display(few),
             // SQLite prepares a statement afresh whenever a bare parameter after LIMIT is bound.
-            Some(limit) if self.dialect == Dialect::Sqlite => self.push(" LIMIT +").out.bind(count(limit))?,
+            Some(limit) if self.dialect == SqlDialect::Sqlite => self.push(" LIMIT +").out.bind(count(limit))?,
             Some(limit) => self.push(" LIMIT ").out.bind(count(limit))?,
-            None if offset.is_none() || self.dialect == Dialect::Postgres => {}
+            None if offset.is_none() || self.dialect == SqlDialect::Postgres => {}
             None => _ = self.push(" LIMIT ").display(i64::MAX),
         }
         offset.map_or(Ok(()), |offset| self.push(" OFFSET ").out.bind(count(offset)))
     }
 
     fn locks(&mut self, scope: &Scope<'_>, locks: &[LockTree]) -> Result<()> {
-        if locks.len() > 1 && self.dialect == Dialect::MariaDb {
+        if locks.len() > 1 && self.dialect == SqlDialect::MariaDb {
             return Err(self.unsupported("more than one lock in a query"));
         }
         locks.iter().try_for_each(|lock| self.lock(scope, lock))
@@ -274,18 +274,18 @@ impl Renderer<'_, '_> {
             return Err(invalid("only the query's own tables can be locked, and not on the outer side of a join"));
         }
         // A transaction that writes to SQLite has the whole database to itself already.
-        if self.dialect == Dialect::Sqlite {
+        if self.dialect == SqlDialect::Sqlite {
             return Ok(());
         }
         self.may_write = true;
         self.push(match (lock.strength, self.dialect) {
-            (Strength::NoKeyUpdate, Dialect::Postgres) => " FOR NO KEY UPDATE",
-            (Strength::KeyShare, Dialect::Postgres) => " FOR KEY SHARE",
+            (Strength::NoKeyUpdate, SqlDialect::Postgres) => " FOR NO KEY UPDATE",
+            (Strength::KeyShare, SqlDialect::Postgres) => " FOR KEY SHARE",
             (Strength::Update | Strength::NoKeyUpdate, _) => " FOR UPDATE",
-            (Strength::Share | Strength::KeyShare, Dialect::MariaDb) => " LOCK IN SHARE MODE",
+            (Strength::Share | Strength::KeyShare, SqlDialect::MariaDb) => " LOCK IN SHARE MODE",
             (Strength::Share | Strength::KeyShare, _) => " FOR SHARE",
         });
-        if self.dialect == Dialect::MariaDb {
+        if self.dialect == SqlDialect::MariaDb {
             if !lock.of.is_empty() && chosen.len() < scope.sources.len() {
                 return Err(self.unsupported("locking only some of a query's tables"));
             }

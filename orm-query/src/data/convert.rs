@@ -60,7 +60,7 @@ fn to_bool(value: &Value<'_>) -> Option<bool> {
     }
 }
 
-fn to_int(value: &Value<'_>) -> Option<i64> {
+pub(crate) fn to_int(value: &Value<'_>) -> Option<i64> {
     match value {
         Value::Int(number) => Some(*number),
         Value::Bool(truth) => Some(i64::from(*truth)),
@@ -70,7 +70,7 @@ fn to_int(value: &Value<'_>) -> Option<i64> {
     }
 }
 
-fn to_float(value: &Value<'_>) -> Option<f64> {
+pub(crate) fn to_float(value: &Value<'_>) -> Option<f64> {
     match value {
         Value::Int(number) => Some(*number as f64).filter(|float| *float as i128 == i128::from(*number)),
         // Parsing rounds correctly; the decimal's own conversion does not always.
@@ -79,7 +79,7 @@ fn to_float(value: &Value<'_>) -> Option<f64> {
     }
 }
 
-fn to_decimal(value: &Value<'_>) -> Option<Decimal> {
+pub(crate) fn to_decimal(value: &Value<'_>) -> Option<Decimal> {
     match value {
         Value::Decimal(number) => Some(*number),
         Value::Int(number) => Some(Decimal::from(*number)),
@@ -95,15 +95,6 @@ pub fn parse_decimal(text: &str) -> Option<Decimal> {
         return Some(Decimal::ZERO);
     }
     Decimal::from_str_exact(digits).ok().map(|number| number.normalize())
-}
-
-/// The INTEGER or REAL that SQLite stores for a decimal, if it reads back as the same decimal.
-pub fn sqlite_number(number: Decimal) -> Option<Value<'static>> {
-    let exact = Value::Decimal(number);
-    if let Some(whole) = to_int(&exact) {
-        return Some(Value::Int(whole));
-    }
-    to_float(&exact).map(Value::Float).filter(|float| to_decimal(float) == Some(number))
 }
 
 fn to_text(value: Value<'_>) -> Option<Cow<'_, str>> {
@@ -242,8 +233,6 @@ mod tests {
         assert!(coerce(Value::Float(1e19), Kind::Int).is_err());
         assert!(coerce(Value::Int(i64::MAX), Kind::Float).is_err());
         assert!(coerce(Value::Text("2024-02-29 00:00:01".into()), Kind::Date).is_err());
-        assert_eq!(sqlite_number("12345678901234567.89".parse().unwrap()), None);
-        assert_eq!(sqlite_number("12.34".parse().unwrap()), Some(Value::Float(12.34)));
     }
 
     #[test]

@@ -1,10 +1,10 @@
 //! The assignments of the store's `update` and `upsert`.
 
 use crate::builder::assigned;
-use crate::render::{self, Proposed};
+use crate::sql::render::{self, Proposed};
 use crate::tree::{Assign, ChangeTree, ColumnId, Node, SelectTree, SourceTree, fresh_id};
 use crate::{
-    Anchor, Assignments, Dialect, Effect, NotNull, PerRow, Queryable, Result, Sql, SqlWriter, TableDef, Value,
+    Anchor, Assignments, Effect, NotNull, PerRow, Queryable, Result, Sql, SqlDialect, SqlWriter, TableDef, Value,
 };
 
 /// What a closure assigned, with no trace of the closure or of its types.
@@ -71,7 +71,7 @@ impl Assigned {
     /// `proposed` holds the `new` row of [`on_conflict`](Self::on_conflict), by position among the table's columns.
     pub fn update(
         self,
-        dialect: Dialect,
+        dialect: SqlDialect,
         positions: &[usize],
         values: &[Value<'_>],
         proposed: &[(usize, Value<'_>)],

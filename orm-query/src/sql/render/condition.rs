@@ -8,7 +8,7 @@ use super::scope::Scope;
 use super::select::Outputs;
 use super::{Renderer, invalid, spelling};
 use crate::tree::{Func, Node, Op, SelectTree, SourceTree};
-use crate::{ColumnDef, Dialect, Kind, Result, Value};
+use crate::{ColumnDef, Kind, Result, SqlDialect, Value};
 
 /// SQLite parses a run of `OR` into a tree as deep as the run is long, and refuses a deep one.
 const LONGEST_RUN: usize = 50;
@@ -26,7 +26,7 @@ impl Renderer<'_, '_> {
         let (separator, empty) = if connective == Func::And { (" AND ", "TRUE") } else { (" OR ", "FALSE") };
         match terms {
             // MySQL refuses to change a table that is read by a subquery which it has found to be needless.
-            [] if self.dialect == Dialect::MySql && scope.parent.is_some() => {
+            [] if self.dialect == SqlDialect::MySql && scope.parent.is_some() => {
                 self.value(scope, &Node::value(Value::Bool(connective == Func::And)))?;
             }
             [] => _ = self.push(empty),
@@ -106,7 +106,7 @@ impl Renderer<'_, '_> {
         let Some(first) = args.first() else { return Err(invalid("a comparison lacks an operand")) };
         let column = scope.stored(first);
         let by_key = match self.dialect {
-            Dialect::Sqlite => args.iter().any(|arg| self.needs_sort_key(scope, arg)),
+            SqlDialect::Sqlite => args.iter().any(|arg| self.needs_sort_key(scope, arg)),
             _ => orders && args.iter().all(|arg| self.needs_sort_key(scope, arg)),
         };
         let is_alike = |own: &ColumnDef, arg: &Node| {
@@ -117,7 +117,7 @@ impl Renderer<'_, '_> {
             self.push(operator);
             match (arg.as_value(), beside) {
                 _ if by_key => self.sort_key(scope, arg)?,
-                (Some(Value::Json(_)), _) if self.dialect == Dialect::MySql => self.value(scope, arg)?,
+                (Some(Value::Json(_)), _) if self.dialect == SqlDialect::MySql => self.value(scope, arg)?,
                 (Some(value), Some(column)) => self.out.bind_beside(column, value.clone())?,
                 (None, Some(column)) if column.cast(self.dialect).is_some() => self.native(scope, arg)?,
                 _ => self.compared(scope, arg)?,
@@ -137,13 +137,13 @@ impl Renderer<'_, '_> {
     /// A literal search for a Rust string, as a pattern that an index can serve.
     fn search(&mut self, scope: &Scope<'_>, func: Func, text: &Node, part: &str, args: &[Node]) -> Result<()> {
         let mut pattern = String::with_capacity(part.len() + 2);
-        let template = if self.dialect != Dialect::Sqlite {
+        let template = if self.dialect != SqlDialect::Sqlite {
             pattern.push_str(if func == Func::StartsWith { "" } else { "%" });
             for letter in part.chars() {
                 pattern.extend(matches!(letter, '%' | '_' | '!').then_some('!').into_iter().chain([letter]));
             }
             pattern.push_str(if func == Func::EndsWith { "" } else { "%" });
-            if self.dialect == Dialect::Postgres {
+            if self.dialect == SqlDialect::Postgres {
                 " LIKE «0» ESCAPE '!'"
             } else {
                 " LIKE «0» COLLATE «binary» ESCAPE '!'"
@@ -161,7 +161,7 @@ impl Renderer<'_, '_> {
     fn in_select(&mut self, scope: &Scope<'_>, operands: &[Node], select: &SelectTree) -> Result<()> {
         match operands {
             // MariaDB compares what a subquery would have selected, even if it found no row.
-            [only @ Node { op: Op::Scalar(_), .. }] if self.dialect == Dialect::MariaDb => {
+            [only @ Node { op: Op::Scalar(_), .. }] if self.dialect == SqlDialect::MariaDb => {
                 self.between("COALESCE(", ")", |r| r.value(scope, only))?;
             }
             _ => self.row_value(scope, operands)?,

@@ -4,7 +4,7 @@ use super::scope::Scope;
 use super::spelling::{Spellings, everywhere, pick};
 use super::{Renderer, invalid};
 use crate::tree::{Agg, Aggregate, ColumnId, Frame, FrameUnit, Func, Node, Op, Visit, WindowTree};
-use crate::{Dialect, Kind, Result};
+use crate::{Kind, Result, SqlDialect};
 
 impl Renderer<'_, '_> {
     pub(super) fn aggregate(&mut self, scope: &Scope<'_>, aggregate: &Aggregate) -> Result<()> {
@@ -21,7 +21,7 @@ impl Renderer<'_, '_> {
         let template = pick(self.dialect, spellings(aggregate.func, kind, by_key));
         let write = |r: &mut Self| r.template(scope, template, &aggregate.args, Some(aggregate));
         match aggregate.func {
-            _ if self.dialect != Dialect::MySql => write(self),
+            _ if self.dialect != SqlDialect::MySql => write(self),
             // These are unsigned, and so would be any arithmetic with them.
             Agg::RowNumber | Agg::Rank | Agg::DenseRank | Agg::Ntile(_) => self.between("CAST(", " AS SIGNED)", write),
             // Where it knows that there is one row, MySQL puts that row in every frame.
@@ -59,7 +59,9 @@ impl Renderer<'_, '_> {
         }
         if !window.order.is_empty() {
             self.push(space(self)).push("ORDER BY ").sorts(scope, &window.order)?;
-        } else if self.dialect == Dialect::MariaDb && func != Agg::RowNumber && (frame.is_some() || !func.uses_frame())
+        } else if self.dialect == SqlDialect::MariaDb
+            && func != Agg::RowNumber
+            && (frame.is_some() || !func.uses_frame())
         {
             // MariaDB insists on an order for these.
             self.push(space(self)).push("ORDER BY NULL");

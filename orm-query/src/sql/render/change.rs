@@ -5,12 +5,12 @@ use super::list::longest_run_of_placeholders;
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use crate::tree::{Assign, ChangeTree, Node, Op, SourceTree, Visit};
-use crate::{ColumnDef, Dialect, Effect, Error, ErrorKind, Kind, Result, Sql, SqlWriter, TableDef};
+use crate::{ColumnDef, Effect, Error, ErrorKind, Kind, Result, Sql, SqlDialect, SqlWriter, TableDef};
 
 /// An update or a delete as one statement. `proposed` is the row that an upsert's assignments may read.
 pub(crate) fn change(
     tree: &ChangeTree,
-    dialect: Dialect,
+    dialect: SqlDialect,
     proposed: Option<(u64, Proposed<'_>)>,
     effect: Effect,
 ) -> Result<Sql<'static>> {
@@ -36,25 +36,25 @@ pub(crate) fn do_update(out: &mut SqlWriter<'_>, target: &SourceTree, proposed: 
 }
 
 /// Whether the back end cannot return the changed rows, so that they must be found, changed and read by key.
-pub(crate) fn needs_key_steps(tree: &ChangeTree, dialect: Dialect) -> bool {
+pub(crate) fn needs_key_steps(tree: &ChangeTree, dialect: SqlDialect) -> bool {
     let is_plain = || !must_stage(tree, dialect) && !needs_join_form(tree, dialect);
-    let is_native = || dialect == Dialect::MariaDb && tree.assignments.is_none() && is_plain();
+    let is_native = || dialect == SqlDialect::MariaDb && tree.assignments.is_none() && is_plain();
     tree.returning.is_some() && dialect.is_mysql_family() && !is_native()
 }
 
 /// In a statement on one table MariaDB goes through a long list again for each row. In the form for joins it does not.
-fn needs_join_form(tree: &ChangeTree, dialect: Dialect) -> bool {
+fn needs_join_form(tree: &ChangeTree, dialect: SqlDialect) -> bool {
     let is_long_list = |visit: Visit<'_>| match visit {
         Visit::Node(Node { op: Op::InList { list, .. }, .. }) => {
             list.values.len() > longest_run_of_placeholders(dialect)
         }
         _ => false,
     };
-    dialect == Dialect::MariaDb && tree.rows.filters.iter().any(|filter| filter.any(&is_long_list))
+    dialect == SqlDialect::MariaDb && tree.rows.filters.iter().any(|filter| filter.any(&is_long_list))
 }
 
 /// Whether the plain statement would be refused, or would let an assignment see a value that it has just written.
-fn must_stage(tree: &ChangeTree, dialect: Dialect) -> bool {
+fn must_stage(tree: &ChangeTree, dialect: SqlDialect) -> bool {
     let (rows, table) = (&tree.rows, tree.table);
     let assignments = tree.assignments.as_deref().unwrap_or_default();
     let is_target = |visit: Visit<'_>| visit.is_table(table);
@@ -64,9 +64,9 @@ fn must_stage(tree: &ChangeTree, dialect: Dialect) -> bool {
         return true;
     }
     match dialect {
-        Dialect::Postgres => false,
-        Dialect::Sqlite => values_read_table(),
-        Dialect::MySql | Dialect::MariaDb => {
+        SqlDialect::Postgres => false,
+        SqlDialect::Sqlite => values_read_table(),
+        SqlDialect::MySql | SqlDialect::MariaDb => {
             let joins_table = |source: &SourceTree| {
                 source.as_table().is_some_and(|joined| std::ptr::eq(joined, table)) || source.any_below(&is_target)
             };
@@ -181,7 +181,7 @@ impl Renderer<'_, '_> {
                 Ok(())
             }
             // The servers round a computed decimal to the column's places. SQLite must also be able to hold it.
-            _ if self.dialect == Dialect::Sqlite && column.kind == Kind::Decimal => {
+            _ if self.dialect == SqlDialect::Sqlite && column.kind == Kind::Decimal => {
                 self.between("orm_decimal_store(", ", ", |r| r.value(scope, node))?;
                 self.display(column.decimal_digits().map_or(u32::MAX, |(_, places)| places).min(28)).push(")");
                 Ok(())

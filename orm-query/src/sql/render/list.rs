@@ -9,11 +9,12 @@ use serde_json::Value as Json;
 
 use super::scope::Scope;
 use super::{Renderer, spelling};
+use crate::sql::mysql;
 use crate::tree::{Node, Rows};
-use crate::{Dialect, Error, ErrorKind, Kind, Result, Value, mysql_json, transport};
+use crate::{Error, ErrorKind, Kind, Result, SqlDialect, Value, text_form};
 
 /// SQLite unpacks JSON as fast as it compiles a longer list. MariaDB plans better when it can see the values.
-pub(super) fn longest_run_of_placeholders(dialect: Dialect) -> usize {
+pub(super) fn longest_run_of_placeholders(dialect: SqlDialect) -> usize {
     if dialect.is_mysql_family() { 2_000 } else { 500 }
 }
 
@@ -28,7 +29,7 @@ impl Renderer<'_, '_> {
                 self.between(" OR ", " IS NULL)", |r| r.value(scope, column))
             }
             _ if or_null => self.between("(", ") IS NOT FALSE", |r| r.in_list(scope, operands, list, false)),
-            [operand] if self.dialect.binds_arrays() => {
+            [operand] if self.dialect.capabilities().binds_arrays => {
                 let array = Value::List(operand.shape.kind, list.values.as_slice().into());
                 self.native(scope, operand)?;
                 self.between(" = ANY(", ")", |r| match scope.stored(operand) {
@@ -50,7 +51,7 @@ impl Renderer<'_, '_> {
             return self.empty_list();
         }
         let is_short = count <= longest_run_of_placeholders(self.dialect)
-            && self.out.params.len() + count <= self.dialect.max_params() / 2;
+            && self.out.params.len() + count <= self.dialect.capabilities().max_params / 2;
         if is_short && width == 1 {
             self.each(&list.values, ", ", Self::bind)
         } else if !self.dialect.is_mysql_family() {
@@ -79,8 +80,8 @@ impl Renderer<'_, '_> {
         let Some(start) = without(text, "(").and_then(|end| without(before(end), "IN")) else {
             return Err(super::invalid("a list in `sql!` is empty, and is not that of an `IN (…)`"));
         };
-        if self.dialect != Dialect::Postgres {
-            self.push(if self.dialect == Dialect::Sqlite { "" } else { "SELECT NULL FROM DUAL WHERE FALSE" });
+        if self.dialect != SqlDialect::Postgres {
+            self.push(if self.dialect == SqlDialect::Sqlite { "" } else { "SELECT NULL FROM DUAL WHERE FALSE" });
             return Ok(());
         }
         // A subquery would need the type of the other side, which an array literal takes by itself.
@@ -98,17 +99,17 @@ impl Renderer<'_, '_> {
         let kinds = || rows.kinds.iter().copied().enumerate();
         self.push(select);
         match self.dialect {
-            Dialect::Postgres => {
+            SqlDialect::Postgres => {
                 self.push("* FROM unnest(");
                 self.each(kinds(), ", ", |r, (at, kind)| r.out.bind(Value::List(kind, column(at).cloned().collect())))?;
                 self.push(") AS ").alias(alias);
                 self.column_names(width);
             }
-            Dialect::Sqlite => {
+            SqlDialect::Sqlite => {
                 self.unpacked_columns(rows, |r, at| r.numbered("value ->> ", at));
                 self.between(" FROM json_each(", ")", |r| r.bind_json(rows))?;
             }
-            Dialect::MySql | Dialect::MariaDb => {
+            SqlDialect::MySql | SqlDialect::MariaDb => {
                 self.unpacked_columns(rows, |r, at| r.numbered("v", at));
                 self.between(" FROM JSON_TABLE(", ", '$[*]' COLUMNS (", |r| r.bind_json(rows))?;
                 self.each(kinds(), ", ", |r, (at, kind)| {
@@ -135,9 +136,9 @@ impl Renderer<'_, '_> {
             let (open, close) = match (self.dialect, kind) {
                 (_, Kind::Bytes) => ("unhex(", ")"),
                 // SQLite's own reading of a number can be off in the last bit.
-                (Dialect::Sqlite, Kind::Float) => ("orm_float(", ")"),
-                (Dialect::Sqlite, Kind::Decimal) => ("orm_decimal(", ")"),
-                (Dialect::MySql, Kind::Json) => ("CAST(", " AS JSON)"),
+                (SqlDialect::Sqlite, Kind::Float) => ("orm_float(", ")"),
+                (SqlDialect::Sqlite, Kind::Decimal) => ("orm_decimal(", ")"),
+                (SqlDialect::MySql, Kind::Json) => ("CAST(", " AS JSON)"),
                 _ => ("", ""),
             };
             element(self.push(if at > 0 { ", " } else { "" }).push(open), at).push(close).numbered(" AS c", at);
@@ -179,10 +180,10 @@ impl Renderer<'_, '_> {
                 let _ = match value {
                     Value::Int(number) => write!(text, "{number}"),
                     Value::Bool(truth) => write!(text, "{}", u8::from(*truth)),
-                    Value::Json(json) if self.dialect == Dialect::MySql => {
-                        write!(text, "{}", Json::from(mysql_json::respelled(json)))
+                    Value::Json(json) if self.dialect == SqlDialect::MySql => {
+                        write!(text, "{}", Json::from(mysql::json::respelled(json)))
                     }
-                    other => write!(text, "{}", Json::from(transport::to_text(other))),
+                    other => write!(text, "{}", Json::from(text_form::to_text(other))),
                 };
             }
             text.push(']');

@@ -1,30 +1,4 @@
-//! What the `orm` crate and generated code need of the builder, beyond its public face.
-
-mod assigned;
-mod children;
-mod cursor;
-mod fingerprint;
-mod page;
-mod plan;
-mod ties;
-
-pub use assigned::Assigned;
-pub use children::{ChildQuery, ParentKey};
-pub use page::{PageQuery, Position};
-pub use plan::{KeySteps, Plan};
-
-pub use crate::tree::{Node, SelectTree, Shape};
-use crate::{Dialect, Result, Sql, render};
-
-/// The statement whose one value is how many rows `query` has.
-pub fn count(query: SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
-    render::select(&query.into_count(), dialect)
-}
-
-/// A statement that gives a row if `query` has any.
-pub fn probe(query: SelectTree, dialect: Dialect) -> Result<Sql<'static>> {
-    render::select(&query.into_probe().at_most(1), dialect)
-}
+//! Functions of the database's that the user declares.
 
 /// `docs/queries.md` has more.
 #[macro_export]

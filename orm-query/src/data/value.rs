@@ -8,6 +8,7 @@ use jiff::civil::{Date, DateTime, Time};
 use rust_decimal::Decimal;
 use uuid::Uuid;
 
+use crate::sql::{postgres, sqlite};
 use crate::{Dialect, FieldError, convert};
 
 /// How a value is stored, whatever its Rust type.
@@ -139,7 +140,8 @@ impl Value<'_> {
 
     /// Refuses a value that `dialect` would change or cannot hold.
     #[inline]
-    pub fn check(&self, dialect: Dialect) -> Result<(), FieldError> {
+    pub fn check(&self, dialect: impl Into<Dialect>) -> Result<(), FieldError> {
+        let dialect: Dialect = dialect.into();
         let refuse = |what: &str| Err(format!("{dialect} cannot hold {what}").into());
         // SQLite compares dates as text, and MySQL's calendar starts in year 0 with no leap day.
         let year =
@@ -150,10 +152,10 @@ impl Value<'_> {
             Self::Text(text) if dialect == Dialect::Postgres && text.contains('\0') => {
                 refuse("a NUL character in text")
             }
-            Self::Json(text) if dialect == Dialect::Postgres && has_escaped_nul(text) => {
+            Self::Json(text) if dialect == Dialect::Postgres && postgres::has_escaped_nul(text) => {
                 refuse("a NUL character in JSON")
             }
-            Self::Decimal(number) if dialect == Dialect::Sqlite && convert::sqlite_number(*number).is_none() => {
+            Self::Decimal(number) if dialect == Dialect::Sqlite && sqlite::exact_number(*number).is_none() => {
                 refuse("this decimal exactly: it keeps whole numbers of 64 bits, and others to about 15 digits")
             }
             Self::Date(date) => year(date.year()),
@@ -163,8 +165,4 @@ impl Value<'_> {
             _ => Ok(()),
         }
     }
-}
-
-fn has_escaped_nul(json: &str) -> bool {
-    json.contains("\\u0000") && json.split("\\\\").any(|piece| piece.contains("\\u0000"))
 }

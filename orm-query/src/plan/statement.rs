@@ -1,16 +1,17 @@
 //! What `execute` has to send.
 
-use crate::tree::{Assign, ChangeTree, InsertTree, LockTree, Node, SelectTree, Strength, Visit, Wait};
-use crate::{Dialect, Effect, Error, ErrorKind, Result, Sql, SqlText, TableDef, Value, convert, render};
+use super::render;
+use crate::tree::{Assign, ChangeTree, InsertTree, LockTree, Node, SelectTree, StatementTree, Strength, Visit, Wait};
+use crate::{Command, Dialect, Error, ErrorKind, Result, Statement, TableDef, Value, convert};
 
 /// A statement, ready for one dialect.
 pub enum Plan {
     /// An update that assigns nothing.
     Nothing,
     /// One statement, wanted for the number of rows that it matches.
-    Count(Sql<'static>),
+    Count(Command<'static>),
     /// One statement, wanted for the rows that it returns.
-    Rows(Sql<'static>),
+    Rows(Command<'static>),
     /// `returning` on a back end that lacks it.
     ByKey(Box<KeySteps>),
 }
@@ -18,13 +19,27 @@ pub enum Plan {
 /// Three statements for one transaction: find and lock the keys, then write and read by key.
 pub struct KeySteps {
     /// Gives the keys.
-    pub find: Sql<'static>,
+    pub find: Command<'static>,
     tree: ChangeTree,
     dialect: Dialect,
 }
 
+/// What running `statement` takes.
+#[inline]
+pub fn statement(statement: impl Statement, dialect: Dialect) -> Result<Plan> {
+    Plan::new(statement.into_statement(), dialect)
+}
+
 impl Plan {
-    pub(crate) fn of_change(tree: Box<ChangeTree>, dialect: Dialect) -> Result<Self> {
+    fn new(tree: StatementTree, dialect: Dialect) -> Result<Self> {
+        match tree {
+            StatementTree::Change(tree) => Self::of_change(tree, dialect),
+            StatementTree::Insert(tree) => Self::of_insert(&tree, dialect),
+            StatementTree::Raw(tree) => render::raw(&tree, dialect).map(Self::Count),
+        }
+    }
+
+    fn of_change(tree: Box<ChangeTree>, dialect: Dialect) -> Result<Self> {
         if tree.assignments.as_ref().is_some_and(Vec::is_empty) {
             return Ok(Self::Nothing);
         }
@@ -32,24 +47,12 @@ impl Plan {
         if render::needs_key_steps(&tree, dialect) {
             return KeySteps::new(*tree, dialect).map(|steps| Self::ByKey(Box::new(steps)));
         }
-        render::change(&tree, dialect, None, Effect::Any).map(if tree.returning.is_some() {
-            Self::Rows
-        } else {
-            Self::Count
-        })
+        render::change(&tree, dialect).map(if tree.returning.is_some() { Self::Rows } else { Self::Count })
     }
 
-    pub(crate) fn of_insert(tree: &InsertTree, dialect: Dialect) -> Result<Self> {
+    pub(super) fn of_insert(tree: &InsertTree, dialect: Dialect) -> Result<Self> {
         check_returning(tree.returning.as_deref(), tree.table)?;
         render::insert(tree, dialect).map(if tree.returning.is_some() { Self::Rows } else { Self::Count })
-    }
-
-    pub(crate) fn into_text(self) -> Result<SqlText> {
-        match self {
-            Self::Nothing => Err(Error::new(ErrorKind::InvalidQuery, "an update that assigns nothing has no SQL")),
-            Self::Count(sql) | Self::Rows(sql) => Ok(SqlText(sql)),
-            Self::ByKey(steps) => Ok(SqlText(steps.find)),
-        }
     }
 }
 
@@ -85,7 +88,7 @@ impl KeySteps {
     }
 
     /// The statements that write and that read the rows with these keys.
-    pub fn then(&self, keys: Vec<Vec<Value<'static>>>) -> Result<(Sql<'static>, Sql<'static>)> {
+    pub fn then(&self, keys: Vec<Vec<Value<'static>>>) -> Result<(Command<'static>, Command<'static>)> {
         let (table, sources) = (self.tree.table, &self.tree.rows.sources);
         let parts = keys.into_iter().flat_map(|key| key.into_iter().zip(table.pick(table.key)));
         let values = parts
@@ -98,11 +101,11 @@ impl KeySteps {
         let locks = if self.reads_first() { held.clone() } else { Vec::new() };
         let rows = SelectTree { sources: sources.clone(), filters, locks, ..SelectTree::default() };
         let write = ChangeTree { table, rows, assignments: self.tree.assignments.clone(), returning: None };
-        let write_sql = render::change(&write, self.dialect, None, Effect::Any)?;
+        let write_command = render::change(&write, self.dialect)?;
         let mut read = SelectTree { outputs: self.tree.returning.clone().unwrap_or_default(), ..write.rows };
         read.sources.truncate(1);
         // A plain read could be of an older snapshot than the rows that were locked.
         read.locks = held;
-        Ok((write_sql, render::select(&read, self.dialect)?))
+        Ok((write_command, render::select(&read, self.dialect)?))
     }
 }

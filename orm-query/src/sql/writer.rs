@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::{ColumnDef, Dialect, Error, ErrorKind, Kind, Result, TableDef, Value};
+use crate::{ColumnDef, Error, ErrorKind, Kind, Result, SqlDialect, TableDef, Value};
 
 /// One statement for one dialect.
 #[derive(Clone, Debug, Default)]
@@ -52,7 +52,7 @@ impl<'a> Sql<'a> {
 /// Writes a statement piece by piece. Values are only ever bound, and names only ever quoted.
 #[allow(missing_docs)]
 pub struct SqlWriter<'a> {
-    pub dialect: Dialect,
+    pub dialect: SqlDialect,
     pub text: String,
     pub params: Vec<Value<'a>>,
     pub outputs: Vec<Option<&'static ColumnDef>>,
@@ -61,12 +61,12 @@ pub struct SqlWriter<'a> {
 
 impl<'a> SqlWriter<'a> {
     /// An empty statement.
-    pub fn new(dialect: Dialect) -> Self {
+    pub fn new(dialect: SqlDialect) -> Self {
         Self::with_capacity(dialect, 256, 0)
     }
 
     /// An empty statement with room for that many bytes of text, and outputs.
-    pub fn with_capacity(dialect: Dialect, text: usize, outputs: usize) -> Self {
+    pub fn with_capacity(dialect: SqlDialect, text: usize, outputs: usize) -> Self {
         let (text, outputs) = (String::with_capacity(text), Vec::with_capacity(outputs));
         Self { dialect, text, params: Vec::new(), outputs, hand_written: String::new() }
     }
@@ -88,7 +88,7 @@ impl<'a> SqlWriter<'a> {
     /// Appends the placeholder of parameter `number`, counted from 1. Only PostgreSQL can repeat one.
     pub fn placeholder(&mut self, number: usize) -> &mut Self {
         match u8::try_from(number) {
-            _ if self.dialect != Dialect::Postgres => self.text.push('?'),
+            _ if self.dialect != SqlDialect::Postgres => self.text.push('?'),
             Ok(digit @ 0..10) => self.text.extend(['$', char::from(b'0' + digit)]),
             // Writing to a string cannot fail.
             _ => _ = write!(self.text, "${number}"),
@@ -147,7 +147,7 @@ impl<'a> SqlWriter<'a> {
 
     /// The finished statement, unless it binds more values than the dialect allows.
     pub fn finish(self, table: Option<&'static TableDef>, effect: Effect) -> Result<Sql<'a>> {
-        let (bound, most) = (self.params.len(), self.dialect.max_params());
+        let (bound, most) = (self.params.len(), self.dialect.capabilities().max_params);
         if bound > most {
             let message = format!("the statement binds {bound} values, and {} allows {most}", self.dialect);
             return Err(Error::new(ErrorKind::Unsupported, message));

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use super::{Renderer, invalid, spelling};
+use crate::sql::sqlite;
 use crate::tree::{Agg, Aggregate, ColumnId, Func, Node, Op, RawPart, RawTree, Sort};
-use crate::{ColumnDef, Dialect, Kind, Result, Value, convert};
+use crate::{ColumnDef, Kind, Result, SqlDialect, Value};
 
 /// The most digits that a `Decimal` has before its point.
 const DECIMAL_DIGITS: u32 = 29;
@@ -36,7 +37,7 @@ impl Renderer<'_, '_> {
     /// MySQL also guesses each parameter's type when it prepares, and converts the value to that: under `min` text
     /// becomes 0, `? + ?` is a float, and a union cuts a long text short.
     fn typed(&mut self, value: &Value<'_>) -> Result<()> {
-        let guesses = self.dialect == Dialect::MySql;
+        let guesses = self.dialect == SqlDialect::MySql;
         let is_long = value.size() > LONGEST_GUESSED;
         let sql_type: Cow<'_, str> = match (value.kind(), guesses || value.is_null()) {
             _ if !self.dialect.is_mysql_family() => return self.bind(value),
@@ -72,7 +73,7 @@ impl Renderer<'_, '_> {
             Value::Decimal(number) if self.is_long_decimal(value) => {
                 self.between("orm_decimal(", ")", |r| r.out.bind(Value::Text(number.to_string().into())))
             }
-            Value::Json(_) if self.dialect == Dialect::MySql => {
+            Value::Json(_) if self.dialect == SqlDialect::MySql => {
                 self.between("CAST(", " AS JSON)", |r| r.out.bind(value.clone().into_owned()))
             }
             _ => self.out.bind(value.clone().into_owned()),
@@ -81,7 +82,7 @@ impl Renderer<'_, '_> {
 
     /// Whether it is a decimal that SQLite can only hold as text.
     fn is_long_decimal(&self, value: &Value<'_>) -> bool {
-        self.dialect == Dialect::Sqlite && matches!(value, Value::Decimal(n) if convert::sqlite_number(*n).is_none())
+        self.dialect == SqlDialect::Sqlite && matches!(value, Value::Decimal(n) if sqlite::exact_number(*n).is_none())
     }
 
     /// With `usual`, a column that is stored in an unusual type or layout is converted to the usual one.
@@ -145,7 +146,7 @@ impl Renderer<'_, '_> {
 
     /// On PostgreSQL, each mention of a key repeats the first one, placeholders and all.
     pub(super) fn group_key(&mut self, scope: &Scope<'_>, index: usize, key: &Node) -> Result<()> {
-        if self.dialect != Dialect::Postgres {
+        if self.dialect != SqlDialect::Postgres {
             return self.key(scope, key);
         }
         let name = (scope.first_alias, index);
@@ -162,9 +163,9 @@ impl Renderer<'_, '_> {
     /// A key to group or sort by. A server would take a bare constant there for a column's position.
     fn key(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         let is_misread = match self.dialect {
-            Dialect::Sqlite => false,
-            Dialect::Postgres => node.as_value().is_none() && is_bare_constant(node),
-            Dialect::MySql | Dialect::MariaDb => is_bare_constant(node),
+            SqlDialect::Sqlite => false,
+            SqlDialect::Postgres => node.as_value().is_none() && is_bare_constant(node),
+            SqlDialect::MySql | SqlDialect::MariaDb => is_bare_constant(node),
         };
         if is_misread {
             return self.between("COALESCE(", ")", |r| r.value(scope, node));
@@ -175,7 +176,7 @@ impl Renderer<'_, '_> {
     /// A value that keeps a PostgreSQL column's own type, so that its index can be used.
     pub(super) fn native(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         match node.op {
-            Op::Column(id) if self.dialect == Dialect::Postgres => self.column(scope, id, false),
+            Op::Column(id) if self.dialect == SqlDialect::Postgres => self.column(scope, id, false),
             _ => self.value(scope, node),
         }
     }
@@ -183,8 +184,8 @@ impl Renderer<'_, '_> {
     /// Whether the back end would order `node` otherwise than we promise, which it never does to a table's column.
     pub(super) fn needs_sort_key(&self, scope: &Scope<'_>, node: &Node) -> bool {
         match (self.dialect, node.shape.kind) {
-            (Dialect::Postgres, Kind::Text) => scope.stored(node).is_none(),
-            (Dialect::Sqlite, Kind::Decimal) => match node.as_value() {
+            (SqlDialect::Postgres, Kind::Text) => scope.stored(node).is_none(),
+            (SqlDialect::Sqlite, Kind::Decimal) => match node.as_value() {
                 Some(value) => self.is_long_decimal(value),
                 None => scope.stored(node).is_none(),
             },
@@ -195,7 +196,7 @@ impl Renderer<'_, '_> {
     /// `node` in a form that orders by code point, or as an exact decimal.
     pub(super) fn sort_key(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         let (open, close) =
-            if self.dialect == Dialect::Sqlite { ("orm_decimal_key(", ")") } else { ("(", " COLLATE \"C\")") };
+            if self.dialect == SqlDialect::Sqlite { ("orm_decimal_key(", ")") } else { ("(", " COLLATE \"C\")") };
         self.between(open, close, |r| r.value(scope, node))
     }
 
@@ -226,7 +227,7 @@ impl Renderer<'_, '_> {
 
     /// Whether the back end would put NULL at the other end. To PostgreSQL alone it is the greatest value.
     pub(super) fn must_place_nulls(&self, scope: &Scope<'_>, sort: &Sort) -> bool {
-        let first_by_default = sort.descending == (self.dialect == Dialect::Postgres);
+        let first_by_default = sort.descending == (self.dialect == SqlDialect::Postgres);
         sort.nulls_first != first_by_default && scope.may_be_null(&sort.node)
     }
 

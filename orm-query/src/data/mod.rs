@@ -1,0 +1,11 @@
+//! Values, rows and tables, as they are on every back end.
+
+pub mod convert;
+pub(crate) mod error;
+pub(crate) mod field;
+pub(crate) mod record;
+pub(crate) mod row;
+pub(crate) mod table;
+pub mod text_form;
+pub mod types;
+pub(crate) mod value;

@@ -1,0 +1,22 @@
+//! From the builder's trees to the commands that a driver runs.
+
+mod assigned;
+mod children;
+mod cursor;
+mod fingerprint;
+mod page;
+mod query;
+mod render;
+mod sql_text;
+mod statement;
+mod ties;
+
+pub use assigned::Assigned;
+pub use children::{ChildQuery, ParentKey};
+pub use page::{PageQuery, Position};
+pub use statement::{KeySteps, Plan, statement};
+
+pub use query::{count, exists, fetch};
+pub use sql_text::SqlText;
+
+pub use crate::tree::{Node, SelectTree, Shape};

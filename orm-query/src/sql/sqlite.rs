@@ -1,0 +1,26 @@
+//! What SQLite can hold, and how it keeps decimals and times.
+
+use rust_decimal::Decimal;
+
+use crate::Value;
+use crate::convert::{to_decimal, to_float, to_int};
+
+/// The INTEGER or REAL that SQLite stores for a decimal, if it reads back as the same decimal.
+pub fn exact_number(number: Decimal) -> Option<Value<'static>> {
+    let exact = Value::Decimal(number);
+    if let Some(whole) = to_int(&exact) {
+        return Some(Value::Int(whole));
+    }
+    to_float(&exact).map(Value::Float).filter(|float| to_decimal(float) == Some(number))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_decimal_is_stored_only_if_it_reads_back_the_same() {
+        assert_eq!(exact_number("12345678901234567.89".parse().unwrap()), None);
+        assert_eq!(exact_number("12.34".parse().unwrap()), Some(Value::Float(12.34)));
+    }
+}
