@@ -76,8 +76,8 @@ pub mod cli {
 /// Runs hand-written SQL as it stands, outside any transaction, on a connection that is closed afterwards.
 pub async fn run_script(db: &crate::Db, script: &str) -> crate::Result<()> {
     let mut connection = db.writer().await?;
-    connection.set_discard(true);
-    connection.batch(script).await
+    connection.set_close_after_use(true);
+    connection.run_script(script).await
 }
 
 /// The rows of a hand-written query without parameters, each value as text.

@@ -101,7 +101,7 @@ async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOption
 async fn apply(session: &mut Session, step: &Step) -> Result<()> {
     session.confirm_lock().await?;
     for statement in step.sql() {
-        session.tx().batch(statement).await?;
+        session.tx().run_script(statement).await?;
     }
     Ok(())
 }

@@ -38,9 +38,9 @@ pub(super) async fn attempt_on_all_rows<T>(
         return attempt(tx, query).await;
     }
     let setting = tx.fetch(&read("SELECT current_setting('row_security')::bool"), |row| row.read::<bool>()).await?;
-    tx.batch("SET LOCAL row_security = off").await?;
+    tx.run_script("SET LOCAL row_security = off").await?;
     let answer = attempt(tx, query).await?;
-    tx.batch(&format!("SET LOCAL row_security = {}", setting.contains(&true))).await?;
+    tx.run_script(&format!("SET LOCAL row_security = {}", setting.contains(&true))).await?;
     Ok(answer)
 }
 
@@ -83,7 +83,7 @@ pub(super) async fn lock_tables(tx: &mut Tx, probes: &[Probe]) -> Result<()> {
     if tables.is_empty() {
         Ok(())
     } else {
-        tx.batch(&format!("LOCK TABLE {}", Vec::from_iter(tables).join(", "))).await
+        tx.run_script(&format!("LOCK TABLE {}", Vec::from_iter(tables).join(", "))).await
     }
 }
 

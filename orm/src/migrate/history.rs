@@ -62,7 +62,7 @@ impl History {
     /// Creates the table only if it is missing, since an application's login may lack the right to.
     pub async fn ensure_table(&self, tx: &mut ReadTx) -> Result<()> {
         if !self.tables.contains(HISTORY_TABLE) {
-            tx.batch(&self.table.create())
+            tx.run_script(&self.table.create())
                 .await
                 .map_err(|error| error.context(format_args!("cannot create {HISTORY_TABLE}")))?;
         }
@@ -73,7 +73,7 @@ impl History {
     pub async fn ensure_foreign_tables(&self, tx: &mut ReadTx, scripts: Vec<&Script>) -> Result<()> {
         for tool in Foreign::ALL {
             if !self.tables.contains(tool.table()) && tool.is_expected_by(&scripts) {
-                let created = tx.batch(&self.table.create_foreign(tool)).await;
+                let created = tx.run_script(&self.table.create_foreign(tool)).await;
                 created.map_err(|error| error.context(format_args!("cannot create {}", tool.table())))?;
             }
         }

@@ -32,12 +32,12 @@ impl Session {
         let mut tx = db.writer().await?;
         // The first statement finds out whether the pooled connection is still alive, and may swap it.
         tx.run_sql(&read("SELECT 1")).await?;
-        tx.set_discard(true);
+        tx.set_close_after_use(true);
         let MigrateOptions { lock_timeout, wait_timeout, .. } = *options;
         if tx.dialect().is_mysql_family() {
             const LONGEST: u64 = 365 * 24 * 60 * 60;
             let seconds = lock_timeout.as_millis().div_ceil(1000).clamp(1, LONGEST.into());
-            tx.batch(&format!("SET SESSION lock_wait_timeout = {seconds}")).await?;
+            tx.run_script(&format!("SET SESSION lock_wait_timeout = {seconds}")).await?;
         }
         Ok(Self { db, tx, lock: None, lock_timeout, wait_timeout, is_spent: false })
     }
@@ -66,7 +66,7 @@ impl Session {
     pub async fn begin(&mut self) -> Result<()> {
         if self.tx.dialect() == Dialect::Sqlite {
             // Inside a transaction the pragma does nothing.
-            self.tx.batch("PRAGMA foreign_keys = OFF").await?;
+            self.tx.run_script("PRAGMA foreign_keys = OFF").await?;
         }
         if self.tx.dialect().is_mysql_family() { Ok(()) } else { self.begin_for_rows().await }
     }
@@ -90,7 +90,7 @@ impl Session {
 
     async fn limit_lock_waits(&mut self) -> Result<()> {
         let milliseconds = self.lock_timeout.as_millis().clamp(1, i32::MAX.unsigned_abs().into());
-        self.tx.batch(&format!("SET LOCAL lock_timeout = {milliseconds}; {FOR_CATALOG_QUERIES}")).await
+        self.tx.run_script(&format!("SET LOCAL lock_timeout = {milliseconds}; {FOR_CATALOG_QUERIES}")).await
     }
 
     pub async fn commit(&mut self) -> Result<()> {
@@ -110,7 +110,8 @@ impl Session {
 
     async fn restore_foreign_keys(&mut self) {
         if self.tx.dialect() == Dialect::Sqlite {
-            self.is_spent |= self.tx.batch("PRAGMA foreign_keys = ON; PRAGMA legacy_alter_table = OFF").await.is_err();
+            self.is_spent |=
+                self.tx.run_script("PRAGMA foreign_keys = ON; PRAGMA legacy_alter_table = OFF").await.is_err();
         }
     }
 
@@ -121,7 +122,7 @@ impl Session {
         }
         self.discard();
         let others = "replace(replace(@@sql_mode, 'NO_ZERO_DATE,', ''), 'NO_ZERO_IN_DATE,', '')";
-        self.tx.batch(&format!("SET SESSION sql_mode = {others}")).await
+        self.tx.run_script(&format!("SET SESSION sql_mode = {others}")).await
     }
 
     /// Has the connection closed afterwards, as when it has run SQL that may have changed its settings.
@@ -136,9 +137,9 @@ impl Session {
             self.is_spent |= lock.release(&mut self.tx).await.is_err();
         }
         if self.tx.dialect().is_mysql_family() {
-            self.is_spent |= self.tx.batch("SET SESSION lock_wait_timeout = DEFAULT").await.is_err();
+            self.is_spent |= self.tx.run_script("SET SESSION lock_wait_timeout = DEFAULT").await.is_err();
         }
-        self.tx.set_discard(self.is_spent);
+        self.tx.set_close_after_use(self.is_spent);
     }
 }
 
@@ -155,7 +156,7 @@ pub(crate) async fn onlooker(db: &Db) -> Result<Tx> {
         tx.begin().await?;
     }
     if tx.dialect() == Dialect::Postgres {
-        tx.batch(&format!("SET TRANSACTION READ ONLY; {FOR_CATALOG_QUERIES}")).await?;
+        tx.run_script(&format!("SET TRANSACTION READ ONLY; {FOR_CATALOG_QUERIES}")).await?;
     }
     Ok(tx)
 }
@@ -178,7 +179,7 @@ pub(super) async fn attempt<T>(tx: &mut Tx, query: impl AsyncFnOnce(&mut Tx) -> 
     match result {
         Err(error) if !matches!(error.kind(), ErrorKind::Database | ErrorKind::InvalidValue) => Err(error),
         result => {
-            tx.forgive();
+            tx.clear_statement_failure();
             Ok(result)
         }
     }

@@ -68,7 +68,7 @@ impl Pools {
     }
 
     /// A pool of one more connection to the primary, for holding a lock however small or busy this one is.
-    pub fn aside(&self) -> Result<Self> {
+    pub fn one_extra_connection(&self) -> Result<Self> {
         let (about, connector) = (Arc::clone(&self.about), Arc::clone(&self.connector));
         let primary = Node::new(&connector, 1, self.primary.0.manager().settings)?;
         Ok(Self { about, connector, size: 1, primary, readers: None, turns: None, replicas: None })

@@ -29,7 +29,7 @@ impl ReadTx {
             return error;
         }
         // These back ends undo only the statement, so we can still ask before the transaction is given up.
-        let earlier = self.forgive();
+        let earlier = self.clear_statement_failure();
         let found = match &error.culprit().constraint {
             Some(index) => {
                 let params = vec![Value::Text(table.name.into()), Value::Text(index.as_str().into())];
@@ -38,7 +38,7 @@ impl ReadTx {
             None => self.dangling_reference(statements, columns, row).await,
         };
         if let Some(earlier) = earlier {
-            self.unforgive(&earlier);
+            self.restore_statement_failure(&earlier);
         }
         match found {
             Ok(columns) if !columns.is_empty() => {

@@ -161,7 +161,7 @@ impl ReadTx {
             Err(error)
                 if error.kind() == ErrorKind::UniqueViolation && !self.dialect().capabilities().has_on_conflict =>
             {
-                self.forgive();
+                self.clear_statement_failure();
                 Ok(None)
             }
             Err(error) => Err(Box::pin(self.blame(error, statements, &insert.columns, &sql.params)).await),

@@ -166,7 +166,7 @@ impl ReadTx {
         self.check_unspoiled()?;
         match self.run_sql(&part.statement(|out| part.write_overwrite(out, by))?).await {
             Err(error) if error.code() == Some(PROVOKED) && !self.dialect().capabilities().has_on_conflict => {
-                self.forgive()
+                self.clear_statement_failure()
             }
             done => return done.map(drop),
         };

@@ -68,9 +68,9 @@ impl ReadTx {
     }
 
     /// Whether to close the connection afterwards instead of lending it again, as when its session was changed.
-    pub(crate) fn set_discard(&mut self, discard: bool) {
+    pub(crate) fn set_close_after_use(&mut self, close: bool) {
         if let Some(link) = self.lease.link() {
-            link.is_spent = discard;
+            link.is_spent = close;
         }
     }
 
@@ -180,12 +180,12 @@ impl ReadTx {
     }
 
     /// Goes on after a failed statement, on a back end that undoes only the statement. Gives the failure back.
-    pub(crate) fn forgive(&mut self) -> Option<Error> {
+    pub(crate) fn clear_statement_failure(&mut self) -> Option<Error> {
         self.spoiled.take_if(|failure| failure.reach == Reach::Statement).map(|failure| failure.error)
     }
 
-    /// Takes [`forgive`](Self::forgive) back.
-    pub(crate) fn unforgive(&mut self, error: &Error) {
+    /// Takes [`clear_statement_failure`](Self::clear_statement_failure) back.
+    pub(crate) fn restore_statement_failure(&mut self, error: &Error) {
         self.spoil(Reach::Statement, error);
     }
 }
@@ -250,7 +250,7 @@ impl Tx {
         let release = format!("RELEASE SAVEPOINT orm_{depth}");
         let script =
             if keep && state.is_ok() { release } else { format!("ROLLBACK TO SAVEPOINT orm_{depth}; {release}") };
-        self.forgive();
+        self.clear_statement_failure();
         let closed = self.send(Request::Savepoint(&script), &mut Discard).await;
         if let Err(error) = &closed {
             self.spoil(Reach::Transaction, error);

@@ -30,11 +30,11 @@ impl ReadTx {
     }
 
     /// Runs any number of statements that have no parameters, as they stand and without preparing them.
-    pub(crate) async fn batch(&mut self, script: &str) -> Result<()> {
+    pub(crate) async fn run_script(&mut self, script: &str) -> Result<()> {
         self.perform(Request::Script(script), &mut Discard).await.map(drop)
     }
 
-    /// As [`batch`](Self::batch), with the rows of all its statements. A server sends their values as text.
+    /// As [`run_script`](Self::run_script), with the rows of all its statements. A server sends their values as text.
     pub(crate) async fn fetch_script<R: Send + 'static>(&mut self, script: &str, decode: Decode<R>) -> Result<Vec<R>> {
         let mut sink = Rows::new(decode);
         self.perform(Request::Script(script), &mut sink).await?;

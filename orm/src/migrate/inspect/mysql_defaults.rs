@@ -48,7 +48,7 @@ async fn exact_default(tx: &mut Tx, table: &str, column: &Column) -> Result<Opti
              SELECT {} FROM _orm_default; DROP TEMPORARY TABLE _orm_default",
             hex(&name)
         );
-        tx.set_discard(true);
+        tx.set_close_after_use(true);
         found = attempt(tx, async |tx| tx.fetch_script(&script, |row| row.read::<Option<String>>()).await).await?;
     }
     Ok(found.unwrap_or_default().pop().flatten().map(|hex| match is_text {

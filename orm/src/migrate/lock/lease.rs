@@ -39,7 +39,7 @@ impl Lease {
             return Ok(None);
         }
         // Reads must wait for what the other nodes have done. The driver sees to that only on MariaDB.
-        tx.batch("SET SESSION wsrep_sync_wait = 7").await?;
+        tx.run_script("SET SESSION wsrep_sync_wait = 7").await?;
         let node = show(tx, "GLOBAL STATUS LIKE 'wsrep_gcomm_uuid'").await?;
         let holder = uuid::Uuid::new_v4().to_string();
         let beating = aside(db)?.with(Options::new().statement_timeout(PRESUMED_DEAD_AFTER));
@@ -48,7 +48,7 @@ impl Lease {
             match try_take(tx, &holder, &node, &mut watched).await {
                 Ok(true) => break,
                 Ok(false) => {}
-                Err(error) if error.code() == Some(NO_SUCH_TABLE) => tx.batch(CREATE).await?,
+                Err(error) if error.code() == Some(NO_SUCH_TABLE) => tx.run_script(CREATE).await?,
                 // Another node won the race, or is running DDL.
                 Err(error) if matches!(error.kind(), ErrorKind::Conflict | ErrorKind::Timeout) => {}
                 Err(error) => return Err(error),
@@ -89,7 +89,7 @@ async fn state(tx: &mut Tx) -> Result<Option<State>> {
 /// `watched` is the heartbeat last seen, and for how long we have slept since it changed.
 async fn try_take(tx: &mut Tx, me: &str, my_node: &str, watched: &mut (Option<i64>, Duration)) -> Result<bool> {
     let Some((holder, node, beat)) = state(tx).await? else {
-        tx.batch("INSERT IGNORE INTO _orm_lock VALUES (1, '', '', 0)").await?;
+        tx.run_script("INSERT IGNORE INTO _orm_lock VALUES (1, '', '', 0)").await?;
         return Ok(false);
     };
     if watched.0 != Some(beat) {

@@ -29,7 +29,7 @@ impl Lock {
         if db.dialect() == Dialect::Postgres {
             let mut holder = aside(db)?.writer().await?;
             begin_with_advisory_lock(&mut holder, limit).await?;
-            holder.batch("SET LOCAL idle_in_transaction_session_timeout = 0").await?;
+            holder.run_script("SET LOCAL idle_in_transaction_session_timeout = 0").await?;
             return Ok(Self::Advisory(Box::new(holder)));
         }
         let mut wait = Wait::new(limit);
@@ -42,7 +42,7 @@ impl Lock {
 
     pub async fn confirm(&mut self, tx: &mut Tx) -> Result<()> {
         let confirmed = match self {
-            Self::Advisory(holder) => holder.batch("SELECT 1").await,
+            Self::Advisory(holder) => holder.run_script("SELECT 1").await,
             Self::Named(Some(lease)) => lease.confirm(tx).await,
             Self::Named(None) => Ok(()),
         };
@@ -60,7 +60,7 @@ impl Lock {
                 if let Some(lease) = lease {
                     lease.release().await;
                 }
-                tx.batch(&format!("DO RELEASE_LOCK({LOCK_NAME})")).await
+                tx.run_script(&format!("DO RELEASE_LOCK({LOCK_NAME})")).await
             }
         }
     }
@@ -85,7 +85,7 @@ pub(super) async fn begin_with_advisory_lock(tx: &mut Tx, limit: Duration) -> Re
 
 /// The same database through one more connection, which does not count against the pool.
 fn aside(db: &Db) -> Result<Db> {
-    let shared = Shared { pools: db.shared.pools.aside()?, ..*db.shared };
+    let shared = Shared { pools: db.shared.pools.one_extra_connection()?, ..*db.shared };
     Ok(Db { shared: Arc::new(shared), options: db.options })
 }
 

@@ -28,7 +28,7 @@ impl Substitute {
         for (done, step) in self.steps.iter().enumerate() {
             for sql in &step.sql {
                 *sent += 1;
-                let Err(error) = tx.batch(sql).await else { continue };
+                let Err(error) = tx.run_script(sql).await else { continue };
                 let error = error.context(format_args!("cannot {}", step.summary));
                 if done == 0 || !tx.dialect().is_mysql_family() {
                     return Err(error);

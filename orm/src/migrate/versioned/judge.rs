@@ -59,7 +59,7 @@ pub(super) async fn losses(tx: &mut Tx, script: &Script, done: usize) -> Result<
 pub(super) async fn drop_invalid_index(tx: &mut Tx, statement: &Statement) -> Result<()> {
     let Some(query) = statement.invalid_index_query() else { return Ok(()) };
     for name in tx.fetch(&query, |row| row.read::<String>()).await? {
-        tx.batch(&format!("DROP INDEX CONCURRENTLY {name}")).await?;
+        tx.run_script(&format!("DROP INDEX CONCURRENTLY {name}")).await?;
     }
     Ok(())
 }

@@ -68,7 +68,7 @@ impl Rebuild {
             }
         }
         for sql in statements {
-            tx.batch(sql).await.map_err(|error| error.context(format_args!("cannot restore `{sql}`")))?;
+            tx.run_script(sql).await.map_err(|error| error.context(format_args!("cannot restore `{sql}`")))?;
         }
         Ok(Lost {
             clauses: replacement.lost_clauses(&self.table, &new.table),

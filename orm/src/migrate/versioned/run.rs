@@ -78,7 +78,7 @@ impl<'a> Run<'a> {
         let Job { script, passages, .. } = self.job;
         for statement in script.statements().take(self.done) {
             if statement.sets_session() {
-                self.session.tx().batch(&statement.sql).await?;
+                self.session.tx().run_script(&statement.sql).await?;
             }
         }
         let drops_tables = script.statements().any(Statement::needs_foreign_keys_off);
@@ -229,7 +229,7 @@ impl<'a> Run<'a> {
             let tx = self.session.tx();
             let problems = match &item.action {
                 Action::Run(_) | Action::BeginRebuild(_) if is_substituted => Vec::new(),
-                Action::Run(statement) => tx.batch(&statement.sql).await.map(|()| Vec::new())?,
+                Action::Run(statement) => tx.run_script(&statement.sql).await.map(|()| Vec::new())?,
                 Action::Guard(guard) => judge::guard(tx, guard).await?,
                 Action::BeginRebuild(replacement) => {
                     rebuild = Some((Rebuild::begin(tx, replacement).await?, replacement));
@@ -263,7 +263,7 @@ impl<'a> Run<'a> {
         let may_have_run = self.leave_transaction(self.done).await?;
         self.current = Some(item);
         judge::drop_invalid_index(self.session.tx(), statement).await?;
-        match self.session.tx().batch(&statement.sql).await {
+        match self.session.tx().run_script(&statement.sql).await {
             Ok(()) => {}
             Err(error) if may_have_run && statement.was_already_run(&error) => {
                 tracing::warn!(target: "orm", "taking `{}` as done by an interrupted run: {error}", statement.summary());
@@ -322,7 +322,7 @@ impl<'a> Run<'a> {
     async fn finish(&mut self) -> Result<()> {
         // Closing our connection is not enough where a pooler keeps the server's.
         if self.dialect() == Dialect::Postgres && self.job.script.statements().any(Statement::sets_session) {
-            self.session.tx().batch("RESET ROLE; RESET ALL").await?;
+            self.session.tx().run_script("RESET ROLE; RESET ALL").await?;
         }
         if self.job.direction == Direction::Up {
             return self.write(Some(self.job.applied.clone())).await;

@@ -1,0 +1,22 @@
+//! What each back end does in its own way above the driver, with one folder for each.
+
+mod mysql;
+mod postgres;
+mod sqlite;
+mod test_database;
+
+use orm_query::{Dialect, Language, SqlDialect};
+
+pub(crate) use test_database::{Removal, TestDatabases};
+
+/// All that a back end supplies beside its driver.
+pub(crate) trait Backend: TestDatabases + Sync {}
+
+/// The back end that speaks `dialect`.
+pub(crate) fn of(dialect: Dialect) -> &'static dyn Backend {
+    match dialect.language() {
+        Language::Sql(SqlDialect::Sqlite) => &sqlite::Sqlite,
+        Language::Sql(SqlDialect::Postgres) => &postgres::Postgres,
+        Language::Sql(SqlDialect::MySql | SqlDialect::MariaDb) => &mysql::MySql,
+    }
+}

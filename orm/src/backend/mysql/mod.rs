@@ -1,0 +1,9 @@
+//! MySQL and MariaDB.
+
+mod test_database;
+
+use super::Backend;
+
+pub(super) struct MySql;
+
+impl Backend for MySql {}

@@ -1,0 +1,9 @@
+//! PostgreSQL.
+
+mod test_database;
+
+use super::Backend;
+
+pub(super) struct Postgres;
+
+impl Backend for Postgres {}

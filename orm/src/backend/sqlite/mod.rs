@@ -1,0 +1,9 @@
+//! SQLite.
+
+mod test_database;
+
+use super::Backend;
+
+pub(super) struct Sqlite;
+
+impl Backend for Sqlite {}
