@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use orm::__private::redact_message;
 use serde_json::json;
 
 use crate::failure::{Exit, Failure, Outcome};
-use crate::redact::redact;
 
 pub const GOOD: Style = AnsiColor::Green.on_default();
 pub const CAUTION: Style = AnsiColor::Yellow.on_default().bold();
@@ -47,7 +47,7 @@ impl Console {
     /// Prints a line that is not the result. Passwords are masked, and styles dropped where colour is not wanted.
     pub fn message(self, text: impl Display) {
         // There is nowhere left to report a failure to write here.
-        let _ = writeln!(anstream::stderr(), "{}", redact(&text.to_string()));
+        let _ = writeln!(anstream::stderr(), "{}", redact_message(&text.to_string()));
     }
 
     pub fn warning(self, text: impl Display) {
@@ -57,7 +57,7 @@ impl Console {
     pub fn failure(self, failure: &Failure) {
         self.message(format_args!("{BAD}error{BAD:#}: {}", failure.message()));
         if self.json {
-            let _ = self.json(&json!({ "error": redact(failure.message()) }));
+            let _ = self.json(&json!({ "error": redact_message(failure.message()) }));
         }
     }
 }

@@ -6,7 +6,6 @@ mod console;
 mod database;
 mod failure;
 mod project;
-mod redact;
 mod schema;
 
 use std::process::ExitCode;

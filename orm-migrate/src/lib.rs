@@ -11,6 +11,7 @@ pub mod dependents;
 mod diff;
 mod flavour;
 mod guard;
+mod lexical;
 mod notes;
 mod number;
 mod plan;
@@ -20,6 +21,7 @@ mod steps;
 mod token;
 pub mod versioned;
 mod wanted;
+mod words;
 
 pub use catalog::{
     Action, Catalog, Check, Column, ColumnSettings, Counter, DefaultForm, ForeignKey, Index, IndexOptions, MARK,
@@ -30,6 +32,7 @@ pub use default::default_expression;
 pub use diff::{Question, Spellings, between, diff};
 pub use flavour::sqlite::schema::SqliteEntry;
 pub use guard::{Conversion, Tally};
+pub use lexical::lex;
 pub use orm_query::Dialect;
 pub use plan::{Changes, Probe, Problem, Severity, Step, StepKind, Test};
 pub use sql_type::{Class, SqlType};

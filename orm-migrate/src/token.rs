@@ -1,109 +1,14 @@
-//! Just enough of SQL's lexical rules to compare expressions, rename columns in them, and read SQLite's DDL.
+//! Comparing expressions by their tokens, and finding and renaming the columns in them.
 
-use std::borrow::Cow;
+use orm_schema::sql_text::Lexer;
+pub(crate) use orm_schema::sql_text::{Kind, Token};
 
 use crate::Dialect;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Word,
-    /// An identifier in quotes.
-    Quoted,
-    String,
-    Number,
-    Comment,
-    Symbol,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Token<'a> {
-    pub kind: Kind,
-    pub text: &'a str,
-    pub start: usize,
-}
-
-impl<'a> Token<'a> {
-    pub fn end(&self) -> usize {
-        self.start + self.text.len()
-    }
-
-    /// Whether this is the given keyword or symbol.
-    pub fn is(&self, text: &str) -> bool {
-        matches!(self.kind, Kind::Word | Kind::Symbol) && self.text.eq_ignore_ascii_case(text)
-    }
-
-    pub fn is_name(&self) -> bool {
-        matches!(self.kind, Kind::Word | Kind::Quoted)
-    }
-
-    /// The text without its quotes.
-    pub fn value(&self) -> Cow<'a, str> {
-        if !matches!(self.kind, Kind::Quoted | Kind::String) {
-            return Cow::Borrowed(self.text);
-        }
-        let (open, rest) = self.text.split_at(1);
-        if open == "[" {
-            return Cow::Borrowed(rest.strip_suffix(']').unwrap_or(rest));
-        }
-        Cow::Owned(rest.strip_suffix(open).unwrap_or(rest).replace(&open.repeat(2), open))
-    }
-}
+use crate::lexical::Lexical;
 
 /// The tokens of `sql`, comments included. Any text has tokens: an open quote runs to the end.
 pub(crate) fn scan(sql: &str, dialect: Dialect) -> Vec<Token<'_>> {
-    let mut tokens = Vec::new();
-    let mut start = 0;
-    while let Some(first) = sql[start..].chars().next() {
-        let rest = &sql[start..];
-        let until = |end: &str, from: usize| rest[from..].find(end).map_or(rest.len(), |at| from + at + end.len());
-        let (kind, length) = match first {
-            _ if first.is_ascii_whitespace() => {
-                start += 1;
-                continue;
-            }
-            '-' if rest.starts_with("--") => (Kind::Comment, until("\n", 2)),
-            '/' if rest.starts_with("/*") => (Kind::Comment, until("*/", 2)),
-            '\'' => (Kind::String, quoted_length(rest, dialect.is_mysql_family())),
-            '"' | '`' => (Kind::Quoted, quoted_length(rest, false)),
-            '[' if dialect == Dialect::Sqlite => (Kind::Quoted, until("]", 1)),
-            ':' if rest.starts_with("::") => (Kind::Symbol, 2),
-            _ if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) => {
-                (Kind::Number, number_length(rest))
-            }
-            _ if is_word(first) => (Kind::Word, rest.find(|c| !is_word(c)).unwrap_or(rest.len())),
-            _ => (Kind::Symbol, 1),
-        };
-        tokens.push(Token { kind, text: &rest[..length], start });
-        start += length;
-    }
-    tokens
-}
-
-fn is_word(letter: char) -> bool {
-    letter.is_ascii_alphanumeric() || matches!(letter, '_' | '$') || !letter.is_ascii()
-}
-
-fn quoted_length(text: &str, backslash_escapes: bool) -> usize {
-    let bytes = text.as_bytes();
-    let mut at = 1;
-    while let Some(byte) = bytes.get(at) {
-        let closes = Some(byte) == bytes.first();
-        if closes && bytes.get(at + 1) != Some(byte) {
-            return at + 1;
-        }
-        at += if closes || (backslash_escapes && *byte == b'\\') { 2 } else { 1 };
-    }
-    text.len()
-}
-
-fn number_length(text: &str) -> usize {
-    let mut previous = ' ';
-    let ends = |letter: char| {
-        let exponent_sign = matches!(letter, '+' | '-') && matches!(previous, 'e' | 'E');
-        previous = letter;
-        !(letter.is_ascii_alphanumeric() || letter == '.' || exponent_sign)
-    };
-    text.find(ends).unwrap_or(text.len())
+    Lexer::new(sql, Lexical::of(dialect).expressions()).collect()
 }
 
 /// The tokens of `sql` without comments.
@@ -144,7 +49,7 @@ pub(crate) fn same_spelling(left: &str, right: &str, dialect: Dialect) -> bool {
     let (left, right) = (unwrapped(&left), unwrapped(&right));
     let folded = |token: &Token<'_>| match token.kind {
         Kind::String => (Kind::String, token.value().into_owned()),
-        Kind::Quoted if dialect == Dialect::Postgres => (Kind::Word, token.value().into_owned()),
+        Kind::Quoted if Lexical::of(dialect).quoted_names_keep_case => (Kind::Word, token.value().into_owned()),
         _ => (Kind::Word, token.value().to_ascii_lowercase()),
     };
     left.len() == right.len() && left.iter().map(folded).eq(right.iter().map(folded))
@@ -181,7 +86,7 @@ pub(crate) fn map_columns(sql: &str, dialect: Dialect, replace: impl Fn(&Token<'
     mapped + &sql[copied..]
 }
 
-/// `sql` without outer parentheses, or a trailing comment that would swallow what we write after it.
+/// `sql` without outer parentheses, or a trailing comment that would hide what we write after it.
 pub(crate) fn trimmed(sql: &str, dialect: Dialect) -> &str {
     source(sql, unwrapped(&tokens(sql, dialect)))
 }
@@ -189,7 +94,11 @@ pub(crate) fn trimmed(sql: &str, dialect: Dialect) -> &str {
 /// `text` as a string literal.
 pub(crate) fn string_literal(text: &str, dialect: Dialect) -> String {
     let text = text.replace('\'', "''");
-    if dialect.is_mysql_family() { format!("'{}'", text.replace('\\', "\\\\")) } else { format!("'{text}'") }
+    if Lexical::of(dialect).expressions().backslash_escapes {
+        format!("'{}'", text.replace('\\', "\\\\"))
+    } else {
+        format!("'{text}'")
+    }
 }
 
 #[cfg(test)]

@@ -10,13 +10,18 @@
 //! Text passes through three stages, each of which reports what is wrong and carries on: `read` splits it into lines
 //! and words and follows includes, `build` turns those into a [`Model`], and `resolve` fills in and checks whatever
 //! involves more than one entity. `inline` turns a macro's tokens into text for the first stage.
+//!
+//! The macros, the library and the command all depend on this crate, so the other text that they must read alike is
+//! here too: [`sql_text`], [`encoding`] and [`migration_files`].
 
 mod build;
 mod diagnostic;
 mod diagram;
+pub mod encoding;
 mod inline;
 pub mod limits;
 mod link;
+pub mod migration_files;
 mod model;
 pub mod naming;
 mod print;

@@ -65,7 +65,7 @@ pub fn require_one(set: &[bool], out: &mut RowWriter<'_>) {
 pub use linkme;
 
 pub use crate::migrate::data::{DataMigration, ORM_0_1_DATA_MIGRATIONS};
-pub use crate::url::redact_url;
+pub use crate::url::{redact_message, redact_url};
 
 /// What the `orm` command calls.
 pub mod cli {

@@ -4,13 +4,13 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use orm::__private::redact_message;
 use serde_json::json;
 
 use crate::args::Global;
 use crate::console::{Console, GOOD};
 use crate::failure::{Exit, Failure, Outcome};
 use crate::project::{CONFIG_FILE, rust_files_with_schemas};
-use crate::redact::redact;
 
 const SCHEMA_FILE: &str = "src/schema.rs";
 
@@ -49,7 +49,7 @@ pub fn run(flags: &Global, console: Console) -> Outcome<Exit> {
         create(path, SCHEMA)?;
         created.push(path);
     }
-    let database = flags.database.as_deref().filter(|url| redact(url) == *url);
+    let database = flags.database.as_deref().filter(|url| redact_message(url) == *url);
     if database.is_none() && flags.database.is_some() {
         console.warning(format_args!("{CONFIG_FILE} is no place for a password: put DATABASE_URL in .env instead"));
     }

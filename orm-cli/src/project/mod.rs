@@ -109,7 +109,7 @@ fn folders_upward() -> impl Iterator<Item = PathBuf> {
 /// Reads a settings file. Only its comments can be in a legacy encoding unnoticed: callers check the values.
 fn read_settings(path: &Path) -> Outcome<Option<String>> {
     match std::fs::read(path) {
-        Ok(bytes) => Ok(Some(orm_migrate::versioned::decode_text(&bytes))),
+        Ok(bytes) => Ok(Some(orm_schema::encoding::decode_text(&bytes))),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
         Err(error) => Err(Failure::io("read", path, &error)),
     }

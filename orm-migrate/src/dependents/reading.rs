@@ -2,6 +2,9 @@
 
 use super::{Code, Removal};
 use crate::Dialect;
+use crate::flavour::flavour;
+use crate::flavour::script::Grammar;
+use crate::lexical::Lexical;
 use crate::token::{self, Kind, Token};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +48,7 @@ pub(super) struct Reader<'a> {
     code: &'a Code,
     namespace: &'a str,
     dialect: Dialect,
+    grammar: Grammar,
     tokens: Vec<Token<'a>>,
     /// The strings that may be run as SQL.
     strings: Vec<String>,
@@ -67,7 +71,7 @@ impl<'a> Reader<'a> {
         let strings =
             tokens.iter().filter(|token| token.kind == Kind::String || (code.is_foreign && token.kind == Kind::Quoted));
         let strings = strings.filter(|_| runs_strings).map(|token| token.value().into_owned()).collect();
-        Self { code, namespace, dialect, tokens, strings }
+        Self { code, namespace, dialect, grammar: flavour(dialect).grammar(), tokens, strings }
     }
 
     pub fn uses(&self, removal: &Removal<'_>) -> Option<Certainty> {
@@ -95,13 +99,13 @@ impl<'a> Reader<'a> {
         self.code
             .tables
             .iter()
-            .any(|own| own == table || (self.dialect == Dialect::Sqlite && own.eq_ignore_ascii_case(table)))
+            .any(|own| own == table || (self.grammar.trigger_table_ignores_case && own.eq_ignore_ascii_case(table)))
     }
 
     fn is(&self, token: &Token<'_>, name: &str) -> bool {
-        match (self.dialect, token.kind) {
-            (Dialect::Postgres, Kind::Word) => token.text.to_ascii_lowercase() == name,
-            (Dialect::Postgres, Kind::Quoted) => token.value() == name,
+        match (Lexical::of(self.dialect).quoted_names_keep_case, token.kind) {
+            (true, Kind::Word) => token.text.to_ascii_lowercase() == name,
+            (true, Kind::Quoted) => token.value() == name,
             _ => token.is_name() && token.value().eq_ignore_ascii_case(name),
         }
     }
@@ -140,8 +144,8 @@ impl<'a> Reader<'a> {
                 let qualifier = at.checked_sub(1).filter(|_| run[0].is(".")).and_then(|at| tokens.get(at));
                 let ends_declaration =
                     [";", ",", ")"].iter().any(|end| run[2].is(end)) && (run[0].is_name() || run[0].is("."));
-                let is_declared = run[2].is("%")
-                    || (ends_declaration && self.dialect == Dialect::Postgres && removal.column.is_some());
+                let is_declared =
+                    run[2].is("%") || (ends_declaration && self.grammar.tables_are_types && removal.column.is_some());
                 is_declared && self.is_table(&run[1], qualifier, removal.table).is_some()
             });
         let is_anchor = |column: Option<&str>| {

@@ -1,7 +1,9 @@
 //! What each back end needs of a migration. Outside its own folder, a back end is named only here.
 
+pub(crate) mod history;
 mod mysql;
 mod postgres;
+pub(crate) mod script;
 pub(crate) mod sqlite;
 
 use self::mysql::MySql;
@@ -10,7 +12,7 @@ use self::sqlite::Sqlite;
 use crate::Dialect;
 
 /// All that the migrator asks of a back end. Each of these traits covers one topic.
-pub(crate) trait Flavour: Sync {
+pub(crate) trait Flavour: history::History + script::Scripts + Sync {
     /// The collation that compares by code point, with no padding, if it must be asked for.
     fn collation(&self) -> Option<&'static str>;
 }

@@ -3,7 +3,8 @@
 use orm_query::{Dialect, Result};
 use orm_schema::{Entity, ForeignKey, Model, Naming};
 
-use super::folder::{Direction, Migration};
+use super::direction::Direction;
+use super::migration::Migration;
 use super::script::Script;
 use super::snapshot::changed_lines;
 
@@ -35,7 +36,7 @@ pub(super) fn wanted_again<'a>(
         }
         let Some(file) = &migration.snapshot else { continue };
         // Parsing them all would take seconds. The newer one lacks these tables, so only what differs can bring one.
-        if !changed_lines(file, newer.replace(file)).lines().any(|line| may_declare(line, &wanted)) {
+        if !changed_lines(&file.bytes, newer.replace(&*file.bytes)).lines().any(|line| may_declare(line, &wanted)) {
             continue;
         }
         let snapshot = migration.snapshot()?.unwrap_or_default();
@@ -74,7 +75,7 @@ impl Abandoned<'_> {
         let mut later = self.since.iter().filter_map(|one| Some((one, one.snapshot.as_ref()?))).peekable();
         let mut older = None;
         while let Some((migration, file)) = later.next().filter(|_| !keys.is_empty()) {
-            if changed_lines(file, older.replace(file)).contains("was=") || later.peek().is_none() {
+            if changed_lines(&file.bytes, older.replace(&*file.bytes)).contains("was=") || later.peek().is_none() {
                 let snapshot = migration.snapshot()?.unwrap_or_default();
                 keys.iter_mut().for_each(|key| follow_renames(key, &snapshot));
             }

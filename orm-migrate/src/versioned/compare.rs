@@ -5,9 +5,12 @@ use std::collections::{HashMap, HashSet};
 use orm_query::{Dialect, Result};
 
 use super::brief::first_few;
-use super::folder::{Direction, Folder, Migration, Order, order};
+use super::direction::Direction;
+use super::folder::Folder;
 use super::history::{Foreign, ForeignRow, Kind, Record};
 use super::invalid;
+use super::migration::Migration;
+use super::version::{Order, order};
 
 /// Where one migration stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

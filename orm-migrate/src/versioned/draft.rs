@@ -3,14 +3,18 @@
 use jiff::Timestamp;
 use orm_query::{Dialect, Error, ErrorKind, Result};
 use orm_schema::Model;
+use orm_schema::migration_files::{LATEST_FILE, SNAPSHOT_FILE};
 
 use super::abandoned::{Abandoned, returning, wanted_again};
+use super::backends::{script_name, sharing_files_of};
 use super::brief::first_few;
-use super::folder::{Direction, Folder, LATEST_FILE, SNAPSHOT_FILE, script_name, version_number};
+use super::direction::Direction;
+use super::folder::Folder;
 use super::generate::{Generated, generate};
 use super::invalid;
 use super::script::GUARDED;
 use super::snapshot::{Origin, snapshot_text};
+use super::version::version_number;
 use crate::Step;
 
 /// Leaves room for the version within the 255 bytes of a file name and of the history table's column.
@@ -81,7 +85,8 @@ impl Draft {
                 format!("this migration would lose data, so it was not written:\n  {}", first_few(losses).join("\n  "));
             return Err(Error::new(ErrorKind::DataLoss, message));
         }
-        draft.files.push((SNAPSHOT_FILE.to_owned(), snapshot_text(model, &Origin::Generated(folder.last_snapshot()))));
+        let origin = Origin::Generated(folder.last_snapshot().map(|last| last.name.as_str()));
+        draft.files.push((SNAPSHOT_FILE.to_owned(), snapshot_text(model, &origin)));
         Ok(changes_anything.then_some(draft))
     }
 
@@ -131,7 +136,7 @@ fn starting_point(folder: &Folder) -> Result<Model> {
     Ok(Model::default())
 }
 
-/// MySQL and MariaDB share a file wherever they can, so that an edit need not be made twice.
+/// Back ends that can share a file do, so that an edit need not be made twice.
 fn generate_for(
     abandoned: &[Abandoned],
     before: &Model,
@@ -141,22 +146,20 @@ fn generate_for(
 ) -> Result<Vec<(Dialect, Generated)>> {
     let generate = |dialect| generate(before, &returning(abandoned, dialect), after, dialect, consent);
     let mut own = generate(backend)?;
-    if backend != Dialect::MySql {
-        return Ok(vec![(backend, own)]);
-    }
-    let mariadb = generate(Dialect::MariaDb)?;
-    // MySQL wants parentheses around most defaults, and MariaDB does not mind them.
+    let Some(sibling) = sharing_files_of(backend) else { return Ok(vec![(backend, own)]) };
+    let siblings = generate(sibling)?;
+    // One may want parentheses around a default, and the other does not mind them.
     let essence = |generated: &Generated| {
         let lines = |sql: &String| sql.lines().filter(|line| !line.contains(GUARDED)).collect::<String>();
         [&generated.up, &generated.down].map(|sql| lines(sql).replace(['(', ')'], ""))
     };
-    if essence(&own) == essence(&mariadb) {
+    if essence(&own) == essence(&siblings) {
         return Ok(vec![(backend, own)]);
     }
     for sql in [&mut own.up, &mut own.down] {
-        sql.insert_str(0, "-- MariaDB has a file of its own for this migration: edit both.\n\n");
+        sql.insert_str(0, &format!("-- {sibling} has a file of its own for this migration: edit both.\n\n"));
     }
-    Ok(vec![(backend, own), (Dialect::MariaDb, mariadb)])
+    Ok(vec![(backend, own), (sibling, siblings)])
 }
 
 /// The time in UTC, or one more than the newest version if that is not earlier, and then the title in snake case.

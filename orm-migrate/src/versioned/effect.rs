@@ -1,24 +1,12 @@
 //! What a hand-written statement does, as far as its first words tell.
 
-use orm_query::{Dialect, Error, Sql, Value};
+use orm_query::{Dialect, Error, Sql};
 
-use super::lexer::{Lexer, Token, TokenKind};
 use super::script::{Action, Script, Statement};
 use super::text::checksum;
-
-/// A table, a column or an index that a statement names.
-struct Name {
-    /// As the statement writes it, with any quotes and schema.
-    sql: String,
-    /// Its last part, without quotes.
-    plain: String,
-}
-
-impl Name {
-    fn is(&self, name: &str) -> bool {
-        self.plain.eq_ignore_ascii_case(name)
-    }
-}
+use crate::flavour::flavour;
+use crate::lexical::lex;
+use crate::words::{Name, Words};
 
 /// Data that a statement may destroy.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,7 +42,7 @@ impl Script {
 
 impl Statement {
     fn words(&self) -> Words<'_> {
-        Words { sql: &self.sql, tokens: Lexer::new(&self.sql, self.dialect) }
+        Words::new(&self.sql, self.dialect)
     }
 
     fn starts_with_any(&self, words: &[&str]) -> bool {
@@ -62,7 +50,7 @@ impl Statement {
     }
 
     fn mentions(&self, words: &[&str]) -> bool {
-        self.words().tokens.any(|token| token.is_any(words))
+        self.words().mentions(words)
     }
 
     /// Its start, on one line, for messages.
@@ -82,22 +70,8 @@ impl Statement {
         self.starts_with_any(&["COMMIT", "END"])
     }
 
-    /// MySQL commits around nearly everything that is not a query or a change of rows.
     pub(super) fn commits_implicitly(&self) -> bool {
-        let stays = [
-            "INSERT",
-            "UPDATE",
-            "DELETE",
-            "REPLACE",
-            "SELECT",
-            "WITH",
-            "SET",
-            "DO",
-            "SAVEPOINT",
-            "RELEASE",
-            "ROLLBACK",
-        ];
-        self.dialect.is_mysql_family() && !self.starts_with_any(&stays)
+        flavour(self.dialect).commits_implicitly(&self.words())
     }
 
     pub(super) fn inserts(&self) -> bool {
@@ -109,26 +83,17 @@ impl Statement {
         self.begins() || self.commits() || self.sets_session() || self.starts_with_any(&["PRAGMA", "ROLLBACK"])
     }
 
-    /// Whether it is what mysqldump writes to fill a table. That reads nothing, so needs no lock to be right.
-    pub(super) fn only_loads_values(&self) -> bool {
-        let is_plain = self.starts_with_any(&["INSERT", "REPLACE", "SET", "COMMIT"]) && !self.mentions(&["SELECT"]);
-        is_plain || self.sql.starts_with("/*!40000 ALTER TABLE")
-    }
-
     pub(super) fn fails_in_a_transaction(&self) -> bool {
-        let changes_journal = self.starts_with_any(&["PRAGMA"]) && self.mentions(&["journal_mode", "synchronous"]);
-        self.dialect == Dialect::Sqlite && (changes_journal || self.starts_with_any(&["VACUUM"]))
+        flavour(self.dialect).fails_in_a_transaction(&self.words())
     }
 
     pub(super) fn why_unsupported(&self) -> Option<&'static str> {
         if self.starts_with_any(&["COPY"]) && self.mentions(&["STDIN"]) {
             Some("COPY ... FROM stdin needs psql; use INSERT (pg_dump --inserts)")
-        } else if self.dialect.is_mysql_family() && self.starts_with_any(&["LOCK", "UNLOCK"]) {
-            Some("LOCK TABLES would shut out the history table; remove it, and lock rows with SELECT ... FOR UPDATE")
         } else if self.starts_with_any(&["ROLLBACK", "ABORT"]) && !self.mentions(&["TO"]) {
             Some("ROLLBACK would leave the migration recorded but not applied")
         } else {
-            None
+            flavour(self.dialect).why_unsupported(&self.words())
         }
     }
 
@@ -140,11 +105,9 @@ impl Statement {
             || in_versioned_comment
     }
 
-    /// With foreign keys on, SQLite's DROP TABLE deletes every row first, and that cascades to other tables.
+    /// Whether foreign keys must be off while its file runs.
     pub fn needs_foreign_keys_off(&self) -> bool {
-        let turns_them_off =
-            self.words().eat(&["PRAGMA", "foreign_keys"]) && self.mentions(&["OFF", "0", "FALSE", "NO"]);
-        self.dialect == Dialect::Sqlite && (turns_them_off || self.words().eat(&["DROP", "TABLE"]))
+        flavour(self.dialect).needs_foreign_keys_off(&self.words())
     }
 
     pub(super) fn creates_table(&self) -> bool {
@@ -154,7 +117,7 @@ impl Statement {
     /// Whether it has this lower-case name outside its comments, be it in a string or in a function's body.
     pub(super) fn names_anywhere(&self, name: &str) -> bool {
         let has_it = |text: &str| text.to_ascii_lowercase().contains(name);
-        has_it(&self.sql) && self.words().tokens.code().any(|token| has_it(token.text))
+        has_it(&self.sql) && lex(&self.sql, self.dialect).code().any(|token| has_it(token.text))
     }
 
     /// Whether it creates this table, or gives another table its name.
@@ -163,7 +126,7 @@ impl Statement {
         if words.eat(&["CREATE", "TABLE"]) {
             words.eat(&["IF", "NOT", "EXISTS"]);
         } else if self.mentions(&["RENAME"]) {
-            words.tokens.find(|token| token.is("TO"));
+            words.skip_past("TO");
         }
         words.name().is_some_and(|name| name.is(table))
     }
@@ -180,16 +143,9 @@ impl Statement {
         (!name.sql.contains('.')).then_some(name.plain)
     }
 
-    /// If it builds an index concurrently, a query for that index, as SQL, where a failed build has left it invalid.
+    /// If its failure can leave an invalid index, a query for that index, as SQL.
     pub fn invalid_index_query(&self) -> Option<Sql<'static>> {
-        let mut words = self.words();
-        let builds = words.eat(&["CREATE", "INDEX", "CONCURRENTLY"])
-            || words.eat(&["CREATE", "UNIQUE", "INDEX", "CONCURRENTLY"]);
-        words.eat(&["IF", "NOT", "EXISTS"]);
-        let name = (builds && self.dialect == Dialect::Postgres && !words.eat(&["ON"])).then(|| words.name())??;
-        let text =
-            "SELECT indexrelid::regclass::text FROM pg_index WHERE indexrelid = to_regclass($1) AND NOT indisvalid";
-        Some(Sql::new(text, vec![Value::Text(name.sql.into())]))
+        flavour(self.dialect).invalid_index_query(&self.words())
     }
 
     /// Whether a second run could fail because what it adds is there.
@@ -229,12 +185,8 @@ impl Statement {
         }
     }
 
-    /// Whether a transaction could make a difference to it other than undoing it.
     pub(super) fn may_mind_a_transaction(&self) -> bool {
-        match self.dialect {
-            Dialect::Sqlite => self.starts_with_any(&["VACUUM", "PRAGMA", "ATTACH", "DETACH"]),
-            _ => !self.starts_with_any(&["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE", "WITH"]),
-        }
+        flavour(self.dialect).may_mind_a_transaction(&self.words())
     }
 
     /// Enough of its checksum to tell it from an edited statement.
@@ -264,10 +216,10 @@ impl Statement {
         alters && words.eat(&["RENAME"]) && words.eat_any(&["TO", "AS"]) || self.drops_table(table)
     }
 
-    /// On SQLite, the table and the column of a `DROP COLUMN`.
+    /// The table and the column of a `DROP COLUMN`.
     pub(super) fn dropped_column(&self) -> Option<(String, String)> {
         let mut words = self.words();
-        let table = words.altered_table().filter(|_| self.dialect == Dialect::Sqlite && words.eat(&["DROP"]))?;
+        let table = words.altered_table().filter(|_| words.eat(&["DROP"]))?;
         Some((table.plain, words.column()?.plain))
     }
 
@@ -275,7 +227,7 @@ impl Statement {
         let mut words = self.words();
         let unknown = || vec![Loss { what: format!("runs `{}`", self.summary()), count: None, unit: "row" }];
         let of_tables = |verb: &str, tables: Vec<Name>| {
-            if tables.is_empty() || self.mentions(&["JOIN"]) && self.dialect.is_mysql_family() {
+            if tables.is_empty() || self.mentions(&["JOIN"]) && flavour(self.dialect).grammar().changes_joined_tables {
                 return unknown();
             }
             tables.iter().map(|table| Loss::of_rows(format!("{verb} {}", table.plain), table)).collect()
@@ -338,77 +290,6 @@ fn altered_columns(table: &Name, mut words: Words) -> Vec<Loss> {
         if !words.skip_past_comma() {
             return losses;
         }
-    }
-}
-
-/// A cursor over a statement's code.
-struct Words<'a> {
-    sql: &'a str,
-    tokens: Lexer<'a>,
-}
-
-impl<'a> Words<'a> {
-    fn next(&mut self) -> Option<Token<'a>> {
-        self.tokens.find(|token| token.kind != TokenKind::Comment)
-    }
-
-    /// Passes over `words` if they all come next.
-    fn eat(&mut self, words: &[&str]) -> bool {
-        let start = self.tokens.position;
-        let found = words.iter().all(|word| self.next().is_some_and(|token| token.is(word)));
-        if !found {
-            self.tokens.position = start;
-        }
-        found
-    }
-
-    fn eat_any(&mut self, words: &[&str]) -> bool {
-        words.iter().any(|word| self.eat(&[word]))
-    }
-
-    fn name(&mut self) -> Option<Name> {
-        self.eat(&["ONLY"]);
-        let mut part = self.next()?;
-        let start = part.start;
-        while self.eat(&["."]) {
-            part = self.next()?;
-        }
-        let is_name = matches!(part.kind, TokenKind::Word | TokenKind::QuotedName);
-        is_name.then(|| Name { sql: self.sql[start..part.end()].to_owned(), plain: part.unquoted() })
-    }
-
-    fn names(&mut self) -> Vec<Name> {
-        let mut names = Vec::from_iter(self.name());
-        while self.eat(&[","]) {
-            names.extend(self.name());
-        }
-        names
-    }
-
-    fn altered_table(&mut self) -> Option<Name> {
-        if !self.eat(&["ALTER", "TABLE"]) {
-            return None;
-        }
-        self.eat(&["IF", "EXISTS"]);
-        self.name()
-    }
-
-    fn column(&mut self) -> Option<Name> {
-        self.eat(&["COLUMN"]);
-        self.eat(&["IF", "EXISTS"]);
-        self.name()
-    }
-
-    /// False at the end of the statement.
-    fn skip_past_comma(&mut self) -> bool {
-        let mut depth = 0_i64;
-        while let Some(token) = self.next() {
-            depth += i64::from(token.is("(")) - i64::from(token.is(")"));
-            if depth == 0 && token.is(",") {
-                return true;
-            }
-        }
-        false
     }
 }
 

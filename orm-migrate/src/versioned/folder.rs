@@ -1,59 +1,15 @@
 //! The migrations folder, in our layout or that of sqlx or Diesel.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
+use orm_query::{Dialect, Result};
+use orm_schema::Model;
+use orm_schema::migration_files::is_relevant;
 
-use orm_query::{Dialect, Error, Result};
-
+use super::backends::distinct_backends;
 use super::brief::first_few;
 use super::invalid;
 use super::layout::Layout;
-use super::parser::Source;
-use super::script::Script;
-use super::text::{checksum, decode_sql, decode_text, matches_sqlx_checksum};
-
-/// In a migration's folder: the schema as that migration leaves it.
-pub const SNAPSHOT_FILE: &str = "schema.orm";
-
-/// Beside the migrations: names the newest, so that writing one changes a file that the compiler already watches.
-pub const LATEST_FILE: &str = "latest.txt";
-
-const DIESEL_METADATA_FILE: &str = "metadata.toml";
-
-/// Whether a file in the folder, or one level down, can be part of a migration.
-pub fn is_relevant(path: &str) -> bool {
-    let is_hidden = path.split('/').any(|part| part.starts_with('.'));
-    let within = path.split_once('/').map(|(_, file)| file);
-    !is_hidden
-        && (path.to_ascii_lowercase().ends_with(".sql") || matches!(within, Some(SNAPSHOT_FILE | DIESEL_METADATA_FILE)))
-}
-
-/// How file names and `orm.toml` spell a back end.
-pub fn backend_name(dialect: Dialect) -> &'static str {
-    match dialect {
-        Dialect::Sqlite => "sqlite",
-        Dialect::Postgres => "postgres",
-        Dialect::MariaDb => "mariadb",
-        _ => "mysql",
-    }
-}
-
-/// A file of the folder.
-#[derive(Clone, Debug)]
-pub struct File {
-    /// Within the folder, with `/` between its parts.
-    pub path: Cow<'static, str>,
-    /// As saved.
-    pub bytes: Cow<'static, [u8]>,
-}
-
-/// Applying a migration, or undoing it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[allow(missing_docs)]
-pub enum Direction {
-    Up,
-    Down,
-}
+use super::migration::{File, Migration};
+use super::snapshot::NOTHING;
 
 /// Every migration, oldest first.
 #[derive(Clone, Debug, Default)]
@@ -66,50 +22,6 @@ pub struct Folder {
     pub(super) set_aside: Vec<Migration>,
 }
 
-/// One migration.
-#[derive(Clone, Debug, Default)]
-pub struct Migration {
-    /// Its folder's name, or its file's without `.up.sql` or `.sql`. The history table knows it by this.
-    pub name: String,
-    /// `None` is the file for every back end.
-    scripts: BTreeMap<(Direction, Option<Dialect>), File>,
-    pub(super) snapshot: Option<File>,
-    pub(super) order: Order,
-    no_transaction: bool,
-}
-
-/// Sorts as migrations run.
-pub(super) type Order = (usize, String, String);
-
-/// What a file is to its migration.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Role {
-    /// For one back end, or for all.
-    Script(Direction, Option<Dialect>),
-    Snapshot,
-    DieselMetadata,
-}
-
-impl Role {
-    /// `name` is within the migration's folder, in lower case.
-    pub fn of(name: &str) -> Option<Role> {
-        let (direction, backend) = match name.split('.').collect::<Vec<_>>()[..] {
-            _ if name == SNAPSHOT_FILE => return Some(Role::Snapshot),
-            _ if name == DIESEL_METADATA_FILE => return Some(Role::DieselMetadata),
-            [direction, "sql"] => (direction, None),
-            [direction, backend, "sql"] => {
-                (direction, Some(Dialect::ALL.into_iter().find(|&dialect| backend_name(dialect) == backend)?))
-            }
-            _ => return None,
-        };
-        match direction {
-            "up" => Some(Role::Script(Direction::Up, backend)),
-            "down" => Some(Role::Script(Direction::Down, backend)),
-            _ => None,
-        }
-    }
-}
-
 impl Folder {
     /// Files that cannot be part of a migration are passed over. A `.sql` file that is not part of one gets a warning,
     /// or is an error.
@@ -117,25 +29,62 @@ impl Folder {
         let Layout { migrations, set_aside, warnings, .. } =
             Layout::of(files.into_iter().filter(|file| is_relevant(&file.path)))?;
         let mut migrations: Vec<Migration> = migrations.into_values().collect();
-        if let Some(lacking) = migrations.iter().find(|one| !one.scripts.keys().any(|key| key.0 == Direction::Up)) {
+        if let Some(lacking) = migrations.iter().find(|one| !one.has_sql_to_apply()) {
             return Err(invalid(format!("migration {} has no SQL to apply: its up.sql is missing", lacking.name)));
         }
         migrations.sort_by(|a, b| a.order.cmp(&b.order));
         Ok(Folder { migrations, warnings: first_few(warnings), set_aside })
     }
 
-    /// The back ends that the last generated migration has SQL for; all three if there is none.
+    /// The back ends that the last generated migration has SQL for; all if there is none.
     pub fn backends(&self) -> Vec<Dialect> {
         let generated = self.migrations.iter().rfind(|migration| migration.is_generated());
-        let own: Vec<Dialect> =
-            generated.into_iter().flat_map(|one| one.scripts.keys()).filter_map(|key| key.1).collect();
-        if own.is_empty() { vec![Dialect::Sqlite, Dialect::Postgres, Dialect::MySql] } else { own }
+        let own: Vec<Dialect> = generated.into_iter().flat_map(Migration::backends).collect();
+        if own.is_empty() { distinct_backends(&Dialect::ALL) } else { own }
     }
 
     /// The migration that `text` names: in full, by its version, or by the words after that.
     pub fn find(&self, text: &str) -> Result<&Migration> {
         let found = find_by_name(text, &self.migrations, |migration| &migration.name)?;
         found.ok_or_else(|| invalid(format!("no migration is called {text}")))
+    }
+
+    fn with_snapshots(&self) -> impl DoubleEndedIterator<Item = &Migration> {
+        self.migrations.iter().filter(|migration| migration.snapshot.is_some())
+    }
+
+    /// The newest migration that has a snapshot.
+    pub fn last_snapshot(&self) -> Option<&Migration> {
+        self.with_snapshots().next_back()
+    }
+
+    /// The two schemas that the SQL of `migration` was generated from, if it was.
+    pub(super) fn snapshots_around(&self, migration: &Migration) -> Result<Option<(Model, Model)>> {
+        let Some(follows) = migration.follows() else { return Ok(None) };
+        let before = match self.with_snapshots().find(|earlier| earlier.name == follows) {
+            _ if follows == NOTHING => Some(Model::default()),
+            Some(earlier) => earlier.snapshot()?,
+            None => return Err(invalid(format!("the snapshot of {follows}, which it follows, is missing"))),
+        };
+        Ok(before.zip(migration.snapshot()?))
+    }
+
+    /// What is wrong, if two branches each added a migration: the later one knows nothing of the other's changes.
+    pub fn fork(&self) -> Option<String> {
+        let mut newest_first = self.with_snapshots().rev().peekable();
+        while let Some(migration) = newest_first.next() {
+            let follows = migration.follows()?;
+            let previous = newest_first.peek().map_or(NOTHING, |previous| &previous.name);
+            if follows != previous {
+                return Some(format!(
+                    "migration {} was generated to follow {follows}, but it follows {previous}. If no database needs it \
+                     yet, delete it and run `orm migrate new` again; otherwise make sure that the migrations together \
+                     give the present schema, and record that with `orm migrate new merge --snapshot-only`",
+                    migration.name
+                ));
+            }
+        }
+        None
     }
 }
 
@@ -156,121 +105,10 @@ pub fn find_by_name<'a, T>(text: &str, items: &'a [T], name: impl Fn(&T) -> &str
     }
 }
 
-/// Versions compare as numbers. Diesel writes its times with dashes, and may add a counter after the fourteenth digit.
-pub(super) fn order(name: &str) -> Order {
-    let number = version_number(name);
-    (number.len(), number, name.to_owned())
-}
-
-fn version(name: &str) -> &str {
-    &name[..name.find(|letter: char| !letter.is_ascii_digit() && letter != '-').unwrap_or(name.len())]
-}
-
-/// Whether a name starts with a date that has dashes, as Diesel's do.
-pub(super) fn is_dated(name: &str) -> bool {
-    version(name).find('-') == Some(4) && version(name).rfind('-') >= Some(7)
-}
-
-/// The number that a name starts with, without leading zeros.
-pub(super) fn version_number(name: &str) -> String {
-    let version = version(name);
-    let digits = match version.split_once('-') {
-        Some(_) if is_dated(name) => format!("{:0<14.14}", version.replace('-', "")),
-        Some((number, _)) => number.to_owned(),
-        None => version.to_owned(),
-    };
-    digits.trim_start_matches('0').to_owned()
-}
-
-impl Migration {
-    pub(super) fn named(name: &str) -> Migration {
-        Migration { name: name.to_owned(), order: order(name), ..Migration::default() }
-    }
-
-    pub(super) fn add(&mut self, role: Role, file: File) -> Result<()> {
-        let key = match role {
-            Role::Script(direction, backend) => (direction, backend),
-            Role::Snapshot => {
-                self.snapshot = Some(file);
-                return Ok(());
-            }
-            Role::DieselMetadata => {
-                let text = decode_text(&file.bytes).replace([' ', '\t', '"', '\''], "");
-                let mut top_level = text.lines().take_while(|line| !line.starts_with('['));
-                self.no_transaction = top_level.any(|line| line.starts_with("run_in_transaction=false"));
-                return Ok(());
-            }
-        };
-        let path = file.path.clone();
-        match self.scripts.insert(key, file) {
-            Some(other) => Err(invalid(format!("{} and {path} are the same migration; keep one", other.path))),
-            None => Ok(()),
-        }
-    }
-
-    fn file(&self, direction: Direction, dialect: Dialect) -> Option<&File> {
-        let family = if dialect.is_mysql_family() { Dialect::MySql } else { dialect };
-        [Some(dialect), Some(family), None].into_iter().find_map(|backend| self.scripts.get(&(direction, backend)))
-    }
-
-    fn lacks(&self, direction: Direction, dialect: Dialect) -> Error {
-        let family = if dialect.is_mysql_family() { Dialect::MySql } else { dialect };
-        let (own, shared) = (script_name(direction, Some(family)), script_name(direction, None));
-        let verb = if direction == Direction::Up { "applied" } else { "undone" };
-        invalid(format!("migration {} cannot be {verb} on {dialect}: it has no {own} and no {shared}", self.name))
-    }
-
-    /// Its SQL for this back end, parsed. That may be the marked half of a file.
-    pub fn script(&self, direction: Direction, dialect: Dialect) -> Result<Script> {
-        let part_of = |own: Direction| -> Result<Option<Script>> {
-            let Some(file) = self.file(own, dialect) else { return Ok(None) };
-            let (text, transactional) = (&decode_sql(&file.bytes), !self.no_transaction);
-            let script = Source { path: &file.path, text, direction: own, dialect, transactional }.parse(direction)?;
-            // What does not decode is hashed as U+FFFD.
-            let of_file = |script| Script { checksum: checksum(&decode_text(&file.bytes)), ..script };
-            Ok(if text.contains('\0') { script.map(of_file) } else { script })
-        };
-        let script = match (direction, part_of(direction)?) {
-            (Direction::Up, script) => script,
-            (Direction::Down, None) => part_of(Direction::Up)?,
-            (Direction::Down, Some(script)) => match part_of(Direction::Up) {
-                Ok(Some(half)) if !half.items.is_empty() => {
-                    return Err(invalid(format!(
-                        "migration {} is undone both by {} and by the down half of {}; remove the former",
-                        self.name, script.path, half.path
-                    )));
-                }
-                _ => Some(script),
-            },
-        };
-        script.ok_or_else(|| self.lacks(direction, dialect))
-    }
-
-    /// Of its file for this back end, which need not parse.
-    pub fn checksum(&self, direction: Direction, dialect: Dialect) -> Result<String> {
-        let file = self.file(direction, dialect).ok_or_else(|| self.lacks(direction, dialect))?;
-        Ok(checksum(&decode_text(&file.bytes)))
-    }
-
-    /// False only if its SQL is sure not to have this name or word. It is much quicker than parsing.
-    pub(super) fn may_name(&self, name: &str, dialect: Dialect) -> bool {
-        let has_it = |file: &File| decode_sql(&file.bytes).to_lowercase().contains(&name.to_lowercase());
-        name.contains(['"', '`']) || self.file(Direction::Up, dialect).is_some_and(has_it)
-    }
-
-    pub(super) fn matches_sqlx_checksum(&self, dialect: Dialect, recorded: &[u8]) -> bool {
-        self.file(Direction::Up, dialect).is_some_and(|file| matches_sqlx_checksum(&file.bytes, recorded))
-    }
-}
-
-pub(super) fn script_name(direction: Direction, backend: Option<Dialect>) -> String {
-    let direction = if direction == Direction::Up { "up" } else { "down" };
-    backend.map_or(format!("{direction}.sql"), |dialect| format!("{direction}.{}.sql", backend_name(dialect)))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::versioned::Direction;
 
     /// Each file holds its own path.
     fn folder(paths: &[&'static str]) -> Result<Folder> {

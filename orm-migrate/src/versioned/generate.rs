@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use orm_query::{Dialect, Result};
 use orm_schema::{Entity, Key, Model, Presence};
 
-use super::folder::Direction;
+use super::direction::Direction;
 use super::script::ALLOW_DATA_LOSS;
 use super::writer::{Mark, Writer, Written};
 use crate::{Changes, Probe, Severity, Step, Table, Test, between, drop_tables};

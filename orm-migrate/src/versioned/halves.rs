@@ -1,7 +1,7 @@
 //! Picks the half of a file that is to run, where another tool's marks divide it.
 
 use super::comment::Comment;
-use super::folder::Direction;
+use super::direction::Direction;
 use super::marks::{Mark, announces_liquibase, steers_liquibase};
 use super::split::{Piece, Pieces};
 

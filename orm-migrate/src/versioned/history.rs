@@ -2,15 +2,20 @@
 
 use orm_query::{Dialect, Result, RowReader, Sql, Value};
 
-use super::folder::Direction;
+use super::direction::Direction;
 use super::invalid;
 use super::script::Script;
+use crate::flavour::flavour;
+use crate::flavour::history::HistorySql;
 
 /// Where a database records the migrations that it has had.
 pub const HISTORY_TABLE: &str = "_orm_migrations";
 
 const COLUMNS: [&str; 9] =
     ["kind", "name", "checksum", "position", "applied_at", "state", "statements_done", "done_checksum", "in_doubt"];
+
+/// The first two of those.
+const KEY: &str = "kind, name";
 
 /// What sort of migration a row records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,27 +192,16 @@ impl HistoryTable {
 
     /// Gives the schema or database in which tables are created, or NULL.
     pub fn namespace_query(dialect: Dialect) -> Sql<'static> {
-        let text = match dialect {
-            Dialect::Sqlite => "SELECT 'main'",
-            Dialect::Postgres => "SELECT CAST(current_schema() AS text)",
-            _ => "SELECT DATABASE()",
-        };
-        Sql::new(text, Vec::new())
+        Sql::new(flavour(dialect).history_sql().namespace_query, Vec::new())
     }
 
     /// Gives the name of every table beside the history table.
     pub fn tables_query(&self) -> Sql<'static> {
-        let namespace = vec![Value::Text(self.namespace.clone().into())];
-        match self.dialect {
-            Dialect::Sqlite => Sql::new("SELECT name FROM sqlite_master WHERE type = 'table'", Vec::new()),
-            Dialect::Postgres => {
-                Sql::new("SELECT CAST(tablename AS text) FROM pg_catalog.pg_tables WHERE schemaname = $1", namespace)
-            }
-            _ => Sql::new(
-                "SELECT CAST(table_name AS CHAR) FROM information_schema.tables WHERE table_schema = ?",
-                namespace,
-            ),
-        }
+        flavour(self.dialect).table_names_query(&self.namespace)
+    }
+
+    fn spelling(&self) -> HistorySql {
+        flavour(self.dialect).history_sql()
     }
 
     fn qualified(&self, table: &str) -> String {
@@ -219,11 +213,11 @@ impl HistoryTable {
     }
 
     fn placeholder(&self, number: usize) -> String {
-        if self.dialect == Dialect::Postgres { format!("${number}") } else { "?".to_owned() }
+        flavour(self.dialect).history_placeholder(number)
     }
 
     fn as_text(&self, column: &str) -> String {
-        format!("CAST({column} AS {})", if self.dialect.is_mysql_family() { "CHAR" } else { "text" })
+        format!("CAST({column} AS {})", self.spelling().text_type)
     }
 
     /// Creates the table, unless it exists.
@@ -245,18 +239,13 @@ impl HistoryTable {
             .zip(types)
             .map(|(column, sql_type)| format!("{column} {sql_type} NOT NULL, "))
             .collect();
-        let options =
-            if self.dialect.is_mysql_family() { " ENGINE=InnoDB CHARSET=utf8mb4 COLLATE=utf8mb4_bin" } else { "" };
-        format!(
-            "CREATE TABLE IF NOT EXISTS {} ({columns}PRIMARY KEY (kind, name)){options}",
-            self.qualified(HISTORY_TABLE)
-        )
+        let options = self.spelling().table_options.map(|options| format!(" {options}")).unwrap_or_default();
+        format!("CREATE TABLE IF NOT EXISTS {} ({columns}PRIMARY KEY ({KEY})){options}", self.qualified(HISTORY_TABLE))
     }
 
     /// Creates another tool's table as that tool would, unless it exists.
     pub fn create_foreign(&self, tool: Foreign) -> String {
-        let (instant, bytes) =
-            if self.dialect == Dialect::Postgres { ("TIMESTAMPTZ", "BYTEA") } else { ("TIMESTAMP", "BLOB") };
+        let HistorySql { instant_type: instant, bytes_type: bytes, .. } = self.spelling();
         let now = "NOT NULL DEFAULT CURRENT_TIMESTAMP";
         let columns = match tool {
             Foreign::Sqlx => format!(
@@ -283,14 +272,9 @@ impl HistoryTable {
 
     /// Adds a row, or replaces the one that the migration has.
     pub fn save(&self, record: &Record) -> Sql<'static> {
-        let mysql = self.dialect.is_mysql_family();
-        let set = |column: &String| {
-            if mysql { format!("{column} = VALUES({column})") } else { format!("{column} = excluded.{column}") }
-        };
-        let sets: Vec<String> = self.columns().iter().skip(2).map(set).collect();
-        let conflict = if mysql { "ON DUPLICATE KEY UPDATE" } else { "ON CONFLICT (kind, name) DO UPDATE SET" };
+        let upsert = flavour(self.dialect).upsert_clause(KEY, &self.columns()[2..]);
         let insert = self.insert(record);
-        Sql::new(format!("{} {conflict} {}", insert.text, sets.join(", ")), insert.params)
+        Sql::new(format!("{} {upsert}", insert.text), insert.params)
     }
 
     /// Removes a migration's row.

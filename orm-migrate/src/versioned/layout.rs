@@ -8,8 +8,10 @@ use std::collections::BTreeMap;
 use orm_query::Result;
 
 use super::comment::words;
-use super::folder::{Direction, File, Migration, Order, Role, is_dated, order, version_number};
+use super::direction::Direction;
 use super::invalid;
+use super::migration::{File, Migration, Role};
+use super::version::{Order, is_dated, order, version_number};
 
 /// The first migration that Diesel writes for PostgreSQL.
 const DIESEL_SETUP: &str = "00000000000000_diesel_initial_setup";

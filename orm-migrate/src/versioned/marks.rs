@@ -1,7 +1,7 @@
 //! The comments with which other tools divide a file and say how to run it.
 
 use super::comment::{Comment, resembles, words};
-use super::folder::Direction;
+use super::direction::Direction;
 
 /// What such a comment says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,12 @@
 //! The folder and the table are stored formats, described in `docs/migration-files.md`. Later versions must read them.
 
 mod abandoned;
+mod backends;
 mod brief;
 mod comment;
 mod compare;
 mod counterpart;
+mod direction;
 mod directive;
 mod draft;
 mod effect;
@@ -16,29 +18,30 @@ mod generate;
 mod halves;
 mod history;
 mod layout;
-#[allow(missing_docs)]
-mod lexer;
 mod marks;
+mod migration;
 mod parser;
 mod passage;
 mod script;
 mod snapshot;
 mod split;
 mod text;
+mod version;
 mod writer;
 
 pub use crate::flavour::sqlite::replacement::Replacement;
+pub use backends::{backend_name, distinct_backends};
 pub use brief::{abridged, first_few};
 pub use compare::{Comparison, Entry, State};
+pub use direction::Direction;
 pub use draft::Draft;
 pub use effect::Loss;
 pub use fit::{Dropped, fit};
-pub use folder::{Direction, File, Folder, Migration, backend_name, find_by_name, is_relevant};
+pub use folder::{Folder, find_by_name};
 pub use history::{Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Progress, Record};
-pub use lexer::{Lexer, Token, TokenKind};
+pub use migration::{File, Migration};
 pub use passage::{Passage, Passages, are_as_written};
 pub use script::{Action, Guard, Item, Question, Script, Segment, Statement};
-pub use text::decode_text;
 
 use orm_query::{Error, ErrorKind};
 

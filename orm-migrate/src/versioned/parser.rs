@@ -1,26 +1,33 @@
 //! Reads a SQL file into a [`Script`], following its directives and other tools' marks.
 
 use orm_query::{Dialect, Result};
+use orm_schema::encoding::with_line_feeds;
+use orm_schema::sql_text::{Kind, Lexer, Rules};
 
 use super::brief::abridged;
 use super::comment::Comment;
+use super::direction::Direction;
 use super::directive::{self, Attempt};
-use super::folder::Direction;
 use super::halves::Half;
 use super::invalid;
-use super::lexer::{Lexer, TokenKind};
 use super::marks::{Mark, heads_an_undoing};
 use super::script::{
     ALLOW_DATA_LOSS, Action, CONVERTS, DATA_LOSS_IF_ANY, Doubt, END_REBUILD, GUARDED, Guard, Item, NO_TRANSACTION,
     Question, REBUILD, REFUSE_IF_ANY, Script, Statement,
 };
 use super::split::{Piece, Pieces, Place, split};
-use super::text::{as_sent, checksum, with_line_feeds};
+use super::text::{as_sent, checksum};
+use crate::flavour::flavour;
+use crate::flavour::script::DumpPart;
 use crate::flavour::sqlite::replacement::Replacement;
+use crate::words::Words;
 use crate::{Conversion, Severity};
 
 /// In characters. A message may quote a comment of any length.
 const ROOM_FOR_MESSAGE: usize = 400;
+
+/// The argument of a directive is the same on every back end, and may quote a name in the way of any.
+const DIRECTIVE_RULES: Rules = Rules { backtick_names: true, bracket_names: true, ..Rules::STANDARD };
 
 /// A decoded file.
 pub struct Source<'a> {
@@ -80,6 +87,14 @@ impl Source<'_> {
     }
 }
 
+impl Script {
+    /// Of a file that applies a migration. `transactional` is false if something outside it said to use no transaction.
+    pub fn parse(path: &str, text: &str, dialect: Dialect, transactional: bool) -> Result<Script> {
+        let source = Source { path, text, direction: Direction::Up, dialect, transactional };
+        source.parse(Direction::Up)?.ok_or_else(|| invalid(format!("{path} has nothing to apply")))
+    }
+}
+
 fn line_breaks(text: &str) -> usize {
     with_line_feeds(text).matches('\n').count()
 }
@@ -91,26 +106,22 @@ fn opens_with_no_transaction(text: &str, pieces: &Pieces) -> bool {
         || opening.any(|comment| Comment::read(comment).letters_from(0) == "notransaction")
 }
 
-/// mysqldump locks each table while it fills it, which would shut out the history table. A transaction does as well.
+/// A dump may lock each table while it fills it, which would shut out the history table. A transaction does as well.
 fn without_locks_of_dump(pieces: Pieces<'_>, dialect: Dialect) -> Pieces<'_> {
-    if !dialect.is_mysql_family() {
-        return pieces;
-    }
     let (mut kept, mut lock) = (Vec::new(), None);
     for (offset, piece) in pieces {
         let Some(sql) = piece.statement() else {
             kept.push((offset, piece));
             continue;
         };
-        let starts_with = |word| Lexer::new(sql, dialect).next().is_some_and(|first| first.is(word));
-        match lock {
-            Some(index) if starts_with("UNLOCK") => {
+        match (lock, flavour(dialect).dump_part(&Words::new(sql, dialect))) {
+            (Some(index), Some(DumpPart::Unlock)) => {
                 kept.remove(index);
                 lock = None;
                 continue;
             }
-            Some(_) if (Statement { sql: sql.to_owned(), dialect }).only_loads_values() => {}
-            _ => lock = starts_with("LOCK").then_some(kept.len()),
+            (Some(_), Some(DumpPart::Load)) => {}
+            (_, part) => lock = (part == Some(DumpPart::Lock)).then_some(kept.len()),
         }
         kept.push((offset, piece));
     }
@@ -179,7 +190,7 @@ impl Parser {
     fn push_outside(&mut self, line: usize, statement: Statement) {
         if statement.may_mind_a_transaction() {
             self.items.push(Item { line, action: Action::Run(statement), transaction: None });
-        } else if self.dialect.is_embedded() {
+        } else if flavour(self.dialect).has_one_writer() {
             // With one writer at a time, there is nothing to gain by committing early.
             self.push(line, Action::Run(statement));
         } else {
@@ -263,15 +274,14 @@ impl Parser {
                 self.pending = Some(Pending::Guard(Question::Count(severity), argument.to_owned()));
             }
             CONVERTS => {
-                let mut types =
-                    Lexer::new(argument, Dialect::Sqlite).filter(|token| token.kind == TokenKind::QuotedName);
+                let mut types = Lexer::new(argument, DIRECTIVE_RULES).filter(|token| token.kind == Kind::Quoted);
                 let (from, to) =
                     types.next().zip(types.next()).ok_or(format!("`{CONVERTS}` needs two quoted types"))?;
-                let conversion = Conversion::between(&from.unquoted(), &to.unquoted(), self.dialect);
+                let conversion = Conversion::between(&from.value(), &to.value(), self.dialect);
                 self.pending =
                     Some(Pending::Guard(Question::Values(conversion), argument[to.end()..].trim().to_owned()));
             }
-            REBUILD if self.dialect == Dialect::Sqlite && !self.rebuilding => {
+            REBUILD if flavour(self.dialect).accepts_rebuilds() && !self.rebuilding => {
                 let replacement = Replacement::parse(argument)
                     .ok_or(format!("`{REBUILD}` needs a table, and its columns in parentheses"))?;
                 self.push(line, Action::BeginRebuild(Box::new(replacement)));

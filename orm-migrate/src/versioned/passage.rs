@@ -9,12 +9,14 @@ use std::ops::Range;
 use orm_query::{Dialect, Result};
 
 use super::abandoned::{returning, wanted_again};
-use super::folder::{Direction, Folder};
+use super::direction::Direction;
+use super::folder::Folder;
 use super::generate::written;
-use super::lexer::{Lexer, TokenKind};
 use super::script::{Action, Guard, Script, Statement};
 use super::writer::{Written, WrittenStep, for_both_mysqls};
 use crate::guard::self_updating_query;
+use crate::lexical::lex;
+use crate::token::Kind;
 use crate::{Catalog, Change, Probe, Step, TableChange};
 
 /// The generated parts of one file.
@@ -130,8 +132,8 @@ pub fn are_as_written<'a>(steps: &[Step], written: impl Iterator<Item = &'a Stat
 /// A statement without what a formatter or a checkout may have changed.
 fn essence(sql: &str, dialect: Dialect) -> String {
     let mut essence = String::with_capacity(sql.len());
-    for token in Lexer::new(sql, dialect).code() {
-        let is_word = token.kind == TokenKind::Word;
+    for token in lex(sql, dialect).code() {
+        let is_word = token.kind == Kind::Word;
         let letters = token.text.chars().filter(|&letter| letter != '\r');
         essence.extend(letters.map(|letter| if is_word { letter.to_ascii_lowercase() } else { letter }).chain([' ']));
     }

@@ -2,9 +2,7 @@
 
 use orm_query::{Dialect, Result};
 
-use super::folder::Direction;
 use super::invalid;
-use super::parser::Source;
 use super::text::checksum;
 use crate::flavour::sqlite::replacement::Replacement;
 use crate::{Conversion, Severity};
@@ -60,7 +58,7 @@ pub struct Item {
 pub enum Action {
     Run(Statement),
     Guard(Guard),
-    /// The statements up to `EndRebuild` replace a SQLite table.
+    /// The statements up to `EndRebuild` replace a table.
     BeginRebuild(Box<Replacement>),
     EndRebuild,
 }
@@ -124,12 +122,6 @@ impl Segment<'_> {
 }
 
 impl Script {
-    /// Of a file that applies a migration. `transactional` is false if something outside it said to use no transaction.
-    pub fn parse(path: &str, text: &str, dialect: Dialect, transactional: bool) -> Result<Script> {
-        let source = Source { path, text, direction: Direction::Up, dialect, transactional };
-        source.parse(Direction::Up)?.ok_or_else(|| invalid(format!("{path} has nothing to apply")))
-    }
-
     /// Fails if what is left once `done` statements have run might not run as its author meant.
     pub fn require_unambiguous(&self, done: usize) -> Result<()> {
         match self.doubts.iter().find(|doubt| doubt.statements_before >= done) {

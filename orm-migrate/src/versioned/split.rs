@@ -1,10 +1,13 @@
 //! Cuts a SQL file into statements, keeping the bodies of triggers, functions and procedures whole.
 
 use orm_query::Dialect;
+use orm_schema::sql_text::{Kind, Lexer, Token};
 
 use super::comment::Comment;
-use super::lexer::{Lexer, Token, TokenKind};
 use super::marks::Mark;
+use crate::flavour::flavour;
+use crate::flavour::script::Grammar;
+use crate::lexical::lex;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Piece<'a> {
@@ -38,16 +41,17 @@ impl<'a> Piece<'a> {
 
 /// An error comes with its offset too.
 pub fn split(text: &str, dialect: Dialect) -> Result<Pieces<'_>, (usize, String)> {
-    let mut lexer = Lexer::new(text, dialect);
+    let mut lexer = lex(text, dialect);
+    let grammar = flavour(dialect).grammar();
     let mut delimiter = ";";
     let mut pieces = Vec::new();
     let (mut last_end, mut block) = (None, None);
     while let Some(first) = lexer.clone().next() {
         let line = || text[first.start..].split(['\n', '\r']).next().unwrap_or_default();
-        if first.kind == TokenKind::Comment {
+        if first.kind == Kind::Comment {
             match Mark::read(&Comment::read(first.text)) {
                 Some(Mark::StatementBegin) => block = Some(pieces.len()),
-                Some(Mark::StatementEnd) if dialect.is_mysql_family() => {
+                Some(Mark::StatementEnd) if !grammar.end_is_a_statement => {
                     block.take().into_iter().for_each(|start| mend_block(text, &mut pieces, start, dialect));
                 }
                 _ => {}
@@ -56,7 +60,7 @@ pub fn split(text: &str, dialect: Dialect) -> Result<Pieces<'_>, (usize, String)
             let place = if last_end.is_some() { Place::After } else { Place::Between };
             pieces.push((first.start, Piece::Comment(first.text, place)));
             lexer.position = first.end();
-        } else if first.is("DELIMITER") && dialect.is_mysql_family() {
+        } else if first.is("DELIMITER") && grammar.has_delimiter_command {
             let Some(new) = line().split_whitespace().nth(1) else {
                 return Err((first.start, "DELIMITER needs the new delimiter after it".into()));
             };
@@ -70,7 +74,7 @@ pub fn split(text: &str, dialect: Dialect) -> Result<Pieces<'_>, (usize, String)
             lexer.position = first.start + line().len();
         } else {
             let mut within = Vec::new();
-            let end = statement_end(text, &mut lexer, dialect, delimiter, &mut within)?;
+            let end = statement_end(text, &mut lexer, grammar, delimiter, &mut within)?;
             if end > first.start {
                 pieces.push((first.start, Piece::Statement(&text[first.start..end])));
             }
@@ -82,12 +86,12 @@ pub fn split(text: &str, dialect: Dialect) -> Result<Pieces<'_>, (usize, String)
 }
 
 /// Statements between `StatementBegin` and `StatementEnd` are told apart like any others, so that each can be judged
-/// and resumed. But none of MySQL's starts with END: if one does, a body was cut, and the marks know better.
+/// and resumed. But where END is no statement and one starts with it, a body was cut, and the marks know better.
 fn mend_block<'a>(text: &'a str, pieces: &mut Pieces<'a>, block: usize, dialect: Dialect) {
     let statements = || {
         pieces.iter().enumerate().skip(block).filter_map(|(index, (at, piece))| Some((index, *at, piece.statement()?)))
     };
-    let was_cut = statements().any(|(.., sql)| Lexer::new(sql, dialect).next().is_some_and(|first| first.is("END")));
+    let was_cut = statements().any(|(.., sql)| lex(sql, dialect).next().is_some_and(|first| first.is("END")));
     if let Some(((index, start, _), (_, at, last))) =
         statements().next().zip(statements().next_back()).filter(|_| was_cut)
     {
@@ -100,35 +104,35 @@ fn mend_block<'a>(text: &'a str, pieces: &mut Pieces<'a>, block: usize, dialect:
 fn statement_end<'a>(
     text: &str,
     lexer: &mut Lexer<'a>,
-    dialect: Dialect,
+    grammar: Grammar,
     delimiter: &str,
     comments: &mut Pieces<'a>,
 ) -> Result<usize, (usize, String)> {
-    let mut nesting = Nesting::new(dialect, lexer);
+    let mut nesting = Nesting::new(grammar, lexer);
     let mut end = 0;
     while let Some(token) = lexer.next() {
         match token.kind {
-            TokenKind::Comment if Mark::read(&Comment::read(token.text)).is_some_and(Mark::ends_statement) => {
+            Kind::Comment if Mark::read(&Comment::read(token.text)).is_some_and(Mark::ends_statement) => {
                 lexer.position = token.start;
                 break;
             }
-            TokenKind::Comment => {
+            Kind::Comment => {
                 comments.push((token.start, Piece::Comment(token.text, Place::Within)));
                 continue;
             }
-            TokenKind::Unclosed => return Err((token.start, "this quote or comment is never closed".into())),
+            Kind::Unclosed => return Err((token.start, "this quote or comment is never closed".into())),
             _ if token.text.contains('\0') => {
                 return Err((token.start, "this is not UTF-8 text; save the file as UTF-8".into()));
             }
             // A delimiter may touch a word, as in `END$$`.
-            TokenKind::Word | TokenKind::Symbol if delimiter != ";" => {
+            Kind::Word | Kind::Symbol if delimiter != ";" => {
                 let starts_here = |at: &usize| text.get(*at..).is_some_and(|rest| rest.starts_with(delimiter));
                 if let Some(at) = (token.start..token.end()).find(starts_here) {
                     lexer.position = at + delimiter.len();
                     return Ok(if at > token.start { at } else { end });
                 }
             }
-            TokenKind::Symbol if token.is(";") && nesting.is_closed() => break,
+            Kind::Symbol if token.is(";") && nesting.is_closed() => break,
             _ => nesting.advance(token, lexer),
         }
         end = token.end();
@@ -138,7 +142,7 @@ fn statement_end<'a>(
 
 /// What is open at a point in a statement, and so whether a semicolon there ends it.
 struct Nesting<'a> {
-    dialect: Dialect,
+    grammar: Grammar,
     has_body: bool,
     parentheses: usize,
     blocks: Vec<Block>,
@@ -154,13 +158,13 @@ enum Block {
 }
 
 impl<'a> Nesting<'a> {
-    fn new(dialect: Dialect, lexer: &Lexer) -> Self {
-        Self { dialect, has_body: has_body(lexer), parentheses: 0, blocks: Vec::new(), previous: None }
+    fn new(grammar: Grammar, lexer: &Lexer) -> Self {
+        Self { grammar, has_body: has_body(lexer), parentheses: 0, blocks: Vec::new(), previous: None }
     }
 
     fn is_closed(&self) -> bool {
-        // Only PostgreSQL's rules hold statements in parentheses; elsewhere an open one is a mistake.
-        self.blocks.is_empty() && (self.parentheses == 0 || self.dialect != Dialect::Postgres)
+        // Where parentheses hold no statements, an open one is a mistake.
+        self.blocks.is_empty() && (self.parentheses == 0 || !self.grammar.has_statements_in_parentheses)
     }
 
     fn advance(&mut self, token: Token<'a>, ahead: &Lexer) {
@@ -168,7 +172,7 @@ impl<'a> Nesting<'a> {
             self.parentheses += 1;
         } else if token.is(")") {
             self.parentheses = self.parentheses.saturating_sub(1);
-        } else if self.has_body && self.parentheses == 0 && token.kind == TokenKind::Word && !self.after(&[".", "@"]) {
+        } else if self.has_body && self.parentheses == 0 && token.kind == Kind::Word && !self.after(&[".", "@"]) {
             self.keyword(token, ahead);
         }
         self.previous = Some(token);
@@ -194,10 +198,10 @@ impl<'a> Nesting<'a> {
         } else if token.is("BEGIN") {
             let is_column = self.after(&[",", "=", "SET", "SELECT", "WHERE", "AND", "OR", "BY", "OF", "IF", "DECLARE"])
                 || before(&[",", "=", "<", ">", ";", "FROM", "IS"]);
-            if !is_column && (self.dialect != Dialect::Postgres || before(&["ATOMIC"])) {
+            if !is_column && (!self.grammar.body_begins_atomic || before(&["ATOMIC"])) {
                 self.blocks.push(Block::Statements);
             }
-        } else if self.dialect.is_mysql_family()
+        } else if self.grammar.has_control_flow
             && (token.is_any(&["LOOP", "WHILE"])
                 || token.is("REPEAT") && !before(&["("])
                 || token.is("IF") && opens_if(ahead))

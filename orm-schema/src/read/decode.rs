@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use crate::encoding::{is_utf16, utf16_characters, with_line_feeds};
 use crate::limits::MAX_BYTES;
 
 /// A file's text, with `\n` for every line ending.
@@ -30,20 +31,15 @@ fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let (text, lossy) = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => (utf32(bytes, u32::from_le_bytes)?, false),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => (utf32(bytes, u32::from_be_bytes)?, false),
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => (utf16(bytes, u16::from_le_bytes)?, false),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => (utf16(bytes, u16::from_be_bytes)?, false),
+        _ if is_utf16(bytes) => {
+            (utf16_characters(bytes).collect::<Option<_>>().ok_or_else(|| damaged("UTF-16"))?, false)
+        }
         _ => (String::from_utf8_lossy(bytes).into_owned(), std::str::from_utf8(bytes).is_err()),
     };
     if text.contains('\0') {
         return Err("it holds NUL bytes, so it is not a text file".into());
     }
     Ok(Decoded { text: normalize(&text), lossy })
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
-    let (units, rest) = bytes.as_chunks();
-    let text: Result<String, _> = char::decode_utf16(units.iter().copied().map(unit)).collect();
-    text.ok().filter(|_| rest.is_empty()).ok_or_else(|| damaged("UTF-16"))
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, String> {
@@ -58,6 +54,6 @@ fn damaged(encoding: &str) -> String {
 
 /// Makes every line end in `\n`, and drops byte-order marks (also those left by joining files) and DOS's end mark.
 pub fn normalize(text: &str) -> String {
-    let text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
+    let text = with_line_feeds(text.trim_end_matches('\x1a'));
     text.split_inclusive('\n').map(|line| line.trim_start_matches('\u{feff}')).collect()
 }

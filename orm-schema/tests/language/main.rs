@@ -8,6 +8,7 @@ mod inline_form;
 mod linking;
 mod names;
 mod properties;
+mod sql_text;
 mod support;
 
 use support::{assert_same, clean, inline};

@@ -167,7 +167,7 @@ impl Pem {
 
     fn read(origin: String, path: &Path) -> Result<Self> {
         match std::fs::read(path) {
-            Ok(bytes) => Ok(Self { origin, text: orm_migrate::versioned::decode_text(&bytes) }),
+            Ok(bytes) => Ok(Self { origin, text: orm_schema::encoding::decode_text(&bytes) }),
             Err(cause) => Err(Error::new(ErrorKind::Config, format!("cannot read {origin}: {cause}"))),
         }
     }

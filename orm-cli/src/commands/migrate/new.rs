@@ -5,7 +5,7 @@ use std::path::Path;
 
 use orm::Dialect;
 use orm::jiff::Timestamp;
-use orm_migrate::versioned::{Draft, Folder, backend_name};
+use orm_migrate::versioned::{Draft, Folder, backend_name, distinct_backends};
 use serde_json::json;
 
 use super::{read_migrations_if_any, report};
@@ -86,13 +86,7 @@ fn backends(args: &Args, folder: &Folder, context: &Context) -> Outcome<Vec<Dial
     if backends.is_empty() {
         backends = folder.backends();
     }
-    backends.sort();
-    backends.dedup();
-    // The SQL for MySQL covers MariaDB.
-    if backends.contains(&Dialect::MySql) {
-        backends.retain(|&backend| backend != Dialect::MariaDb);
-    }
-    Ok(backends)
+    Ok(distinct_backends(&backends))
 }
 
 /// The migration is written under a hidden name and then renamed, so that it appears whole or not at all.

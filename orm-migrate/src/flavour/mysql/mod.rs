@@ -1,5 +1,8 @@
 //! MySQL and MariaDB.
 
+mod history;
+mod script;
+
 use super::Flavour;
 
 pub(super) struct MySql {

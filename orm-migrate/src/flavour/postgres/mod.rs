@@ -1,5 +1,8 @@
 //! PostgreSQL.
 
+mod history;
+mod script;
+
 use super::Flavour;
 
 pub(super) struct Postgres;

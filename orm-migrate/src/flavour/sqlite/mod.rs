@@ -1,7 +1,9 @@
 //! SQLite.
 
+mod history;
 pub(crate) mod replacement;
 pub(crate) mod schema;
+mod script;
 
 use super::Flavour;
 

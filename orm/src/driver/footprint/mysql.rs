@@ -1,6 +1,6 @@
 //! What SQL can leave in a session of MySQL or MariaDB.
 
-use orm_migrate::versioned::TokenKind;
+use orm_schema::sql_text::Kind;
 
 use super::words::{Harmless, STANDARD, Words};
 use super::{Change, Footprint};
@@ -69,7 +69,7 @@ fn of_expressions(words: &Words<'_>, may_assign: bool) -> Footprint {
     }
     for (at, name) in words.tokens().iter().enumerate().skip(1) {
         if may_assign && words.is(at - 1, &["@"]) && !name.is("@") && !words.is(at.wrapping_sub(2), &["@"]) {
-            let is_plain = name.kind == TokenKind::Word && !words.is(at + 1, &["."]);
+            let is_plain = name.kind == Kind::Word && !words.is(at + 1, &["."]);
             footprint.change = footprint.change.max(if is_plain { Change::Resettable } else { Change::Lasting });
             footprint.variables.extend(is_plain.then(|| name.text.to_owned()));
         }

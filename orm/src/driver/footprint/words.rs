@@ -4,8 +4,9 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use orm_migrate::versioned::{Lexer, Token, TokenKind};
+use orm_migrate::lex;
 use orm_query::{Dialect, Sql};
+use orm_schema::sql_text::{Kind, Token};
 
 /// Names in lower case, which may stand before a bracket and leave the session alone.
 pub(super) type Harmless = LazyLock<BTreeSet<&'static str>>;
@@ -34,7 +35,7 @@ pub(super) struct Words<'a> {
 
 impl<'a> Words<'a> {
     pub fn of(sql: &'a Sql<'_>, dialect: Dialect) -> Self {
-        let verb = code(&sql.text, dialect).find(|token| token.kind == TokenKind::Word);
+        let verb = code(&sql.text, dialect).find(|token| token.kind == Kind::Word);
         let verb = verb.map(|token| token.text.to_ascii_lowercase()).unwrap_or_default();
         Self { dialect, verb, hand_written: &sql.hand_written, tokens: OnceCell::new() }
     }
@@ -51,7 +52,7 @@ impl<'a> Words<'a> {
 
     /// Whether the token at `at` is `name`, quoted or not.
     pub fn names(&self, at: usize, name: &str) -> bool {
-        self.tokens().get(at).is_some_and(|token| bare(token).eq_ignore_ascii_case(name))
+        self.tokens().get(at).is_some_and(|token| without_quotes(token).eq_ignore_ascii_case(name))
     }
 
     pub fn anywhere(&self, holds: impl Fn(usize) -> bool) -> bool {
@@ -82,27 +83,28 @@ impl<'a> Words<'a> {
     /// The schema and the name of all that stands before a bracket, and is no table, alias or type.
     fn called(&self) -> impl Iterator<Item = (Option<&str>, &str)> {
         self.tokens().iter().enumerate().filter_map(|(at, token)| {
-            if !matches!(token.kind, TokenKind::Word | TokenKind::QuotedName) || !self.is(at + 1, &["("]) {
+            if !token.is_name() || !self.is(at + 1, &["("]) {
                 return None;
             }
             let start = at.checked_sub(2).filter(|_| self.is(at - 1, &["."]));
             let before = start.unwrap_or(at).wrapping_sub(1);
             let is_type = self.is(before, &[":"]) && self.is(before.wrapping_sub(1), &[":"]);
             let is_no_call = is_type || self.is(before, &["INTO", "AS", "WITH", "RECURSIVE", "INSERT", "IGNORE"]);
-            (!is_no_call).then(|| (start.and_then(|start| self.tokens().get(start)).map(bare), bare(token)))
+            (!is_no_call)
+                .then(|| (start.and_then(|start| self.tokens().get(start)).map(without_quotes), without_quotes(token)))
         })
     }
 }
 
-fn bare<'a>(token: &Token<'a>) -> &'a str {
+fn without_quotes<'a>(token: &Token<'a>) -> &'a str {
     token.text.trim_matches(['"', '`', '\'', '[', ']'])
 }
 
 /// The tokens that the server runs, those in MySQL's `/*! … */` included.
 fn code(text: &str, dialect: Dialect) -> impl Iterator<Item = Token<'_>> {
-    Lexer::new(text, dialect).code().flat_map(move |token| {
+    lex(text, dialect).code().flat_map(move |token| {
         let inside = token.text.strip_prefix("/*!").or_else(|| token.text.strip_prefix("/*M!"));
         let inside = inside.map(|text| text.trim_start_matches(|c: char| c.is_ascii_digit()).trim_end_matches("*/"));
-        inside.is_none().then_some(token).into_iter().chain(Lexer::new(inside.unwrap_or_default(), dialect).code())
+        inside.is_none().then_some(token).into_iter().chain(lex(inside.unwrap_or_default(), dialect).code())
     })
 }

@@ -11,7 +11,7 @@ mod values;
 use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
-use orm_migrate::versioned::Lexer;
+use orm_migrate::lex;
 use orm_query::{Dialect, Effect, Row, Sql};
 use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
@@ -84,7 +84,7 @@ impl MySql {
 
     /// sqlx notices a mismatch too, but then waits for ever for an answer to what it did not send.
     async fn check_placeholders(&mut self, text: &str, values: usize) -> Result<(), Failure> {
-        if Lexer::new(text, self.about.dialect).filter(|token| token.is("?")).count() == values {
+        if lex(text, self.about.dialect).filter(|token| token.is("?")).count() == values {
             return Ok(());
         }
         // The server has the last word on what is a string or a comment.

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use orm_migrate::versioned::{File, is_relevant};
+use orm_migrate::versioned::File;
+use orm_schema::migration_files::{is_relevant, list};
 
 use crate::{Error, ErrorKind, Result};
 
@@ -15,22 +16,11 @@ pub(super) fn read(folder: &Path) -> Result<Vec<File>> {
         Ok(bytes) => Ok(File { path: name.into(), bytes: bytes.into() }),
         Err(cause) => Err(unreadable(&path, cause)),
     };
-    list(folder, "").map_err(|cause| unreadable(folder, cause))?.into_iter().map(read).collect()
+    relevant_files(folder).map_err(|cause| unreadable(folder, cause))?.into_iter().map(read).collect()
 }
 
-/// The files that matter, one level down at most, each by its path within the top folder.
-fn list(folder: &Path, prefix: &str) -> io::Result<Vec<(String, PathBuf)>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let (name, path) = (format!("{prefix}{}", entry.file_name().to_string_lossy()), entry.path());
-        if !path.is_dir() {
-            files.extend(is_relevant(&name).then_some((name, path)));
-        } else if prefix.is_empty() && !name.starts_with('.') {
-            files.extend(list(&path, &format!("{name}/"))?);
-        }
-    }
-    Ok(files)
+fn relevant_files(folder: &Path) -> io::Result<Vec<(String, PathBuf)>> {
+    Ok(list(folder)?.into_iter().filter(|(name, _)| is_relevant(name)).collect())
 }
 
 /// The compiler watches the files that it embeds, but not their folder. When cargo has just run a program that it
@@ -39,7 +29,7 @@ pub(super) fn require_fresh(root: &str, folder: &str, embedded: &[File]) -> Resu
     if env::var_os("CARGO_MANIFEST_DIR").is_none_or(|running| running != root) {
         return Ok(());
     }
-    let on_disk = list(&Path::new(root).join(folder), "").unwrap_or_default();
+    let on_disk = relevant_files(&Path::new(root).join(folder)).unwrap_or_default();
     let Some((name, _)) = on_disk.iter().find(|(name, _)| !embedded.iter().any(|file| file.path == *name)) else {
         return Ok(());
     };

@@ -3,8 +3,8 @@
 use std::env::{self, VarError};
 use std::path::{Path, PathBuf};
 
-use orm_migrate::versioned::decode_text;
 use orm_query::{Error, ErrorKind, Result};
+use orm_schema::encoding::decode_text;
 
 use super::KNOWN;
 use crate::url::parameters::{Given, Parameters, Source};
