@@ -1,5 +1,9 @@
 //! An async data layer for SQLite, PostgreSQL and MySQL: one schema block, typed queries, safe migrations.
 
+// What `schema!` generates in this crate's own tests calls it by name.
+#[cfg(test)]
+extern crate self as orm;
+
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;

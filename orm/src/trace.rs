@@ -46,7 +46,7 @@ pub(crate) fn transaction_ended(span: &Span, succeeded: bool) {
     }
 }
 
-fn text(request: Request<'_>) -> &str {
+pub(crate) fn text(request: Request<'_>) -> &str {
     match request {
         Request::Statement(sql) => &sql.text,
         Request::Script(text) | Request::Savepoint(text) | Request::Copy { statement: text, .. } => text,

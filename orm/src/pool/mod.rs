@@ -54,7 +54,10 @@ impl Pools {
         if !replicas.is_empty() && url.family != Family::Postgres {
             return Err(Error::new(ErrorKind::Config, "replicas are supported on PostgreSQL only"));
         }
-        let connector = driver::connector(url, Role::Primary)?;
+        Self::open_with(driver::connector(url, Role::Primary)?, replicas, settings).await
+    }
+
+    pub async fn open_with(connector: Arc<dyn Connector>, replicas: &[Url], settings: PoolSettings) -> Result<Self> {
         let size = settings.size;
         let writers = if connector.sharing() == Sharing::Free { size } else { 1 };
         let primary = Node::new(&connector, writers, settings)?;

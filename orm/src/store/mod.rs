@@ -6,6 +6,8 @@
 mod blame;
 mod bulk;
 mod change;
+#[cfg(all(test, feature = "sqlite", feature = "postgres", feature = "mysql"))]
+mod golden;
 mod insert;
 mod outcome;
 mod read;
