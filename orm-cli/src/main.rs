@@ -5,12 +5,13 @@ mod commands;
 mod console;
 mod database;
 mod failure;
+mod global_options;
 mod project;
 mod schema;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::args::{Cli, Command};
 use crate::console::Console;
@@ -44,6 +45,6 @@ fn run(cli: Cli, console: Console) -> Outcome<Exit> {
         Command::Pull(_) => commands::pull::run(&context()?),
         Command::Diagram(args) => commands::diagram::run(args, &context()?),
         Command::Init(_) => commands::init::run(&cli.global, console),
-        Command::Completions(args) => commands::completions::run(args, console),
+        Command::Completions(args) => commands::completions::run(args, Cli::command(), console),
     }
 }

@@ -103,7 +103,7 @@ impl<'a> Printer<'a> {
     }
 
     /// `sql_name`, unless it follows from `name`.
-    fn unusual<'s>(&self, name: &str, sql_name: &'s str) -> Option<&'s str> {
+    fn explicit_sql_name<'s>(&self, name: &str, sql_name: &'s str) -> Option<&'s str> {
         (self.naming.sql_name(name) != sql_name).then_some(sql_name)
     }
 
@@ -112,7 +112,7 @@ impl<'a> Printer<'a> {
         let out = &mut text;
         line(&format!("{}{}", if entity.sum { "+" } else { "" }, entity.name))
             .flag(entity.json, "json")
-            .attribute("sql", self.unusual(&entity.name, &entity.table))
+            .attribute("sql", self.explicit_sql_name(&entity.name, &entity.table))
             .attribute("was", entity.was.as_ref())
             .flag(entity.no_migrate, "!no-migrate")
             .write(out, "", &entity.docs);
@@ -130,7 +130,7 @@ impl<'a> Printer<'a> {
         for unique in &entity.uniques {
             line(&unique.name)
                 .words(&unique.fields)
-                .attribute("sql", self.unusual(&unique.name, &unique.sql_name))
+                .attribute("sql", self.explicit_sql_name(&unique.name, &unique.sql_name))
                 .flag(unique.fields.iter().any(|field| nullable.contains(field)), "!force")
                 .write(out, INDENT, &unique.docs);
         }
@@ -179,7 +179,7 @@ impl<'a> Printer<'a> {
             .word(&self.type_word(&field.ty))
             .flag(field.nullability == Nullability::Maybe && !sum, "Maybe")
             .flag(field.nullability == Nullability::Nullable, "nullable");
-        column_attributes(&mut words, field, self.unusual(&field.name, &field.column));
+        column_attributes(&mut words, field, self.explicit_sql_name(&field.name, &field.column));
         words.attribute("generated", field.generated.as_ref());
         match &field.reference {
             Some(key) => words

@@ -1,9 +1,7 @@
 //! `orm completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::args::Cli;
 use crate::console::Console;
 use crate::failure::{Exit, Outcome};
 
@@ -20,9 +18,9 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: &Args, console: Console) -> Outcome<Exit> {
+pub fn run(args: &Args, mut command_line: clap::Command, console: Console) -> Outcome<Exit> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "orm", &mut script);
+    clap_complete::generate(args.shell, &mut command_line, "orm", &mut script);
     console.document(&String::from_utf8_lossy(&script))?;
     Ok(Exit::Done)
 }

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use orm::__private::redact_message;
 use serde_json::json;
 
-use crate::args::Global;
 use crate::console::{Console, GOOD};
 use crate::failure::{Exit, Failure, Outcome};
+use crate::global_options::GlobalOptions;
 use crate::project::{CONFIG_FILE, rust_files_with_schemas};
 
 const SCHEMA_FILE: &str = "src/schema.rs";
@@ -35,7 +35,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {}
 
-pub fn run(flags: &Global, console: Console) -> Outcome<Exit> {
+pub fn run(flags: &GlobalOptions, console: Console) -> Outcome<Exit> {
     if Path::new(CONFIG_FILE).exists() {
         return Err(Failure::new(format!("{CONFIG_FILE} already exists; nothing was changed")));
     }
@@ -81,7 +81,7 @@ pub fn run(flags: &Global, console: Console) -> Outcome<Exit> {
     Ok(Exit::Done)
 }
 
-fn config(flags: &Global, database: Option<&str>) -> String {
+fn config(flags: &GlobalOptions, database: Option<&str>) -> String {
     // JSON's strings and lists of strings are also TOML's.
     let schema = if flags.schema.is_empty() { vec![PathBuf::from("src")] } else { flags.schema.clone() };
     let schema = json!(schema.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());

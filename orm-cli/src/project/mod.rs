@@ -12,8 +12,8 @@ use self::config::Config;
 pub use self::config::FILE_NAME as CONFIG_FILE;
 pub use self::database::{Database, with_source};
 pub use self::sources::rust_files_with_schemas;
-use crate::args::Global;
 use crate::failure::{Failure, Outcome};
+use crate::global_options::GlobalOptions;
 
 const USUAL_MIGRATIONS_FOLDER: &str = "migrations";
 
@@ -27,7 +27,7 @@ pub struct Project {
 }
 
 impl Project {
-    pub fn find(flags: &Global) -> Outcome<Project> {
+    pub fn find(flags: &GlobalOptions) -> Outcome<Project> {
         let root = find_root();
         Ok(Project {
             config: Config::read(&root.join(CONFIG_FILE))?,

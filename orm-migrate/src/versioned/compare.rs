@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use orm_query::{Dialect, Result};
 
-use super::brief::first_few;
+use super::abridge::first_few;
 use super::direction::Direction;
 use super::folder::Folder;
 use super::history::{Foreign, ForeignRow, Kind, Record};

@@ -28,18 +28,18 @@ pub fn unknown(name: &str) -> String {
 
 /// A comment that was meant as a directive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Attempt {
+pub enum NearMiss {
     /// It differs from this one in case, spacing, punctuation or the comment's form.
     Respelt(&'static str),
     /// It is this one without `orm:`.
-    Bare(&'static str),
+    Unprefixed(&'static str),
     /// It is a few letters away from this one.
     Misspelt(&'static str),
     Unknown,
 }
 
-impl Attempt {
-    pub fn read(comment: &Comment) -> Option<Attempt> {
+impl NearMiss {
+    pub fn read(comment: &Comment) -> Option<NearMiss> {
         let after = comment.after_first_word();
         let name = after.trim_start_matches(|letter: char| !letter.is_alphanumeric());
         let separator = &after[..after.len() - name.len()];
@@ -49,39 +49,41 @@ impl Attempt {
             let is_hyphenated = name.contains('-') && name.starts_with(char::is_lowercase);
             let is_unknown = is_one_word && (is_tight || separator.contains(':') && is_hyphenated)
                 || is_tight && comment.text.starts_with(PREFIX) && !name.is_empty();
-            return named(name, is_tight).or(is_unknown.then_some(Attempt::Unknown));
+            return named(name, is_tight).or(is_unknown.then_some(NearMiss::Unknown));
         }
         // With no `orm` to go by, only a name that is written as code counts.
         let is_joined =
             |text: &str| text.split(char::is_whitespace).next().is_some_and(|word| word.contains(['-', '_']));
         let is_our_prefix = separator.contains(':') && resembles(&comment.words[0], "orm");
         match (named(comment.text, false), named(name, false)) {
-            (Some(Attempt::Respelt(directive)), _) if is_joined(comment.text) => Some(Attempt::Bare(directive)),
-            (_, Some(Attempt::Respelt(directive))) if is_joined(name) && (is_tight || is_our_prefix) => {
-                Some(Attempt::Respelt(directive))
+            (Some(NearMiss::Respelt(directive)), _) if is_joined(comment.text) => Some(NearMiss::Unprefixed(directive)),
+            (_, Some(NearMiss::Respelt(directive))) if is_joined(name) && (is_tight || is_our_prefix) => {
+                Some(NearMiss::Respelt(directive))
             }
             _ => None,
         }
     }
 
-    fn doubted(self) -> Attempt {
-        if let Attempt::Respelt(directive) = self { Attempt::Misspelt(directive) } else { self }
+    fn into_misspelt(self) -> NearMiss {
+        if let NearMiss::Respelt(directive) = self { NearMiss::Misspelt(directive) } else { self }
     }
 
     /// Why a file with it is refused.
-    pub fn objection(self, comment: &Comment) -> String {
+    pub fn refusal(self, comment: &Comment) -> String {
         match self {
-            Attempt::Respelt(directive) | Attempt::Bare(directive) | Attempt::Misspelt(directive) => format!(
+            NearMiss::Respelt(directive) | NearMiss::Unprefixed(directive) | NearMiss::Misspelt(directive) => format!(
                 "this comment nearly spells `-- {directive}`: write it so, on a line of its own between statements, \
                  or reword it"
             ),
-            Attempt::Unknown => unknown(comment.text.split_whitespace().take(2).collect::<Vec<_>>().join(" ").as_str()),
+            NearMiss::Unknown => {
+                unknown(comment.text.split_whitespace().take(2).collect::<Vec<_>>().join(" ").as_str())
+            }
         }
     }
 }
 
 /// The directive whose name `text` starts with, if what follows suits it. After a tight colon, anything suits.
-fn named(text: &str, is_tight: bool) -> Option<Attempt> {
+fn named(text: &str, is_tight: bool) -> Option<NearMiss> {
     let mut ends = text.match_indices(char::is_whitespace).map(|(at, _)| at).chain([text.len()]);
     let mut misspelt = None;
     while let Some(end) = ends.next().filter(|&end| words(&text[..end]).nth(LONGEST_NAME).is_none()) {
@@ -90,15 +92,18 @@ fn named(text: &str, is_tight: bool) -> Option<Attempt> {
         for directive in DIRECTIVES.into_iter().filter(|directive| is_tight || suits(directive, argument)) {
             let meant: String = words(directive).skip(1).collect();
             if letters == meant {
-                return Some(Attempt::Respelt(directive));
+                return Some(NearMiss::Respelt(directive));
             }
-            misspelt = misspelt.or(resembles(&letters, &meant).then_some(Attempt::Misspelt(directive)));
+            misspelt = misspelt.or(resembles(&letters, &meant).then_some(NearMiss::Misspelt(directive)));
         }
         // A name that is written as code is no prose, whatever follows it.
         if name.contains(['-', '_']) && !name.contains(char::is_whitespace) && !is_tight && !argument.is_empty() {
             let is_sentence = argument.starts_with(char::is_alphabetic);
-            misspelt =
-                misspelt.or(if is_sentence { named(name, true).map(Attempt::doubted) } else { named(name, true) });
+            misspelt = misspelt.or(if is_sentence {
+                named(name, true).map(NearMiss::into_misspelt)
+            } else {
+                named(name, true)
+            });
         }
     }
     misspelt
@@ -118,8 +123,8 @@ fn suits(directive: &str, argument: &str) -> bool {
 mod tests {
     use super::*;
 
-    fn read(comment: &str) -> Option<Attempt> {
-        Attempt::read(&Comment::read(comment))
+    fn read(comment: &str) -> Option<NearMiss> {
+        NearMiss::read(&Comment::read(comment))
     }
 
     #[test]
@@ -137,7 +142,7 @@ mod tests {
             for name in names.into_iter().chain([directive.to_uppercase(), directive.replace(':', "：")]) {
                 for form in ["-- {}", "--{}", "--- {}", "# {}", "/* {} */", "/**\n * {}\n */", "--\u{200B} @{}"] {
                     let comment = form.replace("{}", &format!("{name}{argument}"));
-                    assert_eq!(read(&comment), Some(Attempt::Respelt(directive)), "{comment}");
+                    assert_eq!(read(&comment), Some(NearMiss::Respelt(directive)), "{comment}");
                 }
             }
         }
@@ -145,13 +150,13 @@ mod tests {
 
     #[test]
     fn slips_are_noticed() {
-        assert_eq!(read("-- ORM: refuse-if-ayn rows"), Some(Attempt::Misspelt(REFUSE_IF_ANY)));
-        assert_eq!(read("-- orm allow-data-loss for now"), Some(Attempt::Misspelt(ALLOW_DATA_LOSS)));
-        assert_eq!(read("-- rom: refuse-if-any rows"), Some(Attempt::Respelt(REFUSE_IF_ANY)));
-        assert_eq!(read("-- refuse_if_any rows"), Some(Attempt::Bare(REFUSE_IF_ANY)));
-        assert_eq!(read("-- orm::no-transaction"), Some(Attempt::Respelt(NO_TRANSACTION)));
-        assert_eq!(read("/* orm:skip */"), Some(Attempt::Unknown));
-        assert_eq!(read("-- orm: no-tx"), Some(Attempt::Unknown));
+        assert_eq!(read("-- ORM: refuse-if-ayn rows"), Some(NearMiss::Misspelt(REFUSE_IF_ANY)));
+        assert_eq!(read("-- orm allow-data-loss for now"), Some(NearMiss::Misspelt(ALLOW_DATA_LOSS)));
+        assert_eq!(read("-- rom: refuse-if-any rows"), Some(NearMiss::Respelt(REFUSE_IF_ANY)));
+        assert_eq!(read("-- refuse_if_any rows"), Some(NearMiss::Unprefixed(REFUSE_IF_ANY)));
+        assert_eq!(read("-- orm::no-transaction"), Some(NearMiss::Respelt(NO_TRANSACTION)));
+        assert_eq!(read("/* orm:skip */"), Some(NearMiss::Unknown));
+        assert_eq!(read("-- orm: no-tx"), Some(NearMiss::Unknown));
     }
 
     #[test]

@@ -6,8 +6,8 @@ use orm_schema::Model;
 use orm_schema::migration_files::{LATEST_FILE, SNAPSHOT_FILE};
 
 use super::abandoned::{Abandoned, returning, wanted_again};
+use super::abridge::first_few;
 use super::backends::{script_name, sharing_files_of};
-use super::brief::first_few;
 use super::direction::Direction;
 use super::folder::Folder;
 use super::generate::{Generated, generate};
@@ -149,11 +149,11 @@ fn generate_for(
     let Some(sibling) = sharing_files_of(backend) else { return Ok(vec![(backend, own)]) };
     let siblings = generate(sibling)?;
     // One may want parentheses around a default, and the other does not mind them.
-    let essence = |generated: &Generated| {
+    let comparable = |generated: &Generated| {
         let lines = |sql: &String| sql.lines().filter(|line| !line.contains(GUARDED)).collect::<String>();
         [&generated.up, &generated.down].map(|sql| lines(sql).replace(['(', ')'], ""))
     };
-    if essence(&own) == essence(&siblings) {
+    if comparable(&own) == comparable(&siblings) {
         return Ok(vec![(backend, own)]);
     }
     for sql in [&mut own.up, &mut own.down] {

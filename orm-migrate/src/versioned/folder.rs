@@ -4,8 +4,8 @@ use orm_query::{Dialect, Result};
 use orm_schema::Model;
 use orm_schema::migration_files::is_relevant;
 
+use super::abridge::first_few;
 use super::backends::distinct_backends;
-use super::brief::first_few;
 use super::invalid;
 use super::layout::Layout;
 use super::migration::{File, Migration};

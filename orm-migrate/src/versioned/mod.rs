@@ -3,8 +3,8 @@
 //! The folder and the table are stored formats, described in `docs/migration-files.md`. Later versions must read them.
 
 mod abandoned;
+mod abridge;
 mod backends;
-mod brief;
 mod comment;
 mod compare;
 mod counterpart;
@@ -30,8 +30,8 @@ mod version;
 mod writer;
 
 pub use crate::flavour::sqlite::replacement::Replacement;
+pub use abridge::{abridged, first_few};
 pub use backends::{backend_name, distinct_backends};
-pub use brief::{abridged, first_few};
 pub use compare::{Comparison, Entry, State};
 pub use direction::Direction;
 pub use draft::Draft;

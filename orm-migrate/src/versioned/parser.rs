@@ -4,15 +4,15 @@ use orm_query::{Dialect, Result};
 use orm_schema::encoding::with_line_feeds;
 use orm_schema::sql_text::{Kind, Lexer, Rules};
 
-use super::brief::abridged;
+use super::abridge::abridged;
 use super::comment::Comment;
 use super::direction::Direction;
-use super::directive::{self, Attempt};
+use super::directive::{self, NearMiss};
 use super::halves::Half;
 use super::invalid;
 use super::marks::{Mark, heads_an_undoing};
 use super::script::{
-    ALLOW_DATA_LOSS, Action, CONVERTS, DATA_LOSS_IF_ANY, Doubt, END_REBUILD, GUARDED, Guard, Item, NO_TRANSACTION,
+    ALLOW_DATA_LOSS, Action, Ambiguity, CONVERTS, DATA_LOSS_IF_ANY, END_REBUILD, GUARDED, Guard, Item, NO_TRANSACTION,
     Question, REBUILD, REFUSE_IF_ANY, Script, Statement,
 };
 use super::split::{Piece, Pieces, Place, split};
@@ -57,7 +57,7 @@ impl Source<'_> {
         parser.heeds_headings = wanted == Direction::Up && !half.marks_down;
         if let Some((offset, message)) = half.faults.into_iter().min() {
             // The statements that a run has done may be of either half.
-            parser.doubts.push(Doubt { line: line_of(offset), statements_before: usize::MAX, message });
+            parser.ambiguities.push(Ambiguity { line: line_of(offset), statements_before: usize::MAX, message });
         }
         let (mut line, mut counted) = (1, 0);
         for (offset, piece) in without_locks_of_dump(half.pieces, dialect) {
@@ -76,14 +76,21 @@ impl Source<'_> {
             ));
         }
         if let Some(line) = parser.respelt_no_transaction {
-            parser.doubt(
+            parser.note_ambiguity(
                 line,
                 Place::Between,
                 format!("this reads as `-- {NO_TRANSACTION}`, and no statement follows"),
             );
         }
-        let Parser { items, allows_data_loss, guarded, doubts, .. } = parser;
-        Ok(Some(Script { path: path.to_owned(), checksum: checksum(text), allows_data_loss, items, guarded, doubts }))
+        let Parser { items, allows_data_loss, guarded, ambiguities, .. } = parser;
+        Ok(Some(Script {
+            path: path.to_owned(),
+            checksum: checksum(text),
+            allows_data_loss,
+            items,
+            guarded,
+            ambiguities,
+        }))
     }
 }
 
@@ -156,7 +163,7 @@ struct Parser {
     allows_data_loss: bool,
     guarded: Vec<String>,
     items: Vec<Item>,
-    doubts: Vec<Doubt>,
+    ambiguities: Vec<Ambiguity>,
 }
 
 impl Parser {
@@ -177,7 +184,7 @@ impl Parser {
             pending: None,
             rebuilding: false,
             items: Vec::new(),
-            doubts: Vec::new(),
+            ambiguities: Vec::new(),
         }
     }
 
@@ -202,16 +209,16 @@ impl Parser {
     }
 
     /// About the statement that a comment in this place belongs to.
-    fn doubt(&mut self, line: usize, place: Place, message: String) {
+    fn note_ambiguity(&mut self, line: usize, place: Place, message: String) {
         let statements_before = self.statements.saturating_sub(usize::from(place == Place::Within));
-        self.doubts.push(Doubt { line, statements_before, message: abridged(&message, ROOM_FOR_MESSAGE) });
+        self.ambiguities.push(Ambiguity { line, statements_before, message: abridged(&message, ROOM_FOR_MESSAGE) });
     }
 
     fn comment(&mut self, text: &str, place: Place, line: usize) -> Result<(), String> {
         if let Some((name, argument)) = directive::exact(text) {
             let is_about_the_next = matches!(name, NO_TRANSACTION | REFUSE_IF_ANY | DATA_LOSS_IF_ANY | CONVERTS);
             if place == Place::Within || place == Place::After && is_about_the_next {
-                self.doubt(
+                self.note_ambiguity(
                     line,
                     place,
                     format!("`-- {name}` must be on a line of its own, before the statement that it is about"),
@@ -225,13 +232,15 @@ impl Parser {
             (self.inside, self.transaction) = (self.transactional, self.transaction + 1);
             return Ok(());
         }
-        match Attempt::read(&comment) {
-            Some(Attempt::Bare(NO_TRANSACTION)) if place == Place::Between && !self.transactional => {}
+        match NearMiss::read(&comment) {
+            Some(NearMiss::Unprefixed(NO_TRANSACTION)) if place == Place::Between && !self.transactional => {}
             // This one can be obeyed at no risk. The others give consent, or change what a statement is for.
-            Some(Attempt::Respelt(NO_TRANSACTION) | Attempt::Bare(NO_TRANSACTION)) if place == Place::Between => {
+            Some(NearMiss::Respelt(NO_TRANSACTION) | NearMiss::Unprefixed(NO_TRANSACTION))
+                if place == Place::Between =>
+            {
                 self.respelt_no_transaction = Some(line);
             }
-            Some(attempt) => self.doubt(line, place, attempt.objection(&comment)),
+            Some(near_miss) => self.note_ambiguity(line, place, near_miss.refusal(&comment)),
             None if place != Place::Between || !self.heeds_headings || self.statements == 0 => {}
             // What the heading announced is commented out.
             None if comment.text.ends_with(';') => self.heading = None,
@@ -248,19 +257,27 @@ impl Parser {
         if !(statement.inserts() && previous.is_some_and(Statement::inserts)) {
             let message = "this heading seems to start the SQL that undoes the migration, which would run with the \
                            rest: write `-- migrate:down` if it does, and otherwise reword it";
-            self.doubt(line, Place::Between, message.into());
+            self.note_ambiguity(line, Place::Between, message.into());
         }
     }
 
     fn directive(&mut self, directive: &str, argument: &str, line: usize) -> Result<(), String> {
         if directive == NO_TRANSACTION && argument.ends_with(';') {
-            self.doubt(line, Place::Between, format!("a statement on the line of `-- {directive}` would never run"));
+            self.note_ambiguity(
+                line,
+                Place::Between,
+                format!("a statement on the line of `-- {directive}` would never run"),
+            );
         }
         let denials = ["false", "no", "off", "0"];
         if matches!(directive, NO_TRANSACTION | ALLOW_DATA_LOSS)
             && denials.iter().any(|denial| argument.trim_start_matches(['=', ':', ' ']).eq_ignore_ascii_case(denial))
         {
-            self.doubt(line, Place::Between, format!("`-- {directive}` cannot be turned off with a value; remove it"));
+            self.note_ambiguity(
+                line,
+                Place::Between,
+                format!("`-- {directive}` cannot be turned off with a value; remove it"),
+            );
         }
         if self.pending.is_some() {
             return Err("the directive before this one needs a statement of its own".into());
@@ -331,7 +348,7 @@ impl Parser {
             _ if statement.begins() => {
                 if pending.is_some() {
                     let message = format!("`-- {NO_TRANSACTION}` comes before a statement that starts a transaction");
-                    self.doubt(line, Place::Between, message);
+                    self.note_ambiguity(line, Place::Between, message);
                 }
                 (self.inside, self.has_committed) = (true, false);
             }

@@ -29,12 +29,12 @@ pub struct Script {
     pub items: Vec<Item>,
     /// The fingerprints of the statements that were generated together with the guards.
     pub(super) guarded: Vec<String>,
-    pub(super) doubts: Vec<Doubt>,
+    pub(super) ambiguities: Vec<Ambiguity>,
 }
 
 /// A place where the file may not say what its author meant. It stops only statements that have yet to run.
 #[derive(Clone, Debug)]
-pub(super) struct Doubt {
+pub(super) struct Ambiguity {
     pub line: usize,
     /// How many statements come before the one that it is about.
     pub statements_before: usize,
@@ -124,8 +124,8 @@ impl Segment<'_> {
 impl Script {
     /// Fails if what is left once `done` statements have run might not run as its author meant.
     pub fn require_unambiguous(&self, done: usize) -> Result<()> {
-        match self.doubts.iter().find(|doubt| doubt.statements_before >= done) {
-            Some(doubt) => Err(invalid(format!("{}:{}: {}", self.path, doubt.line, doubt.message))),
+        match self.ambiguities.iter().find(|one| one.statements_before >= done) {
+            Some(one) => Err(invalid(format!("{}:{}: {}", self.path, one.line, one.message))),
             None => Ok(()),
         }
     }

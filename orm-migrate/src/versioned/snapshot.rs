@@ -4,7 +4,7 @@ use orm_query::Result;
 use orm_schema::Model;
 use orm_schema::encoding::{decode_text, is_utf16};
 
-use super::brief::abridged;
+use super::abridge::abridged;
 use super::invalid;
 
 const HEADER: &str = "-- The schema after this migration, written by `orm migrate new`. Do not edit.";

@@ -52,7 +52,7 @@ pub fn split(text: &str, dialect: Dialect) -> Result<Pieces<'_>, (usize, String)
             match Mark::read(&Comment::read(first.text)) {
                 Some(Mark::StatementBegin) => block = Some(pieces.len()),
                 Some(Mark::StatementEnd) if !grammar.end_is_a_statement => {
-                    block.take().into_iter().for_each(|start| mend_block(text, &mut pieces, start, dialect));
+                    block.take().into_iter().for_each(|start| join_marked_block(text, &mut pieces, start, dialect));
                 }
                 _ => {}
             }
@@ -87,7 +87,7 @@ pub fn split(text: &str, dialect: Dialect) -> Result<Pieces<'_>, (usize, String)
 
 /// Statements between `StatementBegin` and `StatementEnd` are told apart like any others, so that each can be judged
 /// and resumed. But where END is no statement and one starts with it, a body was cut, and the marks know better.
-fn mend_block<'a>(text: &'a str, pieces: &mut Pieces<'a>, block: usize, dialect: Dialect) {
+fn join_marked_block<'a>(text: &'a str, pieces: &mut Pieces<'a>, block: usize, dialect: Dialect) {
     let statements = || {
         pieces.iter().enumerate().skip(block).filter_map(|(index, (at, piece))| Some((index, *at, piece.statement()?)))
     };

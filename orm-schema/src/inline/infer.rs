@@ -48,11 +48,11 @@ enum Shape {
 
 pub fn layout(tokens: &[Token]) -> Layout {
     let words = words(tokens);
-    let mut guess = Guess::new(&words);
+    let mut inference = Inference::new(&words);
     let mut layout = Layout::default();
     let mut at = 0;
     while at < words.len() {
-        let (shape, end) = guess.line(at);
+        let (shape, end) = inference.line(at);
         let end = end.clamp(at + 1, words.len());
         let mut indent = match shape {
             Shape::Top => Some(0),
@@ -76,7 +76,7 @@ pub fn layout(tokens: &[Token]) -> Layout {
     layout
 }
 
-struct Guess<'a> {
+struct Inference<'a> {
     words: &'a [Word],
     /// The names after `enum`, `type` and `extern`.
     declared: HashSet<&'a str>,
@@ -88,23 +88,23 @@ struct Guess<'a> {
     fields: Option<HashSet<&'a str>>,
 }
 
-impl<'a> Guess<'a> {
+impl<'a> Inference<'a> {
     fn new(words: &'a [Word]) -> Self {
         let has_include = words.windows(2).any(|pair| pair[0].text == "include" && pair[1].text.starts_with('"'));
         let (declared, keyed, counts) = Default::default();
-        let mut guess = Guess { words, declared, keyed, counts, has_include, fields: None };
+        let mut inference = Inference { words, declared, keyed, counts, has_include, fields: None };
         for (at, word) in words.iter().enumerate() {
-            if guess.equals_sign(at).is_some() {
-                guess.declared.insert(guess.text(at + 1));
+            if inference.equals_sign(at).is_some() {
+                inference.declared.insert(inference.text(at + 1));
             }
             if matches!(word.kind, Kind::Upper | Kind::Group) {
-                guess
+                inference
                     .keyed
                     .extend(word.text.split(['(', ')', '[', ']', ' ']).filter_map(|name| name.strip_suffix("Id")));
-                *guess.counts.entry(&word.text).or_default() += 1;
+                *inference.counts.entry(&word.text).or_default() += 1;
             }
         }
-        guess
+        inference
     }
 
     fn text(&self, at: usize) -> &'a str {
