@@ -1,5 +1,6 @@
 //! The static data that tells the store and the builder about a table.
 
+use orm_schema::sql_text::PortableDefault;
 use orm_schema::{Entity, Field, ForeignKey, Storage, Unique};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -183,17 +184,7 @@ fn fill(column: &Field) -> Option<TokenStream> {
     column.default.as_ref().map(|_| if is_now { quote!(Now) } else { quote!(Default) })
 }
 
-/// Whatever its precision or its brackets: `now()`, `CURRENT_TIMESTAMP(6)`, `(datetime('now'))`.
+/// Persistent's schemas write `CURRENT_TIME` for an instant too.
 fn means_now(default: &str) -> bool {
-    const SPELLINGS: [&str; 7] = [
-        "now",
-        "current_timestamp",
-        "current_time",
-        "localtimestamp",
-        "transaction_timestamp",
-        "utc_timestamp",
-        "datetime'now'",
-    ];
-    let bare = default.replace(['(', ')', ' '], "").to_ascii_lowercase();
-    SPELLINGS.contains(&bare.trim_end_matches(|c: char| c.is_ascii_digit()))
+    matches!(PortableDefault::find(default), Some((_, PortableDefault::Now) | ("current_time", _)))
 }

@@ -42,3 +42,16 @@ pub const PORTABLE_DEFAULTS: [(&str, PortableDefault); 22] = [
     ("uuidv4", PortableDefault::RandomUuid),
     ("uuid", PortableDefault::RandomUuid),
 ];
+
+impl PortableDefault {
+    /// The entry of the list that `sql` is, whatever its case, precision or parentheses: `now()`,
+    /// `CURRENT_TIMESTAMP(6)`, `(datetime('now'))`.
+    pub fn find(sql: &str) -> Option<(&'static str, PortableDefault)> {
+        let plain = |text: &str| text.replace(['(', ')', ' '], "").to_ascii_lowercase();
+        let written = plain(sql);
+        let is_precision = |rest: &str| rest.bytes().all(|byte| byte.is_ascii_digit());
+        PORTABLE_DEFAULTS
+            .into_iter()
+            .find(|(spelling, _)| written.strip_prefix(&plain(spelling)).is_some_and(is_precision))
+    }
+}
