@@ -3,6 +3,7 @@
 use super::Builder;
 use super::types::{BACKEND_KEY, DOUBLE_MAYBE, Site};
 use crate::read::{KEYWORDS, Line, Word};
+use crate::sql_text::PortableDefault;
 use crate::{Action, Diagnostic, Field, Nullability, Presence, Scalar, Type, naming};
 
 /// Attributes left over from early versions of Persistent, accepted in silence.
@@ -237,13 +238,14 @@ fn likely_storage(attributes: &[Word]) -> Option<Scalar> {
             _ => Scalar::Text,
         });
     }
-    match value("default")?.as_str() {
-        "true" | "false" => Some(Scalar::Bool),
-        "now()" | "current_timestamp" => Some(Scalar::UtcTime),
-        "gen_random_uuid()" | "uuid_generate_v4()" => Some(Scalar::Uuid),
-        sql if sql.ends_with("::json") || sql.ends_with("::jsonb") => Some(Scalar::Value),
-        sql if sql.parse::<i64>().is_ok() => Some(Scalar::Int),
-        sql if sql.parse::<f64>().is_ok() => Some(Scalar::Double),
+    let default = value("default")?;
+    match PortableDefault::find(&default) {
+        Some((_, PortableDefault::Bool(_))) => Some(Scalar::Bool),
+        Some((_, PortableDefault::Now)) => Some(Scalar::UtcTime),
+        Some((_, PortableDefault::RandomUuid)) => Some(Scalar::Uuid),
+        _ if default.ends_with("::json") || default.ends_with("::jsonb") => Some(Scalar::Value),
+        _ if default.parse::<i64>().is_ok() => Some(Scalar::Int),
+        _ if default.parse::<f64>().is_ok() => Some(Scalar::Double),
         _ => None,
     }
 }

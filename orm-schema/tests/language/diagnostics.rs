@@ -183,6 +183,21 @@ fn each_unknown_type_is_listed_once_with_a_line_that_declares_it() {
 }
 
 #[test]
+fn any_spelling_of_a_portable_default_suggests_how_an_unknown_type_is_stored() {
+    for (default, stored) in [
+        ("now()", "UTCTime"),
+        ("CURRENT_TIMESTAMP(6)", "UTCTime"),
+        ("datetime('now')", "UTCTime"),
+        ("uuid_generate_v4()", "UUID"),
+        ("uuid()", "UUID"),
+        ("'now'", "Text"),
+    ] {
+        let diagnostics = parse(&format!("A\n  a Mine default={default}")).diagnostics;
+        assert_eq!(diagnostics[0].paste, Some(format!("type Mine = {stored}")), "{default}");
+    }
+}
+
+#[test]
 fn rendering_shows_the_line_and_marks_the_word() {
     let expected = "\
 error: `Größe` has no field `titel`
