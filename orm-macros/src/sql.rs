@@ -1,5 +1,6 @@
 //! `sql!`.
 
+use orm_schema::sql_text::ends_in_quotes_or_comment;
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use syn::{Error, LitStr, Result};
@@ -80,13 +81,12 @@ fn split_arguments(input: TokenStream) -> Result<(LitStr, impl Iterator<Item = T
 
 fn pieces(template: &str) -> std::result::Result<Vec<Piece>, &'static str> {
     let (mut pieces, mut text) = (Vec::new(), String::new());
-    let mut closer = None;
     let mut letters = template.chars().peekable();
     while let Some(letter) = letters.next() {
         match letter {
             '{' | '}' if letters.next_if_eq(&letter).is_some() => text.push(letter),
             '}' => return Err("this `}` closes nothing; write `}}` for a brace"),
-            '{' if closer.is_some() => {
+            '{' if ends_in_quotes_or_comment(&text) => {
                 return Err("a value cannot be bound inside quotes or a comment: write `= {name}`, not `= '{name}'`; \
                             write `{{` for a brace");
             }
@@ -95,17 +95,7 @@ fn pieces(template: &str) -> std::result::Result<Vec<Piece>, &'static str> {
                 letters.next().ok_or("a `{` is not closed; write `{{` for a brace")?;
                 pieces.extend([Piece::Text(std::mem::take(&mut text)), Piece::Hole(hole.trim().to_owned())]);
             }
-            _ => {
-                closer = match (closer, letter) {
-                    (None, '\'' | '"' | '`') => Some(letter),
-                    (None, '-') if text.ends_with('-') => Some('\n'),
-                    (None, '*') if text.ends_with('/') => Some('/'),
-                    (Some('/'), '/') if !text.ends_with('*') => closer,
-                    (Some(end), _) if end == letter => None,
-                    _ => closer,
-                };
-                text.push(letter);
-            }
+            _ => text.push(letter),
         }
     }
     pieces.push(Piece::Text(text));

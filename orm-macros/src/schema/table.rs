@@ -1,6 +1,6 @@
 //! The static data that tells the store and the builder about a table.
 
-use orm_schema::sql_text::PortableDefault;
+use orm_schema::sql_text::{PortableDefault, words_outside_strings};
 use orm_schema::{Entity, Field, ForeignKey, Storage, Unique};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -164,8 +164,7 @@ impl<'a> Table<'a> {
 
     /// The columns that `sql` names outside its string literals.
     fn mentioned_in(&self, sql: &str) -> Vec<usize> {
-        let code = sql.split('\'').step_by(2);
-        let words: Vec<&str> = code.flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
+        let words: Vec<&str> = words_outside_strings(sql).collect();
         let is_named = |column: &Field| words.iter().any(|word| word.eq_ignore_ascii_case(&column.column));
         self.columns.iter().enumerate().filter(|(_, column)| is_named(column)).map(|(at, _)| at).collect()
     }

@@ -1,7 +1,7 @@
 //! The SQL lexer, under every combination of its rules.
 
 use fastrand::Rng;
-use orm_schema::sql_text::{Kind, Lexer, Rules};
+use orm_schema::sql_text::{Kind, Lexer, Rules, ends_in_quotes_or_comment, words_outside_strings};
 
 const PIECES: &str = "' '' \" ` [ ] \\ $ $$ $a$ $1 E e x _ é 𝄞 -- - # /* */ /*! /*M! * / : :: . 0 1e + ; ( ) \0 \u{a0}";
 
@@ -78,4 +78,21 @@ fn each_rule_changes_the_first_token() {
         let first = |rules| Lexer::new(text, rules).next().map(|token| (token.kind, token.text));
         assert_eq!((first(off), first(on)), (Some(without), Some(with)), "{text:?}");
     }
+}
+
+#[test]
+fn a_value_can_follow_only_what_is_closed() {
+    for open in ["a = '", "'it''s", "\"a", "`a", "1 -- a", "/* a", "/*/ a"] {
+        assert!(ends_in_quotes_or_comment(open), "{open}");
+    }
+    for closed in ["", "a = 'b' AND ", "'--' || ", "-- it's\n", "/* ' */", "2 /* a */* ", "a[", "1 - -"] {
+        assert!(!ends_in_quotes_or_comment(closed), "{closed}");
+    }
+}
+
+#[test]
+fn an_apostrophe_in_a_name_or_a_comment_starts_no_string() {
+    let words = |sql| words_outside_strings(sql).collect::<Vec<_>>().join(" ");
+    assert_eq!(words("a_1 <> 'it''s b' AND \"c\">0"), "a_1 AND c 0");
+    assert_eq!(words("\"it's\" > a /* ' */ OR b = 'c'"), "it s a OR b");
 }
