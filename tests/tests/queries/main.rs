@@ -3,6 +3,7 @@
 mod aggregates;
 mod conditions;
 mod functions;
+mod golden;
 mod limits;
 mod locks;
 mod paging;
