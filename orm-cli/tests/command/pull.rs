@@ -3,16 +3,17 @@
 use std::fs;
 use std::process::Command;
 
-use orm_tests::{Backend, TestDb, every_backend, on_backends, rows, script};
+use orm_tests::{Backend, TestDb, every_backend, quirk_of, rows, script};
 
 use crate::support::{Project, Run};
 
 every_backend!(an_awkward_database_is_pulled, our_own_tables_come_back_as_they_were_declared);
 every_backend!(an_edited_check_replaces_the_pulled_one, what_still_binds_after_its_line_is_deleted_is_noted);
 every_backend!(data: chinook_is_pulled);
-on_backends!([sqlite] a_table_that_the_language_refuses_is_left_alone);
-on_backends!([postgres] counters_beside_the_key_reach_a_new_database, what_is_not_valid_is_a_comment);
-on_backends!([mysql] a_counter_in_a_composite_key_is_a_comment, a_redefined_column_keeps_its_details);
+quirk_of!(sqlite: a_table_that_the_language_refuses_is_left_alone);
+quirk_of!(postgres: counters_beside_the_key_reach_a_new_database);
+every_backend!(needs(UnvalidatedConstraints): what_is_not_valid_is_a_comment);
+quirk_of!(mysql: a_counter_in_a_composite_key_is_a_comment, a_redefined_column_keeps_its_details);
 
 /// Pulls into `schema.orm`, and checks that its plan is empty.
 fn pull(db: &TestDb) -> (Project, String) {

@@ -2,12 +2,12 @@
 
 use std::process::Command;
 
-use orm_tests::{Backend, every_backend, on_backends, rows};
+use orm_tests::{Backend, every_backend, quirk_of, rows};
 
 use crate::support::{Project, Run};
 
 every_backend!(each_command_that_writes_names_the_database);
-on_backends!([postgres] libpq_variables_beside_the_url_count);
+quirk_of!(postgres: libpq_variables_beside_the_url_count);
 
 const GAME: &str = "Game\n    title Text";
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Stdio;
 use std::time::Duration;
 
-use orm_tests::{Backend, every_backend, on_backends, rows, script};
+use orm_tests::{Backend, every_backend, rows, script};
 use serde_json::json;
 
 use crate::support::Project;
@@ -21,7 +21,7 @@ every_backend!(
     another_tools_files_run_as_they_do_there,
     a_long_history_without_its_folder_fits_a_screen,
 );
-on_backends!([postgres mysql] a_slow_step_is_reported_and_a_killed_one_is_finished);
+every_backend!(needs(Server): a_slow_step_is_reported_and_a_killed_one_is_finished);
 
 const GAME: &str = "Game\n    title Text\n    notes Text Maybe";
 

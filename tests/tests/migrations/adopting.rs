@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::*;
 
 every_backend!(persistents_models_migrate_and_its_databases_need_nothing, what_was_made_by_hand_is_left_alone);
-on_backends!([postgres] only_the_current_schema_is_migrated, types_of_the_server_and_counters_of_any_kind_are_kept);
-on_backends!([mysql] an_older_database_keeps_its_spellings_and_collations, what_uses_a_column_follows_it);
+every_backend!(needs(Schemas): only_the_current_schema_is_migrated);
+quirk_of!(postgres: types_of_the_server_and_counters_of_any_kind_are_kept);
+quirk_of!(mysql: an_older_database_keeps_its_spellings_and_collations, what_uses_a_column_follows_it);
 
 async fn persistents_models_migrate_and_its_databases_need_nothing(backend: Backend) {
     for name in ["games", "blog", "keys", "types", "attributes"] {

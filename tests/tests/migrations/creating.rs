@@ -2,7 +2,7 @@
 
 use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, on_backends, rows, script};
+use orm_tests::{Backend, every_backend, quirk_of, rows, script};
 
 use crate::support::*;
 
@@ -17,7 +17,7 @@ every_backend!(
     several_blocks_migrate_together,
     planning_writes_nothing,
 );
-on_backends!([mysql] a_partial_unique_index_is_refused_before_anything_runs, long_text_in_a_unique_is_never_cut);
+quirk_of!(mysql: a_partial_unique_index_is_refused_before_anything_runs, long_text_in_a_unique_is_never_cut);
 
 async fn respelled_defaults_are_no_difference_and_a_changed_one_is(backend: Backend) {
     let cast = backend.pick("CAST(1 + 2 AS TEXT)", "(1 + 2)::text", "CAST(1 + 2 AS CHAR)");

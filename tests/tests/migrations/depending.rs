@@ -3,7 +3,7 @@
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{MigrateOptions, Migrations};
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::support::*;
 
@@ -13,7 +13,7 @@ every_backend!(
     a_migration_that_replaces_the_code_may_go_on,
     undoing_does_not_drop_a_table_from_under_a_view,
 );
-on_backends!([postgres mysql] a_use_that_is_in_doubt_needs_consent);
+every_backend!(needs(StoredRoutines): a_use_that_is_in_doubt_needs_consent);
 
 const MEMO: &str = "Memo\n    title Text Maybe\n    slug Text Maybe\nLog\n    title Text Maybe\n";
 const DROPPED: &str = "Memo\n    slug Text Maybe\nLog\n    title Text Maybe\n";

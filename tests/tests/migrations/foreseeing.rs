@@ -1,13 +1,14 @@
 //! Steps that the database would refuse, which a plan finds before anything runs.
 
 use orm::Db;
-use orm_tests::{Backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::*;
 
-on_backends!([postgres] what_uses_a_column_is_named, constraints_that_are_not_valid_are_validated);
-on_backends!([mysql] a_virtual_column_cannot_become_plain);
-on_backends!([sqlite] a_null_in_a_key_is_counted);
+quirk_of!(postgres: what_uses_a_column_is_named);
+every_backend!(needs(UnvalidatedConstraints): constraints_that_are_not_valid_are_validated);
+quirk_of!(mysql: a_virtual_column_cannot_become_plain);
+quirk_of!(sqlite: a_null_in_a_key_is_counted);
 
 async fn assert_foreseen(db: &Db, text: &str, phrases: &[&str]) {
     assert!(plan(db, text).await.problems().iter().any(|problem| !problem.is_data_loss()), "{text}");

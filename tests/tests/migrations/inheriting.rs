@@ -3,11 +3,15 @@
 use orm::__private::cli::{self, Extent};
 use orm::migrate::Migrations;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::support::*;
 
-on_backends!([postgres] a_family_of_tables_can_be_changed, a_child_that_disagrees_with_its_parent_is_refused);
+every_backend!(
+    needs(Inheritance):
+    a_family_of_tables_can_be_changed,
+    a_child_that_disagrees_with_its_parent_is_refused,
+);
 
 /// The child's name sorts first. The grandchild has no key, so the schema does not know it.
 const FAMILY: &str = "

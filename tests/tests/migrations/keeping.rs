@@ -3,18 +3,21 @@
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{Migrations, Plan};
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, TestDb, every_backend, on_backends, script};
+use orm_tests::{Backend, TestDb, every_backend, quirk_of, script};
 
 use crate::support::*;
 
 every_backend!(a_schema_that_meets_a_versioned_database_warns);
-on_backends!([postgres mysql] a_native_enum_gets_the_declared_variants, a_hand_made_twin_of_a_new_index_outlives_it);
-on_backends!([postgres]
+every_backend!(needs(NativeEnums): a_native_enum_gets_the_declared_variants);
+every_backend!(needs(Server): a_hand_made_twin_of_a_new_index_outlives_it);
+quirk_of!(
+    postgres:
     an_index_that_only_shares_a_name_is_not_replaced,
     a_generated_column_with_privileges_is_not_made_anew,
     a_changed_key_or_unique_keeps_its_options,
 );
-on_backends!([mysql]
+quirk_of!(
+    mysql:
     zero_date_defaults_do_not_block_a_table,
     defaults_that_the_catalog_garbles_are_kept_exactly,
     a_reference_from_outside_stops_a_change_before_it_starts,

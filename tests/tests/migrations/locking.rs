@@ -8,7 +8,7 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::Command;
 use tokio::sync::oneshot;
@@ -21,7 +21,7 @@ every_backend!(
     a_migration_killed_at_any_step_can_be_run_again,
     a_dropped_migration_leaves_the_pool_clean,
 );
-on_backends!([postgres mysql] a_step_that_waits_for_a_table_gives_up);
+every_backend!(needs(TableLocks): a_step_that_waits_for_a_table_gives_up);
 
 const BEFORE: &str = r#"
 Owner

@@ -1,11 +1,12 @@
 //! SQLite's way of altering a table: copying it.
 
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::support::*;
 
-on_backends!([sqlite]
+every_backend!(
+    needs(TableRebuilds):
     ids_children_and_references_survive,
     indexes_triggers_views_and_the_counter_survive,
     what_the_language_cannot_say_survives,

@@ -2,7 +2,7 @@
 
 use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::*;
 
@@ -14,8 +14,8 @@ every_backend!(
     values_that_do_not_convert_are_refused_and_rounding_needs_consent,
     a_failed_step_is_undone_or_reported_and_the_next_run_finishes,
 );
-on_backends!([mysql] duplicates_that_arrive_late_leave_a_list_of_steps);
-on_backends!([postgres] a_value_written_while_planning_is_not_dropped);
+every_backend!(needs(AutoCommittedDdl): duplicates_that_arrive_late_leave_a_list_of_steps);
+quirk_of!(postgres: a_value_written_while_planning_is_not_dropped);
 
 async fn dropping_values_needs_consent(backend: Backend) {
     let text = "Item\n    a Int Maybe\n    b Int Maybe\n    c Int Maybe\n    d Int\n    UniqueBD b d !force\n";

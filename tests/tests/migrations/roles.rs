@@ -5,12 +5,13 @@ use std::time::Duration;
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{MigrateOptions, Migrations};
 use orm::{ErrorKind, Options};
-use orm_tests::{Backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::*;
 
-on_backends!([postgres]
-    a_statement_is_stopped_under_another_role,
+quirk_of!(postgres: a_statement_is_stopped_under_another_role);
+every_backend!(
+    needs(RowSecurity):
     rows_that_row_security_hides_are_not_taken_for_none,
     hidden_rows_stop_guards_and_undoing,
 );

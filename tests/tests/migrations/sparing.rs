@@ -2,20 +2,24 @@
 
 use orm::ErrorKind;
 use orm::migrate::{MigrateOptions, Migrations};
-use orm_tests::{Backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::*;
 
-on_backends!([mysql]
+every_backend!(
+    needs(OnUpdateTimestamps):
     filling_a_column_keeps_the_times_of_last_change,
-    filling_a_column_under_a_trigger_needs_consent,
     generated_sql_keeps_the_times_of_last_change_or_refuses,
+);
+quirk_of!(
+    mysql:
+    filling_a_column_under_a_trigger_needs_consent,
     types_that_the_server_converts_in_its_own_way_are_guarded,
     long_numbers_in_json_are_kept_or_a_loss,
     a_rename_keeps_a_reference_that_has_orphans,
 );
-on_backends!([sqlite] a_rebuild_keeps_row_ids, a_generated_rebuild_keeps_row_ids);
-on_backends!([postgres] a_repeated_json_key_is_a_loss);
+every_backend!(needs(TableRebuilds): a_rebuild_keeps_row_ids, a_generated_rebuild_keeps_row_ids);
+quirk_of!(postgres: a_repeated_json_key_is_a_loss);
 
 const ITEM: &str = "Item\n    flag Text\n    seen UTCTime Maybe\n";
 const SELF_UPDATING: &str = "

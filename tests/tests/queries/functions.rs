@@ -21,9 +21,9 @@ every_backend!(
     a_json_key_with_a_dash_is_found_or_refused,
     json_operators_mean_what_postgres_means,
 );
-on_backends!([postgres mysql] a_date_past_the_last_is_on_one_side_of_a_condition);
-on_backends!([sqlite] times_in_other_layouts_compare_as_times);
-on_backends!([postgres] columns_of_other_postgres_types_work_as_text);
+every_backend!(needs(NativeDates): a_date_past_the_last_is_on_one_side_of_a_condition);
+quirk_of!(sqlite: times_in_other_layouts_compare_as_times);
+quirk_of!(postgres: columns_of_other_postgres_types_work_as_text);
 
 fn each<P: Projection>(selected: impl FnOnce(SampleCols) -> P) -> Select<P::Row> {
     Sample.order_by(|s| s.id.asc()).select(selected)

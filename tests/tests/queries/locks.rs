@@ -5,7 +5,7 @@ use orm::query::Lock;
 use crate::support::*;
 
 every_backend!(every_lock_is_taken);
-on_backends!([postgres mysql] a_locked_row_is_skipped_or_refused);
+every_backend!(needs(RowLocks): a_locked_row_is_skipped_or_refused);
 
 async fn every_lock_is_taken(backend: Backend) {
     let db = people(backend).await;

@@ -20,7 +20,7 @@ every_backend!(
     a_mangled_cursor_is_refused,
     a_stream_gives_the_rows_and_can_be_dropped,
 );
-on_backends!([mysql] pages_by_a_native_enum_miss_no_row, large_rows_are_sorted);
+quirk_of!(mysql: pages_by_a_native_enum_miss_no_row, large_rows_are_sorted);
 
 async fn paged<R: FromRow>(db: &Db, query: &Select<R>, size: usize) -> Vec<R> {
     let (mut rows, mut cursor) = (Vec::new(), None::<String>);

@@ -10,7 +10,7 @@ every_backend!(
     declared_functions_are_called,
     explain_shows_the_index,
 );
-on_backends!([mysql] statements_that_cannot_be_prepared_run, an_error_says_how_to_compare_json_text);
+quirk_of!(mysql: statements_that_cannot_be_prepared_run, an_error_says_how_to_compare_json_text);
 
 orm::sql_function! {
     fn nullif(value: Option<i64>, unwanted: i64) -> Option<i64>;

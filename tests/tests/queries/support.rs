@@ -9,7 +9,7 @@ use orm_tests::TestDb;
 pub use orm::prelude::*;
 pub use orm::query::{all, any, count_rows, val, values, when};
 pub use orm::{Dialect, ErrorKind, sql};
-pub use orm_tests::{Backend, every_backend, on_backends};
+pub use orm_tests::{Backend, every_backend, quirk_of};
 
 orm::schema! {
     Person

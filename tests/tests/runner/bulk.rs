@@ -1,7 +1,7 @@
 //! Many rows in one call.
 
 use orm::ErrorKind;
-use orm_tests::{Backend, every_backend, on_backends};
+use orm_tests::{Backend, every_backend, quirk_of};
 
 use crate::*;
 
@@ -12,7 +12,7 @@ every_backend!(
     key_n_belongs_to_input_n_while_others_insert,
     large_values_are_split_by_size,
 );
-on_backends!([mysql] keys_may_step_by_two);
+quirk_of!(mysql: keys_may_step_by_two);
 
 fn reading(sensor: &str, sequence: i64) -> Reading {
     Reading { sensor: sensor.into(), sequence, level: 0.5, valid: sequence % 2 == 0, note: None }

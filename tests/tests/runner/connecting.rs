@@ -1,7 +1,7 @@
 //! URLs, and the pool as a whole.
 
 use orm::{ErrorKind, Options};
-use orm_tests::{Backend, block_on, every_backend, on_backends};
+use orm_tests::{Backend, block_on, every_backend};
 
 use crate::*;
 
@@ -10,7 +10,12 @@ every_backend!(
     closing_lets_running_work_finish,
     a_test_database_is_removed_afterwards,
 );
-on_backends!([postgres mysql] a_refused_login_names_the_cause_and_not_the_password, a_dead_host_is_passed_over, a_host_that_falls_silent_is_passed_over);
+every_backend!(
+    needs(Server):
+    a_refused_login_names_the_cause_and_not_the_password,
+    a_dead_host_is_passed_over,
+    a_host_that_falls_silent_is_passed_over,
+);
 
 #[test]
 fn a_bad_url_names_its_fault_and_not_the_password() {

@@ -1,11 +1,12 @@
 //! `copy_in` does the same for any number of rows, although PostgreSQL's `COPY` and `INSERT` differ.
 
 use orm::{ErrorKind, sql};
-use orm_tests::{Backend, on_backends, rows, script};
+use orm_tests::{Backend, every_backend, quirk_of, rows, script};
 
 use crate::*;
 
-on_backends!([postgres] row_security_applies_to_any_number_of_rows, views_and_rules_apply_to_any_number_of_rows);
+every_backend!(needs(RowSecurity): row_security_applies_to_any_number_of_rows);
+quirk_of!(postgres: views_and_rules_apply_to_any_number_of_rows);
 
 const SIZES: [usize; 3] = [199, 200, 3000];
 

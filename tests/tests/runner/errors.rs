@@ -3,7 +3,7 @@
 use std::error::Error as _;
 
 use orm::ErrorKind;
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::*;
 
@@ -12,8 +12,9 @@ every_backend!(
     a_unique_is_recognised_whatever_the_database_calls_it,
     a_row_that_cannot_be_read_names_its_field_and_spoils_nothing,
 );
-on_backends!([postgres mysql] values_appear_in_errors_only_on_request, a_value_too_long_for_its_index_is_invalid);
-on_backends!([postgres] a_deferred_trigger_quotes_no_value);
+every_backend!(needs(Server): values_appear_in_errors_only_on_request);
+every_backend!(needs(LimitedIndexEntries): a_value_too_long_for_its_index_is_invalid);
+every_backend!(needs(DeferredTriggers): a_deferred_trigger_quotes_no_value);
 
 fn whole_text(error: &orm::Error) -> String {
     let sources = std::iter::successors(error.source(), |&source| source.source());

@@ -2,12 +2,13 @@
 
 use futures_util::future::join_all;
 use orm::ErrorKind;
-use orm_tests::{Backend, Proxy, on_backends, rows, script};
+use orm_tests::{Backend, Proxy, every_backend, rows, script};
 use tokio::sync::Barrier;
 
 use crate::*;
 
-on_backends!([postgres mysql]
+every_backend!(
+    needs(Server):
     the_pool_replaces_connections_that_the_server_closed,
     a_connection_lost_in_a_transaction_is_reported_and_not_replayed,
     a_commit_whose_answer_is_lost_says_so_and_is_not_replayed,

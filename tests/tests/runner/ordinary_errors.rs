@@ -3,13 +3,13 @@
 use futures_util::StreamExt;
 use orm::query::RawSql;
 use orm::{ErrorKind, sql};
-use orm_tests::{Backend, every_backend, on_backends, rows, script};
+use orm_tests::{Backend, every_backend, quirk_of, rows, script};
 
 use crate::*;
 
 every_backend!(a_stray_placeholder_is_named);
-on_backends!([postgres] what_the_driver_cannot_read_is_named, a_foreign_server_that_is_down_is_not_our_connection);
-on_backends!([mysql] an_error_is_not_judged_by_its_number_alone, a_statement_over_the_packet_limit_names_that_setting);
+quirk_of!(postgres: what_the_driver_cannot_read_is_named, a_foreign_server_that_is_down_is_not_our_connection);
+quirk_of!(mysql: an_error_is_not_judged_by_its_number_alone, a_statement_over_the_packet_limit_names_that_setting);
 
 /// Which connection a pool of one has. A pooler's processes take turns, and tell nothing.
 async fn connection_of(backend: Backend, own: &TestDb, db: &Db) -> Vec<Vec<String>> {

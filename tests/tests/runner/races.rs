@@ -2,7 +2,7 @@
 
 use futures_util::future::join_all;
 use orm::{ErrorKind, Isolation, Options};
-use orm_tests::{Backend, every_backend, on_backends};
+use orm_tests::{Backend, every_backend};
 use tokio::sync::Barrier;
 
 use crate::*;
@@ -13,7 +13,7 @@ every_backend!(
     racing_get_or_creates_agree,
     retry_makes_serializable_increments_add_up,
 );
-on_backends!([postgres mysql] a_deadlock_is_retried, a_deadlock_in_a_savepoint_undoes_everything, retry_gives_up);
+every_backend!(needs(RowLocks): a_deadlock_is_retried, a_deadlock_in_a_savepoint_undoes_everything, retry_gives_up);
 
 async fn race<T: Send + 'static, F: Future<Output = orm::Result<T>> + Send + 'static>(
     db: &Db,

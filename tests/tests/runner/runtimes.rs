@@ -1,13 +1,13 @@
 //! One `Db` on several tokio runtimes, some of which have ended or stand still.
 
 use orm::sql;
-use orm_tests::{Backend, every_backend, on_backends};
+use orm_tests::{Backend, every_backend};
 use tokio::runtime::{Builder, Runtime};
 
 use crate::*;
 
 every_backend!(a_db_works_on_any_runtime, work_dropped_on_a_runtime_that_then_stands_still_is_cleaned_up);
-on_backends!([postgres mysql] runtimes_that_take_turns_share_their_connections);
+every_backend!(needs(Server): runtimes_that_take_turns_share_their_connections);
 
 /// It runs only inside `block_on`.
 fn runtime() -> Runtime {

@@ -3,18 +3,19 @@
 use futures_util::{FutureExt, TryStreamExt};
 use orm::query::RawSql;
 use orm::{Error, ErrorKind, sql};
-use orm_tests::{Backend, Proxy, every_backend, on_backends, rows, script};
+use orm_tests::{Backend, Proxy, every_backend, quirk_of, rows, script};
 
 use crate::*;
 
 every_backend!(nothing_reaches_the_next_borrower_however_the_work_ends);
-on_backends!([postgres mysql]
+every_backend!(
+    needs(Server):
     a_reset_keeps_the_connection_and_costs_a_transaction_no_round_trip,
     a_lock_is_free_when_its_call_returns,
-    a_function_inside_a_query_of_the_builders_leaves_nothing,
 );
-on_backends!([postgres] a_reset_restores_what_the_database_and_the_start_up_gave);
-on_backends!([mysql] a_transaction_that_a_procedure_leaves_open_is_ended);
+every_backend!(needs(StoredRoutines): a_function_inside_a_query_of_the_builders_leaves_nothing);
+quirk_of!(postgres: a_reset_restores_what_the_database_and_the_start_up_gave);
+quirk_of!(mysql: a_transaction_that_a_procedure_leaves_open_is_ended);
 
 const POSTGRES_ROUTINES: &str = "
     CREATE FUNCTION enter(n bigint) RETURNS bigint LANGUAGE sql AS $$ SELECT set_config('app.tenant', n::text, false)::int8 $$;

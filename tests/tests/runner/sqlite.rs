@@ -2,18 +2,15 @@
 
 use futures_util::future::join_all;
 use orm::ErrorKind;
-use orm_tests::{Backend, on_backends, rows};
+use orm_tests::{Backend, every_backend, quirk_of, rows};
 use tokio::sync::Barrier;
 
 use crate::*;
 
-on_backends!([sqlite]
-    read_then_write_transactions_queue_instead_of_failing,
-    a_database_in_memory_is_one_for_the_pool_and_outlives_its_connections,
-    a_file_is_opened_for_safety,
-    closing_leaves_everything_in_the_one_file,
-    a_read_that_was_short_once_may_turn_out_long,
-);
+every_backend!(needs(SingleWriter): read_then_write_transactions_queue_instead_of_failing);
+every_backend!(needs(InMemory): a_database_in_memory_is_one_for_the_pool_and_outlives_its_connections);
+quirk_of!(sqlite: a_file_is_opened_for_safety, a_read_that_was_short_once_may_turn_out_long);
+every_backend!(needs(LocalFiles): closing_leaves_everything_in_the_one_file);
 
 async fn read_then_write_transactions_queue_instead_of_failing(backend: Backend) {
     let db = backend.migrated(&SCHEMA).await;

@@ -3,11 +3,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use futures_util::future::{join, join_all};
-use orm_tests::{Backend, on_backends};
+use orm_tests::{Backend, quirk_of};
 
 use crate::*;
 
-on_backends!([sqlite] the_log_stays_short_under_overlapping_reads, a_long_read_does_not_keep_writers_out);
+quirk_of!(sqlite: the_log_stays_short_under_overlapping_reads, a_long_read_does_not_keep_writers_out);
 
 const MEGABYTE: u64 = 1 << 20;
 

@@ -2,7 +2,7 @@
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use orm::{Error, ErrorKind};
-use orm_tests::{Backend, every_backend, on_backends};
+use orm_tests::{Backend, every_backend, quirk_of};
 
 use crate::*;
 
@@ -17,7 +17,7 @@ every_backend!(
     a_lone_statement_cannot_begin_or_end_a_transaction,
     hand_written_sql_cannot_end_a_transaction_but_can_use_savepoints,
 );
-on_backends!([postgres] a_stream_that_fails_after_it_was_dropped_never_commits);
+quirk_of!(postgres: a_stream_that_fails_after_it_was_dropped_never_commits);
 
 #[derive(Debug, PartialEq)]
 enum ShopError {

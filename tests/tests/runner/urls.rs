@@ -1,13 +1,15 @@
 //! URLs as hosts and other tools hand them out.
 
 use orm::{ErrorKind, sql};
-use orm_tests::{Backend, block_on, every_backend, on_backends, rows, script};
+use orm_tests::{Backend, block_on, every_backend, quirk_of, rows, script};
 
 use crate::*;
 
 every_backend!(harmless_parameters_reach_the_same_database, prismas_limits_stand_in_for_the_defaults);
-on_backends!([postgres] a_schema_is_used_or_refused, parameters_name_the_server_as_the_other_parts_do);
-on_backends!([sqlite] each_way_to_name_a_file_opens_it, memory_is_shared_only_on_request);
+every_backend!(needs(Schemas): a_schema_is_used_or_refused);
+quirk_of!(postgres: parameters_name_the_server_as_the_other_parts_do);
+every_backend!(needs(LocalFiles): each_way_to_name_a_file_opens_it);
+every_backend!(needs(InMemory): memory_is_shared_only_on_request);
 
 fn with(url: &str, parameters: &str) -> String {
     format!("{url}{}{parameters}", if url.contains('?') { '&' } else { '?' })

@@ -2,13 +2,13 @@
 
 use orm::jiff::civil::{date, time};
 use orm::{Decimal, Uuid};
-use orm_tests::{Backend, every_backend, on_backends};
+use orm_tests::{Backend, every_backend, quirk_of};
 
 use crate::*;
 
 every_backend!(random_values_come_back_by_every_way_in, one_statement_takes_parameters_of_changing_types);
-on_backends!([mysql] a_float_in_json_is_exact_or_refused);
-on_backends!([postgres] decimals_of_every_size_come_back);
+quirk_of!(mysql: a_float_in_json_is_exact_or_refused);
+quirk_of!(postgres: decimals_of_every_size_come_back);
 
 fn random_sample(random: &mut fastrand::Rng) -> Sample {
     let letters = ['a', 'N', '\\', '\t', '\n', '\r', '\'', '"', ' ', 'é', '🦀', '?', '$', '.'];

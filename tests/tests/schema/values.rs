@@ -3,7 +3,7 @@
 use orm::jiff::Timestamp;
 use orm::jiff::civil::date;
 use orm::{Checkmark, Db, Decimal, ErrorKind, Json, Uuid};
-use orm_tests::{Backend, every_backend, on_backends, rows, script};
+use orm_tests::{Backend, every_backend, quirk_of, rows, script};
 use serde_json::json;
 
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -198,4 +198,4 @@ every_backend!(
     text_is_equal_only_to_itself,
     a_unique_allows_one_active_checkmark,
 );
-on_backends!([sqlite] a_sum_entity_has_exactly_one_field_set);
+quirk_of!(sqlite: a_sum_entity_has_exactly_one_field_set);

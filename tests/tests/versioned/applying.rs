@@ -6,7 +6,7 @@ use std::process::Command;
 use orm::__private::cli;
 use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::{Folder, assert_mentions, has_table, select};
 
@@ -26,8 +26,9 @@ every_backend!(
     a_database_that_has_the_tables_is_told_to_baseline,
     a_hand_written_guard_stops_the_migration,
 );
-on_backends!([postgres mysql] session_settings_stay_out_of_the_pool);
-on_backends!([sqlite] a_hand_written_rebuild_does_not_cascade, deleting_rows_still_cascades);
+every_backend!(needs(Server): session_settings_stay_out_of_the_pool);
+every_backend!(needs(TableRebuilds): a_hand_written_rebuild_does_not_cascade);
+quirk_of!(sqlite: deleting_rows_still_cascades);
 
 async fn each_runs_once_in_the_order_of_its_version(backend: Backend) {
     let db = backend.empty().await;

@@ -2,7 +2,7 @@
 
 use orm::__private::cli;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::support::{Folder, has_table, select};
 
@@ -12,7 +12,7 @@ every_backend!(
     prose_passes,
     a_file_that_is_applied_blocks_nothing,
 );
-on_backends!([mysql] a_part_that_is_done_blocks_nothing);
+every_backend!(needs(AutoCommittedDdl): a_part_that_is_done_blocks_nothing);
 
 const ITEMS: &str = "CREATE TABLE item (n INT); INSERT INTO item VALUES (1);";
 

@@ -4,17 +4,18 @@ use std::time::Duration;
 
 use orm::Db;
 use orm_migrate::versioned::Direction;
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::support::{Folder, assert_mentions, has_table, select};
 
 every_backend!(a_failure_is_reported_truly_and_the_next_run_finishes, a_mistake_in_a_later_file_stops_the_first);
-on_backends!([postgres mysql]
+every_backend!(
+    needs(Server):
     a_run_that_is_cut_off_at_any_statement_is_finished_by_the_next,
     a_statement_in_doubt_is_neither_skipped_nor_doubled,
 );
-on_backends!([mysql] statements_that_ran_may_not_be_edited, settings_are_restored_on_resuming);
-on_backends!([postgres] an_invalid_index_is_built_again);
+every_backend!(needs(AutoCommittedDdl): statements_that_ran_may_not_be_edited, settings_are_restored_on_resuming);
+every_backend!(needs(ConcurrentIndexBuilds): an_invalid_index_is_built_again);
 
 const DUPLICATES: &str = "CREATE TABLE item (n INT); INSERT INTO item VALUES (1), (1);";
 const THREE_STEPS: &str = "CREATE TABLE first (n INT);

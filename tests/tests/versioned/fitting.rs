@@ -2,7 +2,7 @@
 
 use orm::__private::cli;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::{Folder, assert_mentions, model, select};
 
@@ -11,9 +11,9 @@ every_backend!(
     a_table_that_is_not_as_the_snapshot_says_is_refused_whole,
     a_file_whose_snapshot_is_gone_runs_as_it_stands_with_a_note,
 );
-on_backends!([mysql] a_fitted_passage_that_fails_half_way_is_finished_by_the_next_run);
-on_backends!([postgres] a_reference_keeps_its_options_across_an_edited_conversion);
-on_backends!([sqlite] a_rebuild_that_only_fitting_calls_for_never_cascades);
+every_backend!(needs(AutoCommittedDdl): a_fitted_passage_that_fails_half_way_is_finished_by_the_next_run);
+quirk_of!(postgres: a_reference_keeps_its_options_across_an_edited_conversion);
+every_backend!(needs(TableRebuilds): a_rebuild_that_only_fitting_calls_for_never_cascades);
 
 const NEXT: &str = "20260101000001_next";
 

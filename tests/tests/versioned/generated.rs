@@ -3,7 +3,7 @@
 use orm::__private::cli;
 use orm::{Db, ErrorKind};
 use orm_migrate::versioned::Draft;
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::{Folder, assert_mentions, has_table, model, select};
 
@@ -21,8 +21,12 @@ every_backend!(
     a_restored_entity_whose_table_is_gone_gets_a_new_one,
     a_unique_that_was_made_as_an_index_can_be_dropped,
 );
-on_backends!([postgres] a_unique_under_another_name_is_not_passed_over);
-on_backends!([sqlite] a_rebuild_keeps_what_was_made_by_hand, an_edited_rebuild_refuses_to_lose_what_it_does_not_know);
+quirk_of!(postgres: a_unique_under_another_name_is_not_passed_over);
+every_backend!(
+    needs(TableRebuilds):
+    a_rebuild_keeps_what_was_made_by_hand,
+    an_edited_rebuild_refuses_to_lose_what_it_does_not_know,
+);
 
 const START: &str = "
 Author

@@ -1,7 +1,7 @@
 //! Files that hold both a migration and its undoing, as goose, dbmate, sql-migrate and others have them.
 
 use orm::ErrorKind;
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::{Folder, assert_mentions, has_table, select};
 
@@ -13,7 +13,8 @@ every_backend!(
     what_only_looks_like_a_mark_is_not_one,
     a_down_file_may_be_marked_too,
 );
-on_backends!([mysql] a_marked_body_that_cannot_be_split_is_sent_whole, a_half_is_resumed);
+quirk_of!(mysql: a_marked_body_that_cannot_be_split_is_sent_whole);
+every_backend!(needs(AutoCommittedDdl): a_half_is_resumed);
 
 const UP: &str = "CREATE TABLE item (n INT);\nINSERT INTO item VALUES (1)";
 

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use orm::__private::cli;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, quirk_of, script};
 
 use crate::support::{Folder, has_table, select};
 
@@ -19,8 +19,8 @@ every_backend!(
     a_file_that_the_history_names_is_not_missing,
     a_misnamed_migration_is_refused,
 );
-on_backends!([sqlite] a_file_may_commit_to_leave_the_transaction);
-on_backends!([mysql] a_dump_may_lock_the_tables_that_it_fills);
+quirk_of!(sqlite: a_file_may_commit_to_leave_the_transaction);
+quirk_of!(mysql: a_dump_may_lock_the_tables_that_it_fills);
 
 const CREATE: &str = "CREATE TABLE item (n INT); INSERT INTO item VALUES (1);";
 const DROP: &str = "DROP TABLE item;";

@@ -1,12 +1,12 @@
 //! What is within quotes reaches the database as the file has it.
 
 use orm::Db;
-use orm_tests::{Backend, every_backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::support::{Folder, assert_mentions, select};
 
 every_backend!(carriage_returns_are_kept_however_lines_end, a_replacement_character_is_kept_and_a_stray_byte_refused);
-on_backends!([postgres mysql] the_checksum_of_a_part_ignores_line_endings);
+every_backend!(needs(Server): the_checksum_of_a_part_ignores_line_endings);
 
 async fn bytes(db: &Db, backend: Backend) -> String {
     let hex = backend.pick("hex(body)", "encode(convert_to(body, 'UTF8'), 'hex')", "hex(body)");

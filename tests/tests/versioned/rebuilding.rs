@@ -3,11 +3,12 @@
 use orm::__private::cli;
 use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, on_backends, script};
+use orm_tests::{Backend, every_backend, script};
 
 use crate::support::{Folder, assert_mentions, select};
 
-on_backends!([sqlite]
+every_backend!(
+    needs(TableRebuilds):
     constraints_that_the_snapshot_lacks_are_not_lost,
     constraints_that_leave_the_schema_go_without_consent,
     consent_to_drop_a_column_covers_that_column_alone,
