@@ -1,4 +1,7 @@
-//! Turns the test variables into `cfg`s, so that a test whose server or data is missing shows as ignored.
+//! Turns the test variables into `cfg`s, so that a test whose server or data is missing shows as ignored, and
+//! numbers the build.
+
+use std::time::{SystemTime, UNIX_EPOCH};
 
 fn main() {
     for (variable, cfg) in [
@@ -14,4 +17,12 @@ fn main() {
             println!("cargo::rustc-cfg={cfg}");
         }
     }
+
+    // A new number whenever a library changes, by which `src/libraries.rs` tells this build from those left over.
+    for crate_folder in ["orm", "orm-macros", "orm-migrate", "orm-query", "orm-schema", "tests"] {
+        println!("cargo::rerun-if-changed=../{crate_folder}/src");
+        println!("cargo::rerun-if-changed=../{crate_folder}/Cargo.toml");
+    }
+    println!("cargo::rerun-if-changed=../Cargo.lock");
+    println!("cargo::rustc-env=ORM_TESTS_BUILD={}", SystemTime::now().duration_since(UNIX_EPOCH).unwrap().as_nanos());
 }

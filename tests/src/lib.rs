@@ -3,6 +3,7 @@
 mod backend;
 mod capabilities;
 mod declare;
+mod libraries;
 #[cfg(doctest)]
 mod manual;
 mod program;
@@ -11,6 +12,7 @@ mod proxy;
 use std::path::PathBuf;
 
 pub use backend::{Backend, rows, script};
+pub use libraries::{BUILD, Libraries};
 pub use orm;
 pub use orm::testing::TestDb;
 pub use program::compile;

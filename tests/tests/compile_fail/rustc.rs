@@ -1,10 +1,8 @@
 //! Type-checks a program against the `orm` that cargo has just built, so nothing is built a second time.
 
-use std::collections::BTreeSet;
-use std::env::consts::{DLL_EXTENSION, EXE_SUFFIX};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
+use orm_tests::Libraries;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -22,62 +20,32 @@ pub struct Message {
 
 pub struct Rustc {
     folder: TempDir,
-    libraries: BTreeSet<PathBuf>,
-    orm: PathBuf,
 }
 
 pub fn suite() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/compile_fail")
 }
 
-/// Every library under `folder`, however this version of cargo arranges them.
-fn find_libraries(folder: &Path, found: &mut Vec<PathBuf>) {
-    for path in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
-        if path.extension().is_some_and(|extension| extension == "rlib" || extension == DLL_EXTENSION) {
-            found.push(path);
-        } else if path.is_dir() && !path.ends_with("incremental") && !path.ends_with(".fingerprint") {
-            find_libraries(&path, found);
-        }
-    }
-}
-
 impl Rustc {
-    /// Finds `orm`, and compiles `shop.rs`, the schema that the programs share.
+    /// Compiles `shop.rs`, the schema that the programs share.
     pub fn new() -> Self {
-        let build = Path::new(env!("OUT_DIR")).ancestors().find(|folder| folder.ends_with("build")).unwrap();
-        let mut found = Vec::new();
-        find_libraries(build.parent().unwrap(), &mut found);
-        let libraries = found.iter().filter_map(|path| path.parent()).map(Path::to_owned).collect();
-        let mut rustc = Self { folder: TempDir::new().unwrap(), libraries, orm: PathBuf::new() };
-
-        // Older builds may be of older sources, and a newer one may be another compiler's.
-        found.retain(|path| path.file_name().unwrap().to_string_lossy().starts_with("liborm-"));
-        found.sort_by_key(|path| path.metadata().and_then(|file| file.modified()).ok());
-        let shop = std::fs::read_to_string(suite().join("shop.rs")).unwrap();
-        let mut refusals = Vec::new();
-        while let Some(newest) = found.pop() {
-            rustc.orm = newest;
-            match rustc.check("shop.rs", &shop) {
-                messages if messages.is_empty() => return rustc,
-                messages => refusals.extend(messages),
-            }
-        }
-        panic!("no build of orm beside {} compiles shop.rs: {refusals:#?}", build.display());
+        let rustc = Self { folder: TempDir::new().unwrap() };
+        let messages = rustc.check("shop.rs", &std::fs::read_to_string(suite().join("shop.rs")).unwrap());
+        assert!(messages.is_empty(), "shop.rs does not compile in silence: {messages:#?}");
+        rustc
     }
 
     pub fn check(&self, name: &str, source: &str) -> Vec<Message> {
         let (folder, file) = (self.folder.path(), self.folder.path().join(name));
         std::fs::write(&file, source).unwrap();
-        let beside_cargo = Path::new(env!("CARGO")).with_file_name(format!("rustc{EXE_SUFFIX}"));
-        let compiler = std::env::var_os("RUSTC").map(PathBuf::from).or(beside_cargo.exists().then_some(beside_cargo));
-        let mut command = Command::new(compiler.unwrap_or_else(|| "rustc".into()));
+        let libraries = Libraries::of_this_build();
+        let mut command = libraries.rustc();
         // From the workspace, rustc finds our sources and quotes them, so messages are as long as a user's.
         command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
         command.env("CARGO_MANIFEST_DIR", folder).arg(&file).arg("--out-dir").arg(folder);
-        command.args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "--error-format=json"]);
+        command.args(["--crate-type=lib", "--emit=metadata", "--error-format=json"]);
         command.args(["-Adead_code", "-Aunused_imports", "-Aunused_variables"]);
-        command.args(self.libraries.iter().map(|folder| format!("-Ldependency={}", folder.display())));
-        command.arg(format!("--extern=orm={}", self.orm.display()));
+        command.arg(format!("--extern=orm={}", libraries.orm.display()));
         if name != "shop.rs" {
             command.arg(format!("--extern=shop={}", folder.join("libshop.rmeta").display()));
         }

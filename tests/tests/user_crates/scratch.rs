@@ -21,6 +21,10 @@ impl Scratch {
     /// `manifest` follows the line for `orm` under `[dependencies]`.
     pub fn new(name: &str, manifest: &str) -> Self {
         let scratch = Self { root: home().join(name) };
+        // No file of an earlier run may take part.
+        if scratch.root.exists() {
+            fs::remove_dir_all(&scratch.root).unwrap();
+        }
         let orm = workspace().join("orm");
         scratch.write(
             "Cargo.toml",
