@@ -1,7 +1,7 @@
 //! Databases for tests.
 
-use orm::Db;
 use orm::testing::TestDb;
+use orm::{Db, Dialect};
 
 /// The back end that a test runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,4 +52,15 @@ pub async fn script(db: &Db, sql: &str) {
 pub async fn rows(db: &Db, sql: &str) -> Vec<Vec<String>> {
     let rows = orm::__private::query_text(db, sql).await.unwrap_or_else(|error| panic!("{error:?}\nin: {sql}"));
     rows.into_iter().map(|row| row.into_iter().map(|value| value.unwrap_or_else(|| "NULL".into())).collect()).collect()
+}
+
+/// Whether the database's own catalog lists a table.
+pub async fn has_table(db: &Db, table: &str) -> bool {
+    let tables = match db.dialect() {
+        Dialect::Sqlite => "SELECT name FROM sqlite_master WHERE type = 'table'",
+        Dialect::Postgres => "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
+        Dialect::MySql | Dialect::MariaDb => "SHOW TABLES",
+        other => panic!("say how to list the tables of {other:?}"),
+    };
+    rows(db, tables).await.iter().any(|row| row[0] == table)
 }

@@ -8,15 +8,17 @@ mod libraries;
 mod manual;
 mod program;
 mod proxy;
+mod refusal;
 
 use std::path::PathBuf;
 
-pub use backend::{Backend, rows, script};
+pub use backend::{Backend, has_table, rows, script};
 pub use libraries::{BUILD, Libraries};
 pub use orm;
 pub use orm::testing::TestDb;
 pub use program::compile;
 pub use proxy::Proxy;
+pub use refusal::{assert_error, assert_rejects};
 
 /// Runs a test on a runtime with two workers, and fails it if it hangs.
 pub fn block_on(test: std::pin::Pin<Box<dyn Future<Output = ()>>>) {

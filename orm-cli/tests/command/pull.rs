@@ -3,7 +3,8 @@
 use std::fs;
 use std::process::Command;
 
-use orm_tests::{Backend, TestDb, every_backend, quirk_of, rows, script};
+use orm::ErrorKind;
+use orm_tests::{Backend, TestDb, assert_rejects, every_backend, quirk_of, rows, script};
 
 use crate::support::{Project, Run};
 
@@ -160,7 +161,7 @@ async fn an_edited_check_replaces_the_pulled_one(backend: Backend) {
         for table in ["t", "u"] {
             let insert = |[a, b, c, id]: [i32; 4]| format!("INSERT INTO {table} VALUES ({id}, {a}, {b}, {c})");
             row[at] = -2;
-            assert!(orm::__private::run_script(&db, &insert(row)).await.is_err());
+            assert_rejects(&db, &insert(row), ErrorKind::CheckViolation).await;
             row[at] = -1;
             script(&db, &format!("{}; DELETE FROM {table}", insert(row))).await;
         }

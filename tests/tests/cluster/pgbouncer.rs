@@ -2,7 +2,7 @@
 
 use futures_util::future::try_join_all;
 use orm::{Db, ErrorKind, Isolation, Options, sql};
-use orm_tests::{rows, script};
+use orm_tests::{assert_error, rows, script};
 
 use crate::server::Server;
 use crate::*;
@@ -36,7 +36,7 @@ async fn two_pools_share_a_few_server_connections() {
 
     let unaware = pooler.connect().await;
     let error = try_join_all([&unaware; 16].into_iter().enumerate().map(work)).await.unwrap_err();
-    assert!(error.to_string().contains("pgbouncer=true"), "{error}");
+    assert_error(&error, ErrorKind::Database, &["prepared statement", "pgbouncer=true"]);
 }
 
 /// Named statements would clash in the pooler's sessions, which is a fault of its own.

@@ -8,7 +8,7 @@ use orm::migrate::{MigrateOptions, Migrations};
 use orm::{Db, Dialect, ErrorKind};
 use orm_migrate::versioned::{Direction, Draft};
 use orm_schema::Model;
-use orm_tests::{Backend, every_backend, rows, script};
+use orm_tests::{Backend, every_backend, has_table, rows, script};
 
 use crate::recorded::{self, Recorded};
 
@@ -62,7 +62,7 @@ async fn undo_all(db: &Db) {
     assert_eq!(select(db, "SELECT client_id, total FROM purchase ORDER BY id").await, "1,250|2,5");
     undo(db, &migrations(), 2).await;
     assert_eq!(select(db, "SELECT name FROM _orm_migrations").await, "add_house_account");
-    assert!(orm::__private::query_text(db, "SELECT 1 FROM client").await.is_err());
+    assert!(!has_table(db, "client").await);
 }
 
 /// A statement that is not recognised runs as it stands, and takes from a column whatever the snapshot did not know.

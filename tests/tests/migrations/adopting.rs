@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm::ErrorKind;
+use orm_tests::{Backend, assert_error, assert_rejects, every_backend, quirk_of, script};
 
 use crate::support::*;
 
@@ -43,8 +44,13 @@ async fn what_was_made_by_hand_is_left_alone(backend: Backend) {
     script(&db, &sql).await;
     assert_up_to_date(&db, "Item\n    a Int\n    b Int\n    c Int Maybe\n").await;
     migrate(&db, "Item\n    a Int default=1\n    b Int Maybe\n    c Int Maybe\n    @index a b\n").await;
-    for row in ["(10, 2, NULL)", "(1, 0, NULL)", "(1, 1, NULL)", "(1, 2, 7)"] {
-        assert!(!accepts(&db, &format!("INSERT INTO item (a, b, c) VALUES {row}")).await, "{row}");
+    for (row, kind) in [
+        ("(10, 2, NULL)", ErrorKind::CheckViolation),
+        ("(1, 0, NULL)", ErrorKind::CheckViolation),
+        ("(1, 1, NULL)", ErrorKind::UniqueViolation),
+        ("(1, 2, 7)", ErrorKind::ForeignKeyViolation),
+    ] {
+        assert_rejects(&db, &format!("INSERT INTO item (a, b, c) VALUES {row}"), kind).await;
     }
     script(&db, &format!("DROP INDEX descending{}", backend.pick("", "", " ON item"))).await;
     assert_eq!(table(&db, "SELECT * FROM items").await, "1");
@@ -95,7 +101,7 @@ Log
     script(&db, "SELECT setval('person_id_seq', 3000000000); INSERT INTO person DEFAULT VALUES").await;
 
     let text = text.replace("s Text Maybe\n", "s Text Maybe sqltype=mood\n");
-    assert_says(&refused(&db, &text, consent()).await, &["Person.s", "enum mood"]);
+    assert_error(&refused(&db, &text, consent()).await, ErrorKind::Migration, &["Person.s", "enum mood"]);
     script(&db, "DROP INDEX person_lower_idx; DELETE FROM person WHERE s = 'other'").await;
     migrate(&db, &text).await;
 }
@@ -126,10 +132,14 @@ Person
     migrate(&db, &text.replace("UTCTime", "UTCTime Maybe")).await;
     let created = table(&db, "SHOW CREATE TABLE person").await.to_lowercase();
     assert!(created.contains("on update current_timestamp") && created.contains("it''s kept"), "{created}");
-    assert!(!accepts(&db, "UPDATE person SET lives = 'SE'").await);
+    assert_rejects(&db, "UPDATE person SET lives = 'SE'", ErrorKind::ForeignKeyViolation).await;
 
     script(&db, "CREATE TABLE log (id BIGINT AUTO_INCREMENT PRIMARY KEY, parent BIGINT NOT NULL) ENGINE=MyISAM").await;
-    assert_says(&refused(&db, "Log\n    parent LogId\n", consent()).await, &["Log.parent", "MyISAM", "InnoDB"]);
+    assert_error(
+        &refused(&db, "Log\n    parent LogId\n", consent()).await,
+        ErrorKind::Migration,
+        &["Log.parent", "MyISAM", "InnoDB"],
+    );
 }
 
 async fn what_uses_a_column_follows_it(backend: Backend) {
@@ -144,8 +154,9 @@ async fn what_uses_a_column_follows_it(backend: Backend) {
     migrate(&db, "Item\n    z Int was=a\n    b Int default=\"(z + 1)\"\n").await;
     script(&db, "INSERT INTO item (z) VALUES (1)").await;
     assert_eq!(table(&db, "SELECT b FROM item").await, "2");
-    for clashing in [-1, 9] {
-        assert_eq!(accepts(&db, &format!("INSERT INTO item (z) VALUES ({clashing})")).await, !is_mysql);
+    for (clashing, kind) in [(-1, ErrorKind::UniqueViolation), (9, ErrorKind::CheckViolation)] {
+        let insert = format!("INSERT INTO item (z) VALUES ({clashing})");
+        if is_mysql { assert_rejects(&db, &insert, kind).await } else { script(&db, &insert).await }
     }
     migrate_with(&db, "Item\n", consent()).await;
 }

@@ -2,7 +2,7 @@
 
 use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, assert_rejects, every_backend, script};
 
 use crate::support::*;
 
@@ -25,8 +25,11 @@ every_backend!(
 async fn a_rename_needs_its_hint_and_keeps_the_values(backend: Backend) {
     let db = database(backend, "Person\n    name Text\n", "INSERT INTO person (name) VALUES ('Ada'), ('Bo')").await;
     let error = refused(&db, "Person\n    fullName Text\n", MigrateOptions::new()).await;
-    assert_eq!(error.kind(), ErrorKind::DataLoss);
-    assert_says(&error, &["Person.name: 2 values would be lost", "add `was=name` to Person.fullName"]);
+    assert_error(
+        &error,
+        ErrorKind::DataLoss,
+        &["Person.name: 2 values would be lost", "add `was=name` to Person.fullName"],
+    );
 
     let hinted = "Person\n    fullName Text was=name\n";
     assert_eq!(summaries(&migrate(&db, hinted).await), ["rename column person.name to full_name"]);
@@ -73,7 +76,7 @@ Toy
         script(&db, "ALTER TABLE keeper ALTER CHECK positive_owner_orm NOT ENFORCED").await;
         assert_eq!(migrate(&db, after).await.steps().len(), 1);
     }
-    assert!(!accepts(&db, "UPDATE keeper SET weight = 0").await);
+    assert_rejects(&db, "UPDATE keeper SET weight = 0", ErrorKind::CheckViolation).await;
     script(&db, "DELETE FROM keeper").await;
     assert_eq!(table(&db, "SELECT count(*) FROM pet").await, "0");
 }
@@ -102,8 +105,12 @@ Book
     migrate(&db, after).await;
     assert_eq!(table(&db, "SELECT length FROM shelf JOIN book ON place_id = number WHERE next = 2").await, "5");
     assert_eq!(shape(&db, backend).await, shape(&*database(backend, after, "").await, backend).await);
-    for wrong in ["place_id = 2", "place_id = 9", "length = 0"] {
-        assert!(!accepts(&db, &format!("UPDATE book SET {wrong}")).await, "{wrong}");
+    for (wrong, kind) in [
+        ("place_id = 2", ErrorKind::ForeignKeyViolation),
+        ("place_id = 9", ErrorKind::CheckViolation),
+        ("length = 0", ErrorKind::CheckViolation),
+    ] {
+        assert_rejects(&db, &format!("UPDATE book SET {wrong}"), kind).await;
     }
 }
 
@@ -116,12 +123,12 @@ async fn expressions_keep_letters_beyond_ascii(backend: Backend) {
     let db = database(backend, &text("größe", "ü"), "INSERT INTO item (id) VALUES (1)").await;
     assert_eq!(table(&db, "SELECT größe FROM item").await, "é_utf8mb4's");
     migrate(&db, &text("maß", "ü")).await;
-    assert!(!accepts(&db, "UPDATE item SET maß = 'ü'").await);
+    assert_rejects(&db, "UPDATE item SET maß = 'ü'", ErrorKind::CheckViolation).await;
     // MariaDB's catalog cannot tell these apart.
     let emoji = if db.dialect() == orm::Dialect::MariaDb { &[][..] } else { &["😀", "😁"] };
     for banned in ["ö"].iter().chain(emoji) {
         migrate(&db, &text("maß", banned)).await;
-        assert!(!accepts(&db, &format!("UPDATE item SET maß = '{banned}'")).await, "{banned}");
+        assert_rejects(&db, &format!("UPDATE item SET maß = '{banned}'"), ErrorKind::CheckViolation).await;
     }
 }
 
@@ -221,8 +228,16 @@ async fn a_table_changes_between_counted_and_natural_keys(backend: Backend) {
         database(backend, counted, "INSERT INTO owner VALUES (1); INSERT INTO item VALUES (8, 1, 'a'), (9, 1, 'b')")
             .await;
     let natural = |key: &str| format!("{counted}    Primary {key}\n");
-    assert_says(&refused(&db, &natural("code"), MigrateOptions::new()).await, &["dropping Item.id: 2 values"]);
-    assert_says(&refused(&db, &natural("owner"), consent()).await, &["making Item.owner the key: 2 rows"]);
+    assert_error(
+        &refused(&db, &natural("code"), MigrateOptions::new()).await,
+        ErrorKind::DataLoss,
+        &["dropping Item.id: 2 values"],
+    );
+    assert_error(
+        &refused(&db, &natural("owner"), consent()).await,
+        ErrorKind::Migration,
+        &["making Item.owner the key: 2 rows"],
+    );
     for text in [natural("owner code"), natural("code owner"), counted.into()] {
         migrate_with(&db, &text, consent()).await;
         assert_eq!(shape(&db, backend).await, shape(&*database(backend, &text, "").await, backend).await);
@@ -246,8 +261,16 @@ async fn generated_columns_come_change_and_go(backend: Backend) {
         assert_eq!(table(&db, areas).await, expected);
     }
     let again = text("Int", "generated=side*2");
-    assert_says(&refused(&db, &again, MigrateOptions::new()).await, &["Box.area: 2 stored values would be replaced"]);
-    assert_says(&refused(&db, &text("Int", "generated=side*0"), consent()).await, &["2 rows have duplicate values"]);
+    assert_error(
+        &refused(&db, &again, MigrateOptions::new()).await,
+        ErrorKind::DataLoss,
+        &["Box.area: 2 stored values would be replaced"],
+    );
+    assert_error(
+        &refused(&db, &text("Int", "generated=side*0"), consent()).await,
+        ErrorKind::Migration,
+        &["2 rows have duplicate values"],
+    );
     migrate_with(&db, &again, consent()).await;
     assert_eq!(table(&db, areas).await, "4; 6");
     migrate(&db, "Box\n    side Int\n").await;
@@ -257,15 +280,15 @@ async fn constraints_come_and_go(backend: Backend) {
     let plain = "Owner\nItem\n    n Int\n    s Text\n    owner OwnerId noreference\n";
     let db = database(backend, plain, "INSERT INTO owner VALUES (1); INSERT INTO item VALUES (1, 1, 'a', 1)").await;
     let bare = shape(&db, backend).await;
-    for (text, forbidden) in [
-        (format!("{plain}    UniqueS s\n"), "(2, 2, 'a', 1)"),
-        (format!("{plain}    @index n !unique\n    @index s n\n"), "(2, 1, 'b', 1)"),
-        (format!("{plain}    @check small \"n < 2\"\n"), "(2, 2, 'b', 1)"),
-        (plain.replace(" noreference", ""), "(2, 2, 'b', 2)"),
+    for (text, forbidden, kind) in [
+        (format!("{plain}    UniqueS s\n"), "(2, 2, 'a', 1)", ErrorKind::UniqueViolation),
+        (format!("{plain}    @index n !unique\n    @index s n\n"), "(2, 1, 'b', 1)", ErrorKind::UniqueViolation),
+        (format!("{plain}    @check small \"n < 2\"\n"), "(2, 2, 'b', 1)", ErrorKind::CheckViolation),
+        (plain.replace(" noreference", ""), "(2, 2, 'b', 2)", ErrorKind::ForeignKeyViolation),
     ] {
         let insert = format!("INSERT INTO item VALUES {forbidden}");
         migrate(&db, &text).await;
-        assert!(!accepts(&db, &insert).await, "{text}");
+        assert_rejects(&db, &insert, kind).await;
         migrate(&db, plain).await;
         script(&db, &format!("{insert}; DELETE FROM item WHERE id = 2")).await;
         assert_eq!(shape(&db, backend).await, bare);
@@ -303,5 +326,5 @@ async fn an_enum_grows_and_shrinks(backend: Backend) {
     script(&db, "INSERT INTO member (id) VALUES (1)").await;
 
     db.migrate(&shrunk::SCHEMA).await.unwrap();
-    assert_says(&db.get(shrunk::MemberId(1)).await.unwrap_err(), &["Member.role", "Admin"]);
+    assert_error(&db.get(shrunk::MemberId(1)).await.unwrap_err(), ErrorKind::InvalidValue, &["Member.role", "Admin"]);
 }

@@ -2,7 +2,7 @@
 
 use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, quirk_of, rows, script};
+use orm_tests::{Backend, assert_error, assert_rejects, every_backend, quirk_of, rows, script};
 
 use crate::support::*;
 
@@ -142,13 +142,13 @@ async fn long_names_stay_distinct(backend: Backend) {
     assert_eq!(shape(&db, backend).await.iter().filter(|line| line.starts_with("reference")).count(), 2);
 
     let clash = format!("Item\n    another{long}AndThenSomeMoreA Int\n    another{long}AndThenSomeMoreB Int\n");
-    assert_says(&db.migrate(schema(&clash)).await.unwrap_err(), &["63"]);
+    assert_error(&db.migrate(schema(&clash)).await.unwrap_err(), ErrorKind::Migration, &["63"]);
 }
 
 async fn tables_may_refer_to_each_other(backend: Backend) {
     let db = database(backend, "A\n    b BId Maybe\nB\n    a AId Maybe\n    b BId Maybe\n", "").await;
     for sql in ["INSERT INTO a (b) VALUES (7)", "INSERT INTO b (a) VALUES (7)", "INSERT INTO b (b) VALUES (7)"] {
-        assert!(!accepts(&db, sql).await, "{sql}");
+        assert_rejects(&db, sql, ErrorKind::ForeignKeyViolation).await;
     }
     script(&db, "INSERT INTO a VALUES (7, NULL); INSERT INTO b VALUES (7, 7, 7); UPDATE a SET b = 7").await;
 }
@@ -173,11 +173,12 @@ City
         ["a".into(), "A".into(), "á".into(), "a ".into(), "😀".into(), "😁".into(), long.clone() + "1", long + "2"];
     for name in &names {
         script(&db, &format!("INSERT INTO country VALUES ('{name}', '{name}')")).await;
-        assert!(!accepts(&db, &format!("INSERT INTO country VALUES ('other', '{name}')")).await);
+        assert_rejects(&db, &format!("INSERT INTO country VALUES ('other', '{name}')"), ErrorKind::UniqueViolation)
+            .await;
     }
     assert_eq!(rows(&db, "SELECT name FROM country WHERE id = 'a'").await, [["a"]]);
-    assert!(accepts(&db, "INSERT INTO city VALUES ('a ', 'x', 1, NULL)").await);
-    assert!(!accepts(&db, "INSERT INTO city VALUES ('a  ', 'x', 1, NULL)").await);
+    script(&db, "INSERT INTO city VALUES ('a ', 'x', 1, NULL)").await;
+    assert_rejects(&db, "INSERT INTO city VALUES ('a  ', 'x', 1, NULL)", ErrorKind::ForeignKeyViolation).await;
 }
 
 async fn several_blocks_migrate_together(backend: Backend) {
@@ -187,7 +188,7 @@ async fn several_blocks_migrate_together(backend: Backend) {
     let applied = tokio::spawn(async move { handle.migrate(blocks).await }).await.unwrap().unwrap();
     assert_eq!(summaries(&applied), ["create table user", "create table post"]);
     assert!(db.plan(&blocks[..]).await.unwrap().is_empty());
-    assert!(!accepts(&db, "INSERT INTO post (author) VALUES (1)").await);
+    assert_rejects(&db, "INSERT INTO post (author) VALUES (1)", ErrorKind::ForeignKeyViolation).await;
 }
 
 async fn planning_writes_nothing(backend: Backend) {
@@ -211,22 +212,25 @@ async fn a_partial_unique_index_is_refused_before_anything_runs(backend: Backend
     let db = backend.empty().await;
     let text = "Item\n    n Int\n    @index n where=\"n > 0\" !unique\n";
     let error = db.migrate_with(schema(text), MigrateOptions::new()).await.unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::Unsupported);
-    assert_says(&error, &["partial unique index", "Item", "generated="]);
+    assert_error(&error, ErrorKind::Unsupported, &["partial unique index", "Item", "generated="]);
     assert_eq!(shape(&db, backend).await, [""; 0]);
 }
 
 async fn long_text_in_a_unique_is_never_cut(backend: Backend) {
     let db = database(backend, "Page\n    url Text\n    UniqueUrl url\n", "").await;
     let insert = |end: char| format!("INSERT INTO page (url) VALUES ('{}{end}')", "x".repeat(768));
-    assert!(!accepts(&db, &insert('a')).await);
+    assert_rejects(&db, &insert('a'), ErrorKind::InvalidValue).await;
     let unbounded = "Page\n    url Text sqltype=longtext\n    UniqueUrl url\n";
     if db.dialect() == orm::Dialect::MySql {
         // Only MariaDB can enforce a unique through a hash.
-        return assert_says(&refused(&db, unbounded, consent()).await, &["page.url", "key length"]);
+        return assert_error(
+            &refused(&db, unbounded, consent()).await,
+            ErrorKind::Migration,
+            &["page.url", "key length"],
+        );
     }
     migrate(&db, unbounded).await;
-    for (end, is_new) in [('a', true), ('b', true), ('a', false)] {
-        assert_eq!(accepts(&db, &insert(end)).await, is_new);
-    }
+    script(&db, &insert('a')).await;
+    script(&db, &insert('b')).await;
+    assert_rejects(&db, &insert('a'), ErrorKind::UniqueViolation).await;
 }

@@ -3,7 +3,7 @@
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{MigrateOptions, Migrations};
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
 use crate::support::*;
 
@@ -83,8 +83,7 @@ async fn what_a_rename_or_a_drop_would_break_is_named_in_both_modes(backend: Bac
             for error in
                 [refused(&db, text, consent()).await, db.migrate_with(&migrations, consent()).await.unwrap_err()]
             {
-                assert_eq!(error.kind(), ErrorKind::Migration, "{error}");
-                assert_says(&error, &["watcher"]);
+                assert_error(&error, ErrorKind::Migration, &["watcher"]);
             }
         }
         assert_up_to_date(&db, MEMO).await;
@@ -120,8 +119,7 @@ async fn undoing_does_not_drop_a_table_from_under_a_view(backend: Backend) {
     script(&db, "CREATE VIEW watcher AS SELECT count(*) AS n FROM memo").await;
     let migrations = Migrations::from_folder(folder.path()).unwrap();
     let error = cli::revert(&db, &migrations, Extent::Last(1), &consent()).await.unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::Migration);
-    assert_says(&error, &["dropping table memo would break view watcher"]);
+    assert_error(&error, ErrorKind::Migration, &["dropping table memo would break view watcher"]);
     script(&db, &format!("DROP VIEW watcher; {}", trigger(backend, "memo", "DELETE FROM log"))).await;
     // PostgreSQL keeps the function when its trigger goes, but nothing calls it.
     cli::revert(&db, &migrations, Extent::Last(1), &consent()).await.unwrap();
@@ -135,7 +133,6 @@ async fn a_use_that_is_in_doubt_needs_consent(backend: Backend) {
     );
     let db = database(backend, MEMO, routine).await;
     let error = refused(&db, RENAMED, MigrateOptions::new()).await;
-    assert_eq!(error.kind(), ErrorKind::DataLoss);
-    assert_says(&error, &["renaming memo.title may break procedure finder"]);
+    assert_error(&error, ErrorKind::DataLoss, &["renaming memo.title may break procedure finder"]);
     assert_eq!(migrate_with(&db, RENAMED, consent()).await.problems().len(), 1);
 }

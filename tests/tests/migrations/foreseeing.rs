@@ -1,7 +1,7 @@
 //! Steps that the database would refuse, which a plan finds before anything runs.
 
-use orm::Db;
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm::{Db, ErrorKind};
+use orm_tests::{Backend, assert_error, every_backend, quirk_of, script};
 
 use crate::support::*;
 
@@ -12,7 +12,7 @@ quirk_of!(sqlite: a_null_in_a_key_is_counted);
 
 async fn assert_foreseen(db: &Db, text: &str, phrases: &[&str]) {
     assert!(plan(db, text).await.problems().iter().any(|problem| !problem.is_data_loss()), "{text}");
-    assert_says(&refused(db, text, consent()).await, phrases);
+    assert_error(&refused(db, text, consent()).await, ErrorKind::Migration, phrases);
 }
 
 async fn what_uses_a_column_is_named(backend: Backend) {

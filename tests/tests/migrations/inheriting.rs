@@ -3,7 +3,7 @@
 use orm::__private::cli::{self, Extent};
 use orm::migrate::Migrations;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
 use crate::support::*;
 
@@ -87,7 +87,6 @@ async fn a_child_that_disagrees_with_its_parent_is_refused(backend: Backend) {
         (on_parent(&start, "crew Int32 Maybe", "crew Int32"), "requiring barge.crew"),
     ] {
         let error = refused(&db, &text, consent()).await;
-        assert_eq!(error.kind(), ErrorKind::Migration);
-        assert_says(&error, &[column, "inherits that column from boat"]);
+        assert_error(&error, ErrorKind::Migration, &[column, "inherits that column from boat"]);
     }
 }

@@ -3,7 +3,7 @@
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{Migrations, Plan};
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, TestDb, every_backend, quirk_of, script};
+use orm_tests::{Backend, TestDb, assert_error, assert_rejects, every_backend, quirk_of, script};
 
 use crate::support::*;
 
@@ -82,8 +82,7 @@ impl Adopted {
 
     async fn assert_refuses(&self, old: &str, new: &str, phrases: &[&str]) {
         let error = self.edit(old, new).await.unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::Migration, "{error}");
-        assert_says(&error, phrases);
+        assert_error(&error, ErrorKind::Migration, phrases);
         assert_up_to_date(&self.db, &self.pulled).await;
     }
 }
@@ -176,7 +175,7 @@ async fn zero_date_defaults_do_not_block_a_table(backend: Backend) {
         adopted.edit(old, new).await.unwrap();
         adopted.undo().await;
         assert_eq!(table(&adopted.db, "SHOW CREATE TABLE parcel").await, before);
-        assert!(!accepts(&adopted.db, "INSERT INTO parcel VALUES (2, '0000-00-00', NULL)").await);
+        assert_rejects(&adopted.db, "INSERT INTO parcel VALUES (2, '0000-00-00', NULL)", ErrorKind::InvalidValue).await;
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, script};
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::Command;
 use tokio::sync::oneshot;
@@ -106,8 +106,7 @@ async fn a_waiter_times_out_or_outlives_the_holder(backend: Backend) {
     assert!(!plan(&db, AFTER).await.is_empty());
     let impatient = MigrateOptions::new().wait_timeout(Duration::from_millis(100));
     let error = db.migrate_with(schema(AFTER), impatient).await.unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::Timeout);
-    assert_says(&error, &["another migration"]);
+    assert_error(&error, ErrorKind::Timeout, &["another migration"]);
 
     let kill = async {
         tokio::time::sleep(Duration::from_millis(100)).await;
@@ -204,7 +203,6 @@ async fn a_step_that_waits_for_a_table_gives_up(backend: Backend) {
     };
     let (done, error) = tokio::join!(application, migration);
     done.unwrap();
-    assert_eq!(error.kind(), ErrorKind::Timeout);
-    assert_says(&error, &["add column item.m", "another transaction"]);
+    assert_error(&error, ErrorKind::Timeout, &["add column item.m", "another transaction"]);
     migrate(&db, text).await;
 }

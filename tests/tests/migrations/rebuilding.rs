@@ -1,7 +1,8 @@
 //! SQLite's way of altering a table: copying it.
 
+use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, assert_rejects, every_backend, script};
 
 use crate::support::*;
 
@@ -31,12 +32,16 @@ async fn ids_children_and_references_survive(backend: Backend) {
     assert_eq!(summaries(&applied), ["rebuild table parent: alter column parent.n: new default"]);
     assert_eq!(table(&db, "SELECT id, n FROM parent").await, "1,1; 5,1; 9,1");
     assert_eq!(table(&db, "SELECT * FROM child").await, "1,1,5,9");
-    assert!(!accepts(&db, "DELETE FROM parent WHERE id = 9").await);
+    assert_rejects(&db, "DELETE FROM parent WHERE id = 9", ErrorKind::ForeignKeyViolation).await;
 
     // This fails in the middle of the rebuild.
-    refused(&db, &FAMILY.replace("default=1", "default=1\n    m Int default=nope()"), consent()).await;
+    assert_error(
+        &refused(&db, &FAMILY.replace("default=1", "default=1\n    m Int default=nope()"), consent()).await,
+        ErrorKind::Migration,
+        &["nope"],
+    );
     assert_eq!(table(&db, "SELECT * FROM pragma_foreign_keys, pragma_legacy_alter_table").await, "1,0");
-    assert!(accepts(&db, "DELETE FROM parent WHERE id = 5").await);
+    script(&db, "DELETE FROM parent WHERE id = 5").await;
     assert_eq!(table(&db, "SELECT * FROM child").await, "1,1,NULL,9");
 }
 
@@ -77,15 +82,19 @@ async fn what_the_language_cannot_say_survives(backend: Backend) {
     assert_up_to_date(&db, text).await;
     migrate(&db, &format!("{text}    at UTCTime default=now()\n")).await;
     assert_eq!(table(&db, "SELECT wr, strict FROM pragma_table_list WHERE name = 'tag'").await, "1,1");
-    assert!(!accepts(&db, "INSERT INTO tag (name, n) VALUES ('A', 1)").await);
-    assert!(!accepts(&db, "INSERT INTO tag (name, n) VALUES ('b', 0)").await);
+    assert_rejects(&db, "INSERT INTO tag (name, n) VALUES ('A', 1)", ErrorKind::UniqueViolation).await;
+    assert_rejects(&db, "INSERT INTO tag (name, n) VALUES ('b', 0)", ErrorKind::CheckViolation).await;
     script(&db, "BEGIN; UPDATE tag SET parent = 'b'; INSERT INTO tag (name, n) VALUES ('b', 1); COMMIT").await;
 }
 
 async fn a_column_that_a_view_uses_is_not_dropped(backend: Backend) {
     let db =
         database(backend, "Item\n    a Int\n    b Int\n    UniqueB b\n", "CREATE VIEW bs AS SELECT b FROM item").await;
-    assert_says(&refused(&db, "Item\n    a Int\n", consent()).await, &["dropping item.b", "view bs"]);
+    assert_error(
+        &refused(&db, "Item\n    a Int\n", consent()).await,
+        ErrorKind::Migration,
+        &["dropping item.b", "view bs"],
+    );
 }
 
 async fn a_rebuild_that_would_break_a_reference_is_undone(backend: Backend) {
@@ -95,8 +104,12 @@ async fn a_rebuild_that_would_break_a_reference_is_undone(backend: Backend) {
         INSERT INTO outside VALUES (1.25)";
     let db = database(backend, "Item\n    price Centi\n    UniquePrice price\n", sql).await;
     let error = refused(&db, "Item\n    price Int\n    UniquePrice price\n", consent()).await;
-    assert_says(&error, &["would break references", "outside"]);
-    assert_says(&refused(&db, "Item\n    price Centi\n", MigrateOptions::new()).await, &["would break references"]);
+    assert_error(&error, ErrorKind::Migration, &["would break references", "outside"]);
+    assert_error(
+        &refused(&db, "Item\n    price Centi\n", MigrateOptions::new()).await,
+        ErrorKind::Migration,
+        &["would break references"],
+    );
 }
 
 async fn the_printed_sql_can_be_run_by_hand(backend: Backend) {

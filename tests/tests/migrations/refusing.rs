@@ -2,7 +2,7 @@
 
 use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm_tests::{Backend, assert_error, every_backend, quirk_of, script};
 
 use crate::support::*;
 
@@ -26,8 +26,11 @@ async fn dropping_values_needs_consent(backend: Backend) {
     let planned = plan(&db, without_b).await;
     assert!(matches!(planned.problems(), [problem] if problem.is_data_loss()), "{planned}");
     let error = refused(&db, without_b, MigrateOptions::new()).await;
-    assert_eq!(error.kind(), ErrorKind::DataLoss);
-    assert_says(&error, &["dropping Item.b: 1 value would be lost", "SafeToRemove", "MigrationOnly"]);
+    assert_error(
+        &error,
+        ErrorKind::DataLoss,
+        &["dropping Item.b: 1 value would be lost", "SafeToRemove", "MigrationOnly"],
+    );
     migrate_with(&db, without_b, consent()).await;
     assert_eq!(table(&db, "SELECT * FROM item ORDER BY id").await, "1,1; 2,2");
 }
@@ -35,9 +38,12 @@ async fn dropping_values_needs_consent(backend: Backend) {
 async fn a_required_field_needs_values(backend: Backend) {
     let db = database(backend, "Item\n    n Int Maybe\n", "INSERT INTO item VALUES (1, 1), (2, NULL), (3, NULL)").await;
     let error = refused(&db, "Item\n    n Int Maybe\n    stock Int\n", consent()).await;
-    assert_eq!(error.kind(), ErrorKind::Migration);
-    assert_says(&error, &["Item.stock: 3 rows would have no value", "`default=`", "`Maybe`"]);
-    assert_says(&refused(&db, "Item\n    n Int default=0\n", consent()).await, &["Item.n required: 2 rows hold NULL"]);
+    assert_error(&error, ErrorKind::Migration, &["Item.stock: 3 rows would have no value", "`default=`", "`Maybe`"]);
+    assert_error(
+        &refused(&db, "Item\n    n Int default=0\n", consent()).await,
+        ErrorKind::Migration,
+        &["Item.n required: 2 rows hold NULL"],
+    );
 
     script(&db, "UPDATE item SET n = id").await;
     migrate(&db, "Item\n    n Int\n").await;
@@ -51,14 +57,19 @@ async fn constraints_that_the_rows_break_are_refused_with_counts(backend: Backen
     let db = database(backend, "Owner\nItem\n    n Int Maybe\n", sql).await;
     let text = "Owner\nItem\n    n OwnerId Maybe\n    UniqueN n !force\n    @check small \"n < 5\"\nOther\n";
     let error = refused(&db, text, consent()).await;
-    assert_eq!(error.kind(), ErrorKind::Migration);
-    assert_says(
+    assert_error(
         &error,
+        ErrorKind::Migration,
         &["Item.n unique: 2 rows have duplicate", "1 row breaks it", "refer to owner: 1 row is an orphan"],
     );
-    assert_says(&refused(&db, "Owner\nOther\nItem\n    n OtherId Maybe\n", consent()).await, &["3 rows are orphans"]);
-    assert_says(
+    assert_error(
+        &refused(&db, "Owner\nOther\nItem\n    n OtherId Maybe\n", consent()).await,
+        ErrorKind::Migration,
+        &["3 rows are orphans"],
+    );
+    assert_error(
         &refused(&db, "Item\n    n Int Maybe\n    @check odd \"nope(n)\"\n", consent()).await,
+        ErrorKind::Migration,
         &["odd", "nope"],
     );
 
@@ -75,7 +86,7 @@ async fn constraints_are_judged_on_the_values_that_will_be_there(backend: Backen
         ("    n Centi\n    owner OwnerId default=1\n", "2 rows are orphans"),
         ("    n Centi\n    m Int default=0\n    @check more \"m > n\"\n", "2 rows break it"),
     ] {
-        assert_says(&refused(&db, &format!("Owner\nItem\n{lines}"), consent()).await, &[says]);
+        assert_error(&refused(&db, &format!("Owner\nItem\n{lines}"), consent()).await, ErrorKind::Migration, &[says]);
     }
 }
 
@@ -113,12 +124,15 @@ async fn values_that_do_not_convert_are_refused_and_rounding_needs_consent(backe
         script(&db, &format!("INSERT INTO t{at} VALUES (1, {value})")).await;
         let says = format!("changing T{at}.v from");
         let Some(rounded) = rounded else {
-            assert_says(&refused(&db, &text(to), consent()).await, &[&says, "1 value does not convert or fit"]);
+            assert_error(
+                &refused(&db, &text(to), consent()).await,
+                ErrorKind::Migration,
+                &[&says, "1 value does not convert or fit"],
+            );
             continue;
         };
         let error = refused(&db, &text(to), MigrateOptions::new()).await;
-        assert_eq!(error.kind(), ErrorKind::DataLoss, "{error}");
-        assert_says(&error, &[&says, "1 value would be rounded"]);
+        assert_error(&error, ErrorKind::DataLoss, &[&says, "1 value would be rounded"]);
         migrate_with(&db, &text(to), consent()).await;
         assert_eq!(table(&db, &format!("SELECT v FROM t{at}")).await, rounded);
     }
@@ -135,9 +149,9 @@ async fn a_failed_step_is_undone_or_reported_and_the_next_run_finishes(backend: 
     if backend == Backend::MySql {
         let lists =
             "applied:\n  - create table first\nleft for the next run:\n  - create table second\n  - create table third";
-        assert_says(&error, &[lists]);
+        assert_error(&error, ErrorKind::Migration, &[lists]);
     } else {
-        assert_says(&error, &["cannot create table second", "nothing was changed"]);
+        assert_error(&error, ErrorKind::Migration, &["cannot create table second", "nothing was changed"]);
         assert_eq!(shape(&db, backend).await, before);
     }
     script(&db, "DROP VIEW second").await;
@@ -155,8 +169,9 @@ async fn duplicates_that_arrive_late_leave_a_list_of_steps(backend: Backend) {
         }
     });
     let error = db.migrate_with(schema(text), options).await.unwrap_err();
-    assert_says(
+    assert_error(
         &error,
+        ErrorKind::Migration,
         &["applied:\n  - add column item.m\nleft for the next run:\n  - add unique", "\n  - create table other"],
     );
     script(&db, "DELETE FROM item WHERE id > 1").await;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{MigrateOptions, Migrations};
 use orm::{ErrorKind, Options};
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm_tests::{Backend, assert_error, every_backend, quirk_of, script};
 
 use crate::support::*;
 
@@ -41,15 +41,26 @@ async fn rows_that_row_security_hides_are_not_taken_for_none(backend: Backend) {
     script(&db, HIDDEN_ROW).await;
     for text in ["Item\n    price Double\n", &ITEM.replace("Double", "Int")] {
         let error = refused(&db, text, MigrateOptions::new()).await;
-        assert_eq!(error.kind(), ErrorKind::DataLoss);
-        assert_says(&error, &["cannot be counted", "BYPASSRLS"]);
+        assert_error(&error, ErrorKind::DataLoss, &["cannot be counted", "BYPASSRLS"]);
     }
-    assert_says(&refused(&db, &ITEM.replace("Double", "Day Maybe"), consent()).await, &["cannot be counted"]);
+    assert_error(
+        &refused(&db, &ITEM.replace("Double", "Day Maybe"), consent()).await,
+        ErrorKind::Migration,
+        &["cannot be counted"],
+    );
 
     // The server judges every constraint but a reference by all rows.
     let orphaned = format!("{ITEM}    parent ItemId default=7\n");
-    assert_says(&refused(&db, &orphaned, consent()).await, &["Item.parent", "cannot be counted"]);
-    refused(&db, &format!("{ITEM}    @check high \"price > 2\"\n"), consent()).await;
+    assert_error(
+        &refused(&db, &orphaned, consent()).await,
+        ErrorKind::Migration,
+        &["Item.parent", "cannot be counted"],
+    );
+    assert_error(
+        &refused(&db, &format!("{ITEM}    @check high \"price > 2\"\n"), consent()).await,
+        ErrorKind::Migration,
+        &["high"],
+    );
     migrate(&db, &format!("{ITEM}    parent ItemId Maybe\n    UniquePrice price\n")).await;
     migrate_with(&db, "Item\n    price Int\n", consent()).await;
     script(&db, "ALTER TABLE item NO FORCE ROW LEVEL SECURITY").await;
@@ -66,9 +77,8 @@ async fn hidden_rows_stop_guards_and_undoing(backend: Backend) {
     db.migrate(&migrations).await.unwrap();
     script(&db, HIDDEN_ROW).await;
     let error = cli::revert(&db, &migrations, Extent::Last(1), &MigrateOptions::new()).await.unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::DataLoss, "{error}");
-    assert_says(&error, &["cannot be counted"]);
+    assert_error(&error, ErrorKind::DataLoss, &["cannot be counted"]);
     cli::revert(&db, &migrations, Extent::Last(1), &consent()).await.unwrap();
     let error = cli::revert(&db, &migrations, Extent::Last(1), &MigrateOptions::new()).await.unwrap_err();
-    assert_says(&error, &["drops table item", "cannot be counted"]);
+    assert_error(&error, ErrorKind::DataLoss, &["drops table item", "cannot be counted"]);
 }

@@ -2,7 +2,7 @@
 
 use orm::ErrorKind;
 use orm::migrate::{MigrateOptions, Migrations};
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm_tests::{Backend, assert_error, assert_rejects, every_backend, quirk_of, script};
 
 use crate::support::*;
 
@@ -41,8 +41,7 @@ async fn filling_a_column_under_a_trigger_needs_consent(backend: Backend) {
     let db = database(backend, ITEM, sql).await;
     for text in [ITEM.replace("Text", "Bool"), format!("{ITEM}{TOKEN}")] {
         let error = refused(&db, &text, MigrateOptions::new()).await;
-        assert_eq!(error.kind(), ErrorKind::DataLoss);
-        assert_says(&error, &["1 row would set off a trigger", "touched"]);
+        assert_error(&error, ErrorKind::DataLoss, &["1 row would set off a trigger", "touched"]);
     }
     script(&db, "DROP TRIGGER touched").await;
     migrate(&db, &format!("{ITEM}{TOKEN}")).await;
@@ -60,7 +59,7 @@ async fn generated_sql_keeps_the_times_of_last_change_or_refuses(backend: Backen
     let file = files.iter().find(|file| file.exists() && db.dialect() != orm::Dialect::MySql).unwrap_or(&files[1]);
     let generated = std::fs::read_to_string(file).unwrap();
     std::fs::write(file, generated.replace("UPDATE `item`", "UPDATE IGNORE `item`")).unwrap();
-    assert_says(&apply().await.unwrap_err(), &["Item.token", "ON UPDATE"]);
+    assert_error(&apply().await.unwrap_err(), ErrorKind::Migration, &["Item.token", "ON UPDATE"]);
     std::fs::write(file, generated).unwrap();
     apply().await.unwrap();
     assert_eq!(table(&db, "SELECT year(seen) FROM item").await, "2001");
@@ -95,7 +94,7 @@ async fn long_numbers_in_json_are_kept_or_a_loss(backend: Backend) {
         .await;
     if db.dialect() == orm::Dialect::MySql {
         let error = refused(&db, "Item\n    v Value\n", MigrateOptions::new()).await;
-        assert_says(&error, &["1 value would be rounded or altered"]);
+        assert_error(&error, ErrorKind::DataLoss, &["1 value would be rounded or altered"]);
     } else {
         migrate(&db, "Item\n    v Value\n").await;
     }
@@ -107,11 +106,15 @@ async fn a_rename_keeps_a_reference_that_has_orphans(backend: Backend) {
     let sql = "SET foreign_key_checks = 0; INSERT INTO pet VALUES (1, 7); SET foreign_key_checks = 1";
     let db = database(backend, &text("old").replace(" was=old", ""), sql).await;
     if db.dialect() == orm::Dialect::MySql {
-        assert_says(&refused(&db, &text("new"), consent()).await, &["renaming", "1 row is an orphan"]);
+        assert_error(
+            &refused(&db, &text("new"), consent()).await,
+            ErrorKind::Migration,
+            &["renaming", "1 row is an orphan"],
+        );
     } else {
         migrate(&db, &text("new")).await;
     }
-    assert!(!accepts(&db, "INSERT INTO pet VALUES (2, 8)").await);
+    assert_rejects(&db, "INSERT INTO pet VALUES (2, 8)", ErrorKind::ForeignKeyViolation).await;
 }
 
 async fn a_repeated_json_key_is_a_loss(backend: Backend) {
@@ -119,7 +122,7 @@ async fn a_repeated_json_key_is_a_loss(backend: Backend) {
         let sql = r#"INSERT INTO item (v) VALUES ('[{"a":1,"a":2}]'), ('{"b": {"a":"\":"}, "a": "\\", "c": 1}')"#;
         let db = database(backend, &format!("Item\n    v {from}\n"), sql).await;
         let error = refused(&db, "Item\n    v Value sqltype=jsonb\n", MigrateOptions::new()).await;
-        assert_says(&error, &["1 value would be rounded or altered"]);
+        assert_error(&error, ErrorKind::DataLoss, &["1 value would be rounded or altered"]);
     }
 }
 

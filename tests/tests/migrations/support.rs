@@ -5,9 +5,9 @@ use std::path::Path;
 
 use orm::__private::cli;
 use orm::migrate::{MigrateOptions, Migrations, Plan};
-use orm::{Db, Dialect, Error, Schema};
+use orm::{Db, Dialect, Error, ErrorKind, Schema};
 use orm_migrate::versioned::Draft;
-use orm_tests::{Backend, TestDb, rows, script};
+use orm_tests::{Backend, TestDb, assert_error, rows, script};
 
 /// The schema that a block with this text would have.
 pub fn schema(text: &str) -> &'static Schema {
@@ -49,13 +49,6 @@ pub async fn refused(db: &Db, text: &str, options: MigrateOptions) -> Error {
     error
 }
 
-#[track_caller]
-pub fn assert_says(error: &Error, phrases: &[&str]) {
-    for phrase in phrases {
-        assert!(error.to_string().contains(phrase), "`{phrase}` is not in: {error}");
-    }
-}
-
 /// A database at the schema `text`, after running `sql`.
 pub async fn database(backend: Backend, text: &str, sql: &str) -> TestDb {
     let db = backend.empty().await;
@@ -69,11 +62,6 @@ pub async fn database(backend: Backend, text: &str, sql: &str) -> TestDb {
 /// The rows of a query, as in `1,a; 2,NULL`.
 pub async fn table(db: &Db, sql: &str) -> String {
     rows(db, sql).await.iter().map(|row| row.join(",")).collect::<Vec<_>>().join("; ")
-}
-
-/// Whether the database accepts a statement, on a pooled connection that goes back to the pool.
-pub async fn accepts(db: &Db, sql: &str) -> bool {
-    orm::__private::query_text(db, sql).await.is_ok()
 }
 
 pub fn summaries(plan: &Plan) -> Vec<&str> {
@@ -160,9 +148,14 @@ pub async fn reconnect_with(db: &TestDb, setting: &str) -> Db {
     script(db, &format!("ALTER DATABASE {name} SET {setting}")).await;
     // Only a new session has the setting, and a pooler would keep the old ones. The last to end is our own.
     let end_sessions = "
+        SET ROLE NONE;
         SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
         WHERE datname = current_database() AND pid <> pg_backend_pid();
         SELECT pg_terminate_backend(pg_backend_pid())";
-    assert!(orm::__private::run_script(db, end_sessions).await.is_err());
+    assert_error(
+        &orm::__private::run_script(db, end_sessions).await.unwrap_err(),
+        ErrorKind::CommitUnknown,
+        &["administrator command"],
+    );
     Db::connect(db.url()).await.unwrap()
 }

@@ -3,7 +3,7 @@
 use std::error::Error as _;
 
 use orm::ErrorKind;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
 use crate::*;
 
@@ -85,7 +85,11 @@ async fn values_appear_in_errors_only_on_request(backend: Backend) {
         _ => orm::sql!("INSERT INTO blank (id) VALUES ({secret})"),
     };
     for (db, is_shown) in [(&*quiet, false), (&open, true)] {
-        for error in [db.insert(&tag(secret)).await.unwrap_err(), db.execute(as_number()).await.unwrap_err()] {
+        for (error, kind) in [
+            (db.insert(&tag(secret)).await.unwrap_err(), ErrorKind::UniqueViolation),
+            (db.execute(as_number()).await.unwrap_err(), ErrorKind::InvalidValue),
+        ] {
+            assert_error(&error, kind, &[]);
             assert_eq!(whole_text(&error).contains("hunter2"), is_shown, "{}", whole_text(&error));
         }
     }

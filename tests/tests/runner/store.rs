@@ -1,7 +1,7 @@
 //! Reading and writing by key and by unique.
 
 use orm::{ErrorKind, Inserted};
-use orm_tests::{Backend, every_backend};
+use orm_tests::{Backend, assert_error, every_backend};
 
 use crate::*;
 
@@ -127,7 +127,7 @@ async fn a_text_key_must_be_given(backend: Backend) {
     let db = backend.migrated(&SCHEMA).await;
     let (code, euro) = (CurrencyId("EUR".into()), Currency { name: "Euro".into() });
     let error = db.insert(&euro).await.unwrap_err();
-    assert!(error.to_string().contains("use `insert_key`"), "{error}");
+    assert_error(&error, ErrorKind::InvalidQuery, &["use `insert_key`"]);
     db.run(async |tx| tx.insert_key(&code, &euro).await).await.unwrap();
     assert_eq!(db.require(&code).await.unwrap().record, euro);
     let again = db.run(async |tx| tx.insert_key(&code, &euro).await).await.unwrap_err();

@@ -93,7 +93,8 @@ async fn a_failure_ignored_inside_a_savepoint_fails_the_savepoint(backend: Backe
     db.run(async |tx| {
         let nested = tx.savepoint(async |tx| {
             tx.insert(&tag("twice")).await?;
-            Ok(tx.insert(&tag("twice")).await.is_ok())
+            assert!(tx.insert(&tag("twice")).await.unwrap_err().violates::<UniqueLabel>());
+            Ok(())
         });
         assert_eq!(nested.await.unwrap_err().kind(), ErrorKind::RolledBack);
         tx.insert(&tag("kept")).await

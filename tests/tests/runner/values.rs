@@ -86,7 +86,10 @@ async fn a_float_in_json_is_exact_or_refused(backend: Backend) {
         let place = Place { native, plain: awkward() };
         match db.insert(&place).await {
             Ok(id) => assert_eq!((db.require(id).await.unwrap().record, false), (place, is_refused)),
-            Err(error) => assert!(is_refused && error.fields() == ["native"], "{error}"),
+            Err(error) => assert!(
+                is_refused && error.kind() == orm::ErrorKind::InvalidValue && error.fields() == ["native"],
+                "{error}"
+            ),
         }
     }
 }

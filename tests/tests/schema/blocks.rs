@@ -1,7 +1,7 @@
 //! Blocks in different modules make one database.
 
 use orm::ErrorKind;
-use orm_tests::{Backend, every_backend};
+use orm_tests::{Backend, assert_error, every_backend};
 
 mod auth {
     use super::blog::Post;
@@ -45,8 +45,8 @@ async fn a_block_brings_the_blocks_that_it_refers_to(backend: Backend) {
 
 async fn two_blocks_cannot_claim_one_table(backend: Backend) {
     let db = backend.empty().await;
-    let message = db.migrate([&blog::SCHEMA, &rival::SCHEMA]).await.unwrap_err().to_string();
-    assert!(message.contains("Article") && message.contains("Post"), "{message}");
+    let error = db.migrate([&blog::SCHEMA, &rival::SCHEMA]).await.unwrap_err();
+    assert_error(&error, ErrorKind::Migration, &["Article", "Post"]);
 }
 
 every_backend!(a_block_brings_the_blocks_that_it_refers_to, two_blocks_cannot_claim_one_table);

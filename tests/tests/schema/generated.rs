@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use orm::prelude::*;
 use orm::{ErrorKind, Field, FieldError};
+use orm_tests::assert_error;
 use serde_json::json;
 
 /// Has nothing but what a field needs: no `Eq`, `Display` or serde.
@@ -121,10 +122,10 @@ fn text_that_is_no_key_is_an_error_that_names_the_key() {
     assert_eq!(error.kind(), ErrorKind::InvalidValue);
     assert!(error.to_string().starts_with("not a valid MemberId"), "{error}");
     for text in ["", "1", "1,a,b", "x,a", "1,a~"] {
-        assert!(text.parse::<SeatId>().is_err(), "{text}");
+        assert_error(&text.parse::<SeatId>().expect_err(text), ErrorKind::InvalidValue, &["SeatId"]);
     }
-    assert!("256".parse::<PartId>().is_err());
-    assert!("0é0".parse::<BlobId>().is_err());
+    assert_error(&"256".parse::<PartId>().unwrap_err(), ErrorKind::InvalidValue, &["PartId"]);
+    assert_error(&"0é0".parse::<BlobId>().unwrap_err(), ErrorKind::InvalidValue, &["BlobId"]);
     let error = "reader".parse::<Role>().unwrap_err().to_string();
     assert_eq!(error, r#""reader" is not a variant of Role, which has Reader, Err, Stored"#);
 }
@@ -163,11 +164,13 @@ fn an_entity_can_embed_itself_as_deep_as_can_be_read_back() {
 #[test]
 fn derived_types_are_stored_as_what_they_wrap_or_by_name() -> Result<(), FieldError> {
     assert_eq!(Tagged(Serial { number: 3 }).to_stored()?, 3);
-    assert!(Tagged::<Serial>::from_stored(300).is_err());
+    let too_big = Tagged::<Serial>::from_stored(300).err().unwrap().to_string();
+    assert!(too_big.contains("u8"), "{too_big}");
     assert_eq!(vec![Tagged(vec![Slug("a".into())])].to_stored()?, r#"[["sa"]]"#);
     assert_eq!(vec![Status::Stored, Status::Deleted].to_stored()?, r#"["sStored","sgone for good"]"#);
     assert_eq!(Status::from_stored("gone for good".into())?, Status::Deleted);
-    assert!(Status::from_stored("Deleted".into()).is_err());
+    let unknown = Status::from_stored("Deleted".into()).unwrap_err().to_string();
+    assert!(unknown.contains("not a variant of Status"), "{unknown}");
     assert_eq!(SeatId(MemberId(1), "a".into()).to_stored()?, r#"[1,"sa"]"#);
     Ok(())
 }

@@ -6,9 +6,9 @@ use std::process::Command;
 use orm::__private::cli;
 use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm_tests::{Backend, assert_error, every_backend, has_table, quirk_of, script};
 
-use crate::support::{Folder, assert_mentions, has_table, select};
+use crate::support::{Folder, select};
 
 const CREATE: &str = "CREATE TABLE item (n INT);\nINSERT INTO item VALUES (1);\n";
 
@@ -81,8 +81,7 @@ async fn line_endings_are_no_edit_but_an_edit_is(backend: Backend) {
     folder.write("1_create.sql", &CREATE.replace('1', "2"));
     folder.write("2_clear.sql", "DELETE FROM item");
     let error = folder.refusal(&db).await;
-    assert_eq!(error.kind(), ErrorKind::Migration);
-    assert_mentions(&error, &["1_create was edited"]);
+    assert_error(&error, ErrorKind::Migration, &["1_create was edited"]);
     assert_eq!(select(&db, "SELECT n FROM item").await, "1");
 
     cli::record(&db, &folder.migrations(), &["1_create".into()], &MigrateOptions::new()).await.unwrap();
@@ -94,7 +93,7 @@ async fn a_missing_migration_is_named(backend: Backend) {
     let folder = Folder::with(&[("1_create.sql", CREATE), ("2_newer.sql", "")]);
     folder.apply(&db).await;
     folder.remove("2_newer.sql");
-    assert_mentions(&folder.refusal(&db).await, &["2_newer was applied but is missing"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["2_newer was applied but is missing"]);
     assert!(db.migrate(folder.migrations().allow_missing()).await.unwrap().is_empty());
 
     cli::forget(&db, &folder.migrations(), "2_newer", &MigrateOptions::new()).await.unwrap();
@@ -107,7 +106,7 @@ async fn a_late_arrival_is_named(backend: Backend) {
     folder.apply(&db).await;
     folder.write("2_late.up.sql", "UPDATE item SET n = 2");
     folder.write("2_late.down.sql", "");
-    assert_mentions(&folder.refusal(&db).await, &["2_late is out of order"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["2_late is out of order"]);
     db.migrate(folder.migrations().allow_out_of_order()).await.unwrap();
     assert_eq!(select(&db, "SELECT n FROM item").await, "2");
     // It was applied last, so it is undone first.
@@ -165,7 +164,11 @@ async fn a_step_can_leave_the_transaction(backend: Backend) {
     let step = backend.pick("VACUUM", "CREATE INDEX CONCURRENTLY ON item (n)", "OPTIMIZE TABLE item");
     let folder = Folder::with(&[("1_create.sql", CREATE), ("2_step/up.sql", step)]);
     if backend != Backend::MySql {
-        assert_mentions(&folder.refusal(&db).await, &["2_step/up.sql:1", "put `-- orm:no-transaction`"]);
+        assert_error(
+            &folder.refusal(&db).await,
+            ErrorKind::Migration,
+            &["2_step/up.sql:1", "put `-- orm:no-transaction`"],
+        );
     }
     folder.write("2_step/up.sql", &format!("-- orm:no-transaction\n{step}"));
     folder.write("3_sqlx.sql", &format!("-- no-transaction\n{step}; {step}"));
@@ -179,7 +182,7 @@ async fn a_database_that_has_the_tables_is_told_to_baseline(backend: Backend) {
     let db = backend.empty().await;
     script(&db, CREATE).await;
     let folder = Folder::with(&[("1_create.sql", &format!("CREATE TABLE other (n INT); {CREATE}"))]);
-    assert_mentions(&folder.refusal(&db).await, &["table item", "orm migrate baseline 1_create"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["table item", "orm migrate baseline 1_create"]);
     assert!(!has_table(&db, "other").await);
 }
 
@@ -188,8 +191,7 @@ async fn a_hand_written_guard_stops_the_migration(backend: Backend) {
     let guarded = "-- orm:data-loss-if-any {count} items would go\nSELECT count(*) FROM item;\nDROP TABLE item;";
     let folder = Folder::with(&[("1_create.sql", CREATE), ("2_drop.sql", guarded)]);
     let error = folder.refusal(&db).await;
-    assert_eq!(error.kind(), ErrorKind::DataLoss);
-    assert_mentions(&error, &["2_drop", "1 items would go", "Done before it:\n  - apply 1_create"]);
+    assert_error(&error, ErrorKind::DataLoss, &["2_drop", "1 items would go", "Done before it:\n  - apply 1_create"]);
     assert!(db.plan(folder.migrations()).await.unwrap().problems()[0].is_data_loss());
     db.migrate_with(folder.migrations(), MigrateOptions::new().allow_data_loss()).await.unwrap();
     assert!(!has_table(&db, "item").await);
@@ -223,7 +225,7 @@ async fn a_hand_written_rebuild_does_not_cascade(backend: Backend) {
         )
     };
     let folder = Folder::with(&[("1_create.sql", FAMILY), ("2_rebuild.sql", &rebuild("WHERE id = 1"))]);
-    assert_mentions(&folder.refusal(&db).await, &["would break references", "child"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["would break references", "child"]);
     folder.write("2_rebuild.sql", &rebuild(""));
     folder.apply(&db).await;
     assert_eq!(select(&db, "SELECT parent FROM child").await, "1;2");

@@ -1,9 +1,9 @@
 //! A failure names its cause and fits a screen.
 
 use orm::{Error, ErrorKind};
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
-use crate::support::{Folder, assert_mentions};
+use crate::support::Folder;
 
 every_backend!(
     among_thousands_of_statements,
@@ -17,8 +17,7 @@ every_backend!(
 fn assert_brief(error: &Error, kind: ErrorKind, parts: &[&str]) {
     let rows: usize = error.to_string().lines().map(|line| line.chars().count().div_ceil(100)).sum();
     assert!(rows <= 24, "{rows} rows:\n{error:.3000}");
-    assert_eq!(error.kind(), kind);
-    assert_mentions(error, parts);
+    assert_error(error, kind, parts);
 }
 
 async fn among_thousands_of_statements(backend: Backend) {

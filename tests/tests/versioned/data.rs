@@ -2,9 +2,9 @@
 
 use orm::__private::cli;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, assert_mentions, has_table, select};
+use crate::support::{Folder, select};
 
 mod shop {
     use orm::prelude::*;
@@ -88,8 +88,7 @@ async fn many_at_once_run_each_once(backend: Backend) {
 async fn a_failure_rolls_back_and_is_tried_again(backend: Backend) {
     let db = backend.empty().await;
     let error = db.migrate(&cellar::SCHEMA).await.unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::NotFound);
-    assert_mentions(&error, &["data migration add_a_second_bottle failed"]);
+    assert_error(&error, ErrorKind::NotFound, &["data migration add_a_second_bottle failed"]);
     assert_eq!(select(&db, "SELECT name FROM bottle").await, "");
     script(&db, "INSERT INTO bottle VALUES (100, 'first')").await;
     db.migrate(&cellar::SCHEMA).await.unwrap();

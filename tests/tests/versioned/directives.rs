@@ -1,10 +1,11 @@
 //! Comments that nearly spell a directive.
 
 use orm::__private::cli;
+use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, has_table, select};
+use crate::support::{Folder, select};
 
 every_backend!(
     no_transaction_is_obeyed_in_any_spelling,
@@ -77,15 +78,17 @@ async fn a_file_that_is_applied_blocks_nothing(backend: Backend) {
     folder.write("2_b.sql", "INSERT INTO item VALUES (2)");
     assert_eq!(folder.apply(&db).await, ["apply 2_b"]);
     // `new` still sees what it does.
-    assert!(
-        folder.draft("more", "Game", false).unwrap_err().to_string().contains("create tables but have no snapshot")
+    assert_error(
+        &folder.draft("more", "Game", false).unwrap_err(),
+        ErrorKind::Migration,
+        &["create tables but have no snapshot"],
     );
 }
 
 async fn a_part_that_is_done_blocks_nothing(backend: Backend) {
     let db = backend.empty().await;
     let folder = Folder::with(&[("1_a.sql", "CREATE TABLE item (n INT); ALTER TABLE nowhere ADD m INT")]);
-    folder.refusal(&db).await;
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["1_a.sql:1", "nowhere"]);
     folder.write("1_a.sql", "-- ORM:allow-data-loss\nCREATE TABLE item (n INT); ALTER TABLE item ADD m INT");
     assert_eq!(folder.apply(&db).await, ["resume 1_a"]);
 }

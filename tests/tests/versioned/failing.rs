@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use orm::Db;
+use orm::{Db, ErrorKind};
 use orm_migrate::versioned::Direction;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, assert_mentions, has_table, select};
+use crate::support::{Folder, select};
 
 every_backend!(a_failure_is_reported_truly_and_the_next_run_finishes, a_mistake_in_a_later_file_stops_the_first);
 every_backend!(
@@ -26,15 +26,20 @@ async fn a_failure_is_reported_truly_and_the_next_run_finishes(backend: Backend)
     let db = backend.empty().await;
     let folder = Folder::with(&[("1_items.sql", DUPLICATES), ("2_steps.sql", THREE_STEPS)]);
     let error = folder.refusal(&db).await;
-    assert_mentions(&error, &["cannot apply migration 2_steps at 2_steps.sql:2 (`CREATE UNIQUE INDEX"]);
+    assert_error(
+        &error,
+        ErrorKind::Migration,
+        &["cannot apply migration 2_steps at 2_steps.sql:2 (`CREATE UNIQUE INDEX"],
+    );
     if backend == Backend::MySql {
         let applied = "cannot be rolled back:\n  - line 1: CREATE TABLE first (n INT)\n";
-        assert_mentions(
+        assert_error(
             &error,
+            ErrorKind::Migration,
             &[applied, "may be edited:\n  - line 2: CREATE UNIQUE", "\n  - line 3: CREATE TABLE third"],
         );
     } else {
-        assert_mentions(&error, &["Nothing of this migration took effect"]);
+        assert_error(&error, ErrorKind::Migration, &["Nothing of this migration took effect"]);
     }
     assert_eq!(has_table(&db, "first").await, backend == Backend::MySql);
     assert_eq!(folder.states(&db).await, backend.pick("Applied Pending", "Applied Pending", "Applied PartlyApplied"));
@@ -48,7 +53,7 @@ async fn a_failure_is_reported_truly_and_the_next_run_finishes(backend: Backend)
 async fn a_mistake_in_a_later_file_stops_the_first(backend: Backend) {
     let db = backend.empty().await;
     let folder = Folder::with(&[("1_items.sql", DUPLICATES), ("2_open.sql", "SELECT 1;\nSELECT 'open")]);
-    assert_mentions(&folder.refusal(&db).await, &["2_open.sql:2", "never closed"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["2_open.sql:2", "never closed"]);
     assert!(!has_table(&db, "item").await);
 }
 
@@ -120,10 +125,14 @@ async fn a_statement_in_doubt_is_neither_skipped_nor_doubled(backend: Backend) {
 async fn statements_that_ran_may_not_be_edited(backend: Backend) {
     let db = backend.empty().await;
     let folder = Folder::with(&[("1_items.sql", DUPLICATES), ("2_steps.sql", THREE_STEPS)]);
-    folder.refusal(&db).await;
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["CREATE UNIQUE INDEX"]);
     folder.write("2_steps.sql", &THREE_STEPS.replace("first", "other"));
-    assert_mentions(&folder.refusal(&db).await, &["2_steps stopped after 1 statements", "edited since"]);
-    assert_mentions(&folder.undo(&db, true).await.unwrap_err(), &["2_steps is only partly applied"]);
+    assert_error(
+        &folder.refusal(&db).await,
+        ErrorKind::Migration,
+        &["2_steps stopped after 1 statements", "edited since"],
+    );
+    assert_error(&folder.undo(&db, true).await.unwrap_err(), ErrorKind::Migration, &["2_steps is only partly applied"]);
     folder.write("2_steps.sql", &THREE_STEPS.replace("UNIQUE ", ""));
     assert_eq!(folder.apply(&db).await, ["resume 2_steps"]);
 }
@@ -134,7 +143,7 @@ async fn settings_are_restored_on_resuming(backend: Backend) {
         format!("SET @n = 7; CREATE TABLE item (n INT); INSERT INTO item VALUES (1); INSERT INTO {table} VALUES (@n)")
     };
     let folder = Folder::with(&[("1_steps.sql", &with("nowhere"))]);
-    folder.refusal(&db).await;
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["nowhere"]);
     assert_eq!(select(&db, "SELECT n FROM item").await, "");
     folder.write("1_steps.sql", &with("item"));
     folder.apply(&db).await;
@@ -145,7 +154,7 @@ async fn an_invalid_index_is_built_again(backend: Backend) {
     let db = backend.empty().await;
     let index = "-- orm:no-transaction\nCREATE UNIQUE INDEX CONCURRENTLY IF NOT EXISTS item_n ON item (n)";
     let folder = Folder::with(&[("1_items.sql", DUPLICATES), ("2_index.sql", index)]);
-    folder.refusal(&db).await;
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["CREATE UNIQUE INDEX"]);
     script(&db, "DELETE FROM item").await;
     folder.apply(&db).await;
     assert_eq!(

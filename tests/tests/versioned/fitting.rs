@@ -2,9 +2,9 @@
 
 use orm::__private::cli;
 use orm::{Db, ErrorKind};
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm_tests::{Backend, assert_error, every_backend, quirk_of, script};
 
-use crate::support::{Folder, assert_mentions, model, select};
+use crate::support::{Folder, model, select};
 
 every_backend!(
     statements_are_fitted_among_hand_written_ones_and_after_reformatting,
@@ -71,8 +71,11 @@ async fn a_table_that_is_not_as_the_snapshot_says_is_refused_whole(backend: Back
     folder.generate("next", &pulled.replace("    Primary", "    first Int Maybe\n    second Int Maybe\n    Primary"));
     script(&db, "ALTER TABLE rower ADD second int").await;
     let error = folder.refusal(&db).await;
-    assert_eq!(error.kind(), ErrorKind::Migration);
-    assert_mentions(&error, &["rower has a column second already", "Nothing of this migration took effect"]);
+    assert_error(
+        &error,
+        ErrorKind::Migration,
+        &["rower has a column second already", "Nothing of this migration took effect"],
+    );
     assert_eq!(select(&db, "SELECT * FROM rower").await, "1,NULL,NULL");
 }
 
@@ -94,7 +97,11 @@ async fn a_fitted_passage_that_fails_half_way_is_finished_by_the_next_run(backen
         + "\nCrew\n    size Int\n";
     folder.generate("next", &next);
     script(&db, "CREATE VIEW crew AS SELECT 1").await;
-    assert_mentions(&folder.refusal(&db).await, &["cannot create table crew", "add column rower.age"]);
+    assert_error(
+        &folder.refusal(&db).await,
+        ErrorKind::Migration,
+        &["cannot create table crew", "add column rower.age"],
+    );
     assert_eq!(folder.states(&db).await, "Applied PartlyApplied");
 
     script(&db, "DROP VIEW crew").await;
@@ -128,7 +135,11 @@ async fn a_rebuild_that_only_fitting_calls_for_never_cascades(backend: Backend) 
     let path = format!("{NEXT}/up.sqlite.sql");
     let generated = folder.read(&path);
     folder.write(&path, &format!("{generated}SELECT 1;"));
-    assert_mentions(&folder.refusal(&db).await, &["must rebuild a table", "PRAGMA foreign_keys = OFF"]);
+    assert_error(
+        &folder.refusal(&db).await,
+        ErrorKind::Migration,
+        &["must rebuild a table", "PRAGMA foreign_keys = OFF"],
+    );
     folder.write(&path, &generated);
     folder.apply(&db).await;
     assert_eq!(select(&db, "SELECT * FROM shelf, jar").await, "1,1");

@@ -3,9 +3,9 @@
 use orm::__private::cli;
 use orm::{Db, ErrorKind};
 use orm_migrate::versioned::Draft;
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm_tests::{Backend, assert_error, every_backend, has_table, quirk_of, script};
 
-use crate::support::{Folder, assert_mentions, has_table, model, select};
+use crate::support::{Folder, model, select};
 
 every_backend!(
     a_history_of_changes_goes_up_and_down_with_its_rows,
@@ -91,9 +91,9 @@ async fn guards_refuse_rows_that_do_not_fit(backend: Backend) {
     script(&db, "INSERT INTO book (id, title, author, pages) VALUES (3, 'B', 1, 'many')").await;
     folder.generate("stricter", &START.replace("pages Text Maybe", "pages Int\n    UniqueTitle title"));
     let error = folder.refusal(&db).await;
-    assert_eq!(error.kind(), ErrorKind::Migration);
-    assert_mentions(
+    assert_error(
         &error,
+        ErrorKind::Migration,
         &["1 value does not convert", "1 rows hold NULL", "2 rows have duplicate", "Nothing of this"],
     );
 
@@ -101,7 +101,7 @@ async fn guards_refuse_rows_that_do_not_fit(backend: Backend) {
     folder.apply(&db).await;
     // MySQL would fill in zeros.
     folder.generate("required", &START.replace("pages Text Maybe", "pages Int\n    price Int\n    UniqueTitle title"));
-    assert_mentions(&folder.refusal(&db).await, &["Book.price", "default="]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["Book.price", "default="]);
     assert_eq!(folder.states(&db).await, "Applied Applied Pending");
 }
 
@@ -129,8 +129,7 @@ async fn undoing_a_new_field_needs_consent_once_it_has_values(backend: Backend) 
     folder.apply(&db).await;
     script(&db, "UPDATE book SET isbn = 'x'").await;
     let error = folder.undo(&db, false).await.unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::DataLoss);
-    assert_mentions(&error, &["dropping Book.isbn: 2 values would be lost"]);
+    assert_error(&error, ErrorKind::DataLoss, &["dropping Book.isbn: 2 values would be lost"]);
     assert_eq!(select(&db, "SELECT isbn FROM book").await, "x;x");
 }
 
@@ -153,8 +152,9 @@ async fn baseline_checks_the_snapshot(backend: Backend) {
     let newer = START.replace("    UniqueName name\n", "").replace("Cascade", "Restrict");
     folder.generate("loosen", &newer);
     let migrations = folder.migrations();
-    assert_mentions(
+    assert_error(
         &cli::plan_baseline(&db, &migrations, None, false).await.unwrap_err(),
+        ErrorKind::Migration,
         &["not as migration", "_loosen"],
     );
     let names = cli::plan_baseline(&db, &migrations, Some("start"), false).await.unwrap();
@@ -199,7 +199,7 @@ async fn undoing_drops_a_field_that_was_once_safe_to_remove_only_with_consent(ba
     folder.generate("back", "Item\n    n Int\n    note Text Maybe");
     folder.apply(&db).await;
     script(&db, "INSERT INTO item (n, note) VALUES (1, 'new')").await;
-    assert_mentions(&folder.undo(&db, false).await.unwrap_err(), &["dropping Item.note"]);
+    assert_error(&folder.undo(&db, false).await.unwrap_err(), ErrorKind::DataLoss, &["dropping Item.note"]);
 }
 
 async fn a_restored_entity_takes_up_its_table(backend: Backend) {
@@ -280,7 +280,7 @@ async fn a_unique_under_another_name_is_not_passed_over(backend: Backend) {
     let generated = folder.read(path);
     // An edited statement runs as it stands, behind its guard.
     folder.write(path, &generated.replace("DROP INDEX IF EXISTS \"ux\"", "DROP INDEX IF EXISTS ux"));
-    assert_mentions(&folder.refusal(&db).await, &["item has none called ux"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["item has none called ux"]);
     folder.write(path, &generated);
     folder.apply(&db).await;
     script(&db, "INSERT INTO item VALUES (1, 7), (2, 7)").await;
@@ -320,14 +320,14 @@ async fn an_edited_rebuild_refuses_to_lose_what_it_does_not_know(backend: Backen
     folder.apply(&db).await;
     folder.undo(&db, false).await.unwrap();
     folder.touch_rebuilds("20260101000001_default/up.sqlite.sql");
-    assert_mentions(&folder.refusal(&db).await, &["author has columns", "would lose: secret"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["author has columns", "would lose: secret"]);
     assert_eq!(select(&db, "SELECT secret FROM author").await, "kept;kept");
 
     let by_hand = "PRAGMA foreign_keys = OFF; DROP TABLE author;
         CREATE TABLE author (id INTEGER PRIMARY KEY, name TEXT NOT NULL COLLATE NOCASE UNIQUE CHECK (name <> ''));
         INSERT INTO author VALUES (1, 'Ann'), (5, 'Bo')";
     script(&db, by_hand).await;
-    assert_mentions(&folder.refusal(&db).await, &["COLLATE NOCASE on name", "CHECK (name <> '')"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::DataLoss, &["COLLATE NOCASE on name", "CHECK (name <> '')"]);
 }
 
 #[test]
@@ -336,8 +336,7 @@ fn dropping_a_field_needs_consent_and_a_likely_rename_shows_its_hint() {
     folder.generate("start", START);
     let renamed = START.replace("title", "heading");
     let error = folder.draft("rename", &renamed, false).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::DataLoss);
-    assert_mentions(&error, &["dropping Book.title", "`was=title`"]);
+    assert_error(&error, ErrorKind::DataLoss, &["dropping Book.title", "`was=title`"]);
     let draft = folder.draft("rename", &renamed, true).unwrap().unwrap();
     assert!(draft.files[0].1.starts_with("-- orm:allow-data-loss\n"), "{}", draft.files[0].1);
     let names: Vec<&str> = draft.files.iter().map(|(name, _)| name.as_str()).collect();
@@ -354,7 +353,11 @@ fn migrations_from_two_branches_are_noticed() {
         ["left", "right"].map(|field| folder.draft(field, &format!("{START}    {field} Int Maybe\n"), false));
     [left, right].into_iter().for_each(|draft| folder.save(&draft.unwrap().unwrap()));
     let merged = format!("{START}    left Int Maybe\n    right Int Maybe\n");
-    assert_mentions(&folder.draft("next", &merged, false).unwrap_err(), &["_right was generated to follow", "_left"]);
+    assert_error(
+        &folder.draft("next", &merged, false).unwrap_err(),
+        ErrorKind::Migration,
+        &["_right was generated to follow", "_left"],
+    );
 
     let migrations = cli::folder(&folder.migrations()).unwrap();
     folder.save(&Draft::blank(&migrations, "merge", orm::jiff::Timestamp::now(), Some(&model(&merged))).unwrap());
@@ -366,5 +369,5 @@ fn hand_written_tables_need_a_snapshot_before_anything_is_generated() {
     let folder = Folder::with(&[("1_prepare.sql", "SELECT 1")]);
     assert!(folder.draft("start", START, false).unwrap().is_some());
     folder.write("2_author.sql", "CREATE TABLE author (id INT)");
-    assert_mentions(&folder.draft("start", START, false).unwrap_err(), &["--snapshot-only"]);
+    assert_error(&folder.draft("start", START, false).unwrap_err(), ErrorKind::Migration, &["--snapshot-only"]);
 }

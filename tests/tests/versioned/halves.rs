@@ -1,9 +1,9 @@
 //! Files that hold both a migration and its undoing, as goose, dbmate, sql-migrate and others have them.
 
 use orm::ErrorKind;
-use orm_tests::{Backend, every_backend, quirk_of, script};
+use orm_tests::{Backend, assert_error, every_backend, has_table, quirk_of, script};
 
-use crate::support::{Folder, assert_mentions, has_table, select};
+use crate::support::{Folder, select};
 
 every_backend!(
     each_half_runs_in_its_own_direction,
@@ -34,8 +34,7 @@ async fn each_half_runs_in_its_own_direction(backend: Backend) {
         folder.apply(&db).await;
         assert_eq!(select(&db, "SELECT n FROM item").await, "1", "{down}");
         let refusal = folder.undo(&db, false).await.unwrap_err();
-        assert_eq!(refusal.kind(), ErrorKind::DataLoss);
-        assert_mentions(&refusal, &["drops table item, which holds 1 row"]);
+        assert_error(&refusal, ErrorKind::DataLoss, &["drops table item, which holds 1 row"]);
         folder.undo(&db, true).await.unwrap();
         assert!(!has_table(&db, "item").await, "{down}");
     }
@@ -47,8 +46,9 @@ async fn a_marked_statement_needs_no_semicolon(backend: Backend) {
     let [up, more, down] = [UP, "INSERT INTO item VALUES (2)", "SELECT 1; DROP TABLE item"].map(block);
     let folder = Folder::with(&[("1_item.sql", &format!("-- +goose Up\n{up}{more}-- +goose Down\n{down}"))]);
     folder.apply(&db).await;
-    assert_mentions(
+    assert_error(
         &folder.undo(&db, false).await.unwrap_err(),
+        ErrorKind::DataLoss,
         &["1_item.sql:11 drops table item, which holds 2 rows"],
     );
 }
@@ -80,8 +80,9 @@ async fn a_half_can_do_without_a_transaction(backend: Backend) {
     let down = "INSERT INTO item VALUES (2); INSERT INTO nowhere VALUES (3);";
     let folder = Folder::with(&[("1_step.sql", &format!("-- migrate:up transaction:false\n-- migrate:down\n{down}"))]);
     folder.apply(&db).await;
-    assert_mentions(
+    assert_error(
         &folder.undo(&db, true).await.unwrap_err(),
+        ErrorKind::Migration,
         &["1_step.sql:3", "Nothing of this migration took effect"],
     );
     assert_eq!(select(&db, "SELECT n FROM item").await, "1");
@@ -92,7 +93,9 @@ async fn a_half_is_resumed(backend: Backend) {
     let with =
         |table| format!("-- migrate:up\n{UP};\nALTER TABLE {table} ADD m INT;\n-- migrate:down\nDROP TABLE item;");
     let folder = Folder::with(&[("1_item.sql", &with("nowhere"))]);
-    assert!(!folder.refusal(&db).await.to_string().contains("DROP"));
+    let error = folder.refusal(&db).await;
+    assert_error(&error, ErrorKind::Migration, &["nowhere"]);
+    assert!(!error.to_string().contains("DROP"));
     folder.write("1_item.sql", &with("item"));
     assert_eq!(folder.apply(&db).await, ["resume 1_item"]);
     assert_eq!(select(&db, "SELECT n, m FROM item").await, "1,NULL");
@@ -137,7 +140,7 @@ async fn what_only_looks_like_a_mark_is_not_one(backend: Backend) {
     let folder = Folder::with(&[("1_vote.sql", sql)]);
     folder.apply(&db).await;
     assert_eq!(select(&db, "SELECT yes, length(nay) FROM vote ORDER BY yes").await, "10,16;20,0");
-    assert_mentions(&folder.undo(&db, true).await.unwrap_err(), &["cannot be undone"]);
+    assert_error(&folder.undo(&db, true).await.unwrap_err(), ErrorKind::Migration, &["cannot be undone"]);
 }
 
 async fn a_down_file_may_be_marked_too(backend: Backend) {
@@ -145,7 +148,11 @@ async fn a_down_file_may_be_marked_too(backend: Backend) {
     let both = format!("-- migrate:up\n{UP};\n-- migrate:down\nDROP TABLE item;");
     let folder = Folder::with(&[("1_a/up.sql", &both), ("1_a/down.sql", "SELECT 1")]);
     folder.apply(&db).await;
-    assert_mentions(&folder.undo(&db, true).await.unwrap_err(), &["both by 1_a/down.sql and by the down half"]);
+    assert_error(
+        &folder.undo(&db, true).await.unwrap_err(),
+        ErrorKind::Migration,
+        &["both by 1_a/down.sql and by the down half"],
+    );
     script(&db, "DROP TABLE item; DELETE FROM _orm_migrations").await;
 
     let folder = Folder::with(&[("1_a/up.sql", UP), ("1_a/down.sql", &both)]);

@@ -1,9 +1,9 @@
 //! What is within quotes reaches the database as the file has it.
 
-use orm::Db;
-use orm_tests::{Backend, every_backend, script};
+use orm::{Db, ErrorKind};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
-use crate::support::{Folder, assert_mentions, select};
+use crate::support::{Folder, select};
 
 every_backend!(carriage_returns_are_kept_however_lines_end, a_replacement_character_is_kept_and_a_stray_byte_refused);
 every_backend!(needs(Server): the_checksum_of_a_part_ignores_line_endings);
@@ -33,7 +33,7 @@ async fn carriage_returns_are_kept_however_lines_end(backend: Backend) {
         script(&db, "DROP TABLE memo; DELETE FROM _orm_migrations").await;
     }
     let folder = Folder::with(&[("1_a.sql", "SELECT 'a\r\nb';\rSELECT 1;\r\nSELECT nothing")]);
-    assert_mentions(&folder.refusal(&db).await, &["1_a.sql:4"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["1_a.sql:4"]);
 }
 
 async fn a_replacement_character_is_kept_and_a_stray_byte_refused(backend: Backend) {
@@ -52,7 +52,7 @@ async fn a_replacement_character_is_kept_and_a_stray_byte_refused(backend: Backe
 async fn the_checksum_of_a_part_ignores_line_endings(backend: Backend) {
     let db = backend.empty().await;
     let folder = Folder::with(&[("1_a.sql", "SELECT 'a\r\nb',\r\n1; COMMIT; SELECT nothing")]);
-    folder.refusal(&db).await;
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["SELECT nothing"]);
     // printf "SELECT 'a\nb',\n1" | sha256sum
     assert_eq!(
         select(&db, "SELECT done_checksum FROM _orm_migrations").await,

@@ -3,9 +3,9 @@
 use orm::__private::cli;
 use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
-use crate::support::{Folder, assert_mentions, select};
+use crate::support::{Folder, select};
 
 every_backend!(
     needs(TableRebuilds):
@@ -44,8 +44,7 @@ async fn constraints_that_the_snapshot_lacks_are_not_lost(backend: Backend) {
 
         folder.touch_rebuilds(&path);
         let error = folder.refusal(&db).await;
-        assert_eq!(error.kind(), ErrorKind::DataLoss, "{error}");
-        assert_mentions(&error, &["rebuilding t would lose", named]);
+        assert_error(&error, ErrorKind::DataLoss, &["rebuilding t would lose", named]);
         assert!(select(&db, DEFINITION).await.contains(clause));
 
         folder.write(&path, &folder.read(&path).replacen("\n);", &format!(", {clause});"), 1));
@@ -75,7 +74,7 @@ async fn consent_to_drop_a_column_covers_that_column_alone(backend: Backend) {
         folder.generate("lossy", "T\n    a Text Maybe");
         if a.contains("nocase") {
             folder.touch_rebuilds("20260101000001_lossy/up.sqlite.sql");
-            assert_mentions(&folder.refusal(&db).await, &["would lose COLLATE nocase on a"]);
+            assert_error(&folder.refusal(&db).await, ErrorKind::DataLoss, &["would lose COLLATE nocase on a"]);
             let plan = db.migrate_with(folder.migrations(), MigrateOptions::new().allow_data_loss()).await.unwrap();
             let problems: Vec<String> = plan.problems().iter().map(ToString::to_string).collect();
             assert_eq!(problems, ["rebuilding t lost COLLATE nocase on a"]);
@@ -95,11 +94,11 @@ async fn undoing_judges_what_was_edited_within_a_rebuild(backend: Backend) {
     let path = format!("{NEXT}/down.sqlite.sql");
     let generated = folder.read(&path);
     folder.write(&path, &generated.replace("-- orm:end-rebuild", "DELETE FROM t;\n-- orm:end-rebuild"));
-    assert_mentions(&folder.undo(&db, false).await.unwrap_err(), &["deletes from table t"]);
+    assert_error(&folder.undo(&db, false).await.unwrap_err(), ErrorKind::DataLoss, &["deletes from table t"]);
     folder.write(&path, &generated.replace("-- orm:end-rebuild", "-- orm:end-rebuild\nDROP TABLE t;"));
-    assert_mentions(&folder.undo(&db, false).await.unwrap_err(), &["drops table t"]);
+    assert_error(&folder.undo(&db, false).await.unwrap_err(), ErrorKind::DataLoss, &["drops table t"]);
     let (directive, statements) = generated.split_at(generated.find("CREATE TABLE").unwrap());
     folder.write(&path, &(directive.to_owned() + &statements.replace("\"a\" VARCHAR,", "").replace("\"a\", ", "")));
-    assert_mentions(&folder.undo(&db, false).await.unwrap_err(), &["would lose column a"]);
+    assert_error(&folder.undo(&db, false).await.unwrap_err(), ErrorKind::DataLoss, &["would lose column a"]);
     assert_eq!(select(&db, "SELECT a FROM t").await, "kept");
 }

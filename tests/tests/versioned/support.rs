@@ -4,9 +4,10 @@ use std::fs;
 
 use orm::__private::cli::{self, Extent};
 use orm::migrate::{MigrateOptions, Migrations, Plan};
-use orm::{Db, Dialect, Error};
+use orm::{Db, Dialect, Error, ErrorKind};
 use orm_migrate::versioned::Draft;
 use orm_schema::Model;
+use orm_tests::assert_error;
 use tempfile::TempDir;
 
 pub struct Folder(TempDir);
@@ -86,9 +87,7 @@ impl Folder {
 
     /// Expects a refusal of the files, which names `parts`.
     pub async fn assert_refused(&self, db: &Db, parts: &[&str]) {
-        let error = self.refusal(db).await;
-        assert_eq!(error.kind(), orm::ErrorKind::Migration, "{error}");
-        assert_mentions(&error, parts);
+        assert_error(&self.refusal(db).await, ErrorKind::Migration, parts);
     }
 
     pub async fn undo(&self, db: &Db, consent: bool) -> orm::Result<Plan> {
@@ -110,14 +109,4 @@ pub fn model(schema: &str) -> Model {
 /// The rows of a query, with `,` between values and `;` between rows.
 pub async fn select(db: &Db, sql: &str) -> String {
     orm_tests::rows(db, sql).await.iter().map(|row| row.join(",")).collect::<Vec<_>>().join(";")
-}
-
-pub async fn has_table(db: &Db, table: &str) -> bool {
-    orm::__private::query_text(db, &format!("SELECT 1 FROM {table}")).await.is_ok()
-}
-
-#[track_caller]
-pub fn assert_mentions(error: &Error, parts: &[&str]) {
-    let message = error.to_string();
-    assert!(parts.iter().all(|part| message.contains(part)), "expected {parts:?} in:\n{message}");
 }

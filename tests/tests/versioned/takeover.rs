@@ -1,11 +1,11 @@
 //! Databases that sqlx or Diesel migrated. Their tables are created here as those tools create them.
 
 use orm::__private::cli;
-use orm::Db;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, script};
+use orm::{Db, ErrorKind};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
-use crate::support::{Folder, assert_mentions, select};
+use crate::support::{Folder, select};
 
 every_backend!(
     what_sqlx_applied_is_not_applied_again,
@@ -57,7 +57,11 @@ async fn what_sqlx_applied_and_the_folder_lacks_is_missing(backend: Backend) {
     script(&db, &format!("INSERT INTO _sqlx_migrations {seventh}")).await;
     let folder = Folder::with(&[("0001_a.sql", CREATE), ("0002_b.sql", "SELECT 1")]);
     assert_eq!(folder.states(&db).await, "Applied OutOfOrder Missing");
-    assert_mentions(&folder.refusal(&db).await, &["7 was applied by sqlx but is missing", "0002_b is out of order"]);
+    assert_error(
+        &folder.refusal(&db).await,
+        ErrorKind::Migration,
+        &["7 was applied by sqlx but is missing", "0002_b is out of order"],
+    );
     let forget = async |name| cli::forget(&db, &folder.migrations(), name, &MigrateOptions::new()).await.unwrap();
     assert_eq!(forget("7").await, "7");
     assert_eq!(folder.apply(&db).await, ["apply 0002_b"]);
@@ -73,9 +77,9 @@ async fn sqlx_checksums_and_failures_count(backend: Backend) {
     let db = backend.empty().await;
     migrated_by_sqlx(&db, backend, false).await;
     let folder = Folder::with(&[("1_create.sql", &CREATE.replace("INT", "BIGINT"))]);
-    assert_mentions(&folder.refusal(&db).await, &["1_create failed part of the way under sqlx"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["1_create failed part of the way under sqlx"]);
     script(&db, "UPDATE _sqlx_migrations SET success = true").await;
-    assert_mentions(&folder.refusal(&db).await, &["1_create was edited"]);
+    assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["1_create was edited"]);
     cli::record(&db, &folder.migrations(), &["1_create".into()], &MigrateOptions::new()).await.unwrap();
     assert_eq!(folder.states(&db).await, "Applied");
 }

@@ -3,9 +3,9 @@
 use orm::__private::cli::{self, Extent};
 use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, assert_mentions, has_table, select};
+use crate::support::{Folder, select};
 
 every_backend!(
     undoing_needs_consent_only_where_there_is_data,
@@ -27,13 +27,16 @@ async fn undoing_needs_consent_only_where_there_is_data(backend: Backend) {
     folder.apply(&db).await;
     script(&db, "INSERT INTO item VALUES (1, 'a'), (2, 'b'), (3, NULL)").await;
     let error = folder.undo(&db, false).await.unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::DataLoss);
-    assert_mentions(&error, &["2_note.down.sql:2 drops column item.note, which holds 2 values"]);
+    assert_error(&error, ErrorKind::DataLoss, &["2_note.down.sql:2 drops column item.note, which holds 2 values"]);
     assert_eq!(folder.states(&db).await, "Applied Applied");
 
     script(&db, "UPDATE item SET note = NULL").await;
     folder.undo(&db, false).await.unwrap();
-    assert_mentions(&folder.undo(&db, false).await.unwrap_err(), &["drops table item, which holds 3 rows"]);
+    assert_error(
+        &folder.undo(&db, false).await.unwrap_err(),
+        ErrorKind::DataLoss,
+        &["drops table item, which holds 3 rows"],
+    );
     assert_eq!(select(&db, "SELECT * FROM item ORDER BY n").await, "1;2;3");
     folder.undo(&db, true).await.unwrap();
     assert!(!has_table(&db, "item").await);
@@ -49,7 +52,7 @@ async fn several_are_undone_or_none_without_their_sql(backend: Backend) {
     folder.apply(&db).await;
     let (migrations, options) = (folder.migrations(), MigrateOptions::new());
     let error = cli::revert(&db, &migrations, Extent::Last(3), &options).await.unwrap_err();
-    assert_mentions(&error, &["1_create cannot be undone", "no down.sql"]);
+    assert_error(&error, ErrorKind::Migration, &["1_create cannot be undone", "no down.sql"]);
     let plan = cli::revert(&db, &migrations, Extent::After("create"), &options).await.unwrap();
     assert_eq!(plan.to_string(), "undo 3_empty\nundo 2_note");
 }
@@ -59,9 +62,9 @@ async fn a_failed_undo_is_finished_later(backend: Backend) {
     let down = |last| format!("ALTER TABLE item DROP COLUMN note; {last}");
     folder.write("2_note.down.sql", &down("SELECT nothing FROM item"));
     folder.apply(&db).await;
-    assert_mentions(&folder.undo(&db, false).await.unwrap_err(), &["cannot undo migration 2_note"]);
+    assert_error(&folder.undo(&db, false).await.unwrap_err(), ErrorKind::Migration, &["cannot undo migration 2_note"]);
     if backend == Backend::MySql {
-        assert_mentions(&folder.refusal(&db).await, &["2_note is partly undone"]);
+        assert_error(&folder.refusal(&db).await, ErrorKind::Migration, &["2_note is partly undone"]);
     }
     folder.write("2_note.down.sql", &down("SELECT n FROM item"));
     folder.undo(&db, false).await.unwrap();

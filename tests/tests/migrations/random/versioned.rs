@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 use orm::__private::cli::{self, Extent};
+use orm::ErrorKind;
 use orm::migrate::Migrations;
-use orm_tests::{Backend, every_backend, script};
+use orm_tests::{Backend, assert_error, every_backend, script};
 
 use super::World;
 use crate::support::{consent, generate, shape};
@@ -38,7 +39,7 @@ async fn generated_migrations_keep_the_rows_and_undo_exactly(backend: Backend) {
                     undone += 1;
                 }
                 // A required field that was dropped has no values to come back with.
-                Err(error) => assert!(error.to_string().contains("cannot succeed on these rows"), "{error}"),
+                Err(error) => assert_error(&error, ErrorKind::Migration, &["cannot succeed on these rows"]),
             }
             db.migrate(&migrations).await.unwrap();
             next.assert_rows(&db).await;
