@@ -4,10 +4,10 @@ use orm::Decimal;
 use orm::jiff::civil::date;
 use orm::prelude::*;
 
-use crate::schema::*;
-use crate::support::{Chinook, assert_same};
+use super::schema::*;
+use super::support::{Chinook, assert_same};
 
-crate::reports![all_tracks, invoice_total, best_selling_artists, invoices_of_a_week, entries_by_composite_key];
+super::reports![all_tracks, invoice_total, best_selling_artists, invoices_of_a_week, entries_by_composite_key];
 
 async fn all_tracks(db: &Chinook) {
     let queried = db.all(Track.order_by(|t| t.id.asc())).await.unwrap();

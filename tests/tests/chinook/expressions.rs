@@ -7,11 +7,11 @@ use orm::{Decimal, ErrorKind, sql};
 use orm_tests::Backend;
 use serde_json::json;
 
-use crate::schema::added::Sleeve;
-use crate::schema::*;
-use crate::support::{Chinook, assert_same};
+use super::schema::added::Sleeve;
+use super::schema::*;
+use super::support::{Chinook, assert_same};
 
-crate::reports![
+super::reports![
     albums_that_never_sold,
     employees_who_manage_nobody,
     latest_invoice_of_each_customer,

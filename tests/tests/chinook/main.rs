@@ -24,7 +24,7 @@ type Report = (&'static str, fn(&Chinook) -> LocalBoxFuture<'_, ()>);
 /// Lists the reports of a module in `REPORTS`.
 macro_rules! reports {
     ($($name:ident),* $(,)?) => {
-        pub const REPORTS: &[$crate::Report] = &[$((stringify!($name), |db| Box::pin($name(db)))),*];
+        pub const REPORTS: &[super::Report] = &[$((stringify!($name), |db| Box::pin($name(db)))),*];
     };
 }
 use reports;

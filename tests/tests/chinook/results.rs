@@ -4,10 +4,10 @@ use futures_util::TryStreamExt;
 use orm::prelude::*;
 use orm::{Decimal, ErrorKind};
 
-use crate::schema::*;
-use crate::support::{Chinook, assert_same};
+use super::schema::*;
+use super::support::{Chinook, assert_same};
 
-crate::reports![accounts_as_structs, streamed_playlists, tracks_page_by_page, catalogue_as_a_tree];
+super::reports![accounts_as_structs, streamed_playlists, tracks_page_by_page, catalogue_as_a_tree];
 
 #[derive(orm::FromRow)]
 struct Account {

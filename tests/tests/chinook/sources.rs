@@ -4,10 +4,10 @@ use orm::prelude::*;
 use orm::query::{Select, count_rows, val, values};
 use orm::{Decimal, Dialect};
 
-use crate::schema::*;
-use crate::support::Chinook;
+use super::schema::*;
+use super::support::Chinook;
 
-crate::reports![
+super::reports![
     employees_and_their_managers,
     tracks_for_every_genre_and_format,
     artists_with_or_without_albums,

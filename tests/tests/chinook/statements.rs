@@ -4,11 +4,11 @@ use orm::prelude::*;
 use orm::query::values;
 use orm::{Decimal, sql};
 
-use crate::schema::added::{Takings, UniqueCountry};
-use crate::schema::*;
-use crate::support::{Chinook, assert_same};
+use super::schema::added::{Takings, UniqueCountry};
+use super::schema::*;
+use super::support::{Chinook, assert_same};
 
-crate::reports![
+super::reports![
     discount_on_unsold_tracks,
     composers_from_a_subquery,
     a_length_for_each_track,

@@ -4,10 +4,10 @@ use orm::prelude::*;
 use orm::query::count_rows;
 use orm_tests::Backend;
 
-use crate::schema::*;
-use crate::support::{Chinook, assert_same};
+use super::schema::*;
+use super::support::{Chinook, assert_same};
 
-crate::reports![
+super::reports![
     sales_by_country,
     track_lists_of_albums,
     ranks_within_genres,

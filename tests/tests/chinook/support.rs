@@ -86,7 +86,7 @@ impl Chinook {
     pub async fn load(backend: Backend) -> Self {
         let db = backend.empty().await;
         script(&db, &portable_script(backend)).await;
-        db.migrate(&crate::schema::added::SCHEMA).await.unwrap();
+        db.migrate(&super::schema::added::SCHEMA).await.unwrap();
         Self { db, backend }
     }
 

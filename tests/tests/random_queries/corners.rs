@@ -7,7 +7,7 @@ use orm::prelude::*;
 use orm::query::{val, when};
 use orm_tests::{Backend, TestDb, every_backend};
 
-use crate::data::{Item, SCHEMA, random_item};
+use super::data::{Item, SCHEMA, random_item};
 
 every_backend!(
     an_aggregate_of_outer_columns_belongs_to_its_own_query,

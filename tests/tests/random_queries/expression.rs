@@ -7,8 +7,8 @@ use fastrand::Rng;
 use orm::prelude::*;
 use orm::query::{Query, all, any, when};
 
-use crate::data::{Cell, Cells, Datum, Item, ItemCols, sorted};
-use crate::term::{Form, Scope, Term, compare_by, orders};
+use super::data::{Cell, Cells, Datum, Item, ItemCols, sorted};
+use super::term::{Form, Scope, Term, compare_by, orders};
 
 /// Calls the generic method `$method` for a random type.
 macro_rules! of_any_type {
@@ -54,7 +54,7 @@ struct Matches {
 
 impl Matches {
     fn rows(&self, outer: &[Cell]) -> Vec<Cells> {
-        let outer = &outer[..self.scope.width() - crate::data::ITEM_WIDTH];
+        let outer = &outer[..self.scope.width() - super::data::ITEM_WIDTH];
         self.items.iter().map(|item| [outer, item].concat()).filter(|row| self.filter.holds(row)).collect()
     }
 }
@@ -156,7 +156,7 @@ impl Maker {
         })
     }
 
-    pub fn sort<T: Computed>(&mut self, scope: &Scope, depth: u8) -> crate::term::Sort {
+    pub fn sort<T: Computed>(&mut self, scope: &Scope, depth: u8) -> super::term::Sort {
         self.term::<T>(scope, depth).sort(&mut self.rng)
     }
 

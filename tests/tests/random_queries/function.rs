@@ -6,9 +6,9 @@ use orm::jiff::tz::Offset;
 use orm::jiff::{SignedDuration, Timestamp, ToSpan};
 use orm::rust_decimal::RoundingStrategy::MidpointAwayFromZero;
 
-use crate::data::Datum;
-use crate::expression::{Computed, Maker};
-use crate::term::{Form, Scope, Term};
+use super::data::Datum;
+use super::expression::{Computed, Maker};
+use super::term::{Form, Scope, Term};
 
 /// The Rust value zero is refused as a divisor, and an expression that is zero gives `None`.
 fn divisor<T: Computed + Default>(maker: &mut Maker, scope: &Scope, depth: u8) -> Term<T> {

@@ -6,9 +6,9 @@ use orm::jiff::civil::Date;
 use orm::prelude::*;
 use orm::query::{ColsOf, Expr, Maybe, Projection, Query, Select, Source, values};
 
-use crate::data::{Cell, Cells, Datum, Item, Row, cell, cells, distinct, random_row};
-use crate::expression::{Computed, Maker};
-use crate::term::{Columns, Scope, Sort, Term, compare_by, orders};
+use super::data::{Cell, Cells, Datum, Item, Row, cell, cells, distinct, random_row};
+use super::expression::{Computed, Maker};
+use super::term::{Columns, Scope, Sort, Term, compare_by, orders};
 
 pub struct Relation {
     pub query: Select<Row>,

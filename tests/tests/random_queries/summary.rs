@@ -9,11 +9,11 @@ use orm::jiff::civil::Date;
 use orm::prelude::*;
 use orm::query::{Col, Expr, PerGroup, PerRow, Window, Windowed, count_rows, val};
 
-use crate::data::{Cell, Cells, Datum, cell, compare, distinct, sorted};
-use crate::expression::{Computed, Maker};
-use crate::function::quotient;
-use crate::relation::{Read, Relation};
-use crate::term::{Scope, Sort, Term, compare_by, orders};
+use super::data::{Cell, Cells, Datum, cell, compare, distinct, sorted};
+use super::expression::{Computed, Maker};
+use super::function::quotient;
+use super::relation::{Read, Relation};
+use super::term::{Scope, Sort, Term, compare_by, orders};
 
 /// A column of a grouped query, and its value for the rows of a group.
 type OfGroup<T> = (Expr<Option<T>, PerGroup>, Box<dyn Fn(&[Cells]) -> Cell>);

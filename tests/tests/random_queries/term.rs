@@ -7,7 +7,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use orm::query::{Col, ColsOf, Expr, Maybe, NotNull, Order, val};
 
-use crate::data::{Cell, Cells, Datum, ITEM_WIDTH, ItemCols, ROW_WIDTH, Row, cell, compare};
+use super::data::{Cell, Cells, Datum, ITEM_WIDTH, ItemCols, ROW_WIDTH, Row, cell, compare};
 
 /// The builder writes other SQL for each of these, so the types keep them apart.
 #[derive(Clone)]
@@ -44,10 +44,10 @@ macro_rules! with_expr {
 macro_rules! with_operand {
     ($term:expr, |$name:ident| $body:expr) => {
         match $term.form.clone() {
-            $crate::term::Form::Required($name) => $body,
-            $crate::term::Form::Optional($name) => $body,
-            $crate::term::Form::Value($name) => $body,
-            $crate::term::Form::OptionalValue($name) => $body,
+            super::term::Form::Required($name) => $body,
+            super::term::Form::Optional($name) => $body,
+            super::term::Form::Value($name) => $body,
+            super::term::Form::OptionalValue($name) => $body,
         }
     };
 }
@@ -56,7 +56,7 @@ macro_rules! with_operand {
 macro_rules! unary {
     ($a:expr, |$x:ident| $sql:expr, $rust:expr) => {{
         let a = $a;
-        $crate::term::Term::new(with_expr!(a, |$x| $sql.into()), move |row| a.eval(row).map(|$x| $rust))
+        super::term::Term::new(with_expr!(a, |$x| $sql.into()), move |row| a.eval(row).map(|$x| $rust))
     }};
 }
 
@@ -65,7 +65,7 @@ macro_rules! binary {
     ($a:expr, $b:expr, |$x:ident, $y:ident| $sql:expr, $rust:expr) => {{
         let (a, b) = ($a, $b);
         let form = with_expr!(a, |$x| with_operand!(b, |$y| $sql.into()));
-        $crate::term::Term::new(form, move |row| a.eval(row).zip(b.eval(row)).and_then(|($x, $y)| $rust))
+        super::term::Term::new(form, move |row| a.eval(row).zip(b.eval(row)).and_then(|($x, $y)| $rust))
     }};
 }
 
@@ -74,7 +74,7 @@ macro_rules! test_of {
     ($a:expr, $b:expr, |$x:ident, $y:ident| $sql:expr, $rust:expr) => {{
         let (a, b) = ($a, $b);
         let test = with_expr!(a, |$x| with_operand!(b, |$y| $sql));
-        $crate::term::Term::test(test, move |row| a.eval(row).zip(b.eval(row)).is_some_and(|($x, $y)| $rust))
+        super::term::Term::test(test, move |row| a.eval(row).zip(b.eval(row)).is_some_and(|($x, $y)| $rust))
     }};
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 
 use orm_tests::{Backend, every_backend, shared_data};
 
-use crate::scratch::Scratch;
+use super::scratch::Scratch;
 
 /// These projects choose `upperCaseSettings` in their Haskell code, so the file cannot say it.
 const UPPER_CASE: [&str; 3] = ["haskellers", "BISocie", "renters-reality"];

@@ -1,6 +1,6 @@
 //! What happens while a schema is being edited.
 
-use crate::scratch::Scratch;
+use super::scratch::Scratch;
 
 #[track_caller]
 fn assert_one(messages: &[String], parts: &[&str]) {

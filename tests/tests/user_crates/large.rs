@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::scratch::Scratch;
+use super::scratch::Scratch;
 
 #[test]
 fn a_hundred_entities_one_of_150_fields_and_200_queries_need_no_setting() {

@@ -1,6 +1,6 @@
 //! Generated code passes the user's lints, whatever the entities are called and wherever they are declared.
 
-use crate::scratch::Scratch;
+use super::scratch::Scratch;
 
 const STRICT: &str = "//! A crate.
 #![deny(warnings, missing_docs, missing_debug_implementations, unused, unreachable_pub, nonstandard_style)]

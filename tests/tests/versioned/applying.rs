@@ -8,7 +8,7 @@ use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
 use orm_tests::{Backend, assert_error, every_backend, has_table, quirk_of, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 const CREATE: &str = "CREATE TABLE item (n INT);\nINSERT INTO item VALUES (1);\n";
 

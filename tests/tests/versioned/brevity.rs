@@ -3,7 +3,7 @@
 use orm::{Error, ErrorKind};
 use orm_tests::{Backend, assert_error, every_backend, script};
 
-use crate::support::Folder;
+use super::support::Folder;
 
 every_backend!(
     among_thousands_of_statements,

@@ -4,7 +4,7 @@ use orm::__private::cli;
 use orm::{Db, ErrorKind};
 use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 mod shop {
     use orm::prelude::*;

@@ -5,7 +5,7 @@ use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
 use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 every_backend!(
     no_transaction_is_obeyed_in_any_spelling,

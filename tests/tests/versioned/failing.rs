@@ -6,7 +6,7 @@ use orm::{Db, ErrorKind};
 use orm_migrate::versioned::Direction;
 use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 every_backend!(a_failure_is_reported_truly_and_the_next_run_finishes, a_mistake_in_a_later_file_stops_the_first);
 every_backend!(

@@ -4,7 +4,7 @@ use orm::__private::cli;
 use orm::{Db, ErrorKind};
 use orm_tests::{Backend, assert_error, every_backend, quirk_of, script};
 
-use crate::support::{Folder, model, select};
+use super::support::{Folder, model, select};
 
 every_backend!(
     statements_are_fitted_among_hand_written_ones_and_after_reformatting,

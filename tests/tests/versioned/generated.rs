@@ -5,7 +5,7 @@ use orm::{Db, ErrorKind};
 use orm_migrate::versioned::Draft;
 use orm_tests::{Backend, assert_error, every_backend, has_table, quirk_of, script};
 
-use crate::support::{Folder, model, select};
+use super::support::{Folder, model, select};
 
 every_backend!(
     a_history_of_changes_goes_up_and_down_with_its_rows,

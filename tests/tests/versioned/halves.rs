@@ -3,7 +3,7 @@
 use orm::ErrorKind;
 use orm_tests::{Backend, assert_error, every_backend, has_table, quirk_of, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 every_backend!(
     each_half_runs_in_its_own_direction,

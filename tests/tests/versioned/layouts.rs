@@ -7,7 +7,7 @@ use orm::__private::cli;
 use orm::migrate::MigrateOptions;
 use orm_tests::{Backend, every_backend, has_table, quirk_of, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 every_backend!(
     a_migration_may_use_its_tools_history_table,

@@ -3,7 +3,7 @@
 use orm::{Db, ErrorKind};
 use orm_tests::{Backend, assert_error, every_backend, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 every_backend!(carriage_returns_are_kept_however_lines_end, a_replacement_character_is_kept_and_a_stray_byte_refused);
 every_backend!(needs(Server): the_checksum_of_a_part_ignores_line_endings);

@@ -5,7 +5,7 @@ use orm::migrate::MigrateOptions;
 use orm::{Db, ErrorKind};
 use orm_tests::{Backend, assert_error, every_backend, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 every_backend!(
     what_sqlx_applied_is_not_applied_again,

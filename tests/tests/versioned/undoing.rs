@@ -5,7 +5,7 @@ use orm::ErrorKind;
 use orm::migrate::MigrateOptions;
 use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
-use crate::support::{Folder, select};
+use super::support::{Folder, select};
 
 every_backend!(
     undoing_needs_consent_only_where_there_is_data,
