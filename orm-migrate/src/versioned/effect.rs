@@ -1,6 +1,6 @@
 //! What a hand-written statement does, as far as its first words tell.
 
-use orm_query::{Dialect, Error, Sql};
+use orm_query::Sql;
 
 use super::script::{Action, Script, Statement};
 use super::text::checksum;
@@ -158,33 +158,6 @@ impl Statement {
         self.mentions(&["DROP", "RENAME", "CHANGE"])
     }
 
-    /// Whether `error` is what sending it a second time gives: what it adds is there, or what it removes is not.
-    pub fn was_already_run(&self, error: &Error) -> bool {
-        let (exists, is_gone): (&[&str], &[&str]) = match self.dialect {
-            Dialect::Sqlite => (&[], &[]),
-            Dialect::Postgres => {
-                (&["42P04", "42P06", "42P07", "42701", "42710", "42723"], &["42P01", "42703", "42704", "42883"])
-            }
-            _ => (
-                &["1050", "1060", "1061", "1068", "1304", "1359", "1537", "1826", "3822"],
-                &["1051", "1054", "1091", "1146", "1176", "1305", "1360", "1539", "3821", "3940", "4092"],
-            ),
-        };
-        let code = error.code().unwrap_or_default();
-        // This is how MariaDB says that a foreign key's name is taken.
-        let key_exists = code == "1005" && error.to_string().contains("errno: 121");
-        (exists.contains(&code) || key_exists) && self.adds_something()
-            || is_gone.contains(&code) && self.removes_something()
-    }
-
-    /// Whether `error` says that it cannot run in a transaction.
-    pub fn needs_no_transaction(&self, error: &Error) -> bool {
-        match self.dialect {
-            Dialect::Sqlite => error.to_string().contains("within a transaction"),
-            _ => error.code() == Some("25001"),
-        }
-    }
-
     pub(super) fn may_mind_a_transaction(&self) -> bool {
         flavour(self.dialect).may_mind_a_transaction(&self.words())
     }
@@ -295,6 +268,8 @@ fn altered_columns(table: &Name, mut words: Words) -> Vec<Loss> {
 
 #[cfg(test)]
 mod tests {
+    use orm_query::Dialect;
+
     use super::*;
 
     fn losses(sql: &str) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! What each back end does in its own way above the driver, with one folder for each.
 
+pub(crate) mod migration;
 mod mysql;
 mod postgres;
 mod sqlite;
@@ -10,7 +11,7 @@ use orm_query::{Dialect, Language, SqlDialect};
 pub(crate) use test_database::{Removal, TestDatabases};
 
 /// All that a back end supplies beside its driver.
-pub(crate) trait Backend: TestDatabases + Sync {}
+pub(crate) trait Backend: migration::Migrator + TestDatabases + Sync {}
 
 /// The back end that speaks `dialect`.
 pub(crate) fn of(dialect: Dialect) -> &'static dyn Backend {

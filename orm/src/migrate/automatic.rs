@@ -3,23 +3,32 @@
 use std::time::Instant;
 
 use orm_migrate::versioned::{HISTORY_TABLE, Kind};
-use orm_migrate::{Catalog, Changes, Probe};
+use orm_migrate::{Catalog, Changes, Probe, Severity};
 use orm_schema::Model;
 
 use super::history::History;
-use super::plan::bullets;
-use super::{MigrateOptions, Plan, Problem, Progress, Session, Step, compare, dependents, guard, session};
-use crate::{Db, Dialect, Error, ErrorKind, Result, Tx};
+use super::orphans::OrphanCheck;
+use super::refusal::{Refusal, bullets, kind_of_failed_step, shortened};
+use super::session::read_only_connection;
+use super::{MigrateOptions, Plan, Problem, Progress, Session, Step, compare, dependents, probes};
+use crate::backend::migration::try_query;
+use crate::{Db, Dialect, Error, ErrorKind, Result, Tx, backend};
 
-pub(crate) async fn plan_model(db: &Db, model: &Model) -> Result<Plan> {
+const REFUSAL: Refusal = Refusal {
+    for_loss: "the migration would lose data, so nothing was changed",
+    for_impossible: "the migration cannot succeed, so nothing was changed",
+    if_both: Severity::Loss,
+};
+
+pub(super) async fn plan_model(db: &Db, model: &Model) -> Result<Plan> {
     let wanted = Catalog::from_model(model, db.dialect())?;
-    let mut tx = session::onlooker(db).await?;
+    let mut tx = read_only_connection(db).await?;
     let planned = plan(&mut tx, wanted).await;
     tx.rollback().await;
     planned.map(|(plan, _)| plan)
 }
 
-pub(crate) async fn migrate_model(db: &Db, model: &Model, options: &MigrateOptions) -> Result<Plan> {
+pub(super) async fn migrate_model(db: &Db, model: &Model, options: &MigrateOptions) -> Result<Plan> {
     let wanted = Catalog::from_model(model, db.dialect())?;
     let mut session = Session::open(db, options).await?;
     let migrated = migrate(&mut session, wanted, options).await;
@@ -27,7 +36,16 @@ pub(crate) async fn migrate_model(db: &Db, model: &Model, options: &MigrateOptio
     migrated
 }
 
-pub(super) async fn changes(tx: &mut Tx, wanted: Catalog) -> Result<(Changes, Catalog)> {
+/// The summary of each step between the database and `model`. No row is read.
+pub async fn differences(db: &Db, model: &Model) -> Result<Vec<String>> {
+    let wanted = Catalog::from_model(model, db.dialect())?;
+    let mut tx = read_only_connection(db).await?;
+    let changes = changes(&mut tx, wanted).await;
+    tx.rollback().await;
+    Ok(changes?.0.steps.into_iter().map(|step| step.summary).collect())
+}
+
+async fn changes(tx: &mut Tx, wanted: Catalog) -> Result<(Changes, Catalog)> {
     compare::with_live(
         tx,
         |live, spellings| orm_migrate::diff(live, wanted.clone(), spellings),
@@ -43,15 +61,15 @@ async fn plan(tx: &mut Tx, wanted: Catalog) -> Result<(Plan, Vec<Probe>)> {
     }
     let broken = dependents::judge(tx, steps.iter().flat_map(|step| &step.changes).collect(), |_| false).await?;
     let mut problems: Vec<_> = problems.into_iter().map(Problem).chain(broken.problems).collect();
-    problems.extend(guard::judge(tx, &probes).await?);
+    problems.extend(probes::judge(tx, &probes).await?);
     notes.extend(broken.notes);
-    Ok((Plan { steps: steps.into_iter().map(Step).collect(), problems, notes }, probes))
+    Ok((Plan { steps: steps.into_iter().map(Step).collect(), problems, notes, dialect: Some(tx.dialect()) }, probes))
 }
 
 /// A schema is easily passed where the migrations were meant.
 async fn versioned_warning(tx: &mut Tx) -> Result<Option<String>> {
     // An application's login may have no right to that table.
-    let history = session::attempt(tx, async |tx| History::read(tx).await).await?;
+    let history = try_query(tx, async |tx| History::read(tx).await).await?;
     let is_versioned = history.is_ok_and(|history| history.records.iter().any(|record| record.kind == Kind::Sql));
     Ok(is_versioned.then(|| {
         "this database has had versioned migrations, but is being compared with the schema itself: no migration file \
@@ -63,7 +81,7 @@ async fn versioned_warning(tx: &mut Tx) -> Result<Option<String>> {
 async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOptions) -> Result<Plan> {
     session.begin_locked().await?;
     let (mut plan, mut probes) = plan(session.tx(), wanted).await?;
-    plan.check(options.allows_data_loss)?;
+    REFUSAL.check(&plan.problems, options.allows_data_loss)?;
     for warning in plan.notes.iter().cloned().chain(plan.problems.iter().map(ToString::to_string)) {
         tracing::warn!(target: "orm", "{warning}");
     }
@@ -71,19 +89,20 @@ async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOption
         return Ok(plan);
     }
     let dialect = session.tx().dialect();
-    if dialect == Dialect::Postgres && !options.allows_data_loss {
+    if !options.allows_data_loss {
         // The application may have written since we looked. Only now is it worth stopping it to look again.
         probes.retain(Probe::may_find_loss);
-        guard::lock_tables(session.tx(), &probes)
-            .await
-            .map_err(|error| explain(error, "cannot start the migration"))?;
-        plan.problems = guard::judge(session.tx(), &probes).await?;
-        plan.check(false)?;
+        let tables = probes.iter().map(|probe| probe.table.as_str()).collect();
+        let locked = session.backend().lock_tables(session.tx(), tables).await;
+        if locked.map_err(|error| with_context(error, "cannot start the migration"))? {
+            plan.problems = probes::judge(session.tx(), &probes).await?;
+            REFUSAL.check(&plan.problems, false)?;
+        }
     }
 
-    session.allow_zero_dates().await?;
+    session.accept_old_tables().await?;
     let rebuilds = plan.steps.iter().any(|step| step.0.rebuilds.is_some());
-    let orphans = if rebuilds { guard::orphans_before(session.tx()).await? } else { None };
+    let orphans = if rebuilds { OrphanCheck::start(session.tx()).await? } else { None };
     for (done, step) in plan.steps.iter().enumerate() {
         let progress = Progress { step, number: done + 1, total: plan.steps.len(), elapsed: None };
         options.report(progress);
@@ -91,8 +110,8 @@ async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOption
         apply(session, step).await.map_err(|error| step_failed(error, &plan.steps, done, dialect))?;
         options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
     }
-    if let Some(before) = orphans {
-        guard::check_orphans(session.tx(), before).await?;
+    if let Some(check) = orphans {
+        check.finish(session.tx()).await?;
     }
     session.commit().await?;
     Ok(plan)
@@ -106,26 +125,21 @@ async fn apply(session: &mut Session, step: &Step) -> Result<()> {
     Ok(())
 }
 
-/// Puts `context` before the cause. What the caller may want to try again keeps its kind.
-fn explain(error: Error, context: &str) -> Error {
-    let error = super::plan::abridge(error);
-    match error.kind() {
-        ErrorKind::Timeout => {
-            let message = format!("{context}: another transaction held a table for too long ({error})");
-            error.with_message(message)
-        }
-        ErrorKind::Connection | ErrorKind::Conflict | ErrorKind::CommitUnknown | ErrorKind::ReadOnly => {
-            error.context(context)
-        }
-        _ => error.context(context).with_kind(ErrorKind::Migration),
+/// Puts `context` before the cause of a step's failure.
+fn with_context(error: Error, context: &str) -> Error {
+    let (kind, error) = (kind_of_failed_step(&error), shortened(error));
+    if kind != ErrorKind::Timeout {
+        return error.context(context).with_kind(kind);
     }
+    let message = format!("{context}: another transaction held a table for too long ({error})");
+    error.with_message(message)
 }
 
 fn step_failed(error: Error, steps: &[Step], done: usize, dialect: Dialect) -> Error {
     let (applied, left) = steps.split_at(done);
-    let error = explain(error, &format!("cannot {}", left.first().map(Step::summary).unwrap_or_default()));
+    let error = with_context(error, &format!("cannot {}", left.first().map(Step::summary).unwrap_or_default()));
     let outcome = match applied {
-        _ if !dialect.is_mysql_family() => "; nothing was changed".into(),
+        _ if backend::of(dialect).has_transactional_ddl() => "; nothing was changed".into(),
         [] => format!("\nno step was applied; left for the next run:{}", bullets(left)),
         _ => format!(
             "\n{dialect} cannot undo the steps applied:{}\nleft for the next run:{}",

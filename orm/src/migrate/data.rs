@@ -8,7 +8,9 @@ use orm_migrate::Catalog;
 use orm_migrate::versioned::Kind;
 
 use super::history::{History, new_record};
-use super::{MigrateOptions, Progress, Session, Step, inspect, session};
+use super::refusal::shortened;
+use super::{MigrateOptions, Progress, Session, Step, session};
+use crate::backend::migration::inspect;
 use crate::{Db, Error, ErrorKind, Result, Schema, Tx, schema};
 
 /// What `#[orm::data_migration]` registers.
@@ -60,10 +62,10 @@ pub(super) async fn pending(db: &Db, scope: &Scope) -> Result<Vec<&'static DataM
         return Ok(pending);
     }
     require_distinct_names()?;
-    let history = History::glance(db).await?;
+    let history = History::read_without_lock(db).await?;
     pending.retain(|one| history.find(Kind::Data, one.name).is_none());
     if matches!(scope, Scope::Fitting) && !pending.is_empty() {
-        let mut tx = session::onlooker(db).await?;
+        let mut tx = session::read_only_connection(db).await?;
         let live = inspect(&mut tx).await;
         tx.rollback().await;
         let live = live?;
@@ -144,9 +146,7 @@ async fn run_all(session: &mut Session, pending: &[&DataMigration], options: &Mi
         let progress = Progress { step: &step, number, total: pending.len(), elapsed: None };
         options.report(progress);
         let started = Instant::now();
-        let failed = |error: Error| {
-            super::plan::abridge(error).context(format_args!("data migration {} failed", migration.name))
-        };
+        let failed = |error: Error| shortened(error).context(format_args!("data migration {} failed", migration.name));
         run_one(session, migration, &history).await.map_err(failed)?;
         options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
         steps.push(step);

@@ -4,9 +4,9 @@ use orm_migrate::TableChange;
 use orm_migrate::dependents::{Code, breakages, removals};
 use orm_migrate::versioned::HistoryTable;
 
+use super::Problem;
 use super::plan::Findings;
-use super::{Problem, inspect};
-use crate::{Result, Tx};
+use crate::{Result, Tx, backend};
 
 /// What `changes` would break, other than the code that `is_replaced` along with them. It reads nothing unless a name goes.
 pub(super) async fn judge(
@@ -20,7 +20,9 @@ pub(super) async fn judge(
     }
     let namespace = tx.fetch(&HistoryTable::namespace_query(dialect), |row| row.read::<Option<String>>()).await?;
     let namespace = namespace.into_iter().flatten().next().unwrap_or_default();
-    let mut code = inspect::code(tx, &removals, &namespace).await?;
+    let code = backend::of(dialect).code(tx, &removals, &namespace).await;
+    let mut code =
+        code.map_err(|error| error.context("cannot inspect the database's views, triggers and functions"))?;
     code.retain(|code| !is_replaced(code));
     let hidden = code.iter().filter(|code| code.is_hidden);
     Ok(Findings {

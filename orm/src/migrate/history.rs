@@ -7,7 +7,7 @@ use orm_migrate::versioned::{
 };
 
 use super::session;
-use crate::{Db, Dialect, Error, ErrorKind, ReadTx, Result};
+use crate::{Db, Dialect, Error, ErrorKind, ReadTx, Result, backend};
 
 /// The history at one moment.
 pub(super) struct History {
@@ -21,8 +21,8 @@ pub(super) struct History {
 
 impl History {
     /// Without a lock, and without creating anything.
-    pub async fn glance(db: &Db) -> Result<History> {
-        let mut tx = session::onlooker(db).await?;
+    pub async fn read_without_lock(db: &Db) -> Result<History> {
+        let mut tx = session::read_only_connection(db).await?;
         let history = Self::read(&mut tx).await;
         tx.rollback().await;
         history
@@ -32,8 +32,7 @@ impl History {
         let dialect = tx.dialect();
         let namespace = tx.fetch(&HistoryTable::namespace_query(dialect), |row| row.read::<Option<String>>()).await?;
         let namespace = namespace.into_iter().flatten().next().ok_or_else(|| {
-            let cause =
-                if dialect == Dialect::Postgres { "no schema of the search path exists" } else { "the URL names none" };
+            let cause = backend::of(dialect).why_no_namespace();
             Error::new(ErrorKind::Config, format!("there is no database or schema to migrate: {cause}"))
         })?;
         let table = HistoryTable::new(dialect, namespace);

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use orm_migrate::{Severity, StepKind};
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Dialect, backend};
 
 /// The steps that bring a database up to date. `Display` gives one line for each step, problem and note.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +12,8 @@ pub struct Plan {
     pub(crate) steps: Vec<Step>,
     pub(crate) problems: Vec<Problem>,
     pub(crate) notes: Vec<String>,
+    /// That of the steps' SQL, if they have any.
+    pub(crate) dialect: Option<Dialect>,
 }
 
 impl Plan {
@@ -37,12 +39,10 @@ impl Plan {
 
     /// The statements of all steps, each step under a comment. The lock and the transaction are not part of it.
     pub fn sql(&self) -> String {
-        let mut script = String::new();
         // Run by hand with foreign keys on, a rebuild would set off the actions of the table's children.
         let rebuilds = self.steps.iter().any(|step| step.0.rebuilds.is_some());
-        if rebuilds {
-            script.push_str("-- This has no effect inside a transaction.\nPRAGMA foreign_keys = OFF;\n");
-        }
+        let rebuilder = self.dialect.filter(|_| rebuilds).and_then(|dialect| backend::of(dialect).rebuilder());
+        let (mut script, ending) = rebuilder.map(|rebuilder| rebuilder.lines_around_script()).unwrap_or_default();
         for step in &self.steps {
             let gap = if script.is_empty() { "" } else { "\n" };
             let _ = writeln!(script, "{gap}-- {}", step.summary().replace(['\n', '\r'], " "));
@@ -50,23 +50,7 @@ impl Plan {
                 let _ = writeln!(script, "{};", statement.trim_end().trim_end_matches(';'));
             }
         }
-        if rebuilds {
-            script.push_str("\nPRAGMA foreign_keys = ON;\n");
-        }
-        script
-    }
-
-    /// Fails if a problem stands in the way.
-    pub(crate) fn check(&self, allows_data_loss: bool) -> Result<()> {
-        let standing: Vec<_> = self.problems.iter().filter(|p| !(allows_data_loss && p.is_data_loss())).collect();
-        if standing.is_empty() {
-            return Ok(());
-        }
-        let (kind, why) = match standing.iter().any(|problem| problem.is_data_loss()) {
-            true => (ErrorKind::DataLoss, "would lose data"),
-            false => (ErrorKind::Migration, "cannot succeed"),
-        };
-        Err(Error::new(kind, format!("the migration {why}, so nothing was changed:{}", bullets(standing))))
+        script + &ending
     }
 }
 
@@ -75,18 +59,6 @@ impl Plan {
 pub(super) struct Findings {
     pub problems: Vec<Problem>,
     pub notes: Vec<String>,
-}
-
-/// One indented line for each of the first few items, and a count of the rest.
-pub(super) fn bullets(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
-    orm_migrate::versioned::first_few(items).iter().map(|item| format!("\n  - {item}")).collect()
-}
-
-/// A database may quote the whole of a value that it rejects.
-pub(super) fn abridge(error: Error) -> Error {
-    const ROOM: usize = 800;
-    let message = orm_migrate::versioned::abridged(&error.to_string(), ROOM);
-    error.with_message(message)
 }
 
 impl fmt::Display for Plan {

@@ -1,103 +1,94 @@
 //! The connection that a migration runs on, with its lock and its transaction.
 
-use std::borrow::Cow;
 use std::time::Duration;
 
-use orm_query::{Effect, Sql};
-
 use super::MigrateOptions;
-use super::lock::{self, Lock};
-use crate::driver::Access;
+use crate::backend::migration::{Lock, SessionScripts, read_only_sql, still_held};
+use crate::backend::{self, Backend};
 use crate::timer::within;
-use crate::{Db, Dialect, ErrorKind, Isolation, Options, Result, Tx};
+use crate::{Db, Isolation, Options, Result, Tx};
 
 /// Copying a large table takes as long as it takes.
 const LONGEST_STATEMENT: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// A connection that is closed rather than lent again, unless [`close`](Self::close) has put everything back. So a
 /// migration that is dropped leaves no lock held and no foreign keys off.
-pub(crate) struct Session {
+pub(super) struct Session {
     db: Db,
     tx: Tx,
-    lock: Option<Lock>,
-    lock_timeout: Duration,
+    lock: Option<Box<dyn Lock>>,
+    scripts: SessionScripts,
     wait_timeout: Duration,
-    is_spent: bool,
+    must_close: bool,
 }
 
 impl Session {
     pub async fn open(db: &Db, options: &MigrateOptions) -> Result<Self> {
         // Each statement must see what the lock's last holder committed.
-        let db = patient(db, Isolation::ReadCommitted);
+        let db = without_timeouts(db, Isolation::ReadCommitted);
         let mut tx = db.writer().await?;
         // The first statement finds out whether the pooled connection is still alive, and may swap it.
-        tx.run_sql(&read("SELECT 1")).await?;
+        tx.run_sql(&read_only_sql("SELECT 1")).await?;
         tx.set_close_after_use(true);
-        let MigrateOptions { lock_timeout, wait_timeout, .. } = *options;
-        if tx.dialect().is_mysql_family() {
-            const LONGEST: u64 = 365 * 24 * 60 * 60;
-            let seconds = lock_timeout.as_millis().div_ceil(1000).clamp(1, LONGEST.into());
-            tx.run_script(&format!("SET SESSION lock_wait_timeout = {seconds}")).await?;
-        }
-        Ok(Self { db, tx, lock: None, lock_timeout, wait_timeout, is_spent: false })
+        let scripts = backend::of(tx.dialect()).session_scripts(options.lock_timeout);
+        run_if_any(&mut tx, scripts.after_open.as_deref()).await?;
+        Ok(Self { db, tx, lock: None, scripts, wait_timeout: options.wait_timeout, must_close: false })
     }
 
     pub fn tx(&mut self) -> &mut Tx {
         &mut self.tx
     }
 
-    /// Takes the migration lock until the session ends. On SQLite the lock is each write transaction instead.
+    pub fn backend(&self) -> &'static dyn Backend {
+        backend::of(self.tx.dialect())
+    }
+
+    /// Takes the migration lock until the session ends, unless the lock is each write transaction instead.
     pub async fn lock(&mut self) -> Result<()> {
-        if self.lock.is_none() && self.tx.dialect() != Dialect::Sqlite {
-            self.lock = Some(Lock::acquire(&self.db, &mut self.tx, self.wait_timeout).await?);
+        if self.lock.is_none() {
+            self.lock = self.backend().lock(&self.db, &mut self.tx, self.wait_timeout).await?;
         }
         Ok(())
     }
 
+    /// Whether other migrations are kept out between two of its transactions too.
+    pub fn holds_lock(&self) -> bool {
+        self.lock.is_some()
+    }
+
     /// Fails if the lock has been lost, along with the connection or the lease that held it.
     pub async fn confirm_lock(&mut self) -> Result<()> {
-        match &mut self.lock {
-            Some(lock) => lock.confirm(&mut self.tx).await,
-            None => Ok(()),
-        }
+        let Some(lock) = &mut self.lock else { return Ok(()) };
+        lock.confirm(&mut self.tx).await.map_err(|error| error.context("the migration lock was lost"))
     }
 
     /// Starts a transaction for DDL, where DDL can be in one.
     pub async fn begin(&mut self) -> Result<()> {
-        if self.tx.dialect() == Dialect::Sqlite {
-            // Inside a transaction the pragma does nothing.
-            self.tx.run_script("PRAGMA foreign_keys = OFF").await?;
-        }
-        if self.tx.dialect().is_mysql_family() { Ok(()) } else { self.begin_for_rows().await }
+        run_if_any(&mut self.tx, self.scripts.before_ddl).await?;
+        if self.backend().has_transactional_ddl() { self.begin_for_rows().await } else { Ok(()) }
     }
 
     /// Starts a transaction on every back end, and leaves foreign keys on.
     pub async fn begin_for_rows(&mut self) -> Result<()> {
         let begun = within(Some(self.wait_timeout), self.tx.begin()).await;
-        begun.unwrap_or_else(|| Err(lock::still_held(self.wait_timeout)))?;
-        if self.tx.dialect() == Dialect::Postgres { self.limit_lock_waits().await } else { Ok(()) }
+        begun.unwrap_or_else(|| Err(still_held(self.wait_timeout)))?;
+        run_if_any(&mut self.tx, self.scripts.after_begin.as_deref()).await
     }
 
     /// As [`lock`](Self::lock) and [`begin`](Self::begin), for work of one transaction. It needs no second connection.
     pub async fn begin_locked(&mut self) -> Result<()> {
-        if self.tx.dialect() == Dialect::Postgres && self.lock.is_none() {
-            lock::begin_with_advisory_lock(&mut self.tx, self.wait_timeout).await?;
-            return self.limit_lock_waits().await;
+        if self.lock.is_none() && self.backend().begin_with_lock(&mut self.tx, self.wait_timeout).await? {
+            return run_if_any(&mut self.tx, self.scripts.after_begin.as_deref()).await;
         }
         self.lock().await?;
         self.begin().await
-    }
-
-    async fn limit_lock_waits(&mut self) -> Result<()> {
-        let milliseconds = self.lock_timeout.as_millis().clamp(1, i32::MAX.unsigned_abs().into());
-        self.tx.run_script(&format!("SET LOCAL lock_timeout = {milliseconds}; {FOR_CATALOG_QUERIES}")).await
     }
 
     pub async fn commit(&mut self) -> Result<()> {
         if self.tx.in_transaction() {
             self.tx.commit().await?;
         }
-        self.restore_foreign_keys().await;
+        self.restore_or_close(self.scripts.after_transaction).await;
         Ok(())
     }
 
@@ -105,82 +96,56 @@ impl Session {
         if self.tx.in_transaction() {
             self.tx.rollback().await;
         }
-        self.restore_foreign_keys().await;
+        self.restore_or_close(self.scripts.after_transaction).await;
     }
 
-    async fn restore_foreign_keys(&mut self) {
-        if self.tx.dialect() == Dialect::Sqlite {
-            self.is_spent |=
-                self.tx.run_script("PRAGMA foreign_keys = ON; PRAGMA legacy_alter_table = OFF").await.is_err();
-        }
+    /// Lets a table be altered that the database would not let be created.
+    pub async fn accept_old_tables(&mut self) -> Result<()> {
+        self.must_close |= self.scripts.accept_old_tables.is_some();
+        run_if_any(&mut self.tx, self.scripts.accept_old_tables).await
     }
 
-    /// MySQL checks every default of a table that it alters, and older tables have `0000-00-00` in theirs.
-    pub async fn allow_zero_dates(&mut self) -> Result<()> {
-        if !self.tx.dialect().is_mysql_family() {
-            return Ok(());
-        }
-        self.discard();
-        let others = "replace(replace(@@sql_mode, 'NO_ZERO_DATE,', ''), 'NO_ZERO_IN_DATE,', '')";
-        self.tx.run_script(&format!("SET SESSION sql_mode = {others}")).await
+    /// Undoes what a file has set, where closing the connection may not.
+    pub async fn reset_settings(&mut self) -> Result<()> {
+        run_if_any(&mut self.tx, self.scripts.reset_settings).await
     }
 
-    /// Has the connection closed afterwards, as when it has run SQL that may have changed its settings.
-    pub fn discard(&mut self) {
-        self.is_spent = true;
+    /// For when it runs SQL that may change the connection's settings.
+    pub fn close_connection_afterwards(&mut self) {
+        self.must_close = true;
     }
 
     /// Rolls back what is not committed, and releases the lock. What cannot be put back goes with the connection.
     pub async fn close(mut self) {
         self.rollback().await;
         if let Some(lock) = self.lock.take() {
-            self.is_spent |= lock.release(&mut self.tx).await.is_err();
+            self.must_close |= lock.release(&mut self.tx).await.is_err();
         }
-        if self.tx.dialect().is_mysql_family() {
-            self.is_spent |= self.tx.run_script("SET SESSION lock_wait_timeout = DEFAULT").await.is_err();
-        }
-        self.tx.set_close_after_use(self.is_spent);
+        self.restore_or_close(self.scripts.before_close).await;
+        self.tx.set_close_after_use(self.must_close);
+    }
+
+    async fn restore_or_close(&mut self, script: Option<&str>) {
+        self.must_close |= run_if_any(&mut self.tx, script).await.is_err();
     }
 }
 
-/// PostgreSQL overrates the cost of catalog queries, and would spend longer compiling them than running them.
-const FOR_CATALOG_QUERIES: &str = "SET LOCAL jit = off";
+async fn run_if_any(tx: &mut Tx, script: Option<&str>) -> Result<()> {
+    match script {
+        Some(script) => tx.run_script(script).await,
+        None => Ok(()),
+    }
+}
 
 /// A connection for looking at the database without changing it.
-pub(crate) async fn onlooker(db: &Db) -> Result<Tx> {
-    let db = patient(db, Isolation::RepeatableRead);
-    // A replica may not have seen another process's migration yet.
-    let access = if db.dialect() == Dialect::Sqlite { Access::Read } else { Access::Write };
-    let mut tx = Tx::lease(&db, access).await?;
-    if !tx.dialect().is_mysql_family() {
-        tx.begin().await?;
-    }
-    if tx.dialect() == Dialect::Postgres {
-        tx.run_script(&format!("SET TRANSACTION READ ONLY; {FOR_CATALOG_QUERIES}")).await?;
-    }
-    Ok(tx)
+pub(super) async fn read_only_connection(db: &Db) -> Result<Tx> {
+    let db = without_timeouts(db, Isolation::RepeatableRead);
+    backend::of(db.dialect()).read_only_connection(&db).await
 }
 
 /// The same database, without the time limits that suit an application's requests.
-fn patient(db: &Db, isolation: Isolation) -> Db {
+fn without_timeouts(db: &Db, isolation: Isolation) -> Db {
     let mut db = db.with(Options::new().isolation(isolation).statement_timeout(LONGEST_STATEMENT));
     db.options.timeout = None;
     db
-}
-
-/// A query without parameters.
-pub(crate) fn read(text: impl Into<Cow<'static, str>>) -> Sql<'static> {
-    Sql { effect: Effect::Read, ..Sql::new(text, Vec::new()) }
-}
-
-/// Runs a query that the database may refuse, so that the transaction can go on. The inner error is that refusal.
-pub(super) async fn attempt<T>(tx: &mut Tx, query: impl AsyncFnOnce(&mut Tx) -> Result<T>) -> Result<Result<T>> {
-    let result = if tx.dialect() == Dialect::Postgres { tx.savepoint(query).await } else { query(tx).await };
-    match result {
-        Err(error) if !matches!(error.kind(), ErrorKind::Database | ErrorKind::InvalidValue) => Err(error),
-        result => {
-            tx.clear_statement_failure();
-            Ok(result)
-        }
-    }
 }

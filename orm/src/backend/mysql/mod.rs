@@ -1,5 +1,6 @@
 //! MySQL and MariaDB.
 
+mod migration;
 mod test_database;
 
 use super::Backend;

@@ -1,5 +1,6 @@
 //! PostgreSQL.
 
+mod migration;
 mod test_database;
 
 use super::Backend;

@@ -1,5 +1,6 @@
 //! SQLite.
 
+mod migration;
 mod test_database;
 
 use super::Backend;

@@ -3,14 +3,15 @@
 use orm_migrate::versioned::{Comparison, Direction, Folder, Kind};
 
 use super::Migrations;
-use super::job::{Job, plan_jobs};
+use super::job::Job;
+use super::preview::plan_jobs;
 use super::queue::run_jobs;
 use crate::migrate::history::{History, new_record};
 use crate::migrate::{MigrateOptions, Plan};
 use crate::{Db, Dialect, Error, ErrorKind, Result};
 
 pub(crate) async fn plan(db: &Db, migrations: &Migrations) -> Result<Plan> {
-    let history = History::glance(db).await?;
+    let history = History::read_without_lock(db).await?;
     let folder = migrations.folder()?;
     plan_jobs(db, &folder, jobs(&history, &folder, migrations, db.dialect())?).await
 }
@@ -18,7 +19,7 @@ pub(crate) async fn plan(db: &Db, migrations: &Migrations) -> Result<Plan> {
 pub(crate) async fn apply(db: &Db, migrations: &Migrations, options: &MigrateOptions) -> Result<Plan> {
     let folder = migrations.folder()?;
     // Most start-ups have nothing to do, and need no lock to see that.
-    let history = History::glance(db).await?;
+    let history = History::read_without_lock(db).await?;
     let comparison = history.compare(&folder)?;
     let is_settled =
         comparison.require_consistent(&migrations.tolerated).is_ok() && comparison.pending().next().is_none();

@@ -4,8 +4,8 @@ use orm_migrate::versioned::{Direction, Item, Statement};
 
 use super::job::Job;
 use crate::migrate::Step;
-use crate::migrate::plan::{abridge, bullets};
-use crate::{Error, ErrorKind};
+use crate::migrate::refusal::{bullets, kind_of_failed_step, shortened};
+use crate::{Error, ErrorKind, backend};
 
 /// How many statements are shown on each side of the failure, and how many earlier migrations.
 const NEAREST: usize = 3;
@@ -27,9 +27,11 @@ impl Failure<'_> {
         let verb = if self.job.direction == Direction::Up { "apply" } else { "undo" };
         // Our own refusals are brief already, and list their reasons line by line.
         let is_refusal = matches!(error.kind(), ErrorKind::DataLoss | ErrorKind::Migration);
-        let error = if is_refusal { error } else { abridge(error) };
+        let error = if is_refusal { error } else { shortened(error) };
         let mut message = format!("cannot {verb} migration {}{}: {error}", self.job.name(), self.place());
-        if self.at.and_then(Item::statement).is_some_and(|statement| statement.needs_no_transaction(&error)) {
+        let needs_no_transaction =
+            |statement: &Statement| backend::of(statement.dialect).says_needs_no_transaction(&error);
+        if self.at.and_then(Item::statement).is_some_and(needs_no_transaction) {
             message.push_str("; put `-- orm:no-transaction` on the line before it");
         }
         if self.in_doubt || error.kind() == ErrorKind::CommitUnknown {
@@ -43,16 +45,7 @@ impl Failure<'_> {
         if !self.earlier.is_empty() {
             message.push_str(&format!("\nDone before it:{}", last_few(self.earlier, ToString::to_string)));
         }
-        let keeps_kind = matches!(
-            error.kind(),
-            ErrorKind::DataLoss
-                | ErrorKind::Timeout
-                | ErrorKind::Connection
-                | ErrorKind::Conflict
-                | ErrorKind::CommitUnknown
-                | ErrorKind::ReadOnly
-        );
-        let kind = if keeps_kind { error.kind() } else { ErrorKind::Migration };
+        let kind = kind_of_failed_step(&error);
         error.with_kind(kind).with_message(message)
     }
 

@@ -3,11 +3,11 @@
 use orm_migrate::StepKind;
 use orm_migrate::versioned::{self, Direction, Entry, Folder, ForeignRow, Passages, Record, Script, Statement};
 
-use super::fitting::{Fitter, Substitute};
-use super::judge;
+use super::guards;
+use super::substitute::Substitute;
 use crate::migrate::plan::Findings;
-use crate::migrate::{Plan, Problem, Step, dependents, session};
-use crate::{Db, Dialect, Error, ErrorKind, Result, Tx};
+use crate::migrate::{Problem, Step, dependents};
+use crate::{Dialect, Error, ErrorKind, Result, Tx};
 
 /// One file to run.
 pub(super) struct Job {
@@ -89,10 +89,10 @@ impl Job {
     pub async fn problems_at_start(&self, tx: &mut Tx) -> Result<Vec<Problem>> {
         let mut problems = Vec::new();
         for guard in self.script.opening_guards(self.done()) {
-            problems.extend(judge::guard(tx, guard).await?);
+            problems.extend(guards::judge(tx, guard).await?);
         }
         if self.direction == Direction::Down {
-            problems.extend(judge::losses(tx, &self.script, self.done()).await?);
+            problems.extend(guards::losses(tx, &self.script, self.done()).await?);
         }
         problems.retain(|problem| !(self.script.allows_data_loss && problem.is_data_loss()));
         Ok(problems)
@@ -117,27 +117,4 @@ impl Job {
         let progress = versioned::Progress { direction: self.direction, done, checksum, in_doubt };
         Some(Record { progress: Some(progress), ..self.applied.clone() })
     }
-}
-
-/// What running `jobs` would do. Only the first is judged against the rows, since it changes them.
-pub(super) async fn plan_jobs(db: &Db, folder: &Folder, mut jobs: Vec<Job>) -> Result<Plan> {
-    let Some((first, later)) = jobs.split_first_mut() else { return Ok(Plan::default()) };
-    let note = first.find_passages(folder, db.dialect());
-    let mut tx = session::onlooker(db).await?;
-    let planned = plan_first(&mut tx, first, later).await;
-    tx.rollback().await;
-    let mut plan = planned?;
-    plan.steps.extend(later.iter().map(|job| job.step(&[])));
-    plan.notes.extend(note);
-    Ok(plan)
-}
-
-async fn plan_first(tx: &mut Tx, job: &Job, later: &[Job]) -> Result<Plan> {
-    let Findings { mut problems, mut notes } = job.breakages(tx, later).await?;
-    problems.extend(job.problems_at_start(tx).await?);
-    // After any other statement there is no telling what the database holds.
-    let (findings, substitute) = Fitter::default().at(tx, job, job.done()).await?;
-    problems.extend(findings.problems);
-    notes.extend(findings.notes);
-    Ok(Plan { steps: vec![job.step(substitute.as_slice())], problems, notes })
 }

@@ -1,16 +1,19 @@
 //! Versioned migrations: reviewed SQL, recorded by name and checksum.
 
 mod apply;
+mod checkpoint;
+mod consent;
 mod failure;
 mod files;
 mod fitting;
+mod guards;
 mod job;
-mod judge;
+mod preview;
 mod queue;
-mod rebuild;
 mod record;
 mod revert;
 mod run;
+mod substitute;
 
 use std::fmt;
 use std::path::Path;

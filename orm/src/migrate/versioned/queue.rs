@@ -5,7 +5,7 @@ use std::time::Instant;
 use orm_migrate::versioned::{Folder, Statement};
 
 use super::job::Job;
-use super::record::{inherit, save_all};
+use super::record::{copy_foreign_history, save_all};
 use super::run::{Ending, Run};
 use crate::migrate::history::History;
 use crate::migrate::{MigrateOptions, Plan, Progress, Session};
@@ -18,11 +18,11 @@ pub(super) async fn run_jobs(
     options: &MigrateOptions,
     choose: impl Fn(&History) -> Result<Vec<Job>>,
 ) -> Result<Plan> {
-    let mut plan = Plan::default();
+    let mut plan = Plan { dialect: Some(db.dialect()), ..Plan::default() };
     loop {
         let mut session = Session::open(db, options).await?;
         // The SQL may set anything on its connection.
-        session.discard();
+        session.close_connection_afterwards();
         let ending = run_in_session(&mut session, folder, options, &choose, &mut plan).await;
         session.close().await;
         if ending? == Ending::Finished {
@@ -41,9 +41,9 @@ async fn run_in_session(
     session.lock().await?;
     session.begin().await?;
     let mut history = History::read(session.tx()).await?;
-    let inherited = inherit(&history, folder)?;
+    let inherited = copy_foreign_history(&history, folder)?;
     if !inherited.is_empty() {
-        return save_all(session, &history, inherited).await.map(|()| Ending::LookAgain);
+        return save_all(session, &history, inherited).await.map(|()| Ending::StartOver);
     }
     let mut jobs = choose(&history)?;
     if !jobs.is_empty() {
@@ -51,7 +51,7 @@ async fn run_in_session(
         history.ensure_foreign_tables(session.tx(), jobs.iter().map(|job| &job.script).collect()).await?;
     }
     session.commit().await?;
-    session.allow_zero_dates().await?;
+    session.accept_old_tables().await?;
 
     let total = plan.steps.len() + jobs.len();
     let mut left = jobs.as_mut_slice();
@@ -63,16 +63,16 @@ async fn run_in_session(
         let started = Instant::now();
         let mut run = Run::new(session, &mut history, job, options);
         run.note(note);
-        match run.all(later).await {
+        match run.run_to_end(later).await {
             Ok(Ending::Finished) => {}
-            Ok(Ending::LookAgain) => return Ok(Ending::LookAgain),
-            Err(error) => return Err(run.explain(error, &plan.steps).await),
+            Ok(Ending::StartOver) => return Ok(Ending::StartOver),
+            Err(error) => return Err(run.roll_back_and_explain(error, &plan.steps).await),
         }
         options.report(Progress { elapsed: Some(started.elapsed()), ..progress });
         run.report_to(plan);
         // A migration must not depend on whether the one before it ran today or last year.
         if job.script.statements().any(Statement::sets_session) {
-            return Ok(Ending::LookAgain);
+            return Ok(Ending::StartOver);
         }
         left = later;
     }

@@ -5,8 +5,8 @@ use orm_query::Sql;
 
 use super::Migrations;
 use crate::migrate::history::{History, new_record};
-use crate::migrate::plan::bullets;
-use crate::migrate::{MigrateOptions, Session, cli};
+use crate::migrate::refusal::bullets;
+use crate::migrate::{MigrateOptions, Session, automatic};
 use crate::{Db, Error, ErrorKind, Result};
 
 /// Where a database stands.
@@ -28,7 +28,7 @@ pub struct MigrationStatus {
 
 /// Writes nothing.
 pub async fn status(db: &Db, migrations: &Migrations) -> Result<Status> {
-    let (folder, history) = (migrations.folder()?, History::glance(db).await?);
+    let (folder, history) = (migrations.folder()?, History::read_without_lock(db).await?);
     let describe = |entry: Entry| MigrationStatus {
         problem: entry.problem(),
         applied_at: entry.record.map(|record| record.applied_at),
@@ -46,7 +46,7 @@ pub async fn plan_baseline(
     through: Option<&str>,
     force: bool,
 ) -> Result<Vec<String>> {
-    let (folder, history) = (migrations.folder()?, History::glance(db).await?);
+    let (folder, history) = (migrations.folder()?, History::read_without_lock(db).await?);
     let last = through.map(|name| folder.find(name)).transpose()?.or(folder.migrations.last());
     let mut entries = history.compare(&folder)?.entries;
     entries.truncate(
@@ -56,7 +56,7 @@ pub async fn plan_baseline(
     if !force {
         for migration in entries.iter().rev().filter_map(|entry| entry.migration) {
             let Some(snapshot) = migration.snapshot()? else { continue };
-            let differences = cli::differences(db, &snapshot).await?;
+            let differences = automatic::differences(db, &snapshot).await?;
             if differences.is_empty() {
                 break;
             }
@@ -78,7 +78,7 @@ pub async fn record(db: &Db, migrations: &Migrations, names: &[String], options:
     rewrite(db, options, |history| {
         let comparison = history.compare(&folder)?;
         // What another tool applied keeps its place before these.
-        let mut statements = inherit(history, &folder)?;
+        let mut statements = copy_foreign_history(history, &folder)?;
         for (next, entry) in
             comparison.next_positions().zip(comparison.entries.iter().filter(|entry| names.contains(&entry.name)))
         {
@@ -97,7 +97,7 @@ pub async fn record(db: &Db, migrations: &Migrations, names: &[String], options:
 /// Takes a migration, or a data migration, out of the history. Gives its whole name.
 pub async fn forget(db: &Db, migrations: &Migrations, name: &str, options: &MigrateOptions) -> Result<String> {
     let folder = migrations.folder()?;
-    let history = History::glance(db).await?;
+    let history = History::read_without_lock(db).await?;
     let mut recorded = history.compare(&folder)?.entries;
     recorded.retain(|entry| entry.record.is_some());
     let name = match history.find(Kind::Data, name) {
@@ -118,7 +118,7 @@ pub async fn forget(db: &Db, migrations: &Migrations, name: &str, options: &Migr
 }
 
 /// The statements that copy what sqlx or Diesel applied into our table.
-pub(super) fn inherit(history: &History, folder: &Folder) -> Result<Vec<Sql<'static>>> {
+pub(super) fn copy_foreign_history(history: &History, folder: &Folder) -> Result<Vec<Sql<'static>>> {
     let entries = history.compare(folder)?.entries;
     let sound = entries.iter().filter(|entry| entry.is_inherited && entry.state == State::Applied);
     Ok(sound.filter_map(|entry| entry.record.as_ref()).map(|record| history.table.save(record)).collect())

@@ -3,7 +3,8 @@
 use orm_migrate::versioned::{Direction, Entry, Folder, Kind, State};
 
 use super::Migrations;
-use super::job::{Job, plan_jobs};
+use super::job::Job;
+use super::preview::plan_jobs;
 use super::queue::run_jobs;
 use crate::migrate::history::History;
 use crate::migrate::{MigrateOptions, Plan};
@@ -21,14 +22,14 @@ pub enum Extent<'a> {
 /// What [`revert`] would do.
 pub async fn plan_revert(db: &Db, migrations: &Migrations, extent: Extent<'_>) -> Result<Plan> {
     let folder = migrations.folder()?;
-    plan_jobs(db, &folder, jobs(&History::glance(db).await?, &folder, extent, db.dialect())?).await
+    plan_jobs(db, &folder, jobs(&History::read_without_lock(db).await?, &folder, extent, db.dialect())?).await
 }
 
 /// Runs the down SQL of applied migrations. Each is refused if it would lose data, unless `options` consent.
 pub async fn revert(db: &Db, migrations: &Migrations, extent: Extent<'_>, options: &MigrateOptions) -> Result<Plan> {
     let folder = migrations.folder()?;
     // Chosen once: if another process undoes one of them first, this one must not go on to an older one.
-    let chosen = jobs(&History::glance(db).await?, &folder, extent, db.dialect())?;
+    let chosen = jobs(&History::read_without_lock(db).await?, &folder, extent, db.dialect())?;
     if chosen.is_empty() {
         return Ok(Plan::default());
     }

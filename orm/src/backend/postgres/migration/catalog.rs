@@ -8,9 +8,8 @@ use orm_query::{Sql, Value};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::Tables;
-use super::postgres_queries::{objects_query, tables_query};
-use crate::migrate::session::read;
+use super::queries::{objects_query, tables_query};
+use crate::backend::migration::{Tables, read_only_sql};
 use crate::{Dialect, Error, ErrorKind, ReadTx, Result};
 
 #[derive(Deserialize)]
@@ -97,7 +96,7 @@ pub(super) async fn rows<T: DeserializeOwned + Send + 'static>(
     query: String,
     params: Vec<Value<'static>>,
 ) -> Result<Vec<T>> {
-    let sql = Sql { params, ..read(format!("SELECT row_to_json(r)::text FROM ({query}) r")) };
+    let sql = Sql { params, ..read_only_sql(format!("SELECT row_to_json(r)::text FROM ({query}) r")) };
     let rows = tx.fetch(&sql, |row| {
         serde_json::from_str(&row.read::<String>()?)
             .map_err(|cause| Error::new(ErrorKind::Migration, cause.to_string()))

@@ -10,8 +10,7 @@ use orm_query::{Sql, Value};
 use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 
-use super::{Wait, aside};
-use crate::migrate::session::read;
+use crate::backend::migration::{Wait, read_only_sql, with_extra_connection};
 use crate::timer::within;
 use crate::{Db, Error, ErrorKind, Options, Result, Tx};
 
@@ -22,7 +21,7 @@ const CREATE: &str = "CREATE TABLE IF NOT EXISTS _orm_lock \
     (id INT PRIMARY KEY, holder VARCHAR(36) NOT NULL, node VARCHAR(36) NOT NULL, beat BIGINT NOT NULL) ENGINE=InnoDB";
 const NO_SUCH_TABLE: &str = "1146";
 
-pub(in crate::migrate) struct Lease {
+pub(super) struct Lease {
     holder: String,
     /// Dropping it ends the heartbeat, which then gives the lease up.
     alive: oneshot::Sender<()>,
@@ -42,7 +41,7 @@ impl Lease {
         tx.run_script("SET SESSION wsrep_sync_wait = 7").await?;
         let node = show(tx, "GLOBAL STATUS LIKE 'wsrep_gcomm_uuid'").await?;
         let holder = uuid::Uuid::new_v4().to_string();
-        let beating = aside(db)?.with(Options::new().statement_timeout(PRESUMED_DEAD_AFTER));
+        let beating = with_extra_connection(db)?.with(Options::new().statement_timeout(PRESUMED_DEAD_AFTER));
         let mut watched = (None, Duration::ZERO);
         loop {
             match try_take(tx, &holder, &node, &mut watched).await {
@@ -56,7 +55,7 @@ impl Lease {
             watched.1 += wait.pause().await?;
         }
         let (alive, ended) = oneshot::channel();
-        Ok(Some(Self { heartbeat: tokio::spawn(beat(beating, holder.clone(), ended)), holder, alive }))
+        Ok(Some(Self { heartbeat: tokio::spawn(keep_beating(beating, holder.clone(), ended)), holder, alive }))
     }
 
     pub(super) async fn confirm(&self, tx: &mut Tx) -> Result<()> {
@@ -73,7 +72,7 @@ impl Lease {
 }
 
 async fn show(tx: &mut Tx, what: &str) -> Result<String> {
-    let sql = read(format!("SHOW {what}"));
+    let sql = read_only_sql(format!("SHOW {what}"));
     let values = tx.fetch(&sql, |row| {
         row.skip(1);
         row.read::<String>()
@@ -82,7 +81,7 @@ async fn show(tx: &mut Tx, what: &str) -> Result<String> {
 }
 
 async fn state(tx: &mut Tx) -> Result<Option<State>> {
-    let sql = read("SELECT holder, node, beat FROM _orm_lock WHERE id = 1");
+    let sql = read_only_sql("SELECT holder, node, beat FROM _orm_lock WHERE id = 1");
     Ok(tx.fetch(&sql, |row| Ok((row.read()?, row.read()?, row.read()?))).await?.pop())
 }
 
@@ -105,18 +104,18 @@ async fn try_take(tx: &mut Tx, me: &str, my_node: &str, watched: &mut (Option<i6
     Ok(tx.run_sql(&take).await?.rows == 1)
 }
 
-async fn beat(db: Db, holder: String, mut ended: oneshot::Receiver<()>) {
+async fn keep_beating(db: Db, holder: String, mut ended: oneshot::Receiver<()>) {
     while within(Some(HEARTBEAT), &mut ended).await.is_none() {
         // A beat that fails is made up for by the next.
-        let _ = hand_to(&db, &holder, &holder).await;
+        let _ = set_holder(&db, &holder, &holder).await;
     }
-    if let Err(error) = hand_to(&db, &holder, "").await {
+    if let Err(error) = set_holder(&db, &holder, "").await {
         tracing::warn!(target: "orm", %error, "cannot release the migration lock; it will lapse by itself");
     }
     db.close().await;
 }
 
-async fn hand_to(db: &Db, holder: &str, next: &str) -> Result<()> {
+async fn set_holder(db: &Db, holder: &str, next: &str) -> Result<()> {
     let update = "UPDATE _orm_lock SET holder = ?, beat = beat + 1 WHERE id = 1 AND holder = ?";
     let update = Sql::new(update, vec![Value::Text(next.into()), Value::Text(holder.into())]);
     db.writer().await?.run_sql(&update).await.map(drop)

@@ -1,9 +1,8 @@
 //! Reading the defaults that the catalogs of MySQL and MariaDB garble: binary values, and text with emoji.
 
-use orm_migrate::{Catalog, Class, Column, SqlType};
+use orm_migrate::{Class, Column, SqlType, Table};
 
-use super::unhex;
-use crate::migrate::session::{attempt, read};
+use crate::backend::migration::{read_only_sql, try_query, unhex};
 use crate::{Dialect, Result, Tx};
 
 /// Whether the catalog may have shown this plain default wrongly.
@@ -17,18 +16,12 @@ pub(super) fn may_be_garbled(column: &Column, dialect: Dialect) -> bool {
     })
 }
 
-/// Reads them for the tables that `is_wanted`. True if there were any.
-pub(crate) async fn read_exact_defaults(
-    tx: &mut Tx,
-    catalog: &mut Catalog,
-    is_wanted: impl Fn(&str) -> bool,
-) -> Result<bool> {
+/// True if the table has any.
+pub(super) async fn read_exact_defaults(tx: &mut Tx, table: &mut Table) -> Result<bool> {
     let mut has_read = false;
-    for table in catalog.tables.iter_mut().filter(|table| is_wanted(&table.name)) {
-        for column in table.columns.iter_mut().filter(|column| column.is_default_garbled) {
-            column.exact_default = exact_default(tx, &table.name, column).await?;
-            has_read = true;
-        }
+    for column in table.columns.iter_mut().filter(|column| column.is_default_garbled) {
+        column.exact_default = exact_default(tx, &table.name, column).await?;
+        has_read = true;
     }
     Ok(has_read)
 }
@@ -39,8 +32,8 @@ async fn exact_default(tx: &mut Tx, table: &str, column: &Column) -> Result<Opti
     let is_text = column.collation.is_some();
     let hex =
         |value: &str| if is_text { format!("hex(CONVERT({value} USING utf8mb4))") } else { format!("hex({value})") };
-    let from_row = read(format!("SELECT {} FROM {table} LIMIT 1", hex(&format!("DEFAULT({name})"))));
-    let mut found = attempt(tx, async |tx| tx.fetch(&from_row, |row| row.read::<Option<String>>()).await).await?;
+    let from_row = read_only_sql(format!("SELECT {} FROM {table} LIMIT 1", hex(&format!("DEFAULT({name})"))));
+    let mut found = try_query(tx, async |tx| tx.fetch(&from_row, |row| row.read::<Option<String>>()).await).await?;
     // The function needs a row. A copy of the column has the same default, and is this connection's alone.
     if found.as_ref().is_ok_and(Vec::is_empty) {
         let script = format!(
@@ -49,7 +42,7 @@ async fn exact_default(tx: &mut Tx, table: &str, column: &Column) -> Result<Opti
             hex(&name)
         );
         tx.set_close_after_use(true);
-        found = attempt(tx, async |tx| tx.fetch_script(&script, |row| row.read::<Option<String>>()).await).await?;
+        found = try_query(tx, async |tx| tx.fetch_script(&script, |row| row.read::<Option<String>>()).await).await?;
     }
     Ok(found.unwrap_or_default().pop().flatten().map(|hex| match is_text {
         true => format!("'{}'", String::from_utf8_lossy(&unhex(&hex)).replace('\'', "''")),

@@ -4,8 +4,9 @@ use orm_migrate::dependents::{Code, Removal};
 use orm_query::Value;
 use serde::Deserialize;
 
-use super::postgres::rows;
-use super::postgres_queries::HERE;
+use super::catalog::rows;
+use super::queries::HERE;
+use crate::backend::migration::unhex;
 use crate::{ReadTx, Result};
 
 #[derive(Deserialize)]
@@ -86,6 +87,6 @@ pub(super) async fn code(tx: &mut ReadTx, removals: &[Removal<'_>]) -> Result<Ve
 }
 
 fn arguments(hex: &str) -> Vec<String> {
-    let bytes = super::unhex(hex);
+    let bytes = unhex(hex);
     bytes.split(|&byte| byte == 0).map(|argument| String::from_utf8_lossy(argument).into_owned()).collect()
 }

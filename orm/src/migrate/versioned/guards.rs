@@ -1,10 +1,10 @@
 //! Asking the rows what a SQL file would do to them.
 
-use orm_migrate::versioned::{Guard, Question, Script, Statement};
+use orm_migrate::versioned::{Guard, Question, Script};
 use orm_migrate::{Probe, Severity, Test};
 
-use crate::migrate::session::read;
-use crate::migrate::{Problem, guard};
+use crate::backend::migration::read_only_sql;
+use crate::migrate::{Problem, probes};
 use crate::{Result, Tx};
 
 pub(super) fn problem(severity: Severity, message: String) -> Problem {
@@ -13,25 +13,26 @@ pub(super) fn problem(severity: Severity, message: String) -> Problem {
 
 /// The inner error is the database's refusal of the query.
 async fn count(tx: &mut Tx, sql: &str) -> Result<Result<i64>> {
-    let sql = read(sql.to_owned());
+    let sql = read_only_sql(sql.to_owned());
     let counts =
-        guard::attempt_on_all_rows(tx, async |tx| tx.fetch(&sql, |row| row.read::<Option<i64>>()).await).await?;
+        probes::try_query_on_all_rows(tx, async |tx| tx.fetch(&sql, |row| row.read::<Option<i64>>()).await).await?;
     Ok(counts.map(|counts| counts.into_iter().flatten().find(|&count| count != 0).unwrap_or_default()))
 }
 
-pub(super) async fn guard(tx: &mut Tx, guard: &Guard) -> Result<Vec<Problem>> {
+pub(super) async fn judge(tx: &mut Tx, guard: &Guard) -> Result<Vec<Problem>> {
     match &guard.question {
         Question::Count(severity) => Ok(match count(tx, &guard.sql).await? {
             Ok(0) => Vec::new(),
             Ok(count) => vec![problem(*severity, guard.message_for(count))],
-            Err(error) if guard::hides_rows(&error) => {
-                vec![Problem(guard::uncounted(&format!("the guard `{}`", guard.sql), *severity, &error))]
+            Err(error) => {
+                let subject = format!("the guard `{}`", guard.sql);
+                let hidden = probes::hidden_rows_problem(tx, &subject, *severity, &error).map(Problem);
+                vec![hidden.unwrap_or_else(|| problem(Severity::Impossible, format!("{subject} failed: {error}")))]
             }
-            Err(error) => vec![problem(Severity::Impossible, format!("the guard `{}` failed: {error}", guard.sql))],
         }),
         Question::Values(conversion) => {
             let (sql, subject) = (guard.sql.clone(), guard.message.clone());
-            guard::judge(tx, &[Probe { table: String::new(), sql, test: Test::Values(conversion.clone()), subject }])
+            probes::judge(tx, &[Probe { table: String::new(), sql, test: Test::Values(conversion.clone()), subject }])
                 .await
         }
     }
@@ -53,13 +54,4 @@ pub(super) async fn losses(tx: &mut Tx, script: &Script, done: usize) -> Result<
         problems.push(problem(Severity::Loss, format!("{}:{line} {}, {stake}", script.path, loss.what)));
     }
     Ok(problems)
-}
-
-/// A concurrent build that failed leaves an invalid index, which `IF NOT EXISTS` would then accept.
-pub(super) async fn drop_invalid_index(tx: &mut Tx, statement: &Statement) -> Result<()> {
-    let Some(query) = statement.invalid_index_query() else { return Ok(()) };
-    for name in tx.fetch(&query, |row| row.read::<String>()).await? {
-        tx.run_script(&format!("DROP INDEX CONCURRENTLY {name}")).await?;
-    }
-    Ok(())
 }

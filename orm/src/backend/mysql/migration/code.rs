@@ -2,7 +2,7 @@
 
 use orm_migrate::dependents::{Code, Removal};
 
-use super::mysql::rows;
+use super::catalog::rows;
 use crate::{ReadTx, Result};
 
 /// Each gives a kind, a database, a name, a trigger's table, and a body, which is empty if this login may not see it.

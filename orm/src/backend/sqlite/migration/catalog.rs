@@ -3,7 +3,7 @@
 use orm_migrate::dependents::Code;
 use orm_migrate::{Catalog, ObjectKind, SqliteEntry};
 
-use crate::migrate::session::read;
+use crate::backend::migration::read_only_sql;
 use crate::{ReadTx, Result};
 
 const ENTRIES: &str = r"
@@ -13,7 +13,7 @@ const ENTRIES: &str = r"
     FROM sqlite_master WHERE sql IS NOT NULL AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY rowid";
 
 pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
-    let sql = read(ENTRIES);
+    let sql = read_only_sql(ENTRIES);
     let entries = tx.fetch(&sql, |row| {
         Ok(SqliteEntry { kind: row.read()?, name: row.read()?, table: row.read()?, sql: row.read()? })
     });

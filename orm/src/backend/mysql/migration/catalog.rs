@@ -9,10 +9,9 @@ use orm_migrate::{
     Table,
 };
 
-use super::Tables;
-use super::mysql_defaults::may_be_garbled;
-use super::mysql_escapes::{expression, in_standard_quotes};
-use crate::migrate::session::read;
+use super::defaults::may_be_garbled;
+use super::escapes::{expression, in_standard_quotes};
+use crate::backend::migration::{Tables, read_only_sql};
 use crate::{Dialect, ReadTx, Result};
 
 const TABLES: &str = "
@@ -48,7 +47,7 @@ const TRIGGERS: &str = "
 
 /// Each row as text, with NULL as the empty text.
 pub(super) async fn rows<const N: usize>(tx: &mut ReadTx, query: &'static str) -> Result<Vec<[String; N]>> {
-    let sql = read(query);
+    let sql = read_only_sql(query);
     let rows = tx.fetch(&sql, |row| {
         let mut values: [String; N] = std::array::from_fn(|_| String::new());
         for value in &mut values {
