@@ -4,36 +4,31 @@
 //! the probes that judge those steps against the rows.
 
 mod catalog;
-mod change;
-mod ddl;
-mod default;
+mod changes;
 pub mod dependents;
 mod diff;
+mod difference;
 mod flavour;
-mod guard;
 mod lexical;
-mod notes;
 mod number;
 mod plan;
 pub mod pull;
-mod sql_type;
-mod steps;
 mod token;
 pub mod versioned;
 mod wanted;
 mod words;
 
 pub use catalog::{
-    Action, Catalog, Check, Column, ColumnSettings, Counter, DefaultForm, ForeignKey, Index, IndexOptions, MARK,
-    NativeEnum, Object, ObjectKind, Table,
+    Action, Catalog, Check, Class, Column, ColumnSettings, Counter, DefaultForm, ForeignKey, Index, IndexOptions, MARK,
+    NativeEnum, Object, ObjectKind, SqlType, Table,
 };
-pub use change::{Change, ColumnEdit, TableChange};
-pub use default::default_expression;
-pub use diff::{Question, Spellings, between, diff};
+pub use changes::{
+    Change, Changes, ColumnEdit, Conversion, Finding, Probe, Problem, Severity, Step, StepKind, TableChange, Test,
+};
+pub use diff::{Question, Spellings};
+pub use flavour::defaults::default_expression;
 pub use flavour::sqlite::schema::SqliteEntry;
-pub use guard::{Conversion, Tally};
+pub use flavour::steps::drop_tables;
 pub use lexical::lex;
 pub use orm_query::Dialect;
-pub use plan::{Changes, Probe, Problem, Severity, Step, StepKind, Test};
-pub use sql_type::{Class, SqlType};
-pub use steps::drop_tables;
+pub use plan::{Tally, between, diff};

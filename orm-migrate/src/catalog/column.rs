@@ -1,10 +1,7 @@
 //! A column.
 
-use super::{Check, Table, collation};
-use crate::default::DefaultValue;
-use crate::sql_type::labels;
-use crate::token::{self, Kind};
-use crate::{Class, Dialect, SqlType};
+use super::constraint::Check;
+use super::sql_type::Class;
 
 /// A column.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -56,28 +53,9 @@ pub struct Column {
 }
 
 impl Column {
-    /// Whether the type of `live`, a column of `table`, will do for this wanted column.
-    pub fn is_satisfied_by(&self, live: &Column, table: &Table, dialect: Dialect) -> bool {
-        let found = SqlType::parse(&live.sql_type, dialect);
-        let is_found = |spelling: &String| SqlType::parse(spelling, dialect) == found;
-        let ours = table.managed || (dialect.is_mysql_family() && live.collation.as_deref() == collation(dialect));
-        is_found(&self.sql_type) || (!ours && self.accepts.iter().any(is_found))
-    }
-
-    /// Whether its default may use other columns, as only those of MySQL and MariaDB can.
-    pub(crate) fn has_computed_default(&self, dialect: Dialect) -> bool {
-        dialect.is_mysql_family() && matches!(self.default_value(dialect), DefaultValue::Expression(_))
-    }
-
     /// On MySQL, whether the server sets it whenever its row changes.
     pub(crate) fn updates_itself(&self) -> bool {
         self.extra.starts_with("ON UPDATE")
-    }
-
-    /// Whether its default is the zero date that MariaDB gives a required column with `ON UPDATE` and no default.
-    pub(crate) fn has_implied_default(&self, dialect: Dialect) -> bool {
-        let is_zero = self.default.as_ref().is_some_and(|sql| sql.starts_with("'0000-00-00"));
-        dialect == Dialect::MariaDb && is_zero && self.updates_itself() && !self.nullable
     }
 
     /// Takes a check out of its definition, on MariaDB.
@@ -87,51 +65,10 @@ impl Column {
         }
     }
 
-    pub(crate) fn class(&self, dialect: Dialect) -> Class {
-        self.holds.unwrap_or_else(|| SqlType::parse(&self.sql_type, dialect).class)
-    }
-
-    pub(crate) fn default_value(&self, dialect: Dialect) -> DefaultValue {
-        DefaultValue::parse(self.default.as_deref(), self.class(dialect))
-    }
-
-    /// What to write after `DEFAULT`.
-    pub(crate) fn default_sql(&self, dialect: Dialect) -> Option<String> {
-        let (sql, class) = (self.exact_default.as_ref().or(self.default.as_ref())?, self.class(dialect));
-        let value = DefaultValue::parse(Some(sql), class);
-        let is_plain = matches!(value, DefaultValue::Null | DefaultValue::Bool(_) | DefaultValue::Number(_));
-        let as_found = || match token::tokens(sql, Dialect::Postgres).as_slice() {
-            [string] if string.kind == Kind::String => token::string_literal(&string.value(), dialect),
-            _ => sql.clone(),
-        };
-        match self.default_form {
-            // SQLite gives it to us as it was written.
-            _ if dialect == Dialect::Sqlite => Some(sql.clone()),
-            // Expressions that mean the same to us, such as `now()` and `utc_timestamp()`, do not to every client.
-            DefaultForm::Literal if !is_plain => Some(as_found()),
-            DefaultForm::Expression if !is_plain => Some(format!("({})", as_found())),
-            _ => value.to_sql(class, dialect),
-        }
-    }
-
     /// Takes on the default of `other`.
     pub(crate) fn set_default(&mut self, other: &Column) {
         (self.default, self.exact_default) = (other.default.clone(), other.exact_default.clone());
         (self.default_form, self.is_default_garbled) = (other.default_form, other.is_default_garbled);
-    }
-
-    /// Whether its type is one that can be given a collation.
-    pub(crate) fn is_collatable(&self, dialect: Dialect) -> bool {
-        let element = self.sql_type.trim_end_matches("[]");
-        matches!(self.holds.unwrap_or_else(|| SqlType::parse(element, dialect).class), Class::Text(_))
-            || ["enum", "set"].iter().any(|kind| labels(&self.sql_type, kind, dialect).is_some())
-    }
-
-    /// Whether `sqltype=` has a collation or a character set in it.
-    pub(crate) fn type_names_collation(&self, dialect: Dialect) -> bool {
-        let tokens = token::tokens(&self.sql_type, dialect);
-        tokens.iter().any(|token| token.is("collate") || token.is("charset"))
-            || tokens.windows(2).any(|pair| pair[0].is("character") && pair[1].is("set"))
     }
 }
 

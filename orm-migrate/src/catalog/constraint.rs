@@ -1,9 +1,6 @@
 //! Indexes, foreign keys and checks.
 
-use orm_schema::naming;
-
-use super::Action;
-use crate::wanted::with_suffix;
+use orm_schema::Action;
 
 /// A unique constraint or an index.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -102,17 +99,4 @@ pub struct Check {
     pub is_inherited: bool,
     /// Whether it is `NOT VALID` on PostgreSQL: older rows may break it.
     pub unvalidated: bool,
-}
-
-impl Check {
-    /// What `pull` calls the check at this position of `table`, if it has no name or one that is taken.
-    pub(crate) fn alias(&self, table: &str, position: usize) -> String {
-        match self.name.as_str() {
-            "" => with_suffix(table, &format!("_check{}", position + 1)),
-            name => match format!("{table}_{name}") {
-                long if long.len() > naming::MAX_SQL_NAME => naming::with_hash(&long, &long),
-                short => short,
-            },
-        }
-    }
 }

@@ -2,10 +2,12 @@
 
 mod column;
 mod constraint;
+mod sql_type;
 
 pub use column::{Column, ColumnSettings, Counter, DefaultForm};
 pub use constraint::{Check, ForeignKey, Index, IndexOptions};
 pub use orm_schema::Action;
+pub use sql_type::{Class, SqlType};
 
 use crate::Dialect;
 
@@ -25,12 +27,6 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// An empty database.
-    pub fn new(dialect: Dialect) -> Self {
-        let folds_table_names = dialect == Dialect::Sqlite;
-        Self { dialect, tables: Vec::new(), objects: Vec::new(), enums: Vec::new(), folds_table_names }
-    }
-
     /// The table with exactly this name.
     pub fn table(&self, name: &str) -> Option<&Table> {
         self.tables.iter().find(|table| table.name == name)
@@ -91,11 +87,6 @@ impl Table {
         self.columns.iter().find(|column| column.name == name)
     }
 
-    /// On SQLite, whether its rows have ids, which is so unless it is `WITHOUT ROWID`.
-    pub(crate) fn has_row_ids(&self) -> bool {
-        !self.options.to_ascii_uppercase().contains("ROWID")
-    }
-
     /// What to call the table in a message: the entity, if there is one.
     pub(crate) fn label(&self) -> &str {
         self.entity.as_deref().unwrap_or(&self.name)
@@ -114,11 +105,6 @@ impl Table {
             _ => format!("{} ({})", self.label(), fields.join(", ")),
         }
     }
-}
-
-/// The collation that compares by code point, with no padding.
-pub(crate) fn collation(dialect: Dialect) -> Option<&'static str> {
-    crate::flavour::flavour(dialect).collation()
 }
 
 /// What marks the tables, indexes and checks that we create: a comment, or on MySQL the end of a check's name.

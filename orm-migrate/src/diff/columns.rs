@@ -2,82 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Comparison, Delta, same_set};
-use crate::default::DefaultValue;
-use crate::{Catalog, Change, Class, Column, ColumnEdit, Counter, DefaultForm, Dialect, SqlType, Table, token};
-
-/// A column that stays, but changes.
-pub(crate) struct ColumnChange<'a> {
-    pub live: &'a Column,
-    /// What it becomes: the wanted column, but for whatever of the live one is no difference.
-    pub result: Column,
-    pub retyped: bool,
-    pub default_changed: bool,
-    pub generation_changed: bool,
-    /// PostgreSQL cannot change a generated column in place, so it is dropped and added again.
-    pub recreated: bool,
-}
-
-impl ColumnChange<'_> {
-    pub fn nullability_changed(&self) -> bool {
-        self.live.nullable != self.result.nullable
-    }
-
-    pub fn counter_changed(&self) -> bool {
-        self.live.counter != self.result.counter
-    }
-
-    pub fn as_data(&self) -> Change {
-        Change::AlterColumn(Box::new(ColumnEdit { before: self.live.clone(), after: self.result.clone() }))
-    }
-
-    /// Whether anything but the default changes.
-    pub fn is_redefined(&self) -> bool {
-        self.retyped
-            || self.generation_changed
-            || self.recreated
-            || self.nullability_changed()
-            || self.counter_changed()
-    }
-}
-
-/// Adjusts wanted columns to what existing tables demand of them.
-pub(super) fn suit_to_live(live: &HashMap<&str, &Table>, wanted: &mut Catalog) {
-    let dialect = wanted.dialect;
-    for table in &mut wanted.tables {
-        if live.get(table.name.as_str()).is_some_and(|live| live.options.to_ascii_uppercase().contains("STRICT")) {
-            table.columns.iter_mut().for_each(make_strict);
-        }
-        // MySQL refuses a reference whose collation is not its target's.
-        for key in table.foreign_keys.iter().filter(|_| dialect.is_mysql_family()) {
-            let Some(parent) = live.get(key.target_table.as_str()) else { continue };
-            for (name, target) in key.columns.iter().zip(&key.target_columns) {
-                let Some(collation) = parent.column(target).and_then(|target| target.collation.clone()) else {
-                    continue;
-                };
-                if let Some(column) = table.columns.iter_mut().find(|c| c.name == *name && c.collation.is_some()) {
-                    column.collation = Some(collation);
-                }
-            }
-        }
-    }
-}
-
-/// A `STRICT` table of SQLite takes only a few type names.
-fn make_strict(column: &mut Column) {
-    if ["int", "integer", "real", "text", "blob", "any"].contains(&column.sql_type.to_ascii_lowercase().as_str()) {
-        return;
-    }
-    let class = *column.holds.insert(column.class(Dialect::Sqlite));
-    column.sql_type = match class {
-        Class::Bool | Class::Int { .. } => "INTEGER",
-        Class::Float(_) => "REAL",
-        Class::Bytes(_) => "BLOB",
-        Class::Decimal(_) | Class::Other => "ANY",
-        _ => "TEXT",
-    }
-    .into();
-}
+use super::Comparison;
+use crate::difference::{ColumnChange, Delta};
+use crate::flavour::defaults::DefaultValue;
+use crate::flavour::{facts, flavour};
+use crate::{Class, Column, Counter, DefaultForm, Dialect, Table, token};
 
 impl Comparison<'_> {
     pub(super) fn columns(&mut self, delta: &mut Delta<'_>) {
@@ -90,7 +19,7 @@ impl Comparison<'_> {
                 None => delta.columns.added.push(column.clone()),
             }
         }
-        if self.dialect == Dialect::Postgres {
+        if facts(self.dialect).binds_expressions_to_types {
             let retyped: Vec<_> = changes.iter().filter(|change| change.retyped).map(|change| change.live).collect();
             for change in &mut changes {
                 let Some(sql) = &change.result.generated else { continue };
@@ -101,27 +30,19 @@ impl Comparison<'_> {
         let results: HashMap<_, _> = changes.iter().map(|change| (&change.live.name, &change.result)).collect();
         let kept = live.columns.iter().filter_map(|column| results.get(&column.name).copied());
         delta.result.columns = kept.chain(&delta.columns.added).cloned().collect();
-        if self.dialect == Dialect::Sqlite && delta.result.columns.iter().any(|column| column.counter.is_some()) {
-            let options = live.options.split(',').filter(|option| !option.to_ascii_uppercase().contains("ROWID"));
-            delta.result.options = options.collect::<Vec<_>>().join(",");
-        }
         changes.retain(|change| change.is_redefined() || change.default_changed);
         delta.changed_columns = changes;
+        flavour(self.dialect).suit_to_columns(delta);
     }
 
     fn column<'a>(&mut self, delta: &Delta<'_>, live: &'a Column, wanted: &Column) -> ColumnChange<'a> {
         let dialect = self.dialect;
         let mut result = Column { field: wanted.field.clone(), nullable: wanted.nullable, ..live.clone() };
 
-        let is_reference = delta.wanted.foreign_keys.iter().any(|key| key.columns.contains(&wanted.name));
-        let recollated = dialect.is_mysql_family()
-            && is_reference
-            && live.collation.as_ref().zip(wanted.collation.as_ref()).is_some_and(|(live, wanted)| live != wanted);
-        let needs_rowid = dialect == Dialect::Sqlite && wanted.counter.is_some();
+        let recollated = flavour(dialect).needs_exact_collation(delta, live, wanted);
         let retyped = recollated
-            || (needs_rowid && !live.sql_type.eq_ignore_ascii_case("integer"))
             || !wanted.is_satisfied_by(live, delta.live, dialect)
-            || self.needs_whole_index(delta, live, wanted, is_reference);
+            || flavour(dialect).needs_exact_type(delta, live, wanted);
         if retyped {
             result.sql_type = wanted.sql_type.clone();
             result.holds = wanted.holds;
@@ -136,11 +57,6 @@ impl Comparison<'_> {
             };
             if recollated || !keeps_collation {
                 result.collation = wanted.collation.clone();
-            }
-            if let (true, Class::Timestamp(places)) = (live.updates_itself(), wanted.class(dialect)) {
-                // The server wants the clock to be as exact as the column.
-                let rest = live.extra.splitn(4, ' ').nth(3).map(|rest| format!(" {rest}")).unwrap_or_default();
-                result.extra = format!("ON UPDATE CURRENT_TIMESTAMP({places}){rest}");
             }
         }
 
@@ -157,7 +73,7 @@ impl Comparison<'_> {
             (counter, None) => counter,
         };
         let default_is_counter = result.counter == Some(Counter::Sequence) && wanted.default.is_none();
-        let is_implied = wanted.default.is_none() && live.has_implied_default(dialect);
+        let is_implied = wanted.default.is_none() && flavour(dialect).has_implied_default(live);
         let default_changed = !default_is_counter && !is_implied && !self.same_default(delta.live, live, wanted);
         if !default_is_counter && (default_changed || is_implied || (retyped && !default_suits(live, wanted, dialect)))
         {
@@ -174,23 +90,11 @@ impl Comparison<'_> {
             }
             (found, sql) => found.is_some() != sql.is_some(),
         };
-        result.generated =
-            if generation_changed || dialect != Dialect::Sqlite { &wanted.generated } else { &live.generated }.clone();
-        ColumnChange { live, result, retyped, default_changed, generation_changed, recreated: false }
-    }
-
-    /// On MySQL, Persistent puts a unique on a prefix of `TEXT`. That may stay, but a new key needs a `VARCHAR`.
-    fn needs_whole_index(&self, delta: &Delta<'_>, live: &Column, wanted: &Column, is_reference: bool) -> bool {
-        let is_large = |column: &Column| SqlType::parse(&column.sql_type, self.dialect).is_large_object();
-        if !self.dialect.is_mysql_family() || !is_large(live) || is_large(wanted) {
-            return false;
+        // A server's own spelling of it may not be one that it reads.
+        if generation_changed || !facts(dialect).keeps_definitions_as_written {
+            result.generated.clone_from(&wanted.generated);
         }
-        let exists = |columns| delta.live.indexes.iter().any(|index| index.unique && same_set(&index.columns, columns));
-        let mut uniques =
-            delta.wanted.indexes.iter().filter(|index| index.unique && index.columns.contains(&live.name));
-        is_reference
-            || (delta.key_changed && delta.wanted.key.contains(&live.name))
-            || uniques.any(|index| !exists(&index.columns))
+        ColumnChange { live, result, retyped, default_changed, generation_changed, recreated: false }
     }
 
     fn same_default(&mut self, table: &Table, live: &Column, wanted: &Column) -> bool {
@@ -203,11 +107,7 @@ impl Comparison<'_> {
             _ if live.exact_default.is_some() && DefaultValue::parse(live.exact_default.as_deref(), class) == value => {
                 true
             }
-            (DefaultValue::Text(found), DefaultValue::Text(text)) if dialect.is_mysql_family() => {
-                // The catalog of these servers cannot hold characters of four bytes.
-                let shown = |marks: &str| text.replace(|letter: char| letter.len_utf8() == 4, marks);
-                *found == shown("?") || *found == shown("????")
-            }
+            (DefaultValue::Text(shown), DefaultValue::Text(text)) if flavour(dialect).garbles_as(text, shown) => true,
             // Only the server knows how it prints JSON, an array or a type of its own.
             _ if is_open(&found) || is_open(&value) || matches!(class, Class::Json | Class::Other) => {
                 let (Some(found), Some(sql)) = (found.to_sql(class, dialect), value.to_sql(class, dialect)) else {
@@ -224,17 +124,5 @@ impl Comparison<'_> {
 fn default_suits(live: &Column, wanted: &Column, dialect: Dialect) -> bool {
     let sort = |column: &Column| std::mem::discriminant(&column.class(dialect));
     let is_alike = sort(live) == sort(wanted) || (live.is_collatable(dialect) && wanted.is_collatable(dialect));
-    let value = live.default_value(dialect);
-    is_alike
-        && match live.default_form {
-            DefaultForm::Declared => false,
-            // PostgreSQL has cast these to the old type.
-            _ if !dialect.is_mysql_family() => !value.is_constant() && !matches!(value, DefaultValue::Expression(_)),
-            DefaultForm::Expression => true,
-            // The clock's precision must be the column's, and MySQL takes no plain default for a large object.
-            DefaultForm::Literal => {
-                let is_large = SqlType::parse(&wanted.sql_type, dialect).is_large_object();
-                value != DefaultValue::Now && !(dialect == Dialect::MySql && is_large)
-            }
-        }
+    is_alike && live.default_form != DefaultForm::Declared && flavour(dialect).default_survives(live, wanted)
 }

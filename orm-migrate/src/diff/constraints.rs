@@ -5,22 +5,25 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Comparison, Delta, Removal, RenamedConstraint, same_set};
-use crate::wanted::{check_name, mysql};
+use super::Comparison;
+use super::listed::Removal;
+use crate::difference::{Delta, RenamedConstraint, same_set};
+use crate::flavour::columns::index_uses;
+use crate::flavour::names::Sort;
+use crate::flavour::{facts, flavour};
 use crate::{Check, Dialect, Index, Table, token};
 
 impl Comparison<'_> {
     /// Whether a constraint that does the right thing can stay, which where names matter may take a rename.
-    pub(super) fn keep_under_name(&self, delta: &mut Delta<'_>, from: &str, to: &str, is_index: bool) -> bool {
-        if !self.has_exact_names() || from == to {
+    pub(super) fn keep_under_name(&self, delta: &mut Delta<'_>, from: &str, to: &str, sort: Sort) -> bool {
+        let flavour = flavour(self.dialect);
+        // A name that serves only in messages is never looked up.
+        if !self.has_exact_names() || from == to || flavour.name_scope(sort).is_none() {
             return true;
         }
-        // SQLite finds only an index by its name, and would have to rebuild the table to change another.
-        if self.dialect == Dialect::Sqlite && !is_index {
-            return true;
-        }
-        let can_rename = self.dialect == Dialect::Postgres || (is_index && self.dialect.is_mysql_family());
+        let can_rename = flavour.can_rename(sort);
         if can_rename {
+            let is_index = matches!(sort, Sort::Index | Sort::Unique);
             delta.renamed_constraints.push(RenamedConstraint { from: from.into(), to: to.into(), is_index });
         }
         can_rename
@@ -32,9 +35,7 @@ impl Comparison<'_> {
         let mut declared = HashSet::new();
         for index in &wanted.indexes {
             let mut index = index.clone();
-            if dialect.is_mysql_family() {
-                index.prefixes = mysql::prefixes(&delta.result, &index, dialect);
-            }
+            flavour(dialect).suit_index(&mut index, &delta.result);
             let mut candidates: Vec<_> =
                 live.indexes.iter().enumerate().filter(|(at, _)| !declared.contains(at)).collect();
             candidates.retain(|(at, found)| {
@@ -42,8 +43,7 @@ impl Comparison<'_> {
             });
             candidates.sort_by_key(|(_, found)| found.name != index.name);
             let found = candidates.into_iter().find(|(_, found)| self.same_index(delta, found, &index));
-            let is_index = dialect != Dialect::Sqlite || !index.constraint;
-            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &index.name, is_index)) {
+            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &index.name, Sort::of(&index))) {
                 Some((at, _)) => _ = declared.insert(at),
                 None => delta.indexes.added.push(index),
             }
@@ -78,24 +78,12 @@ impl Comparison<'_> {
             if wanted.constraint { same_set(&live.columns, &wanted.columns) } else { live.columns == wanted.columns };
         // A descending or collated unique still refuses duplicates.
         let usable = !live.invalid && (!live.exotic || (live.constraint && wanted.unique));
-        // MySQL takes away the index that it made for a foreign key as soon as another one will do.
-        let is_implicit = self.dialect.is_mysql_family()
-            && !live.managed
-            && !live.unique
-            && live.name != wanted.name
-            && delta.live.foreign_keys.iter().any(|key| key.name == live.name);
-        let is_retyped = |name: &String| delta.change_of(name).is_some_and(|change| change.retyped);
         let is_recreated = |name: &String| delta.change_of(name).is_some_and(|change| change.recreated);
-        // Someone chose these lengths, so they stay for as long as the columns allow them.
-        let prefixes_fit = live.prefixes == wanted.prefixes
-            || !wanted.columns.iter().any(is_retyped)
-            || (!live.managed && mysql::allows_prefixes(&delta.result, live, self.dialect));
         same_columns
             && usable
-            && !is_implicit
             && live.unique == wanted.unique
             && (!self.has_exact_names() || live.constraint == wanted.constraint && live.managed)
-            && prefixes_fit
+            && flavour(self.dialect).index_lasts(delta, live, wanted)
             && !wanted.columns.iter().any(is_recreated)
             && match (&live.condition, &wanted.condition) {
                 (Some(found), Some(sql)) => self.same_condition(delta, found, sql),
@@ -105,9 +93,10 @@ impl Comparison<'_> {
 
     fn same_condition(&mut self, delta: &Delta<'_>, live: &str, wanted: &str) -> bool {
         let dialect = self.dialect;
-        // PostgreSQL has bound a condition to the old types of its columns.
         let mut rebound = delta.changed_columns.iter().filter(|change| change.retyped || change.recreated);
-        if dialect == Dialect::Postgres && rebound.any(|change| token::mentions(live, &change.live.name, dialect)) {
+        if facts(dialect).binds_expressions_to_types
+            && rebound.any(|change| token::mentions(live, &change.live.name, dialect))
+        {
             return false;
         }
         !delta.columns.added.iter().any(|column| token::mentions(wanted, &column.name, dialect))
@@ -128,7 +117,7 @@ impl Comparison<'_> {
                 candidates.retain(|(_, found)| found.name == check.name);
             }
             let found = candidates.into_iter().find(|(_, found)| self.same_condition(delta, &found.sql, &check.sql));
-            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &check.name, false)) {
+            match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &check.name, Sort::Check)) {
                 Some((at, _)) => _ = declared.insert(at, &check.name),
                 None => delta.checks.added.push(check.clone()),
             }
@@ -165,16 +154,8 @@ impl Comparison<'_> {
     }
 }
 
-pub(crate) fn index_uses(index: &Index, column: &str, dialect: Dialect) -> bool {
-    let parts = index.sql.as_deref().filter(|_| index.exotic).and_then(|sql| sql.split_once('(')).map(|(_, rest)| rest);
-    index.columns.iter().chain(&index.options.included).any(|name| name == column)
-        || index.condition.as_deref().into_iter().chain(parts).any(|sql| token::mentions(sql, column, dialect))
-}
-
 fn is_ours_to_drop(index: &Index, dialect: Dialect) -> bool {
-    // MySQL cannot tell Persistent's unique constraint from someone's unique index, except by the habit of its name.
-    let is_constraint =
-        index.constraint && (!dialect.is_mysql_family() || index.name.to_lowercase().starts_with("unique"));
+    let is_constraint = flavour(dialect).is_unique_constraint(index);
     index.managed || (is_constraint && !index.exotic && !index.name.starts_with("__manual_"))
 }
 
@@ -186,7 +167,7 @@ fn could_be_declared_unique(index: &Index, table: &Table) -> bool {
 
 /// Whether `added` is an edit of the line that stood for `check`, which is at this position of `table`.
 pub(crate) fn replaces(added: &Check, check: &Check, position: usize, table: &Table, dialect: Dialect) -> bool {
-    let is_called = |name: &str| added.name == name || added.name == check_name(name, &table.name, dialect);
+    let is_called = |name: &str| added.name == name || added.name == flavour(dialect).check_name(name, &table.name);
     // The alias may be a coincidence, so it counts only for a check on the same column.
     let both_use = |name: &str| [added, check].iter().all(|check| token::mentions(&check.sql, name, dialect));
     (!check.name.is_empty() && is_called(&check.name))

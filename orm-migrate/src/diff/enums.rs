@@ -1,17 +1,9 @@
 //! Giving a server's own enum types the variants that the schema declares.
 
-use crate::sql_type::labels;
+use crate::difference::NewLabel;
+use crate::flavour::flavour;
 use crate::token::string_literal;
 use crate::{Catalog, Dialect, SqlType};
-
-/// A label that a type of PostgreSQL lacks.
-pub(crate) struct NewLabel {
-    /// As SQL.
-    pub sql_type: String,
-    pub label: String,
-    /// The first table that needs it.
-    pub table: String,
-}
 
 /// On MySQL the labels are part of a column's type, so they are added to the wanted one instead.
 pub(super) fn missing_labels(live: &Catalog, wanted: &mut Catalog) -> Vec<NewLabel> {
@@ -45,7 +37,7 @@ pub(super) fn missing_labels(live: &Catalog, wanted: &mut Catalog) -> Vec<NewLab
 
 /// MySQL's `enum(…)` with the variants that it lacks at its end, where they cost no copy of the table.
 fn with_variants(sql_type: &str, variants: &[String], dialect: Dialect) -> Option<String> {
-    let present = labels(sql_type, "enum", dialect)?;
+    let present = flavour(dialect).labels(sql_type, "enum")?;
     let literals = variants.iter().map(|variant| string_literal(variant, dialect));
     let added: String =
         literals.filter(|literal| !present.contains(&literal.as_str())).map(|literal| format!(",{literal}")).collect();

@@ -1,6 +1,10 @@
 //! Handing on what the schema cannot say, from a constraint that is dropped to the one that takes its place.
 
-use super::{Comparison, Delta, Edit, Removal, replaces, same_set};
+use super::Comparison;
+use super::constraints::replaces;
+use super::listed::Removal;
+use crate::difference::{Delta, Edit, same_set};
+use crate::flavour::facts;
 use crate::{Action, Check, ForeignKey, Index, token};
 
 trait Named {
@@ -53,7 +57,7 @@ impl Comparison<'_> {
                 !old.item.exotic && old.item.unique == new.unique && old.item.columns == new.columns
             }],
             |old, new| {
-                inherit_index(old, new, dialect.is_mysql_family());
+                inherit_index(old, new, facts(dialect).tells_uniques_from_indexes);
                 new.options.included.retain(|name| result.column(name).is_some());
             },
         );
@@ -118,14 +122,14 @@ fn pair<'a, T: Named + PartialEq>(
     }
 }
 
-fn inherit_index(old: &Index, new: &mut Index, is_mysql: bool) {
-    new.managed &= old.managed || (old.constraint && !is_mysql);
+fn inherit_index(old: &Index, new: &mut Index, has_constraints: bool) {
+    new.managed &= old.managed || (old.constraint && has_constraints);
     new.options = old.options.clone();
     let stays_unique = old.unique && new.unique && new.condition.is_none();
     if stays_unique && !old.managed && (!old.constraint || !old.options.ending.is_empty()) {
         new.constraint = old.constraint;
     }
-    if !is_mysql && !new.constraint {
+    if has_constraints && !new.constraint {
         new.options.ending.clear();
     }
     if new.condition.is_some() || (old.unique && !new.unique) {

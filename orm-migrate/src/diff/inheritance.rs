@@ -2,16 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{ColumnChange, Delta, Difference, Rename};
+use crate::difference::{ColumnChange, Delta, Difference, Override, Rename};
 use crate::{Column, Problem, SqlType, Table};
-
-/// What a child has of its own, and gets back after its parent's change has overwritten it.
-pub(crate) struct Override {
-    pub table: String,
-    pub column: Column,
-    pub restores_default: bool,
-    pub restores_requirement: bool,
-}
 
 /// Takes out of the children's deltas what their parents' steps will do, and finds where the two disagree.
 pub(super) fn leave_to_parents(difference: &mut Difference<'_>) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::RenamedConstraint;
+use crate::difference::RenamedConstraint;
 use crate::{Check, ForeignKey, Index};
 
 /// By the name of the table.

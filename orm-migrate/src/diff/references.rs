@@ -4,8 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use orm_schema::naming;
 
-use super::{Comparison, Delta, Removal, same_set};
-use crate::wanted::mysql;
+use super::Comparison;
+use super::listed::Removal;
+use crate::difference::{Delta, same_set};
+use crate::flavour::names::Sort;
+use crate::flavour::{facts, flavour};
 use crate::{Action, Catalog, Dialect, ForeignKey, Table};
 
 impl Comparison<'_> {
@@ -15,8 +18,8 @@ impl Comparison<'_> {
         let by_table: HashMap<_, _> = deltas.iter().map(|delta| (delta.live.name.as_str(), delta)).collect();
         let in_the_way = |delta: &Delta<'_>, key: &ForeignKey| {
             let target = by_table.get(key.target_table.as_str());
-            disturbs(delta, &key.columns, false, dialect)
-                || target.is_some_and(|target| disturbs(target, &key.target_columns, true, dialect))
+            flavour(dialect).disturbs_reference(delta, &key.columns, false)
+                || target.is_some_and(|target| flavour(dialect).disturbs_reference(target, &key.target_columns, true))
         };
         let disturbed: Vec<Vec<bool>> = deltas
             .iter()
@@ -37,7 +40,9 @@ impl Comparison<'_> {
                         && listed.is_none_or(|listed| Removal::may_stay_as(listed, position, &key.name, &wanted.name))
                 });
                 let keep = match declared {
-                    Some(at) => !disturbed && self.keep_under_name(delta, &key.name, &missing[at].name, false),
+                    Some(at) => {
+                        !disturbed && self.keep_under_name(delta, &key.name, &missing[at].name, Sort::ForeignKey)
+                    }
                     None => {
                         let loses_column = delta.columns.dropped.iter().any(|c| key.columns.contains(&c.name));
                         // `pull` leaves out one that is not valid, since declaring it would validate it.
@@ -71,7 +76,7 @@ impl Comparison<'_> {
 fn same_foreign_key(live: &ForeignKey, wanted: &ForeignKey, dialect: Dialect) -> bool {
     let effect = |action| match action {
         Action::NoAction => Action::Restrict,
-        Action::SetDefault if dialect.is_mysql_family() => Action::Restrict,
+        Action::SetDefault if !facts(dialect).has_set_default_action => Action::Restrict,
         other => other,
     };
     let pairs = |key: &ForeignKey| -> HashSet<(String, String)> {
@@ -91,43 +96,4 @@ fn leads_outside(table: &Table, key: &ForeignKey, in_schema: &HashSet<&str>, liv
     }
     let has_our_name = matches!(&*key.columns, [column] if key.name == naming::foreign_key_name(&table.name, column));
     !in_schema.contains(target) && !has_our_name
-}
-
-/// Whether the server would refuse this table's changes while a foreign key from or to `columns` stands.
-fn disturbs(delta: &Delta<'_>, columns: &[String], is_target: bool, dialect: Dialect) -> bool {
-    let mut changes = columns.iter().filter_map(|name| delta.change_of(name));
-    let mut dropped = delta.indexes.dropped.iter();
-    match dialect {
-        Dialect::Sqlite => false,
-        Dialect::Postgres => {
-            let loses_key = delta.key_changed && same_set(&delta.live.key, columns);
-            changes.any(|change| change.retyped || change.recreated)
-                || is_target && (loses_key || dropped.any(|index| index.unique && same_set(&index.columns, columns)))
-        }
-        _ => {
-            changes.any(|change| change.is_redefined())
-                || (delta.key_changed && delta.live.key.starts_with(columns))
-                || dropped.any(|index| mysql::serves(index, columns))
-        }
-    }
-}
-
-/// MySQL makes an index for a foreign key, under the same name, and leaves it behind when the key is dropped.
-pub(super) fn drop_implicit_indexes(delta: &mut Delta<'_>, dialect: Dialect) {
-    for index in delta.live.indexes.iter().filter(|index| dialect.is_mysql_family() && !index.managed && !index.unique)
-    {
-        let keys = &delta.foreign_keys;
-        let comes_back =
-            |key| keys.heir_of(key).is_some_and(|heir| heir.name == index.name && heir.columns == index.columns);
-        let is_implicit =
-            keys.dropped.iter().any(|key| key.name == index.name && key.columns == index.columns && !comes_back(key));
-        let is_needed = delta.result.foreign_keys.iter().any(|key| mysql::serves(index, &key.columns))
-            || delta.wanted.indexes.iter().any(|wanted| wanted.name == index.name);
-        if let Some(at) =
-            delta.result.indexes.iter().position(|kept| kept == index).filter(|_| is_implicit && !is_needed)
-        {
-            delta.result.indexes.remove(at);
-            delta.indexes.dropped.push(index);
-        }
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use crate::flavour::facts;
 use crate::{Dialect, Table, token};
 
 /// Two expressions that only the server can compare, by printing both in its own way.
@@ -37,7 +38,7 @@ impl Spellings {
         if token::same_spelling(live, wanted, dialect) {
             return true;
         }
-        if dialect == Dialect::Sqlite {
+        if facts(dialect).keeps_definitions_as_written {
             return false;
         }
         let used = |name: &str| token::mentions(live, name, dialect) || token::mentions(wanted, name, dialect);

@@ -10,9 +10,10 @@ use orm_schema::{
 use super::names::{FieldNames, TypeNames, pascal_case};
 use super::types::{self, Samples, Types};
 use super::{Retreat, is_bookkeeping, remarks};
-use crate::diff::same_set;
+use crate::difference::same_set;
+use crate::flavour::names::Sort;
+use crate::flavour::{facts, flavour};
 use crate::token::string_literal;
-use crate::wanted::check_name;
 use crate::{Catalog, Column, Counter, Dialect, ForeignKey, Index, MARK, Table};
 
 /// The names that a table gets, which other entities need in order to refer to it.
@@ -141,7 +142,7 @@ impl<'a> Builder<'a> {
                 self.left_out.push(remarks::unvalidated_check(table, check, self.dialect));
                 continue;
             }
-            let endings = [check_name("", &table.name, self.dialect), format!("_{MARK}")];
+            let endings = [flavour(self.dialect).check_name("", &table.name), format!("_{MARK}")];
             let unmarked =
                 endings.iter().filter(|ending| !ending.is_empty()).find_map(|end| check.name.strip_suffix(end));
             let unmarked = unmarked.filter(|_| check.managed).unwrap_or(&check.name);
@@ -167,7 +168,7 @@ impl<'a> Builder<'a> {
             max_len: self.types.max_len(column),
             default: types::default(column, self.dialect),
             generated: column.generated.clone(),
-            any_layout: is_time && self.dialect == Dialect::Sqlite && !outline.table.managed,
+            any_layout: is_time && !facts(self.dialect).enforces_types && !outline.table.managed,
             ..Field::new(name, &column.name, scalar)
         };
         match self.types.labels(column) {
@@ -185,11 +186,11 @@ impl<'a> Builder<'a> {
     /// For a field other than the id. Only PostgreSQL has types that count, and a shared sequence is just a default.
     fn with_counter(&mut self, field: Field, table: &Table, column: &Column) -> Field {
         let is_identity = column.counter == Some(Counter::Identity);
-        if is_identity && self.dialect.is_mysql_family() {
-            self.left_out.push(format!("AUTO_INCREMENT on {}.{}", table.name, column.name));
+        if let Some(counter) = flavour(self.dialect).unsayable_counter().filter(|_| is_identity) {
+            self.left_out.push(format!("{counter} on {}.{}", table.name, column.name));
         }
         let counts = is_identity || (column.counter == Some(Counter::Sequence) && column.owns_sequence);
-        let Some(serial) = types::serial(column, self.dialect).filter(|_| counts) else { return field };
+        let Some(serial) = flavour(self.dialect).counting_type(column).filter(|_| counts) else { return field };
         // The default lets an insert leave the field out.
         let default = field.default.unwrap_or_else(|| {
             let [table, column] =
@@ -225,7 +226,8 @@ impl<'a> Builder<'a> {
             .iter_mut()
             .find(|field| reference.fields == [field.name.as_str()] && field.reference.is_none());
         let field = free_field.filter(|_| to_key && self.can_have_key_type(outline, key, target));
-        let name_goes_without_saying = self.dialect.is_embedded() || is_usual && field.is_some();
+        let name_goes_without_saying =
+            flavour(self.dialect).name_scope(Sort::ForeignKey).is_none() || is_usual && field.is_some();
         if !name_goes_without_saying {
             reference.constraint = self.free_sql_name(&key.name);
         }
@@ -260,13 +262,12 @@ impl<'a> Builder<'a> {
         let Some(fields) = outline.fields_of(&index.columns).filter(|_| !index.exotic && !index.invalid) else {
             return self.left_out.push(remarks::index(table, index));
         };
-        // MySQL makes one for a foreign key by itself.
         let is_implicit = |key: &ForeignKey| {
             key.columns == index.columns && (key.name == index.name || key.columns.first() == Some(&index.name))
         };
         let repeats_key = is_plain_unique(index) && same_set(&index.columns, outline.key);
         if repeats_key && !index.managed
-            || self.dialect.is_mysql_family()
+            || facts(self.dialect).indexes_foreign_keys
                 && !index.unique
                 && !index.managed
                 && table.foreign_keys.iter().any(is_implicit)

@@ -12,6 +12,7 @@ use orm_schema::{Diagnostic, Key, Model, Naming};
 
 use self::entity::Builder;
 pub use self::types::{Samples, sample_queries};
+use crate::flavour::facts;
 use crate::versioned::Foreign;
 use crate::{Catalog, Spellings, SqlType, Table, diff};
 
@@ -104,7 +105,7 @@ fn spell_types(mut model: Model, catalog: &Catalog, references: bool) -> Result<
             let Some((wanted, live)) = wanted.column(&field.column).zip(table.column(&field.column)) else { continue };
             let limits = |sql_type| SqlType::parse(sql_type, dialect).args;
             // A server enforces a length or a precision, so a new database must get it too.
-            let is_exact = dialect.is_embedded() || limits(&wanted.sql_type) == limits(&live.sql_type);
+            let is_exact = !facts(dialect).enforces_types || limits(&wanted.sql_type) == limits(&live.sql_type);
             let is_implied = is_exact && wanted.is_satisfied_by(live, table, dialect);
             if !is_implied && (references || !referring.contains(&field.column)) {
                 (field.sql_type, field.max_len) = (Some(types::spelling(live, dialect)), None);

@@ -1,5 +1,6 @@
 //! The list of what the schema language cannot say.
 
+use crate::flavour::flavour;
 use crate::{Check, Dialect, ForeignKey, Index, Object, ObjectKind, Table};
 
 pub fn object(object: &Object) -> String {
@@ -34,7 +35,7 @@ pub fn foreign_key(table: &Table, key: &ForeignKey) -> String {
 }
 
 pub fn unvalidated_check(table: &Table, check: &Check, dialect: Dialect) -> String {
-    let state = if dialect == Dialect::MySql { "NOT ENFORCED" } else { "NOT VALID" };
+    let state = flavour(dialect).unvalidated_words();
     format!("check {} of {}, which is {state}: {}", check.name, table.name, check.sql)
 }
 
@@ -52,8 +53,7 @@ pub fn details(table: &Table, dialect: Dialect) -> Vec<String> {
     );
     for column in &table.columns {
         let place = format!("{name}.{}", column.name);
-        // On MySQL every text column has one.
-        let collation = column.collation.as_ref().filter(|collation| !dialect.is_mysql_family() && *collation != "C");
+        let collation = column.collation.as_ref().filter(|collation| flavour(dialect).is_notable_collation(collation));
         remarks.extend(collation.map(|collation| format!("collation {collation} of {place}")));
         remarks.extend((!column.extra.is_empty()).then(|| format!("{} on {place}", column.extra)));
         remarks.extend(column.is_virtual.then(|| format!("that {place} is computed on reading")));

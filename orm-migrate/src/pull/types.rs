@@ -4,30 +4,23 @@ use std::collections::HashMap;
 
 use orm_schema::{Scalar, Storage};
 
-use crate::default::DefaultValue;
+use crate::flavour::defaults::DefaultValue;
+use crate::flavour::{facts, flavour};
 use crate::token::{self, Kind};
 use crate::{Catalog, Class, Column, Dialect, Object, ObjectKind, SqlType, Table};
-
-/// How many rows are looked at to tell what a column holds.
-const SAMPLED_ROWS: usize = 1000;
 
 /// For a table and a column, the answer to its query from [`sample_queries`].
 pub type Samples = HashMap<(String, String), String>;
 
-/// Where a SQLite column's declared type says nothing, its values must. Each query gives one text, or NULL.
+/// Where a column's declared type says nothing, its values must. Each query gives one text, or NULL.
 pub fn sample_queries(catalog: &Catalog) -> Vec<((String, String), String)> {
     let dialect = catalog.dialect;
     let columns = catalog.tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column)));
-    let undeclared = columns.filter(|(_, column)| {
-        dialect == Dialect::Sqlite && SqlType::parse(&column.sql_type, dialect).class == Class::Other
-    });
+    let unknown = columns.filter(|(_, column)| SqlType::parse(&column.sql_type, dialect).class == Class::Other);
     let query = |(table, column): (&Table, &Column)| {
-        let (name, from) = (dialect.quote(&column.name), dialect.quote(&table.name));
-        let rows = format!("SELECT {name} AS v FROM {from} LIMIT {SAMPLED_ROWS}");
-        let sql = format!("SELECT group_concat(DISTINCT typeof(v)) FROM ({rows}) WHERE v IS NOT NULL");
-        ((table.name.clone(), column.name.clone()), sql)
+        Some(((table.name.clone(), column.name.clone()), flavour(dialect).sample_query(&table.name, &column.name)?))
     };
-    undeclared.map(query).collect()
+    unknown.filter_map(query).collect()
 }
 
 /// What to put after `sqltype=`.
@@ -42,18 +35,8 @@ pub fn spelling(column: &Column, dialect: Dialect) -> String {
     let (name, sign) = parsed.name.strip_suffix(" unsigned").map_or((&*parsed.name, ""), |name| (name, " unsigned"));
     let short = format!("{name}{limits}{sign}");
     let is_synonym =
-        !dialect.is_embedded() && parsed.class != Class::Other && SqlType::parse(&short, dialect) == parsed;
+        facts(dialect).enforces_types && parsed.class != Class::Other && SqlType::parse(&short, dialect) == parsed;
     if is_synonym && !column.sql_type.contains("zerofill") { short } else { column.sql_type.clone() }
-}
-
-/// PostgreSQL's counting type of the column's width.
-pub fn serial(column: &Column, dialect: Dialect) -> Option<&'static str> {
-    match (dialect, column.sql_type.as_str()) {
-        (Dialect::Postgres, "smallint") => Some("smallserial"),
-        (Dialect::Postgres, "integer") => Some("serial"),
-        (Dialect::Postgres, "bigint") => Some("bigserial"),
-        _ => None,
-    }
 }
 
 /// What to put after `default=`: the spelling that works on every back end, where there is one.
@@ -104,8 +87,8 @@ impl<'a> Types<'a> {
             let tokens = token::tokens(sql, self.dialect).into_iter();
             tokens.filter(|token| token.kind == Kind::String).map(|token| token.value().into_owned()).collect()
         };
-        if self.dialect.is_mysql_family() {
-            return column.sql_type.starts_with("enum(").then(|| (None, strings(&column.sql_type)));
+        if flavour(self.dialect).labels(&column.sql_type, "enum").is_some() {
+            return Some((None, strings(&column.sql_type)));
         }
         let object =
             self.named.get(self.base(column).name.as_str()).filter(|object| object.kind == ObjectKind::Enum)?;
@@ -114,9 +97,8 @@ impl<'a> Types<'a> {
 
     /// A type with no Rust type of its own, such as an array, is read and written as its text.
     pub fn scalar(&self, table: &Table, column: &Column) -> Scalar {
-        let SqlType { name, class, args } = self.base(column);
-        let mysql = self.dialect.is_mysql_family();
-        match class {
+        let (sql_type, flavour) = (self.base(column), flavour(self.dialect));
+        match sql_type.class {
             Class::Bool => Scalar::Bool,
             Class::Int { min, max } => integer(min, max),
             Class::Decimal(digits) => decimal(digits),
@@ -126,30 +108,20 @@ impl<'a> Types<'a> {
             Class::Bytes(_) => Scalar::Bytes,
             Class::Date => Scalar::Day,
             Class::Time(_) => Scalar::TimeOfDay,
-            // SQLite's own functions take a time with no zone for UTC.
-            Class::Timestamp(_) if self.dialect == Dialect::Sqlite => Scalar::UtcTime,
-            Class::Timestamp(_) if name == if mysql { "timestamp" } else { "timestamptz" } => Scalar::UtcTime,
+            Class::Timestamp(_) if flavour.is_instant(&sql_type) => Scalar::UtcTime,
             Class::Timestamp(_) => Scalar::LocalTime,
             Class::Uuid => Scalar::Uuid,
             Class::Json => Scalar::Value,
-            Class::Other if self.dialect == Dialect::Sqlite => {
-                sampled(self.samples.get(&(table.name.clone(), column.name.clone())).map_or("", String::as_str))
+            Class::Other => {
+                let sample = self.samples.get(&(table.name.clone(), column.name.clone()));
+                flavour.unknown_scalar(&sql_type, sample.map_or("", String::as_str))
             }
-            Class::Other if mysql => match name.split(' ').next().unwrap_or_default() {
-                "bit" if args == [1] => Scalar::Bool,
-                "bit" => Scalar::Word64,
-                "year" => Scalar::Int16,
-                "enum" | "set" | "inet4" | "inet6" => Scalar::Text,
-                _ => Scalar::Bytes,
-            },
-            Class::Other => Scalar::Text,
         }
     }
 
-    /// `maxlen=` means something on MySQL alone.
     pub fn max_len(&self, column: &Column) -> Option<u32> {
         let SqlType { name, args, .. } = SqlType::parse(&column.sql_type, self.dialect);
-        args.first().copied().filter(|_| self.dialect.is_mysql_family() && name.starts_with("var"))
+        args.first().copied().filter(|_| flavour(self.dialect).applies_max_len() && name.starts_with("var"))
     }
 }
 
@@ -169,14 +141,4 @@ fn decimal(digits: Option<(u32, u32)>) -> Scalar {
         _ => false,
     };
     Scalar::ALL.iter().copied().find(has_scale).unwrap_or(Scalar::Rational)
-}
-
-/// The type that can read every one of SQLite's storage classes in `found`.
-fn sampled(found: &str) -> Scalar {
-    match found {
-        "integer" => Scalar::Int,
-        "real" | "integer,real" | "real,integer" => Scalar::Double,
-        _ if found.contains("blob") => Scalar::Bytes,
-        _ => Scalar::Text,
-    }
 }

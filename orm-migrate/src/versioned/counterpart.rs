@@ -1,6 +1,8 @@
 //! Finding in a database what a snapshot speaks of. Constraints go by what they do, since their names may be guesses.
 
-use crate::diff::{Removal, replaces, same_set};
+use crate::diff::{Removal, replaces};
+use crate::difference::same_set;
+use crate::flavour::facts;
 use crate::{Catalog, Check, Column, Dialect, ForeignKey, Index, Spellings, Table, token};
 
 pub(super) fn table<'a>(live: &'a Catalog, name: &str) -> Option<&'a Table> {
@@ -9,7 +11,7 @@ pub(super) fn table<'a>(live: &'a Catalog, name: &str) -> Option<&'a Table> {
 }
 
 pub(super) fn column<'a>(table: &'a Table, name: &str, dialect: Dialect) -> Option<&'a Column> {
-    let folds_case = dialect != Dialect::Postgres;
+    let folds_case = facts(dialect).folds_other_names;
     table
         .column(name)
         .or_else(|| table.columns.iter().find(|column| folds_case && column.name.eq_ignore_ascii_case(name)))

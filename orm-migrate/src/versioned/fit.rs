@@ -5,8 +5,10 @@
 use std::collections::HashMap;
 
 use super::counterpart::{self, spelled};
-use crate::diff::{Listed, Listing, Removal, Rename, RenamedConstraint, STAGED, Scope, compare};
-use crate::steps::describe;
+use crate::diff::{Listed, Listing, Removal, Scope};
+use crate::difference::{Rename, RenamedConstraint, STAGED};
+use crate::flavour::{describe, facts, flavour};
+use crate::plan::plan;
 use crate::{
     Catalog, Change, Changes, Column, Counter, DefaultForm, Dialect, ForeignKey, Index, Problem, Spellings, SqlType,
     Table, TableChange, token,
@@ -53,8 +55,10 @@ pub fn fit(
                 let key = fitting.with_live_target(key);
                 fitting.wanted.tables.iter_mut().find(|created| created.name == *table)?.foreign_keys.push(key);
             }
-            // MySQL would keep whatever ran before the statement that fails.
-            (None, _) if live.dialect.is_mysql_family() => fitting.refuse(format!("there is no table {table}")),
+            // Whatever ran before the statement that fails would stay.
+            (None, _) if !facts(live.dialect).rolls_back_definitions => {
+                fitting.refuse(format!("there is no table {table}"))
+            }
             (None, _) => return None,
         }
     }
@@ -63,7 +67,7 @@ pub fn fit(
         fitting.wanted(child);
     }
     let Fitting { wanted, listing, renames, problems, notes, spellings, .. } = fitting;
-    let mut changes = compare(live, wanted, renames, spellings, Scope::Listed(&listing));
+    let mut changes = plan(live, wanted, renames, spellings, Scope::Listed(&listing));
     changes.problems.extend(problems);
     changes.notes.extend(notes);
     Some((changes, Dropped(listing.into_iter().map(|(table, listed)| (table, listed.into_past())).collect())))
@@ -277,7 +281,7 @@ fn edited(live: &Column, before: &Column, after: &Column, dialect: Dialect) -> C
     if before.counter != after.counter {
         column.counter = after.counter;
     }
-    let is_implied = after.default.is_none() && live.has_implied_default(dialect);
+    let is_implied = after.default.is_none() && flavour(dialect).has_implied_default(live);
     if before.default != after.default
         || is_implied
         || (before.counter != after.counter && live.counter == Some(Counter::Sequence))

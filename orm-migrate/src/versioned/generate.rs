@@ -33,7 +33,7 @@ pub(super) fn generate(
     let pairs = Pairs::new(before, after);
     let mut up = Writer::new(before, dialect)?;
     let (losing, guards): (Vec<&Probe>, Vec<&Probe>) =
-        probes.iter().partition(|probe| matches!(probe.test, Test::Count { severity: Severity::Loss, .. }));
+        probes.iter().partition(|probe| matches!(probe.test, Test::Count { .. }) && probe.severity() == Severity::Loss);
     let may_round = guards.iter().any(|probe| matches!(probe.test, Test::Values(_)));
     if allow_data_loss && (may_round || !losing.is_empty()) {
         up.comment(ALLOW_DATA_LOSS);

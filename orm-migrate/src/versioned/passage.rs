@@ -13,8 +13,8 @@ use super::direction::Direction;
 use super::folder::Folder;
 use super::generate::written;
 use super::script::{Action, Guard, Script, Statement};
-use super::writer::{Written, WrittenStep, for_both_mysqls};
-use crate::guard::self_updating_query;
+use super::writer::{Written, WrittenStep};
+use crate::flavour::{facts, flavour};
 use crate::lexical::lex;
 use crate::token::Kind;
 use crate::{Catalog, Change, Probe, Step, TableChange};
@@ -107,10 +107,12 @@ impl Folder {
                 found = locate(&draft, script, dialect);
             }
         }
-        // MariaDB is given MySQL's file where the two differ only in parentheses.
-        if dialect == Dialect::MariaDb && found.iter().filter(|found| found.is_whole).count() < draft.steps.len() {
-            let shared = written(&before, &taken_up, &after, Dialect::MySql, direction)?;
-            if !script.path.ends_with("mariadb.sql") && shared.steps.len() == draft.steps.len() {
+        let is_incomplete = found.iter().filter(|found| found.is_whole).count() < draft.steps.len();
+        if let Some(other) = flavour(dialect).shares_files_of().filter(|_| is_incomplete) {
+            let shared = written(&before, &taken_up, &after, other, direction)?;
+            if !script.path.ends_with(&format!(".{}.sql", flavour(dialect).name_in_files()))
+                && shared.steps.len() == draft.steps.len()
+            {
                 draft.steps.iter_mut().zip(shared.steps).for_each(|(own, shared)| own.statements = shared.statements);
                 found = locate(&draft, script, dialect);
             }
@@ -122,10 +124,10 @@ impl Folder {
 
 /// Whether `steps` are just these statements of a file.
 pub fn are_as_written<'a>(steps: &[Step], written: impl Iterator<Item = &'a Statement>, dialect: Dialect) -> bool {
-    // Both sides are generated, and MariaDB may have been given MySQL's parentheses.
-    let ignored: &[char] = if dialect == Dialect::MariaDb { &['(', ')', ' '] } else { &[] };
+    // Both sides are generated, and a shared file has the other back end's parentheses.
+    let ignored: &[char] = if flavour(dialect).shares_files_of().is_some() { &['(', ')', ' '] } else { &[] };
     let plain = |sql: &str| essence(sql, dialect).replace(ignored, "");
-    let fitted = steps.iter().flat_map(|step| &step.sql).map(|sql| plain(&for_both_mysqls(sql, dialect)));
+    let fitted = steps.iter().flat_map(|step| &step.sql).map(|sql| plain(&flavour(dialect).for_file(sql)));
     fitted.eq(written.map(|statement| plain(&statement.sql)))
 }
 
@@ -165,9 +167,10 @@ fn locate(draft: &Written, script: &Script, dialect: Dialect) -> Vec<Found> {
     let mut found = Vec::new();
     for (step, written) in draft.steps.iter().enumerate() {
         let whole = claim(&written.statements);
-        // MySQL's `MODIFY` must be fitted even where the `UPDATE` before it was edited.
+        // A column is redefined whole, so that must be fitted even where the `UPDATE` before it was edited.
         let is_modified = matches!(&*written.changes, [TableChange { change: Change::AlterColumn(_), .. }]);
-        let last = written.statements.last_chunk::<1>().filter(|_| dialect.is_mysql_family() && is_modified);
+        let last =
+            written.statements.last_chunk::<1>().filter(|_| facts(dialect).redefines_columns_whole && is_modified);
         let Some(mut range) = whole.clone().or_else(|| claim(last?)) else { continue };
         if let Some(argument) = &written.rebuild {
             let action = |at: Option<usize>| at.and_then(|at| items.get(at)).map(|item| &item.action);
@@ -185,7 +188,7 @@ fn locate(draft: &Written, script: &Script, dialect: Dialect) -> Vec<Found> {
 }
 
 fn gather(draft: Written, found: Vec<Found>, script: &mut Script, dialect: Dialect) -> Passages {
-    let Written { snapshot, guards, mut steps } = draft;
+    let Written { snapshot, guards, catalog_guards, mut steps } = draft;
     let items = &script.items;
     let guard_at = |at: usize, sql: &str| match &items.get(at)?.action {
         Action::Guard(guard) if essence(&guard.sql, dialect) == essence(sql, dialect) => Some((at, guard.clone())),
@@ -224,13 +227,13 @@ fn gather(draft: Written, found: Vec<Found>, script: &mut Script, dialect: Diale
             previous.items.end == start
                 && (is_rename || !was_rename)
                 && previous.step < one.step
-                && (dialect.is_mysql_family() || transactions.get(previous.items.start) == transactions.get(start))
+                && (!facts(dialect).rolls_back_definitions
+                    || transactions.get(previous.items.start) == transactions.get(start))
         });
         let mut taken = Vec::from_iter(own_guard);
-        for table in changes.iter().map(|change| &change.table).filter(|table| !edited.contains(*table)) {
-            let sql = self_updating_query(table, dialect);
-            if passages.guards.contains(&sql) {
-                taken.extend((0..items.len()).find_map(|at| guard_at(at, &sql)));
+        for [table, sql] in catalog_guards.iter().filter(|[table, _]| !edited.contains(table)) {
+            if changes.iter().any(|change| change.table == *table) {
+                taken.extend((0..items.len()).find_map(|at| guard_at(at, sql)));
             }
         }
         if !follows {

@@ -1,14 +1,49 @@
 //! PostgreSQL.
 
+mod conversions;
+mod ddl;
+mod defaults;
+mod files;
 mod history;
+mod names;
+mod obstacles;
+mod pulling;
 mod script;
+mod steps;
+mod tables;
+mod types;
 
 use super::Flavour;
+use super::ddl::Ddl;
+use super::facts::Facts;
+use crate::Dialect;
+
+const DDL: Ddl = Ddl(Dialect::Postgres);
 
 pub(super) struct Postgres;
 
+const FACTS: Facts = Facts {
+    collation: Some("C"),
+    folds_table_names: false,
+    folds_other_names: false,
+    keeps_definitions_as_written: false,
+    enforces_types: true,
+    alters_constraints: true,
+    rolls_back_definitions: true,
+    redefines_columns_whole: false,
+    has_partial_indexes: true,
+    has_set_default_action: true,
+    tells_uniques_from_indexes: true,
+    indexes_foreign_keys: false,
+    defaults_may_use_columns: false,
+    binds_expressions_to_types: true,
+    can_require_generated_columns: true,
+    can_store_virtual_columns: false,
+    unvalidated_checks_bind: true,
+};
+
 impl Flavour for Postgres {
-    fn collation(&self) -> Option<&'static str> {
-        Some("C")
+    fn facts(&self) -> &'static Facts {
+        &FACTS
     }
 }

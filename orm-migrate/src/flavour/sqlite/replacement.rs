@@ -1,10 +1,8 @@
 //! The `orm:rebuild` directive: what replacing a SQLite table is meant to remove, and what else it would lose.
 
-use crate::ddl::Ddl;
+use super::DDL;
 use crate::token::{self, Kind};
-use crate::{Action, Catalog, Check, Dialect, ForeignKey, Index, SqliteEntry, Step, Table};
-
-const DDL: Ddl = Ddl(Dialect::Sqlite);
+use crate::{Action, Catalog, Change, Check, Dialect, ForeignKey, Index, SqliteEntry, Step, Table};
 
 /// What a file knows of the table that it replaces.
 #[derive(Clone, Debug)]
@@ -25,8 +23,7 @@ impl Replacement {
 
     /// What follows the directive, for a step that rebuilds the table `old`.
     pub(crate) fn argument(old: &Table, step: &Step) -> String {
-        let creation = step.sql.iter().find(|sql| sql.starts_with("CREATE TABLE"));
-        let new = creation.and_then(|sql| read_table(&old.name, sql)).unwrap_or_default();
+        let new = with_constraints_after(old, step);
         let columns = old.columns.iter().map(|column| DDL.name(&column.name));
         let uniques = uniques(old).filter(|unique| !uniques(&new).any(|other| same_columns(unique, other)));
         let keys = old.foreign_keys.iter().filter(|key| !new.foreign_keys.iter().any(|other| same_key(key, other)));
@@ -153,6 +150,23 @@ impl Refinements {
         found.collations.sort();
         found
     }
+}
+
+/// `old` with the constraints that it has once `step` has run.
+fn with_constraints_after(old: &Table, step: &Step) -> Table {
+    let mut table = old.clone();
+    for change in step.changes.iter().map(|one| &one.change) {
+        match change {
+            Change::DropIndex(index) => table.indexes.retain(|kept| kept != &**index),
+            Change::DropCheck(check) => table.checks.retain(|kept| kept != check),
+            Change::DropForeignKey(key) => table.foreign_keys.retain(|kept| kept != &**key),
+            Change::AddIndex(index) => table.indexes.push((**index).clone()),
+            Change::AddCheck(check) => table.checks.push(check.clone()),
+            Change::AddForeignKey(key) => table.foreign_keys.push((**key).clone()),
+            _ => {}
+        }
+    }
+    table
 }
 
 fn read_table(name: &str, sql: &str) -> Option<Table> {

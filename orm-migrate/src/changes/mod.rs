@@ -1,0 +1,50 @@
+//! What a plan is made of: steps to run, and questions to ask of the rows first.
+
+mod change;
+mod probe;
+
+pub use change::{Change, ColumnEdit, TableChange};
+pub use probe::{Conversion, Finding, Probe, Problem, Severity, Test};
+
+/// The way from one catalog to another.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Changes {
+    /// In the order in which they must run.
+    pub steps: Vec<Step>,
+    /// To be asked before the first step; they use the names that the database has then.
+    pub probes: Vec<Probe>,
+    /// What stands in the way whatever the rows are.
+    pub problems: Vec<Problem>,
+    /// What a reader should know that is not a change.
+    pub notes: Vec<String>,
+}
+
+/// One change.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Step {
+    /// What it does, in a few words: `add column game.stock`.
+    pub summary: String,
+    /// Its statements, without final semicolons.
+    pub sql: Vec<String>,
+    /// What it does, as data. Empty for a step that no generated migration has.
+    pub changes: Vec<TableChange>,
+    /// The table that it changes, by the name that the table has once every step has run.
+    pub table: String,
+    /// What sort of change it is.
+    pub kind: StepKind,
+    /// On SQLite, the table that it copies into a new one, by its name at that moment. Foreign keys must be off.
+    pub rebuilds: Option<String>,
+}
+
+/// What sort of change a step is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StepKind {
+    /// It adds something.
+    Create,
+    /// It changes or renames something.
+    #[default]
+    Alter,
+    /// It removes something.
+    Drop,
+}

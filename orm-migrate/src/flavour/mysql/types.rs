@@ -1,0 +1,108 @@
+//! The column types of MySQL and MariaDB.
+
+use orm_schema::Storage;
+
+use super::MySql;
+use crate::flavour::Flavour;
+use crate::flavour::types::{Types, standard_class};
+use crate::token::{self, Kind};
+use crate::{Class, Column, SqlType};
+
+impl Types for MySql {
+    fn type_name(&self, words: &str, args: &mut Vec<u32>) -> String {
+        let unsigned = words == "serial" || words.split(' ').any(|word| matches!(word, "unsigned" | "zerofill"));
+        let base: Vec<_> =
+            words.split(' ').filter(|word| !matches!(*word, "signed" | "unsigned" | "zerofill")).collect();
+        let base = base.join(" ");
+        let name = match base.as_str() {
+            "bool" => "boolean",
+            "tinyint" if *args == [1] && !unsigned => "boolean",
+            "int1" => "tinyint",
+            "int2" => "smallint",
+            "int3" | "middleint" => "mediumint",
+            "integer" | "int4" => "int",
+            "int8" | "serial" => "bigint",
+            "numeric" | "dec" | "fixed" => "decimal",
+            "real" | "double precision" | "float8" => "double",
+            "float4" => "float",
+            "float" if matches!(args.as_slice(), [25..=53]) => "double",
+            "character varying" | "char varying" | "nvarchar" | "national varchar" => "varchar",
+            "character" | "nchar" | "national char" => "char",
+            other => other,
+        };
+        match (name, args.as_slice()) {
+            ("boolean" | "tinyint" | "smallint" | "mediumint" | "int" | "bigint" | "year", _)
+            | ("float" | "double", [_])
+            | ("time" | "datetime" | "timestamp", [0]) => args.clear(),
+            ("char" | "binary" | "bit", []) => args.push(1),
+            ("decimal", []) => args.push(10),
+            _ => {}
+        }
+        if unsigned { format!("{name} unsigned") } else { name.into() }
+    }
+
+    fn class(&self, name: &str, args: &[u32]) -> Class {
+        if name == "text" { Class::Text(Some(0xffff)) } else { standard_class(name, args, 0) }
+    }
+
+    fn standard_type(&self, storage: Storage) -> &'static str {
+        match storage {
+            Storage::Text => "LONGTEXT",
+            Storage::Bytes => "LONGBLOB",
+            Storage::Bool => "TINYINT(1)",
+            Storage::Int32 => "INT",
+            Storage::Int64 | Storage::Unresolved => "BIGINT",
+            Storage::Double => "DOUBLE",
+            Storage::Decimal { .. } => "NUMERIC",
+            Storage::Timestamp => "DATETIME(6)",
+            Storage::DateTime => "DATETIME(6)",
+            Storage::Date => "DATE",
+            Storage::Time => "TIME(6)",
+            Storage::Uuid => "CHAR(36)",
+            Storage::Json => "JSON",
+        }
+    }
+
+    fn accepted_types(&self, storage: Storage) -> &'static [&'static str] {
+        match storage {
+            Storage::Text | Storage::Json => &["text", "mediumtext", "longtext"],
+            Storage::Bytes => &["blob", "mediumblob", "longblob"],
+            Storage::Timestamp | Storage::DateTime => &["datetime"],
+            Storage::Time => &["time"],
+            Storage::Uuid => &["uuid", "varchar(36)"],
+            _ => &[],
+        }
+    }
+
+    fn written_type(&self, written: &str) -> Option<String> {
+        let foreign = ["varchar", "character varying", "timestamptz", "timestamp with time zone", "bytea", "jsonb"];
+        let is_foreign = foreign.iter().any(|name| name.eq_ignore_ascii_case(written))
+            || (!self.is_mariadb && written.eq_ignore_ascii_case("uuid"));
+        (!is_foreign).then(|| written.into())
+    }
+
+    fn is_counting_type(&self, _: &str) -> bool {
+        false
+    }
+
+    fn applies_max_len(&self) -> bool {
+        true
+    }
+
+    fn labels<'a>(&self, sql_type: &'a str, kind: &str) -> Option<Vec<&'a str>> {
+        let tokens = token::tokens(sql_type, self.dialect());
+        tokens.first().filter(|name| name.is(kind))?;
+        Some(tokens.iter().filter(|token| token.kind == Kind::String).map(|token| token.text).collect())
+    }
+
+    fn is_our_column(&self, column: &Column) -> bool {
+        column.collation.as_deref() == self.facts().collation
+    }
+}
+
+impl SqlType {
+    /// Whether the server keeps it outside the row, and so can index only a prefix of it.
+    pub(super) fn is_large_object(&self) -> bool {
+        self.name.ends_with("text") || self.name.ends_with("blob") || self.name == "json"
+    }
+}

@@ -1,0 +1,26 @@
+//! SQLite's names, which may be of any length.
+
+use super::Sqlite;
+use crate::flavour::names::{NameScope, Names, Sort};
+
+impl Names for Sqlite {
+    fn sql_name(&self, name: &str) -> String {
+        name.into()
+    }
+
+    fn key_name(&self, _: &str) -> Option<String> {
+        None
+    }
+
+    fn check_name(&self, name: &str, _: &str) -> String {
+        name.into()
+    }
+
+    fn name_scope(&self, sort: Sort) -> Option<NameScope> {
+        (sort == Sort::Index).then_some(NameScope::Relations)
+    }
+
+    fn can_rename(&self, _: Sort) -> bool {
+        false
+    }
+}
