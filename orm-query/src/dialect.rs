@@ -163,10 +163,15 @@ impl SqlDialect {
 
     /// Appends `name` as a quoted identifier.
     pub fn quote_into(self, out: &mut String, name: &str) {
-        // PostgreSQL cuts a long name to 63 bytes by itself. MySQL refuses one of more than 64 characters.
-        let is_too_long = name.len() > 64 && self.is_mysql_family() && name.chars().count() > 64;
-        let name = if is_too_long { &name[..name.floor_char_boundary(63)] } else { name };
-        let mark = if self.is_mysql_family() { '`' } else { '"' };
+        let (mark, name) = match self {
+            // PostgreSQL cuts a long name to 63 bytes by itself.
+            Self::Sqlite | Self::Postgres => ('"', name),
+            // These refuse one of more than 64 characters.
+            Self::MySql | Self::MariaDb => {
+                let is_too_long = name.len() > 64 && name.chars().count() > 64;
+                ('`', if is_too_long { &name[..name.floor_char_boundary(63)] } else { name })
+            }
+        };
         out.push(mark);
         if name.as_bytes().contains(&(mark as u8)) {
             for letter in name.chars() {

@@ -136,3 +136,8 @@ fn as_plain_text(line: &str) -> String {
     let escaped = line.trim().replace('[', "\\[").replace('<', "\\<").replace("://", "\\://");
     escaped.replace("```", "\\`\\`\\`").replace("~~~", "\\~\\~\\~")
 }
+
+/// The Rust names of `fields`, for a doc comment.
+pub(super) fn listed(fields: &[&Field]) -> String {
+    fields.iter().map(|field| format!("`{}`", field.rust_name())).collect::<Vec<_>>().join(", ")
+}

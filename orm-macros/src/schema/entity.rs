@@ -6,7 +6,7 @@ use quote::quote;
 use syn::Member;
 
 use super::classes::Class;
-use super::context::{Context, docs};
+use super::context::{Context, docs, listed};
 use super::table::Table;
 use super::{embedded, key};
 
@@ -35,11 +35,6 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
         pub const #record: ::orm::query::Table<#record> = ::orm::query::Table::new();
     });
     out
-}
-
-/// The Rust names of `fields`, for a doc comment.
-pub(super) fn listed(fields: &[&Field]) -> String {
-    fields.iter().map(|field| format!("`{}`", field.rust_name())).collect::<Vec<_>>().join(", ")
 }
 
 fn field_docs(field: &Field) -> TokenStream {

@@ -18,7 +18,7 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
 
     let doc = match entity.id() {
         Some(_) => format!("The key of a `{record}`."),
-        None => format!("The key of a `{record}`: {}.", super::entity::listed(&parts)),
+        None => format!("The key of a `{record}`: {}.", super::context::listed(&parts)),
     };
     let (derive, class_impls) = context.derives(&name, Class::ALL, &parts, &members);
     let field_items = match (&parts[..], &types[..], &members[..]) {

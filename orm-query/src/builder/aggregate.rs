@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use super::expr::shape;
 use super::order::sorts;
+use super::typing::shape;
 use super::{Expr, Number, Ordering, PerGroup, PerRow, SqlType, Text, Within};
 use crate::tree::{Agg, Aggregate, Node};
 use crate::{Field, FieldError, Value, text_form};

@@ -73,12 +73,12 @@ on_expressions! {
     ///
     /// A `None` in a list matches NULL; a NULL from a subquery matches nothing.
     pub fn is_in(self, list: impl List<T::Base>) -> Expr<bool, L> {
-        Expr::new(list.holding(self.node()))
+        Expr::new(list.into_membership_test(self.node()))
     }
 
     /// The exact opposite of [`is_in`](Self::is_in), whatever NULLs are on either side.
     pub fn not_in(self, list: impl List<T::Base>) -> Expr<bool, L> {
-        Expr::new(list.holding(self.node()).negated())
+        Expr::new(list.into_membership_test(self.node()).negated())
     }
 
     /// Whether this is NULL.

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Col, Level, Nullness, PerGroup, PerRow, SqlType, Term};
+use super::typing::shape;
+use super::{Col, Level, PerGroup, PerRow, SqlType};
 use crate::Field;
-use crate::tree::{Func, Node, Shape};
+use crate::tree::{Func, Node};
 
 /// Something that the database computes: `T` is its Rust type, and `L` its [level](Level).
 ///
@@ -15,11 +16,6 @@ use crate::tree::{Func, Node, Shape};
 pub struct Expr<T, L = PerRow> {
     pub(crate) node: Node,
     marker: PhantomData<fn() -> (T, L)>,
-}
-
-#[inline]
-pub(crate) fn shape<T: SqlType>() -> Shape {
-    Shape { kind: T::KIND, nullable: T::Null::NULLABLE }
 }
 
 impl<T, L> Expr<T, L> {
@@ -48,13 +44,8 @@ impl<T: SqlType, L> Col<T, L> {
     }
 }
 
-/// A Rust value as an expression, for selecting it or calling a method on it. Operands need no `val`.
-pub fn val<V: Term<Level = super::Constant>>(value: V) -> Expr<V::Type> {
-    Expr::new(value.into_term())
-}
-
 impl<T> Expr<T> {
-    /// The same expression for use beside aggregates: a subquery, a [`val`], or anything else that is one value per group.
+    /// The same expression for use beside aggregates: a subquery, a [`val`](super::val), or anything else that is one value per group.
     ///
     /// An ungrouped column inside it is an error when the query is rendered.
     pub fn per_group(self) -> Expr<T, PerGroup> {

@@ -7,7 +7,7 @@ use super::{
     Anchor, Assignments, Change, ColsOf, Condition, FromRow, IntoSelect, Level, Lock, NotNull, Ordering, PerRow,
     Projection, Queryable, Select, Source, Table, Within, assigned, limit_of,
 };
-use crate::tree::{Assign, ChangeTree, Renaming, SelectTree, SourceTree, fresh_id};
+use crate::tree::{Assign, ChangeTree, Renaming, SelectTree, SourceId, SourceTree};
 use crate::{Entity, TableDef};
 
 /// Some rows of one table: a query for their entities, and the start of an update or a delete.
@@ -46,7 +46,7 @@ impl Rows {
 
     /// The same, as a query that an aggregate can be put over without losing the limit.
     fn for_aggregate(self) -> Self {
-        if !self.tree.is_cut() && self.tree.locks.is_empty() {
+        if !self.tree.has_limit_or_offset() && self.tree.locks.is_empty() {
             let tree = Box::new(SelectTree { order: Vec::new(), ..*self.tree });
             return Self { tree, ..self };
         }
@@ -200,7 +200,7 @@ impl<E> Clone for Filtered<E> {
     fn clone(&self) -> Self {
         // The copy may become a subquery of the original, and compare its own columns with the original's.
         let mut rows = self.rows.clone();
-        let renaming = Renaming { from: rows.at.0.source, to: fresh_id() };
+        let renaming = Renaming { from: rows.at.0.source, to: SourceId::fresh() };
         renaming.select(&mut rows.tree);
         rows.at.0.source = renaming.to;
         Self { rows, marker: PhantomData }

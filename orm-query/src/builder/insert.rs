@@ -7,7 +7,7 @@ use super::{
     Anchor, Assignments, ColsOf, FromRow, NotNull, PerRow, Projection, Queryable, Returning, SameLevel, Source,
     Statement, Table, assigned, projected,
 };
-use crate::tree::{ColumnId, Conflict, InsertTree, SourceTree, StatementTree, fresh_id};
+use crate::tree::{ColumnId, Conflict, InsertTree, SourceId, SourceTree, StatementTree};
 use crate::{Decode, Unique};
 
 /// The name of a unique, such as `UniqueTitle`, written without its values. `Parts` is inferred.
@@ -71,7 +71,7 @@ impl<E: Queryable> Insert<E> {
         set: impl FnOnce(E::Cols<NotNull, PerRow>, E::Cols<NotNull, PerRow>) -> A,
     ) -> Upsert<E> {
         drop(unique);
-        let proposed = fresh_id();
+        let proposed = SourceId::fresh();
         let old = E::cols(Anchor(self.tree.target.first_column()));
         let assignments = assigned(set(old, E::cols(Anchor(ColumnId { source: proposed, index: 0 }))));
         self.tree.conflict = Some(Conflict { unique: U::Unique::INDEX, proposed, assignments });

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::{Col, Constant, Expr, IntoSelect, Level, Maybe, NotNull, Nullness, Select, SqlType};
+use super::{Col, Constant, Expr, Level, Maybe, NotNull, Nullness, SqlType};
 use crate::tree::{Flaw, Node, Op, Shape};
 use crate::{Cell, Field, FieldError, Kind, Value};
 
@@ -94,7 +94,7 @@ pub trait List<B> {
     const SEAL: Seal;
 
     #[doc(hidden)]
-    fn holding(self, operand: Node) -> Node;
+    fn into_membership_test(self, operand: Node) -> Node;
 }
 
 macro_rules! expressions {
@@ -238,7 +238,7 @@ text_terms!(&str, &String);
 impl<B, I: IntoIterator<Item: ListItem<B>>> List<B> for I {
     const SEAL: Seal = Seal;
 
-    fn holding(self, operand: Node) -> Node {
+    fn into_membership_test(self, operand: Node) -> Node {
         let values = self.into_iter().map(|item| item.to_item().map(Value::into_owned)).collect();
         in_list(vec![operand], values)
     }
@@ -251,13 +251,9 @@ pub(crate) fn in_list(operands: Vec<Node>, values: Result<Vec<Value<'static>>, F
     }
 }
 
-#[diagnostic::do_not_recommend]
-impl<T: SqlType> List<T::Base> for Select<T> {
-    const SEAL: Seal = Seal;
-
-    fn holding(self, operand: Node) -> Node {
-        Node::in_select(vec![operand], self.into_tree())
-    }
+/// A Rust value as an expression, for selecting it or calling a method on it. Operands need no `val`.
+pub fn val<V: Term<Level = Constant>>(value: V) -> Expr<V::Type> {
+    Expr::new(value.into_term())
 }
 
 /// A divisor, which must not be the Rust value zero.

@@ -5,10 +5,10 @@ use std::fmt;
 use super::row::GroupProjection;
 use super::{
     Anchor, ColsOf, Condition, Cte, Expr, FromRow, IntoSelect, Level, Lock, Maybe, Ordering, PerGroup, PerRow,
-    Projection, SameLevel, SameRow, Select, Source, SqlType, Term, Window, Within, projected,
+    Projection, SameLevel, SameRow, Select, Source, SqlType, Term, Window, Within, limit_of, projected,
 };
 use crate::tree::{
-    ColumnId, CteTree, Flaw, Func, GroupTree, Join, Node, SelectTree, SetOp, Sort, SourceTree, fresh_id,
+    ColumnId, CteTree, Flaw, Func, GroupTree, Join, Node, SelectTree, SetOp, Sort, SourceId, SourceTree,
 };
 
 /// Builds a query. The block says where rows come from and which to keep, and returns what to select.
@@ -34,17 +34,9 @@ pub struct Group {
     offset: Option<Option<u64>>,
 }
 
-/// Sets a limit or an offset, or notes that it was negative.
-pub(crate) fn limit_of(tree: &mut SelectTree, count: Option<u64>) -> Option<u64> {
-    if count.is_none() {
-        tree.spoil(Flaw::value("a limit or an offset cannot be negative"));
-    }
-    count
-}
-
 /// The same source, as its own join condition names it.
 fn in_condition(source: &SourceTree) -> Anchor {
-    Anchor(ColumnId { source: source.id | 1, index: 0 })
+    Anchor(ColumnId { source: source.id.in_join_condition(), index: 0 })
 }
 
 impl Query {
@@ -62,7 +54,7 @@ impl Query {
         } else if join == Join::Inner {
             self.tree.filters.extend(on);
         } else {
-            self.tree.spoil(Flaw::query("a left join needs a `from` before it"));
+            self.tree.note_flaw(Flaw::query("a left join needs a `from` before it"));
         }
         let anchor = Anchor(source.first_column());
         self.tree.sources.push(source);
@@ -156,9 +148,9 @@ impl Query {
         Cte::new(self.add_cte(query.into_tree(), Some(materialized)))
     }
 
-    fn add_cte(&mut self, base: SelectTree, materialized: Option<bool>) -> u64 {
-        let id = fresh_id();
-        self.tree.ctes.push(CteTree { id, base: base.measured(), step: None, materialized });
+    fn add_cte(&mut self, base: SelectTree, materialized: Option<bool>) -> SourceId {
+        let id = SourceId::fresh();
+        self.tree.ctes.push(CteTree { id, base: base.with_depth(), step: None, materialized });
         id
     }
 
@@ -170,7 +162,7 @@ impl Query {
         base: Q,
         step: impl FnOnce(Cte<Q::Row>) -> S,
     ) -> Cte<Q::Row> {
-        let id = fresh_id();
+        let id = SourceId::fresh();
         self.add_recursive(id, base.into_tree(), SetOp::Union, step(Cte::new(id)).into_tree());
         Cte::new(id)
     }
@@ -181,14 +173,14 @@ impl Query {
         base: Q,
         step: impl FnOnce(Cte<Q::Row>) -> S,
     ) -> Cte<Q::Row> {
-        let id = fresh_id();
+        let id = SourceId::fresh();
         self.add_recursive(id, base.into_tree(), SetOp::UnionAll, step(Cte::new(id)).into_tree());
         Cte::new(id)
     }
 
-    fn add_recursive(&mut self, id: u64, base: SelectTree, op: SetOp, step: SelectTree) {
+    fn add_recursive(&mut self, id: SourceId, base: SelectTree, op: SetOp, step: SelectTree) {
         if step.flaw.is_none() && !step.can_recurse_on(id) {
-            self.tree.spoil(Flaw::query(
+            self.tree.note_flaw(Flaw::query(
                 "the step of a recursive query must read the rows so far exactly once, by `from` or `join`, \
                  and cannot group, sort, limit, use `distinct` or a window, or have a `with` of its own",
             ));
@@ -199,9 +191,9 @@ impl Query {
                 Node::call(Func::Widest, vec![node], shape)
             };
             tree.outputs = tree.outputs.into_iter().map(widest).collect();
-            tree.measured()
+            tree.with_depth()
         };
-        let base = widened(if base.distinct { base.sealed() } else { base });
+        let base = widened(if base.distinct { base.as_subquery() } else { base });
         self.tree.ctes.push(CteTree { id, base, step: Some((op, widened(step))), materialized: None });
     }
 
@@ -260,17 +252,17 @@ impl Query {
         keys: K,
         block: impl FnOnce(&mut Group, ColsOf<K::Row, super::NotNull, PerGroup>) -> P,
     ) -> P::Checked {
-        let id = fresh_id();
+        let id = SourceId::fresh();
         let mut group = Group { having: Vec::new(), order: Vec::new(), limit: None, offset: None };
         let selected = block(&mut group, K::Row::cols(&mut Anchor(ColumnId { source: id, index: 0 })));
         self.add_group(id, projected(keys), group);
         selected.checked()
     }
 
-    fn add_group(&mut self, id: u64, keys: Vec<Node>, group: Group) {
+    fn add_group(&mut self, id: SourceId, keys: Vec<Node>, group: Group) {
         let tree = &mut self.tree;
         if tree.group.replace(GroupTree { id, keys, having: group.having }).is_some() {
-            tree.spoil(Flaw::query("a query can have one `group_by`; to group by several keys, pass a tuple"));
+            tree.note_flaw(Flaw::query("a query can have one `group_by`; to group by several keys, pass a tuple"));
         }
         tree.order.extend(group.order);
         if let Some(count) = group.limit {

@@ -1,9 +1,9 @@
 //! SQL of the user's own.
 
-use super::expr::shape;
 use super::operand::sealed::Seal;
-use super::source::shapes_of;
 use super::statement::counts_rows;
+use super::typing::shape;
+use super::typing::shapes_of;
 use super::{
     Col, Condition, Expr, Fetch, Filtered, Fits, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable,
     Select, SqlType, Statement, Table, Within,
@@ -89,7 +89,7 @@ impl RawSql {
     }
 
     fn push_select(&mut self, select: SelectTree) {
-        let select = select.measured();
+        let select = select.with_depth();
         self.0.depth = self.0.depth.max(select.depth);
         if self.0.depth >= MAX_DEPTH {
             return self.push_node(Node::invalid(Flaw::too_deep(), Shape::BOOL));

@@ -1,35 +1,12 @@
 //! What a query selects, and the Rust value that each of its rows becomes.
 
-use super::expr::shape;
+use super::typing::shape;
 use super::{
-    Anchor, Col, EntityCols, Expr, Level, Maybe, NotNull, Nullness, PerGroup, PerRow, Queryable, SameLevel, SqlType,
+    Anchor, Col, EntityCols, Expr, FromRow, Level, Maybe, Nullness, PerGroup, PerRow, Queryable, SameLevel, SqlType,
     Widen,
 };
 use crate::tree::{Node, Shape};
 use crate::{Entity, FieldError, Record, Result, RowReader, TableDef, Value, read_entity};
-
-/// A Rust type that a row can be read as: a column's value, an `Entity`, an `Option` of either, a tuple of such types,
-/// or a struct with `#[derive(orm::FromRow)]`.
-#[diagnostic::on_unimplemented(
-    message = "a row cannot be read as `{Self}`",
-    note = "a row is a column's value, an `Entity`, a tuple of those, or a struct with `#[derive(orm::FromRow)]`"
-)]
-pub trait FromRow: Sized + Send + 'static {
-    /// Its columns, when a query with such rows is a source or they are group keys.
-    type Cols<N: Nullness, L>: Copy;
-
-    #[doc(hidden)]
-    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L>;
-
-    #[doc(hidden)]
-    fn read(row: &mut RowReader<'_>) -> Result<Self>;
-
-    #[doc(hidden)]
-    fn shapes(out: &mut Vec<Shape>);
-}
-
-/// The columns of a source whose rows are `R`: `GameCols` for `Entity<Game>`, and a tuple of columns for a tuple.
-pub type ColsOf<R, N = NotNull, L = PerRow> = <R as FromRow>::Cols<N, L>;
 
 /// What a query can select: a column, an expression, an entity's columns, a tuple of those, or a derived `…Cols` struct.
 #[diagnostic::on_unimplemented(

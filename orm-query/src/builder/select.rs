@@ -1,13 +1,12 @@
-//! A finished query, and what can be made of one.
+//! A finished query.
 
 use std::borrow::Cow;
 use std::marker::PhantomData;
 
-use super::expr::shape;
-use super::source::shapes_of;
-use super::{Expr, Filtered, FromRow, Queryable, SameRow, SqlType, Table, ValueRow, limit_of};
-use crate::tree::{Flaw, Node, QueryTree, Relation, Rows, SelectTree, SetOp, Shape, SourceTree};
-use crate::{Decode, Entity, FieldError, Result, Value};
+use super::typing::shapes_of;
+use super::{FromRow, ValueRow};
+use crate::tree::{Flaw, QueryTree, Relation, Rows, SelectTree, Shape, SourceTree};
+use crate::{Decode, FieldError, Result, Value};
 
 /// A query whose rows are `R`. It is a plain value: clone it, keep it, send it, or use it as a source.
 #[must_use = "a query does nothing until it is run, as by `tx.all(query)`"]
@@ -108,6 +107,14 @@ fn values_tree(shapes: Vec<Shape>, values: Vec<Value<'static>>, written: Result<
     SelectTree { flaw, ..SelectTree::of(SourceTree::new(Relation::Values(Box::new(rows)), shapes)) }
 }
 
+/// Sets a limit or an offset, or notes that it was negative.
+pub(crate) fn limit_of(tree: &mut SelectTree, count: Option<u64>) -> Option<u64> {
+    if count.is_none() {
+        tree.note_flaw(Flaw::value("a limit or an offset cannot be negative"));
+    }
+    count
+}
+
 impl<R> Select<R> {
     #[inline]
     pub(crate) fn new(tree: SelectTree) -> Self {
@@ -125,55 +132,6 @@ impl<R> Select<R> {
         self.tree.offset = limit_of(&mut self.tree, count.try_into().ok());
         self
     }
-}
-
-impl<T: SqlType> Select<T> {
-    /// The value in the first row as an expression; `None` if there is no row. It may use columns of the query around it.
-    pub fn scalar(self) -> Expr<Option<T::Base>> {
-        Expr::new(Node::scalar(self.tree.at_most(1), shape::<Option<T::Base>>()))
-    }
-}
-
-macro_rules! on_queries {
-    ($([$($generics:tt)*] $type:ty => $row:ty;)*) => {$(
-        impl<$($generics)*> $type {
-            /// Whether it has any row, as a condition. It may use columns of the query around it.
-            pub fn exists(self) -> Expr<bool> {
-                Expr::new(Node::exists(self.into_tree()))
-            }
-
-            /// How many rows it has, as an expression. It may use columns of the query around it.
-            pub fn count(self) -> Expr<i64> {
-                Expr::new(Node::scalar(self.into_tree().into_count(), Shape::INT))
-            }
-
-            /// The rows of either query, each once.
-            pub fn union(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::Union, other.into_tree()))
-            }
-
-            /// The rows of both queries, repeats included.
-            pub fn union_all(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::UnionAll, other.into_tree()))
-            }
-
-            /// The rows that are in both queries, each once. Here NULL is the same as NULL.
-            pub fn intersect(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::Intersect, other.into_tree()))
-            }
-
-            /// The rows that are not in `other`, each once. Here NULL is the same as NULL.
-            pub fn except(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::Except, other.into_tree()))
-            }
-        }
-    )*};
-}
-
-on_queries! {
-    [R: FromRow] Select<R> => R;
-    [E: Queryable] Filtered<E> => Entity<E>;
-    [E: Queryable] Table<E> => Entity<E>;
 }
 
 impl<R> Clone for Select<R> {

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Filtered, FromRow, IntoSelect, Queryable, Select, Table};
+use super::typing::shapes_of;
+use super::{FromRow, Queryable, Table};
 use crate::Entity;
-use crate::tree::{Relation, Shape, SourceTree};
+use crate::tree::{Relation, SourceId, SourceTree};
 
 /// What `from` and the joins take: a table, a query, or a CTE.
 #[diagnostic::on_unimplemented(
@@ -30,36 +31,16 @@ impl<E: Queryable> Source for Table<E> {
     }
 }
 
-macro_rules! queries {
-    ($([$($generics:tt)*] $type:ty),*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Source for $type {
-            type Row = <Self as IntoSelect>::Row;
-
-            fn into_source(self) -> SourceTree {
-                SourceTree::derived(self.into_tree())
-            }
-        }
-    )*};
-}
-queries!([R: FromRow] Select<R>, [R: FromRow] &Select<R>, [E: Queryable] Filtered<E>, [E: Queryable] &Filtered<E>);
-
 /// A named query, from `q.with` or `q.with_recursive`. It is a source, as often as needed, in that query and those inside it.
 pub struct Cte<R> {
-    id: u64,
+    id: SourceId,
     marker: PhantomData<fn() -> R>,
 }
 
 impl<R> Cte<R> {
-    pub(crate) fn new(id: u64) -> Self {
+    pub(crate) fn new(id: SourceId) -> Self {
         Self { id, marker: PhantomData }
     }
-}
-
-pub(crate) fn shapes_of<R: FromRow>() -> Vec<Shape> {
-    let mut shapes = Vec::new();
-    R::shapes(&mut shapes);
-    shapes
 }
 
 #[diagnostic::do_not_recommend]

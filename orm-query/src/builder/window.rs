@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};
 
-use super::expr::shape;
+use super::typing::shape;
 use super::{Expr, Level, Number, Ordering, PerRow, Projection, SameLevel, SqlType, Term, Windowed, Within};
 use crate::tree::{Agg, Aggregate, Flaw, Frame, FrameUnit, Node, Shape, WindowTree};
 

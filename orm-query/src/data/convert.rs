@@ -172,7 +172,18 @@ pub fn utc(moment: Timestamp) -> DateTime {
     Offset::UTC.to_datetime(moment)
 }
 
-/// The text that SQLite holds for a date, a time or a UUID; `None` for other kinds.
+/// The year of a date, a date and time, or an instant in UTC.
+#[inline]
+pub(crate) fn year(value: &Value<'_>) -> Option<i16> {
+    match value {
+        Value::Date(date) => Some(date.year()),
+        Value::DateTime(moment) => Some(moment.year()),
+        Value::Timestamp(moment) => Some(utc(*moment).year()),
+        _ => None,
+    }
+}
+
+/// The text of a date, a time or a UUID, where a database has no type for it; `None` for other kinds.
 ///
 /// Times are laid out as Persistent lays them out, with no zone and no trailing zeros, so text order is time order.
 pub fn stored_text(value: &Value<'_>) -> Option<String> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{ColumnDef, FieldError, Record, TableDef, Unique};
+use crate::{ColumnDef, FieldError, TableDef};
 
 /// A result whose error is [`Error`] unless said otherwise.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -105,22 +105,6 @@ impl Error {
     /// Whether running the whole transaction again may succeed. `Db::retry` does so.
     pub fn is_retryable(&self) -> bool {
         self.0.kind == ErrorKind::Conflict
-    }
-
-    /// Whether the unique `U` refused the write.
-    pub fn violates<U: Unique>(&self) -> bool {
-        let table = U::Record::table();
-        let Some(unique) = table.uniques.get(U::INDEX) else { return false };
-        let Culprit { table: named_table, constraint, columns } = &self.0.culprit;
-        if self.0.kind != ErrorKind::UniqueViolation || named_table.as_ref().is_some_and(|name| !table.is_called(name))
-        {
-            return false;
-        }
-        if columns.is_empty() {
-            return constraint.as_deref() == Some(unique.name);
-        }
-        columns.len() == unique.columns.len()
-            && columns.iter().all(|name| table.position(name).is_some_and(|at| unique.columns.contains(&at)))
     }
 
     /// The entity concerned, as the schema names it.

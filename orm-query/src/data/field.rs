@@ -7,12 +7,9 @@ use jiff::civil::{Date, DateTime, Time};
 use rust_decimal::Decimal;
 use uuid::Uuid;
 
+use super::tagged_scalar;
 use crate::convert::{self, coerce};
-use crate::types::tagged;
-use crate::{Kind, Value};
-
-/// Why a value could not be converted. `orm` adds the entity and the field.
-pub type FieldError = Box<dyn std::error::Error + Send + Sync>;
+use crate::{FieldError, Kind, Value};
 
 /// A Rust type that fits in one column.
 ///
@@ -50,13 +47,13 @@ pub trait Field: Sized + Send + Sync + 'static {
     /// Appends the value as it stands inside a list, a map or an embedded entity.
     #[doc(hidden)]
     fn write_tagged(&self, out: &mut String) -> Result<(), FieldError> {
-        tagged::write_scalar(&self.to_value()?, out)
+        tagged_scalar::write_scalar(&self.to_value()?, out)
     }
 
     /// Undoes `write_tagged`.
     #[doc(hidden)]
-    fn from_tagged(tree: tagged::Tree) -> Result<Self, FieldError> {
-        Self::from_value(tagged::read_scalar(&tree, Self::Stored::KIND)?)
+    fn from_tagged(tree: tagged_scalar::Tree) -> Result<Self, FieldError> {
+        Self::from_value(tagged_scalar::read_scalar(&tree, Self::Stored::KIND)?)
     }
 }
 

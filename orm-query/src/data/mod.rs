@@ -6,6 +6,8 @@ pub(crate) mod field;
 pub(crate) mod record;
 pub(crate) mod row;
 pub(crate) mod table;
+mod tagged_scalar;
 pub mod text_form;
+pub(crate) mod type_name;
 pub mod types;
 pub(crate) mod value;

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Deref, DerefMut};
 
-use crate::{Error, ErrorKind, KeySource, Result, RowReader, RowWriter, TableDef};
+use crate::{Culprit, Error, ErrorKind, KeySource, Result, RowReader, RowWriter, TableDef};
 
 /// The struct that `schema!` generates for an entity. Only `schema!` implements it.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an entity of a schema")]
@@ -60,6 +60,24 @@ pub trait Unique: Send + Sync {
     /// Pushes the parts, in the unique's order.
     #[doc(hidden)]
     fn write<'a>(&'a self, out: &mut RowWriter<'a>);
+}
+
+impl Error {
+    /// Whether the unique `U` refused the write.
+    pub fn violates<U: Unique>(&self) -> bool {
+        let table = U::Record::table();
+        let Some(unique) = table.uniques.get(U::INDEX) else { return false };
+        let Culprit { table: named_table, constraint, columns } = self.culprit();
+        if self.kind() != ErrorKind::UniqueViolation || named_table.as_ref().is_some_and(|name| !table.is_called(name))
+        {
+            return false;
+        }
+        if columns.is_empty() {
+            return constraint.as_deref() == Some(unique.name);
+        }
+        columns.len() == unique.columns.len()
+            && columns.iter().all(|name| table.position(name).is_some_and(|at| unique.columns.contains(&at)))
+    }
 }
 
 /// What an insert takes: a record such as `Game`, its `NewGame`, or a reference to either.

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use rust_decimal::Decimal;
 
-use crate::sql::mysql;
-use crate::{Dialect, Error, FieldError, Kind, Result, SqlDialect, Value};
+use super::type_name::{is_character_type, type_arguments};
+use crate::{Dialect, FieldError, Kind, Value};
 
 /// One entity's table.
 #[derive(Debug)]
@@ -60,7 +60,7 @@ pub struct ColumnDef {
     pub sql_type: Option<&'static str>,
     /// Total digits and decimal places of a decimal, where `sqltype=` does not say.
     pub digits: Option<(u32, u32)>,
-    /// On SQLite the column may hold times in layouts other than ours, so its text order is not time order.
+    /// Where times are kept as text, the column may hold layouts other than ours, so its text order is not time order.
     pub any_time_layout: bool,
 }
 
@@ -157,49 +157,14 @@ impl ColumnDef {
         }
     }
 
-    /// The type to cast a parameter to, where `sqltype=` names one that the driver's own would not bind to.
+    /// Refuses a value with more digits or characters than the column is declared to have.
     #[inline]
-    pub fn cast(&self, dialect: SqlDialect) -> Option<&'static str> {
-        let sql_type = self.sql_type.filter(|_| dialect == SqlDialect::Postgres)?;
-        match (self.kind, is_character_type(sql_type)) {
-            (Kind::Text, false) => Some(sql_type),
-            (Kind::Text, true) => None,
-            (_, true) => Some("text"),
-            _ => None,
-        }
-    }
-
-    /// Whether the server sorts it by the position of its labels, though it compares it as text.
-    pub(crate) fn sorts_by_position(&self, dialect: SqlDialect) -> bool {
-        let name = || self.sql_type.and_then(|sql_type| Some(sql_type.split_once('(')?.0.trim()));
-        dialect.is_mysql_family()
-            && name().is_some_and(|name| ["enum", "set"].iter().any(|own| own.eq_ignore_ascii_case(name)))
-    }
-
-    /// The start of a call that lays the column's times out as we do, where they may be laid out otherwise.
-    #[inline]
-    pub fn time_normaliser(&self, dialect: SqlDialect) -> Option<&'static str> {
-        match self.kind {
-            _ if !self.any_time_layout || dialect != SqlDialect::Sqlite => None,
-            Kind::Date => Some("orm_date("),
-            Kind::Time => Some("orm_time("),
-            Kind::DateTime | Kind::Timestamp => Some("orm_datetime("),
-            _ => None,
-        }
-    }
-
-    /// Refuses a value that the column would round, cut or reject. For stored values, not for comparisons.
-    #[inline]
-    pub fn check(&self, value: &Value<'_>, dialect: impl Into<Dialect>) -> Result<()> {
-        let dialect: Dialect = dialect.into();
-        let fits = value.check(dialect).and_then(|()| match (value, self.sql_type) {
+    pub(crate) fn check_size(&self, value: &Value<'_>) -> Result<(), FieldError> {
+        match (value, self.sql_type) {
             (Value::Decimal(number), _) => self.check_digits(*number),
             (Value::Text(text), Some(sql_type)) => check_length(text, sql_type),
-            (Value::Int(number), Some(sql_type)) if !dialect.is_embedded() => check_range(*number, sql_type),
-            (Value::Json(json), sql_type) if dialect == Dialect::MySql => check_floats(json, sql_type),
             _ => Ok(()),
-        });
-        fits.map_err(|cause| Error::field("store", self, cause))
+        }
     }
 
     /// Total digits and decimal places, if a decimal column limits them.
@@ -225,13 +190,6 @@ impl ColumnDef {
     }
 }
 
-fn check_floats(json: &str, sql_type: Option<&str>) -> Result<(), FieldError> {
-    if sql_type.is_none_or(|name| name.eq_ignore_ascii_case("json")) && !mysql::json::can_be_exact(json) {
-        return Err("MySQL's JSON type would alter a float in it; round the float, or use `sqltype=longtext`".into());
-    }
-    Ok(())
-}
-
 fn check_length(text: &str, sql_type: &str) -> Result<(), FieldError> {
     match type_arguments(sql_type) {
         Some((most, None))
@@ -241,41 +199,4 @@ fn check_length(text: &str, sql_type: &str) -> Result<(), FieldError> {
         }
         _ => Ok(()),
     }
-}
-
-/// PostgreSQL's own error for this does not name the column.
-fn check_range(number: i64, sql_type: &str) -> Result<(), FieldError> {
-    let is_any = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(sql_type));
-    if (i16::try_from(number).is_err() && is_any(&["smallint", "int2"]))
-        || (i32::try_from(number).is_err() && is_any(&["integer", "int", "int4"]))
-    {
-        return Err(format!("the value is out of range for {sql_type}").into());
-    }
-    Ok(())
-}
-
-fn is_character_type(sql_type: &str) -> bool {
-    const NAMES: [&str; 12] = [
-        "varchar",
-        "text",
-        "char",
-        "character",
-        "bpchar",
-        "nvarchar",
-        "nchar",
-        "national",
-        "clob",
-        "tinytext",
-        "mediumtext",
-        "longtext",
-    ];
-    let head = sql_type.split(['(', ' ']).next().unwrap_or(sql_type);
-    !sql_type.ends_with(']') && NAMES.iter().any(|name| name.eq_ignore_ascii_case(head))
-}
-
-/// The numbers of `numeric(10,2)` or `varchar(20)`.
-fn type_arguments(sql_type: &str) -> Option<(u32, Option<u32>)> {
-    let (inside, _) = sql_type.split_once('(')?.1.split_once(')')?;
-    let mut numbers = inside.split(',').map(|number| number.trim().parse().ok());
-    Some((numbers.next()??, numbers.next().flatten()))
 }

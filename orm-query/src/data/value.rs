@@ -8,8 +8,8 @@ use jiff::civil::{Date, DateTime, Time};
 use rust_decimal::Decimal;
 use uuid::Uuid;
 
-use crate::sql::{postgres, sqlite};
-use crate::{Dialect, FieldError, convert};
+/// Why a value could not be converted. `orm` adds the entity and the field.
+pub type FieldError = Box<dyn std::error::Error + Send + Sync>;
 
 /// How a value is stored, whatever its Rust type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,7 +52,7 @@ impl fmt::Display for Kind {
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub enum Value<'a> {
-    /// PostgreSQL needs the type of a NULL parameter. In a result the kind means nothing.
+    /// A server may need the type of a NULL parameter. In a result the kind means nothing.
     Null(Kind),
     Bool(bool),
     Int(i64),
@@ -135,34 +135,6 @@ impl Value<'_> {
             Self::Uuid(value) => Value::Uuid(value),
             Self::Json(text) => Value::Json(Cow::Owned(text.into_owned())),
             Self::List(kind, items) => Value::List(kind, items.into_iter().map(Value::into_owned).collect()),
-        }
-    }
-
-    /// Refuses a value that `dialect` would change or cannot hold.
-    #[inline]
-    pub fn check(&self, dialect: impl Into<Dialect>) -> Result<(), FieldError> {
-        let dialect: Dialect = dialect.into();
-        let refuse = |what: &str| Err(format!("{dialect} cannot hold {what}").into());
-        // SQLite compares dates as text, and MySQL's calendar starts in year 0 with no leap day.
-        let year =
-            |year: i16| if year < 1 && dialect != Dialect::Postgres { refuse("a year before 1") } else { Ok(()) };
-        match self {
-            Self::Float(number) if number.is_nan() && dialect != Dialect::Postgres => refuse("NaN"),
-            Self::Float(number) if number.is_infinite() && dialect.is_mysql_family() => refuse("infinity"),
-            Self::Text(text) if dialect == Dialect::Postgres && text.contains('\0') => {
-                refuse("a NUL character in text")
-            }
-            Self::Json(text) if dialect == Dialect::Postgres && postgres::has_escaped_nul(text) => {
-                refuse("a NUL character in JSON")
-            }
-            Self::Decimal(number) if dialect == Dialect::Sqlite && sqlite::exact_number(*number).is_none() => {
-                refuse("this decimal exactly: it keeps whole numbers of 64 bits, and others to about 15 digits")
-            }
-            Self::Date(date) => year(date.year()),
-            Self::DateTime(moment) => year(moment.year()),
-            Self::Timestamp(moment) => year(convert::utc(*moment).year()),
-            Self::List(_, items) => items.iter().try_for_each(|item| item.check(dialect)),
-            _ => Ok(()),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::builder::assigned;
 use crate::sql::render::{self, Proposed};
-use crate::tree::{Assign, ChangeTree, ColumnId, Node, SelectTree, SourceTree, fresh_id};
+use crate::tree::{Assign, ChangeTree, ColumnId, Node, SelectTree, SourceId, SourceTree};
 use crate::{
     Anchor, Assignments, Effect, NotNull, PerRow, Queryable, Result, Sql, SqlDialect, SqlWriter, TableDef, Value,
 };
@@ -12,7 +12,7 @@ use crate::{
 pub struct Assigned {
     table: &'static TableDef,
     target: SourceTree,
-    proposed: u64,
+    proposed: SourceId,
     assignments: Vec<Assign>,
 }
 
@@ -28,14 +28,14 @@ impl Assigned {
     pub fn on_conflict<E: Queryable, A: Assignments>(
         set: impl FnOnce(E::Cols<NotNull, PerRow>, E::Cols<NotNull, PerRow>) -> A,
     ) -> Self {
-        let mut this = Self { proposed: fresh_id(), ..Self::empty(E::table()) };
+        let mut this = Self { proposed: SourceId::fresh(), ..Self::empty(E::table()) };
         let new = E::cols(Anchor(ColumnId { source: this.proposed, index: 0 }));
         this.assignments = assigned(set(E::cols(Anchor(this.target.first_column())), new));
         this
     }
 
     fn empty(table: &'static TableDef) -> Self {
-        Self { table, target: SourceTree::table(table), proposed: 0, assignments: Vec::new() }
+        Self { table, target: SourceTree::table(table), proposed: SourceId::default(), assignments: Vec::new() }
     }
 
     /// Whether nothing was assigned. Then there is no SQL to ask for.

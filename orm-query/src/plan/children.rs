@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Position, render};
 use crate::builder::projected;
-use crate::tree::{ColumnId, Node, SelectTree, fresh_id};
+use crate::tree::{ColumnId, Node, SelectTree, SourceId};
 use crate::{
     Anchor, ColsOf, Command, Dialect, Error, ErrorKind, FieldError, FromRow, Kind, Projection, Result, RowReader,
     Value, text_form,
@@ -72,7 +72,7 @@ fn unreadable(cause: FieldError) -> Error {
 impl ChildQuery {
     /// The positions, among a query's outputs, of the columns that `link` picks from them.
     pub fn link<R: FromRow, P: Projection>(link: impl FnOnce(ColsOf<R>) -> P) -> Option<Vec<usize>> {
-        let source = fresh_id();
+        let source = SourceId::fresh();
         let picked = projected(link(R::cols(&mut Anchor(ColumnId { source, index: 0 }))));
         picked.iter().map(|node| node.as_column().filter(|id| id.source == source).map(|id| id.index)).collect()
     }
@@ -105,8 +105,8 @@ impl ChildQuery {
         let is_needed = !wanted.is_empty();
 
         let (limit, offset) = (query.limit.take(), query.offset.take());
-        if !query.is_open() {
-            query = query.sealed();
+        if !query.can_add_filter() {
+            query = query.as_subquery();
         }
         query.filters.push(Node::in_list(columns(&query), wanted));
         if limit.is_some() || offset.is_some() {

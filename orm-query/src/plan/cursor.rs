@@ -6,8 +6,10 @@
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
-use super::Position;
 use crate::{Error, ErrorKind, Result};
+
+/// The sort keys of one row, as text.
+pub type Position = Vec<Option<String>>;
 
 /// FNV-1a, which is the same in every build.
 pub(super) fn digest(seed: u64, bytes: &[u8]) -> u64 {

@@ -16,7 +16,7 @@ pub(super) fn of(query: &SelectTree) -> u64 {
     query.sources.iter().filter_map(|source| source.as_table()).for_each(|table| add(table.name));
     let add_part = |visit: Visit<'_>| {
         match visit {
-            Visit::Node(node) => match &query.behind_key(node).op {
+            Visit::Node(node) => match &query.resolve_group_key(node).op {
                 Op::Column(id) => {
                     let source = query.sources.iter().position(|source| source.id == id.source);
                     add(&column_tag(source, id.index));
@@ -31,7 +31,7 @@ pub(super) fn of(query: &SelectTree) -> u64 {
         false
     };
     for sort in &query.order {
-        query.behind_key(&sort.node).any(&add_part);
+        query.resolve_group_key(&sort.node).any(&add_part);
         add(kind_tag(sort.node.shape.kind));
         add(flag_tag(sort.descending));
         add(flag_tag(sort.nulls_first));

@@ -13,7 +13,8 @@ mod ties;
 
 pub use assigned::Assigned;
 pub use children::{ChildQuery, ParentKey};
-pub use page::{PageQuery, Position};
+pub use cursor::Position;
+pub use page::PageQuery;
 pub use statement::{KeySteps, Plan, statement};
 
 pub use query::{count, exists, fetch};

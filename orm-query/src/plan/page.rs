@@ -1,12 +1,10 @@
 //! Keyset paging: each page starts after the sort keys of the last row of the page before.
 
+use super::cursor::Position;
 use super::ties::break_ties;
 use super::{cursor, fingerprint, render};
 use crate::tree::{Func, Node, SelectTree, Sort};
 use crate::{Command, Dialect, Error, ErrorKind, Kind, Result, Value, text_form};
-
-/// The sort keys of one row, as text.
-pub type Position = Vec<Option<String>>;
 
 /// The statement for one page. Each row of it has the query's own columns, and then its sort keys.
 pub struct PageQuery {
@@ -26,7 +24,7 @@ impl PageQuery {
         let Some(size) = size.filter(|&size| size > 0) else {
             return Err(Error::new(ErrorKind::InvalidValue, "a page must hold at least one row"));
         };
-        if query.order.iter().any(|sort| query.behind_key(&sort.node).calls(|func| func == Func::Random)) {
+        if query.order.iter().any(|sort| query.resolve_group_key(&sort.node).calls(|func| func == Func::Random)) {
             return Err(Error::new(
                 ErrorKind::InvalidQuery,
                 "a random order cannot be paged: it differs for each page",
@@ -34,8 +32,8 @@ impl PageQuery {
         }
         let is_total = break_ties(&mut query);
         let fingerprint = fingerprint::of(&query);
-        if !query.is_open() {
-            query = query.sealed();
+        if !query.can_add_filter() {
+            query = query.as_subquery();
         }
         let kinds: Vec<Kind> = query.order.iter().map(|sort| sort.node.shape.kind).collect();
         let start = after.map(|text| cursor::decode(fingerprint, text)).transpose()?;

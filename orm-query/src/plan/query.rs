@@ -29,5 +29,5 @@ pub fn count(query: SelectTree, dialect: Dialect) -> Result<Command<'static>> {
 
 /// A command that gives a row if `query` has any.
 pub fn exists(query: SelectTree, dialect: Dialect) -> Result<Command<'static>> {
-    render::select(&query.into_probe().at_most(1), dialect)
+    render::select(&query.stripped_for_counting().at_most(1), dialect)
 }

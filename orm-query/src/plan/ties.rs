@@ -16,7 +16,7 @@ pub(super) fn break_ties(query: &mut SelectTree) -> bool {
     // One direction throughout lets an index give the order.
     let descending = query.order.last().is_some_and(|sort| sort.descending);
     for key in keys {
-        if !query.order.iter().any(|sort| query.behind_key(&sort.node) == query.behind_key(&key)) {
+        if !query.order.iter().any(|sort| query.resolve_group_key(&sort.node) == query.resolve_group_key(&key)) {
             query.order.push(Sort::new(key, descending));
         }
     }
@@ -82,8 +82,9 @@ fn key_of(source: &SourceTree, ctes: &[&CteTree]) -> Option<Vec<usize>> {
         Relation::Compound { .. } | Relation::Values(_) | Relation::Raw(_) => return None,
     };
     let ctes: Vec<&CteTree> = ctes.iter().copied().chain(&select.ctes).collect();
-    let position =
-        |key: &Node| select.outputs.iter().position(|out| select.behind_key(out).op == select.behind_key(key).op);
+    let position = |key: &Node| {
+        select.outputs.iter().position(|out| select.resolve_group_key(out).op == select.resolve_group_key(key).op)
+    };
     identity(select, &ctes)?.iter().map(position).collect()
 }
 
@@ -94,8 +95,9 @@ fn without_dependents(query: &SelectTree, mut keys: Vec<Node>, ctes: &[&CteTree]
         // Padding can look like a subquery's row whose key is NULL.
         let is_sure = source.as_table().is_some() || (source.join == Join::Inner && !is_full_join);
         let Some(own) = key_of(source, ctes).filter(|_| is_sure) else { continue };
-        let position =
-            |key: &Node| query.behind_key(key).as_column().filter(|id| id.source == source.id).map(|id| id.index);
+        let position = |key: &Node| {
+            query.resolve_group_key(key).as_column().filter(|id| id.source == source.id).map(|id| id.index)
+        };
         if own.iter().all(|&at| keys.iter().any(|key| position(key) == Some(at))) {
             keys.retain(|key| position(key).is_none_or(|at| own.contains(&at)));
         }
@@ -108,7 +110,7 @@ fn is_joined_by_key(source: &SourceTree, key: &[usize]) -> bool {
     let (Some(Op::Call(Func::Eq, sides)), &[key]) = (source.on.as_ref().map(|on| &on.op), key) else { return false };
     let columns = || {
         let columns = sides.iter().filter(|side| side.shape.kind == Kind::Int).filter_map(Node::as_column);
-        columns.map(|column| ColumnId { source: column.source & !1, ..column })
+        columns.map(|column| ColumnId { source: column.source.outside_join_condition(), ..column })
     };
     source.join != Join::Full
         && columns().any(|column| column == source.first_column().plus(key))

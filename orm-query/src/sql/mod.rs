@@ -1,9 +1,10 @@
 //! SQL: the renderer, and what each family of databases needs.
 
+mod column;
 pub mod mysql;
-pub(crate) mod postgres;
+mod postgres;
 pub(crate) mod render;
 pub mod sqlite;
 mod writer;
 
-pub use writer::{Effect, Sql, SqlWriter};
+pub use writer::{Sql, SqlWriter};

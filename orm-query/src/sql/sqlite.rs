@@ -2,8 +2,34 @@
 
 use rust_decimal::Decimal;
 
-use crate::Value;
-use crate::convert::{to_decimal, to_float, to_int};
+use crate::convert::{to_decimal, to_float, to_int, year};
+use crate::{ColumnDef, Kind, Value};
+
+/// What about `value` SQLite cannot hold, if anything.
+#[inline]
+pub(super) fn cannot_hold(value: &Value<'_>) -> Option<&'static str> {
+    match value {
+        Value::Float(number) if number.is_nan() => Some("NaN"),
+        Value::Decimal(number) if exact_number(*number).is_none() => {
+            Some("this decimal exactly: it keeps whole numbers of 64 bits, and others to about 15 digits")
+        }
+        // Dates are compared as text.
+        _ if year(value).is_some_and(|year| year < 1) => Some("a year before 1"),
+        _ => None,
+    }
+}
+
+/// The driver registers these functions.
+#[inline]
+pub(super) fn time_normaliser(column: &ColumnDef) -> Option<&'static str> {
+    match column.kind {
+        _ if !column.any_time_layout => None,
+        Kind::Date => Some("orm_date("),
+        Kind::Time => Some("orm_time("),
+        Kind::DateTime | Kind::Timestamp => Some("orm_datetime("),
+        _ => None,
+    }
+}
 
 /// The INTEGER or REAL that SQLite stores for a decimal, if it reads back as the same decimal.
 pub fn exact_number(number: Decimal) -> Option<Value<'static>> {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::{ColumnDef, Error, ErrorKind, Kind, Result, SqlDialect, TableDef, Value};
+use crate::{ColumnDef, Effect, Error, ErrorKind, Kind, Result, SqlDialect, TableDef, Value};
 
 /// One statement for one dialect.
 #[derive(Clone, Debug, Default)]
@@ -20,20 +20,6 @@ pub struct Sql<'a> {
     pub effect: Effect,
     /// The parts of `text` that the user wrote, with `_` for what was put between them. Empty if all of it is ours.
     pub hand_written: String,
-}
-
-/// What a statement may do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Effect {
-    /// It only reads, so it is safe to stop and start again.
-    Read,
-    /// A query with locks or with SQL of the user's own: it counts as a read, but must not run twice.
-    ReadOnce,
-    /// It writes a few rows, given or found by key or unique, so it is short.
-    WriteFew,
-    /// Anything, as far as we know.
-    #[default]
-    Any,
 }
 
 impl<'a> Sql<'a> {
@@ -87,11 +73,13 @@ impl<'a> SqlWriter<'a> {
 
     /// Appends the placeholder of parameter `number`, counted from 1. Only PostgreSQL can repeat one.
     pub fn placeholder(&mut self, number: usize) -> &mut Self {
-        match u8::try_from(number) {
-            _ if self.dialect != SqlDialect::Postgres => self.text.push('?'),
-            Ok(digit @ 0..10) => self.text.extend(['$', char::from(b'0' + digit)]),
-            // Writing to a string cannot fail.
-            _ => _ = write!(self.text, "${number}"),
+        match self.dialect {
+            SqlDialect::Sqlite | SqlDialect::MySql | SqlDialect::MariaDb => self.text.push('?'),
+            SqlDialect::Postgres => match u8::try_from(number) {
+                Ok(digit @ 0..10) => self.text.extend(['$', char::from(b'0' + digit)]),
+                // Writing to a string cannot fail.
+                _ => _ = write!(self.text, "${number}"),
+            },
         }
         self
     }
@@ -99,7 +87,7 @@ impl<'a> SqlWriter<'a> {
     /// Binds a value that belongs to no column.
     pub fn bind(&mut self, value: Value<'a>) -> Result<()> {
         let refused = |cause| Error::new(ErrorKind::InvalidValue, format!("cannot bind a value: {cause}"));
-        value.check(self.dialect).map_err(refused)?;
+        self.dialect.check_value(&value).map_err(refused)?;
         self.params.push(value);
         self.placeholder(self.params.len());
         Ok(())
@@ -107,14 +95,14 @@ impl<'a> SqlWriter<'a> {
 
     /// Binds a value that is compared with `column`.
     pub fn bind_beside(&mut self, column: &ColumnDef, value: Value<'a>) -> Result<()> {
-        value.check(self.dialect).map_err(|cause| Error::field("compare with", column, cause))?;
+        self.dialect.check_value(&value).map_err(|cause| Error::field("compare with", column, cause))?;
         self.bind_unchecked(column, value);
         Ok(())
     }
 
     /// Binds a value that is stored in `column`.
     pub fn bind_into(&mut self, column: &ColumnDef, value: Value<'a>) -> Result<()> {
-        column.check(&value, self.dialect)?;
+        self.dialect.check_stored(column, &value)?;
         self.bind_unchecked(column, value);
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Statements that write.
 
-use super::{ColumnId, Func, LockTree, Node, SelectTree, SourceTree, Strength, Visit, Wait};
+use super::{ColumnId, Func, LockTree, Node, SelectTree, SourceId, SourceTree, Strength, Visit, Wait};
 use crate::{ColumnDef, Error, ErrorKind, Fill, Result, TableDef, Value};
 
 /// `column = value`.
@@ -39,7 +39,7 @@ pub struct InsertTree {
 pub struct Conflict {
     pub unique: usize,
     /// The source id of the proposed row.
-    pub proposed: u64,
+    pub proposed: SourceId,
     pub assignments: Vec<Assign>,
 }
 

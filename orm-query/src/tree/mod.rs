@@ -4,20 +4,24 @@
 
 mod change;
 mod func;
+mod id;
 mod node;
+mod parts;
 mod rename;
 mod reshape;
 mod select;
 mod walk;
 
 use std::borrow::Cow;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use change::{Assign, ChangeTree, Conflict, InsertTree};
 pub use func::{Agg, Func};
-pub use node::{Aggregate, Frame, FrameUnit, Node, Op, RawPart, RawTree, Rows, Shape, Sort, WindowTree};
+pub use id::{ColumnId, SourceId};
+pub use parts::{
+    Aggregate, CteTree, Frame, FrameUnit, GroupTree, Join, LockTree, Node, Op, RawPart, RawTree, Relation, Rows,
+    SelectTree, SetOp, Shape, Sort, SourceTree, Strength, Wait, WindowTree,
+};
 pub use rename::Renaming;
-pub use select::{CteTree, GroupTree, Join, LockTree, Relation, SelectTree, SetOp, SourceTree, Strength, Wait};
 pub use walk::Visit;
 
 use crate::{Error, ErrorKind};
@@ -27,28 +31,6 @@ pub const MAX_DEPTH: u16 = 200;
 
 /// How many levels a subquery counts for, since rendering one takes that much more stack.
 pub const SUBQUERY_DEPTH: u16 = 4;
-
-/// One column of one source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ColumnId {
-    pub source: u64,
-    pub index: usize,
-}
-
-impl ColumnId {
-    #[inline]
-    pub fn plus(self, ahead: usize) -> Self {
-        Self { source: self.source, index: self.index + ahead }
-    }
-}
-
-/// An id that no other source has, which is how a column outside its own query is recognised.
-///
-/// Ids are even. The odd id after each names the same source inside its own `ON` clause.
-pub fn fresh_id() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(2);
-    NEXT.fetch_add(2, Ordering::Relaxed)
-}
 
 /// A mistake that was found while building. Building cannot fail, so it is reported on rendering.
 #[derive(Clone, PartialEq)]

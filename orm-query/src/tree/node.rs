@@ -1,132 +1,8 @@
-//! Expressions.
+//! Making expressions.
 
-use super::{Agg, ColumnId, Flaw, Func, MAX_DEPTH, SelectTree};
-use crate::{ColumnDef, FieldError, Kind, TableDef, Value};
-
-/// The type of an expression, as far as rendering cares.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
-    pub(crate) kind: Kind,
-    pub(crate) nullable: bool,
-}
-
-impl Shape {
-    pub(crate) const BOOL: Self = Self::required(Kind::Bool);
-    pub(crate) const INT: Self = Self::required(Kind::Int);
-
-    pub(crate) const fn required(kind: Kind) -> Self {
-        Self { kind, nullable: false }
-    }
-
-    pub(crate) fn of_column(column: &ColumnDef, outer: bool) -> Self {
-        Self { kind: column.kind, nullable: column.nullable || outer }
-    }
-}
-
-/// One expression.
-#[derive(Clone, PartialEq)]
-pub struct Node {
-    pub(crate) op: Op,
-    pub(crate) shape: Shape,
-    pub(crate) depth: u16,
-}
-
-#[derive(Clone, PartialEq)]
-pub enum Op {
-    Column(ColumnId),
-    Value(Value<'static>),
-    Call(Func, Vec<Node>),
-    /// The list holds no NULL; `or_null` says whether one was asked for.
-    InList {
-        operands: Vec<Node>,
-        list: Box<Rows>,
-        or_null: bool,
-    },
-    InSelect(Vec<Node>, Box<SelectTree>),
-    Exists(Box<SelectTree>),
-    Scalar(Box<SelectTree>),
-    Aggregate(Box<Aggregate>),
-    Raw(Box<RawTree>),
-    Invalid(Box<Flaw>),
-}
-
-/// Rows of Rust values, end to end.
-#[derive(Clone, PartialEq)]
-pub struct Rows {
-    pub kinds: Vec<Kind>,
-    pub values: Vec<Value<'static>>,
-}
-
-#[derive(Clone, PartialEq)]
-pub struct Aggregate {
-    pub func: Agg,
-    pub distinct: bool,
-    pub args: Vec<Node>,
-    pub order: Vec<Sort>,
-    pub window: Option<WindowTree>,
-}
-
-#[derive(Clone, Default, PartialEq)]
-pub struct WindowTree {
-    pub partition: Vec<Node>,
-    pub order: Vec<Sort>,
-    pub frame: Option<Frame>,
-}
-
-/// Both ends are inclusive offsets from the current row; `None` is unbounded.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Frame {
-    pub unit: FrameUnit,
-    pub start: Option<i64>,
-    pub end: Option<i64>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum FrameUnit {
-    Rows,
-    Range,
-    Groups,
-}
-
-/// One key of an `ORDER BY`.
-#[derive(Clone, PartialEq)]
-pub struct Sort {
-    pub(crate) node: Node,
-    pub(crate) descending: bool,
-    pub(crate) nulls_first: bool,
-}
-
-/// The SQL of one `sql!`.
-#[derive(Clone, Default, PartialEq)]
-pub struct RawTree {
-    pub parts: Vec<RawPart>,
-    /// It aggregates, so the columns in it need not be group keys.
-    pub aggregate: bool,
-    pub depth: u16,
-}
-
-#[derive(Clone)]
-pub enum RawPart {
-    Text(&'static str),
-    Node(Node),
-    Select(Box<SelectTree>),
-    List(Box<Rows>),
-    Table(&'static TableDef),
-    Columns(&'static TableDef),
-}
-
-impl PartialEq for RawPart {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Text(a), Self::Text(b)) => a == b,
-            (Self::Node(a), Self::Node(b)) => a == b,
-            (Self::Select(a), Self::Select(b)) => a == b,
-            (Self::List(a), Self::List(b)) => a == b,
-            (Self::Table(a), Self::Table(b)) | (Self::Columns(a), Self::Columns(b)) => std::ptr::eq(*a, *b),
-            _ => false,
-        }
-    }
-}
+use super::parts::deepest;
+use super::{Agg, Aggregate, ColumnId, Flaw, Func, MAX_DEPTH, Node, Op, RawTree, Rows, SelectTree, Shape, Sort};
+use crate::{FieldError, Kind, Value};
 
 impl Sort {
     /// NULL sorts as the least value, as `None` does in Rust.
@@ -148,10 +24,6 @@ impl Aggregate {
         let window = self.window.iter().flat_map(|w| w.partition.iter().chain(w.order.iter().map(|sort| &sort.node)));
         self.args.iter().chain(self.order.iter().map(|sort| &sort.node)).chain(window)
     }
-}
-
-pub(super) fn deepest<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> u16 {
-    nodes.into_iter().map(|node| node.depth).max().unwrap_or(0)
 }
 
 impl Node {
@@ -265,12 +137,12 @@ impl Node {
     }
 
     pub(crate) fn in_select(operands: Vec<Node>, select: SelectTree) -> Self {
-        let select = select.measured();
+        let select = select.with_depth();
         Self::above(deepest(&operands).max(select.depth), Op::InSelect(operands, Box::new(select)), Shape::BOOL)
     }
 
     pub(crate) fn exists(select: SelectTree) -> Self {
-        let mut select = select.into_probe().measured();
+        let mut select = select.stripped_for_counting().with_depth();
         match (select.limit, select.offset) {
             (Some(0), _) if select.flaw.is_none() => return Self::truth(false),
             (_, None) => select.limit = None,
@@ -280,7 +152,7 @@ impl Node {
     }
 
     pub(crate) fn scalar(select: SelectTree, shape: Shape) -> Self {
-        let select = select.measured();
+        let select = select.with_depth();
         Self::above(select.depth, Op::Scalar(Box::new(select)), shape)
     }
 

@@ -1,19 +1,18 @@
 //! Giving a source another id.
 
-use super::{Node, Op, RawPart, RawTree, Relation, SelectTree, SourceTree};
+use super::{Node, Op, RawPart, RawTree, Relation, SelectTree, SourceId, SourceTree};
 
 /// The source `from` becomes `to`.
 #[derive(Clone, Copy)]
 pub struct Renaming {
-    pub from: u64,
-    pub to: u64,
+    pub from: SourceId,
+    pub to: SourceId,
 }
 
 impl Renaming {
-    fn id(self, id: &mut u64) {
-        // The low bit marks a use inside the source's own `ON` clause.
-        if *id & !1 == self.from {
-            *id = self.to | (*id & 1);
+    fn id(self, id: &mut SourceId) {
+        if id.outside_join_condition() == self.from {
+            *id = id.replaced_by(self.to);
         }
     }
 

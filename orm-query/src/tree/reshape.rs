@@ -2,7 +2,7 @@
 
 use super::{
     Agg, Aggregate, Flaw, Func, GroupTree, Join, Node, Relation, SUBQUERY_DEPTH, SelectTree, SetOp, Shape, Sort,
-    SourceTree, WindowTree,
+    SourceId, SourceTree, WindowTree,
 };
 use crate::Value;
 
@@ -14,10 +14,10 @@ impl SelectTree {
     }
 
     /// The same rows in the same order, read from a subquery, so that the result can be filtered further.
-    pub(crate) fn sealed(mut self) -> Self {
+    pub(crate) fn as_subquery(mut self) -> Self {
         let width = self.outputs.len();
-        let order = if self.is_cut() { self.order.clone() } else { std::mem::take(&mut self.order) };
-        let positions: Vec<usize> = order.iter().map(|sort| self.export(&sort.node)).collect();
+        let order = if self.has_limit_or_offset() { self.order.clone() } else { std::mem::take(&mut self.order) };
+        let positions: Vec<usize> = order.iter().map(|sort| self.output_position(&sort.node)).collect();
         let mut outer = Self::of(SourceTree::derived(self));
         let columns = positions.iter().filter_map(|&at| outer.outputs.get(at).cloned());
         outer.order = order.iter().zip(columns).map(|(sort, column)| sort.with_node(column)).collect();
@@ -25,14 +25,14 @@ impl SelectTree {
         outer
     }
 
-    /// Like [`sealed`](Self::sealed), with the sorting and the cutting all done outside.
-    pub(crate) fn lifted(mut self) -> Self {
+    /// Like [`as_subquery`](Self::as_subquery), with the order, the limit and the offset all done outside.
+    pub(crate) fn sorted_outside(mut self) -> Self {
         let (limit, offset) = (self.limit.take(), self.offset.take());
-        Self { limit, offset, ..self.sealed() }
+        Self { limit, offset, ..self.as_subquery() }
     }
 
     /// The position of `node` among the outputs, to which it is added if need be.
-    fn export(&mut self, node: &Node) -> usize {
+    fn output_position(&mut self, node: &Node) -> usize {
         self.outputs.iter().position(|output| output == node).unwrap_or_else(|| {
             self.outputs.push(node.clone());
             self.outputs.len() - 1
@@ -43,15 +43,15 @@ impl SelectTree {
     pub(crate) fn first_per(mut self, keys: Vec<Node>, skip: u64, take: Option<u64>) -> Self {
         let width = self.outputs.len();
         let (limit, offset) = (self.limit.take(), self.offset.take());
-        let positions: Vec<usize> = keys.iter().map(|key| self.export(key)).collect();
-        if !self.is_open() {
-            self = self.sealed();
+        let positions: Vec<usize> = keys.iter().map(|key| self.output_position(key)).collect();
+        if !self.can_add_filter() {
+            self = self.as_subquery();
         }
         let partition = positions.iter().filter_map(|&at| self.outputs.get(at).cloned()).collect();
         let window = Some(WindowTree { partition, order: self.order.clone(), frame: None });
         self.outputs
             .push(Node::aggregate(Aggregate { window, ..Aggregate::new(Agg::RowNumber, Vec::new()) }, Shape::INT));
-        let mut outer = self.sealed();
+        let mut outer = self.as_subquery();
         if let Some(place) = outer.outputs.pop() {
             let bound = |count: u64| Node::value(Value::Int(i64::try_from(count).unwrap_or(i64::MAX)));
             if skip > 0 {
@@ -64,13 +64,13 @@ impl SelectTree {
     }
 
     /// As many rows as this query has, as cheaply as they can be had.
-    pub(crate) fn into_probe(mut self) -> Self {
+    pub(crate) fn stripped_for_counting(mut self) -> Self {
         let aggregates_all = self.group.as_ref().is_some_and(|group| group.keys.is_empty());
         if self.locks.is_empty() {
             self.order.clear();
         }
         // MariaDB cannot see an outer query through a subquery in FROM, so a union is left as it stands.
-        if !self.distinct && !aggregates_all && self.bare().is_none() {
+        if !self.distinct && !aggregates_all && self.unchanged_source().is_none() {
             self.outputs.clear();
         }
         self
@@ -78,8 +78,8 @@ impl SelectTree {
 
     /// The query for how many rows this one has.
     pub(crate) fn into_count(self) -> Self {
-        let mut rows = self.into_probe();
-        if !rows.is_open() || !rows.locks.is_empty() {
+        let mut rows = self.stripped_for_counting();
+        if !rows.can_add_filter() || !rows.locks.is_empty() {
             rows = Self::of(SourceTree::derived(rows));
         }
         Self { outputs: vec![Node::count_rows()], group: Some(GroupTree::default()), ..rows }
@@ -87,22 +87,21 @@ impl SelectTree {
 
     /// `self op other`. A run of one operator stays one flat list.
     pub(crate) fn combine(mut self, op: SetOp, other: Self) -> Self {
-        let other = other.measured();
+        let other = other.with_depth();
         let shapes = self.outputs.iter().zip(&other.outputs);
         let shapes = shapes.map(|(a, b)| Shape { nullable: a.shape.nullable || b.shape.nullable, ..a.shape }).collect();
-        let continues =
-            matches!(self.bare(), Some(SourceTree { relation: Relation::Compound { op: own, .. }, .. }) if *own == op);
+        let continues = matches!(self.unchanged_source(), Some(SourceTree { relation: Relation::Compound { op: own, .. }, .. }) if *own == op);
         let (mut branches, depth) = match self.sources.pop_if(|_| continues) {
             Some(SourceTree { relation: Relation::Compound { branches, depth, .. }, .. }) => (branches, depth),
             _ => {
-                let first = self.measured();
+                let first = self.with_depth();
                 let depth = first.depth + SUBQUERY_DEPTH;
                 (vec![first], depth)
             }
         };
         let depth = depth.max(other.depth + SUBQUERY_DEPTH);
         branches.push(other);
-        Self::of(SourceTree::new(Relation::Compound { op, branches, depth }, shapes)).measured()
+        Self::of(SourceTree::new(Relation::Compound { op, branches, depth }, shapes)).with_depth()
     }
 
     /// A full join, as a left join followed by the right side's rows that match nothing.
@@ -125,17 +124,17 @@ impl SelectTree {
     /// Applies `distinct_on`, and notes what no back end should be sent.
     pub(crate) fn finished(mut self, distinct_on: Vec<Node>) -> Self {
         if self.group.iter().flat_map(|group| &group.keys).any(Node::has_window) {
-            self.spoil(Flaw::query(
+            self.note_flaw(Flaw::query(
                 "a window function cannot be a group key: select it in a subquery and group outside",
             ));
         }
         if self.distinct && !self.order.iter().all(|sort| self.selects(sort)) {
-            self.spoil(Flaw::query("a `distinct` query can only be sorted by what it selects"));
+            self.note_flaw(Flaw::query("a `distinct` query can only be sorted by what it selects"));
         }
         if !self.locks.is_empty()
             && (self.distinct || self.group.is_some() || self.has_window() || !distinct_on.is_empty())
         {
-            self.spoil(Flaw::query(
+            self.note_flaw(Flaw::query(
                 "rows cannot be locked in a query that groups, aggregates, or uses `distinct` or a window",
             ));
         }
@@ -143,20 +142,20 @@ impl SelectTree {
     }
 
     /// Whether every back end takes this as the step of the recursive CTE `id`.
-    pub(crate) fn can_recurse_on(&self, id: u64) -> bool {
+    pub(crate) fn can_recurse_on(&self, id: SourceId) -> bool {
         let is_own = |source: &&SourceTree| matches!(source.relation, Relation::Cte(read) if read == id);
         let mut reads = self.sources.iter().filter(is_own);
         let reads_once = reads.next().is_some_and(|source| source.join == Join::Inner) && reads.next().is_none();
-        reads_once && self.is_open() && self.order.is_empty() && self.ctes.is_empty() && self.locks.is_empty()
+        reads_once && self.can_add_filter() && self.order.is_empty() && self.ctes.is_empty() && self.locks.is_empty()
     }
 
     fn selects(&self, sort: &Sort) -> bool {
-        let wanted = self.behind_key(&sort.node);
-        self.outputs.iter().any(|output| self.behind_key(output) == wanted)
+        let wanted = self.resolve_group_key(&sort.node);
+        self.outputs.iter().any(|output| self.resolve_group_key(output) == wanted)
     }
 
     /// The expression that `node` stands for, if it names one of this query's group keys.
-    pub(crate) fn behind_key<'a>(&'a self, node: &'a Node) -> &'a Node {
+    pub(crate) fn resolve_group_key<'a>(&'a self, node: &'a Node) -> &'a Node {
         match (&self.group, node.as_column()) {
             (Some(group), Some(id)) if id.source == group.id => group.keys.get(id.index).unwrap_or(node),
             _ => node,

@@ -1,114 +1,12 @@
-//! Queries.
+//! Making queries and their sources, and asking about them.
 
-use super::node::deepest;
-use super::{ColumnId, Flaw, MAX_DEPTH, Node, RawTree, Rows, SUBQUERY_DEPTH, Shape, Sort, fresh_id};
+use super::parts::deepest;
+use super::{ColumnId, Flaw, Join, MAX_DEPTH, Node, Relation, SUBQUERY_DEPTH, SelectTree, Shape, SourceId, SourceTree};
 use crate::TableDef;
-
-/// One `SELECT`.
-#[derive(Clone, Default, PartialEq)]
-pub struct SelectTree {
-    pub(crate) ctes: Vec<CteTree>,
-    pub(crate) sources: Vec<SourceTree>,
-    pub(crate) filters: Vec<Node>,
-    /// With no keys when the whole query is aggregated.
-    pub(crate) group: Option<GroupTree>,
-    pub(crate) outputs: Vec<Node>,
-    pub(crate) distinct: bool,
-    pub(crate) order: Vec<Sort>,
-    pub(crate) limit: Option<u64>,
-    pub(crate) offset: Option<u64>,
-    pub(crate) locks: Vec<LockTree>,
-    pub(crate) flaw: Option<Box<Flaw>>,
-    /// Set by [`measured`](Self::measured), which is called before one tree goes into another.
-    pub(crate) depth: u16,
-}
-
-/// The keys can be named as the columns of the source `id`.
-#[derive(Clone, Default, PartialEq)]
-pub struct GroupTree {
-    pub id: u64,
-    pub keys: Vec<Node>,
-    pub having: Vec<Node>,
-}
-
-#[derive(Clone, PartialEq)]
-pub struct CteTree {
-    pub id: u64,
-    pub base: SelectTree,
-    pub step: Option<(SetOp, SelectTree)>,
-    pub materialized: Option<bool>,
-}
-
-#[derive(Clone)]
-pub struct SourceTree {
-    pub id: u64,
-    pub relation: Relation,
-    /// Empty for a table, which knows its own columns.
-    pub shapes: Vec<Shape>,
-    pub join: Join,
-    pub on: Option<Node>,
-    pub lateral: bool,
-}
-
-/// A source never changes once it has an id.
-impl PartialEq for SourceTree {
-    fn eq(&self, other: &Self) -> bool {
-        self.id == other.id
-    }
-}
-
-#[derive(Clone)]
-pub enum Relation {
-    Table(&'static TableDef),
-    Cte(u64),
-    Select(Box<SelectTree>),
-    Compound { op: SetOp, branches: Vec<SelectTree>, depth: u16 },
-    Values(Box<Rows>),
-    Raw(Box<RawTree>),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Join {
-    Inner,
-    Left,
-    /// Only ever the second of exactly two sources.
-    Full,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum SetOp {
-    Union,
-    UnionAll,
-    Intersect,
-    Except,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct LockTree {
-    pub strength: Strength,
-    pub wait: Wait,
-    /// Source ids; empty for every table that can be locked.
-    pub of: Vec<u64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Strength {
-    Update,
-    NoKeyUpdate,
-    Share,
-    KeyShare,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wait {
-    Block,
-    Fail,
-    Skip,
-}
 
 impl SourceTree {
     pub fn new(relation: Relation, shapes: Vec<Shape>) -> Self {
-        Self { id: fresh_id(), relation, shapes, join: Join::Inner, on: None, lateral: false }
+        Self { id: SourceId::fresh(), relation, shapes, join: Join::Inner, on: None, lateral: false }
     }
 
     pub fn table(table: &'static TableDef) -> Self {
@@ -117,13 +15,13 @@ impl SourceTree {
 
     /// `select` as a source. One that only hands on a union, values or raw SQL is replaced by that.
     pub fn derived(mut select: SelectTree) -> Self {
-        if select.bare().is_some()
+        if select.unchanged_source().is_some()
             && let Some(source) = select.sources.pop()
         {
-            return Self { id: fresh_id(), ..source };
+            return Self { id: SourceId::fresh(), ..source };
         }
         let shapes = select.outputs.iter().map(|output| output.shape).collect();
-        Self::new(Relation::Select(Box::new(select.measured())), shapes)
+        Self::new(Relation::Select(Box::new(select.with_depth())), shapes)
     }
 
     pub fn as_table(&self) -> Option<&'static TableDef> {
@@ -171,7 +69,7 @@ impl SelectTree {
         Self { outputs: source.columns(), sources: vec![source], ..Self::default() }
     }
 
-    pub(crate) fn spoil(&mut self, flaw: Box<Flaw>) {
+    pub(crate) fn note_flaw(&mut self, flaw: Box<Flaw>) {
         self.flaw.get_or_insert(flaw);
     }
 
@@ -186,7 +84,7 @@ impl SelectTree {
     }
 
     /// The same query with its depth set, or a stand-in that reports it as too deep.
-    pub(crate) fn measured(mut self) -> Self {
+    pub(crate) fn with_depth(mut self) -> Self {
         let inner = self.sources.iter().map(SourceTree::depth).chain(self.cte_bodies().map(|body| body.depth));
         self.depth = inner.fold(deepest(self.nodes()), u16::max) + SUBQUERY_DEPTH;
         if self.depth <= MAX_DEPTH {
@@ -196,20 +94,20 @@ impl SelectTree {
         Self { outputs, flaw: Some(Flaw::too_deep()), ..Self::default() }
     }
 
-    pub(crate) fn is_cut(&self) -> bool {
+    pub(crate) fn has_limit_or_offset(&self) -> bool {
         self.limit.is_some() || self.offset.is_some()
     }
 
     /// Whether each row comes from one joined row and nothing else, so that a filter can simply be added.
-    pub(crate) fn is_open(&self) -> bool {
-        !self.is_cut() && !self.distinct && self.group.is_none() && !self.has_window()
+    pub(crate) fn can_add_filter(&self) -> bool {
+        !self.has_limit_or_offset() && !self.distinct && self.group.is_none() && !self.has_window()
     }
 
     /// The union, values or raw SQL that this query hands on unchanged.
-    pub(crate) fn bare(&self) -> Option<&SourceTree> {
+    pub(crate) fn unchanged_source(&self) -> Option<&SourceTree> {
         let [source] = &self.sources[..] else { return None };
         let unchanged = matches!(source.relation, Relation::Compound { .. } | Relation::Values(_) | Relation::Raw(_))
-            && !(self.is_cut() || self.distinct || self.group.is_some() || self.flaw.is_some())
+            && !(self.has_limit_or_offset() || self.distinct || self.group.is_some() || self.flaw.is_some())
             && self.ctes.is_empty()
             && self.filters.is_empty()
             && self.order.is_empty()
@@ -224,7 +122,7 @@ impl SelectTree {
 
     /// Whether it is the user's own SQL and no more.
     pub(crate) fn is_raw(&self) -> bool {
-        self.bare().is_some_and(|source| matches!(source.relation, Relation::Raw(_)))
+        self.unchanged_source().is_some_and(|source| matches!(source.relation, Relation::Raw(_)))
     }
 
     /// The first table that it reads directly.

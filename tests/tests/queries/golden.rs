@@ -2,6 +2,7 @@
 //!
 //! `ORM_TEST_RECORD=1` writes those files anew.
 
+mod aggregates;
 mod expressions;
 mod queries;
 mod statements;

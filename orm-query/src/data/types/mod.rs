@@ -2,6 +2,7 @@
 
 mod checkmark;
 mod collections;
+mod depth;
 mod entity_serde;
 pub mod enums;
 mod finite;

@@ -53,7 +53,7 @@ stored_as_itself! {
     Vec<u8>, |bytes| Ok(Value::Bytes(Cow::Borrowed(bytes)));
     serde_json::Value, |json| {
         let text = json.to_string();
-        super::json::check_depth(&text).map(|()| Value::Json(Cow::Owned(text)))
+        super::depth::check_depth(&text).map(|()| Value::Json(Cow::Owned(text)))
     };
 }
 

@@ -81,9 +81,9 @@ impl Renderer<'_, '_> {
         let has_offset = [frame.start, frame.end].into_iter().flatten().any(|offset| offset != 0);
         match (frame.unit, &window.order[..]) {
             (FrameUnit::Groups, []) => Err(invalid("a `groups` frame needs an `order_by`")),
-            (FrameUnit::Groups, _) if self.dialect.is_mysql_family() => Err(self.unsupported("`groups` frames")),
+            (FrameUnit::Groups, _) if !self.grammar.has_groups_frames => Err(self.unsupported("`groups` frames")),
             (FrameUnit::Range, [sort]) if has_offset && matches!(sort.node.shape.kind, Kind::Int | Kind::Float) => {
-                if self.dialect.is_mysql_family() && self.must_place_nulls(scope, sort) {
+                if !self.grammar.has_nulls_clause && self.must_place_nulls(scope, sort) {
                     return Err(self.unsupported("a `range` frame with offsets when NULL is moved to the other end"));
                 }
                 Ok(())

@@ -4,14 +4,14 @@ use super::Renderer;
 use super::list::longest_run_of_placeholders;
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
-use crate::tree::{Assign, ChangeTree, Node, Op, SourceTree, Visit};
+use crate::tree::{Assign, ChangeTree, Node, Op, SourceId, SourceTree, Visit};
 use crate::{ColumnDef, Effect, Error, ErrorKind, Kind, Result, Sql, SqlDialect, SqlWriter, TableDef};
 
 /// An update or a delete as one statement. `proposed` is the row that an upsert's assignments may read.
 pub(crate) fn change(
     tree: &ChangeTree,
     dialect: SqlDialect,
-    proposed: Option<(u64, Proposed<'_>)>,
+    proposed: Option<(SourceId, Proposed<'_>)>,
     effect: Effect,
 ) -> Result<Sql<'static>> {
     if let Some(flaw) = &tree.rows.flaw {
@@ -21,15 +21,24 @@ pub(crate) fn change(
         let what = "`returning` in one statement here; `execute` runs it as three in a transaction";
         return Err(super::unsupported(dialect, what));
     }
-    // With a limit, MySQL must compute the subquery before it writes, and cannot merge it into the statement.
-    let staged = must_stage(tree, dialect).then(|| tree.staged(dialect.is_mysql_family().then_some(u64::MAX)));
+    let stage_limit = match dialect {
+        SqlDialect::Sqlite | SqlDialect::Postgres => None,
+        // With a limit, MySQL must compute the subquery before it writes, and cannot merge it into the statement.
+        SqlDialect::MySql | SqlDialect::MariaDb => Some(u64::MAX),
+    };
+    let staged = must_stage(tree, dialect).then(|| tree.staged(stage_limit));
     let mut out = SqlWriter::new(dialect);
     Renderer::new(&mut out).change(staged.as_ref().unwrap_or(tree), staged.is_some(), proposed)?;
     out.finish(Some(tree.table), effect)
 }
 
 /// The assignments after `ON CONFLICT … DO UPDATE SET`.
-pub(crate) fn do_update(out: &mut SqlWriter<'_>, target: &SourceTree, proposed: u64, set: &[Assign]) -> Result<()> {
+pub(crate) fn do_update(
+    out: &mut SqlWriter<'_>,
+    target: &SourceTree,
+    proposed: SourceId,
+    set: &[Assign],
+) -> Result<()> {
     let mut renderer = Renderer::new(out);
     let scope = renderer.target_scope(std::slice::from_ref(target), Some((proposed, Proposed::Excluded)));
     renderer.assignments(&scope, target, set)
@@ -38,8 +47,12 @@ pub(crate) fn do_update(out: &mut SqlWriter<'_>, target: &SourceTree, proposed: 
 /// Whether the back end cannot return the changed rows, so that they must be found, changed and read by key.
 pub(crate) fn needs_key_steps(tree: &ChangeTree, dialect: SqlDialect) -> bool {
     let is_plain = || !must_stage(tree, dialect) && !needs_join_form(tree, dialect);
-    let is_native = || dialect == SqlDialect::MariaDb && tree.assignments.is_none() && is_plain();
-    tree.returning.is_some() && dialect.is_mysql_family() && !is_native()
+    tree.returning.is_some()
+        && match dialect {
+            SqlDialect::Sqlite | SqlDialect::Postgres => false,
+            SqlDialect::MySql => true,
+            SqlDialect::MariaDb => tree.assignments.is_some() || !is_plain(),
+        }
 }
 
 /// In a statement on one table MariaDB goes through a long list again for each row. In the form for joins it does not.
@@ -60,7 +73,7 @@ fn must_stage(tree: &ChangeTree, dialect: SqlDialect) -> bool {
     let is_target = |visit: Visit<'_>| visit.is_table(table);
     let values_read_table = || assignments.iter().any(|assign| assign.value.any(&is_target));
     let is_joined = rows.sources.len() > 1 || needs_join_form(tree, dialect);
-    if rows.is_cut() || !rows.locks.is_empty() {
+    if rows.has_limit_or_offset() || !rows.locks.is_empty() {
         return true;
     }
     match dialect {
@@ -89,20 +102,20 @@ impl Renderer<'_, '_> {
     pub(super) fn target_scope<'s>(
         &mut self,
         sources: &'s [SourceTree],
-        proposed: Option<(u64, Proposed<'s>)>,
+        proposed: Option<(SourceId, Proposed<'s>)>,
     ) -> Scope<'s> {
-        self.target_name = sources.first().and_then(SourceTree::as_table).map_or("", |table| table.name);
+        self.target_name = sources.first().and_then(SourceTree::as_table).map(|table| table.name);
         let first_alias = self.take_aliases(sources.len());
         Scope { sources, first_alias, has_target: true, proposed, ..Scope::default() }
     }
 
-    fn change(&mut self, tree: &ChangeTree, is_staged: bool, proposed: Option<(u64, Proposed<'_>)>) -> Result<()> {
+    fn change(&mut self, tree: &ChangeTree, is_staged: bool, proposed: Option<(SourceId, Proposed<'_>)>) -> Result<()> {
         let (Some(target), joined) = (tree.rows.sources.first(), tree.rows.sources.get(1)) else { return Ok(()) };
         // The proposed row is in a scope of its own, further out, so that a staged subquery can see it.
         let outer = Scope { sources: std::slice::from_ref(target), proposed, ..Scope::default() };
         let scope = &Scope { parent: Some(&outer), ..self.target_scope(&tree.rows.sources, None) };
         let name = tree.table.name;
-        let joins_first = self.dialect.is_mysql_family();
+        let joins_first = !self.grammar.has_update_from;
         match (&tree.assignments, joined) {
             (Some(_), None) if needs_join_form(tree, self.dialect) => {
                 _ = self.push("UPDATE (SELECT 1) AS orm_one JOIN ")
@@ -149,7 +162,7 @@ impl Renderer<'_, '_> {
     pub(super) fn assignments(&mut self, scope: &Scope<'_>, target: &SourceTree, set: &[Assign]) -> Result<()> {
         let columns = Assign::columns(set, target)?;
         let mut pairs: Vec<(&ColumnDef, &Assign)> = columns.into_iter().zip(set).collect();
-        let table: Option<&TableDef> = target.as_table().filter(|_| self.dialect.is_mysql_family());
+        let table: Option<&TableDef> = target.as_table().filter(|_| self.grammar.assigns_in_turn);
         if let Some(table) = table.filter(|_| set.len() > 1) {
             let order = Assign::in_safe_order(set, table)
                 .ok_or_else(|| self.unsupported("assignments that read each other's columns on a conflict"))?;

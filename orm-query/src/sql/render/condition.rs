@@ -19,10 +19,10 @@ const LONGEST_GLOB: usize = 10_000;
 impl Renderer<'_, '_> {
     /// All of `conditions`, where NULL counts as false.
     pub(super) fn conditions(&mut self, scope: &Scope<'_>, conditions: &[Node]) -> Result<()> {
-        self.run(scope, Func::And, conditions)
+        self.connected(scope, Func::And, conditions)
     }
 
-    fn run(&mut self, scope: &Scope<'_>, connective: Func, terms: &[Node]) -> Result<()> {
+    fn connected(&mut self, scope: &Scope<'_>, connective: Func, terms: &[Node]) -> Result<()> {
         let (separator, empty) = if connective == Func::And { (" AND ", "TRUE") } else { (" OR ", "FALSE") };
         match terms {
             // MySQL refuses to change a table that is read by a subquery which it has found to be needless.
@@ -33,7 +33,9 @@ impl Renderer<'_, '_> {
             [only] => self.condition(scope, only)?,
             _ if terms.len() > LONGEST_RUN => {
                 let chunks = terms.chunks(terms.len().div_ceil(LONGEST_RUN).max(LONGEST_RUN));
-                self.each(chunks, separator, |r, chunk| r.between("(", ")", |r| r.run(scope, connective, chunk)))?;
+                self.each(chunks, separator, |r, chunk| {
+                    r.between("(", ")", |r| r.connected(scope, connective, chunk))
+                })?;
             }
             _ => {
                 for (at, term) in terms.iter().enumerate() {
@@ -49,11 +51,11 @@ impl Renderer<'_, '_> {
 
     fn condition(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         match &node.op {
-            Op::Call(func @ (Func::And | Func::Or), terms) => self.run(scope, *func, terms),
+            Op::Call(func @ (Func::And | Func::Or), terms) => self.connected(scope, *func, terms),
             Op::Call(func, args) if func.is_predicate() => self.predicate(scope, *func, args),
             Op::InList { operands, list, or_null } => self.in_list(scope, operands, list, *or_null),
             Op::InSelect(operands, select) => self.in_select(scope, operands, select),
-            Op::Exists(select) => self.push("EXISTS ").uncut_subquery(scope, select),
+            Op::Exists(select) => self.push("EXISTS ").condition_subquery(scope, select),
             _ => self.value(scope, node),
         }
     }
@@ -104,13 +106,15 @@ impl Renderer<'_, '_> {
     /// The operands with the `operators` between them, all in one form that compares rightly.
     fn comparison(&mut self, scope: &Scope<'_>, args: &[Node], operators: &[&str], orders: bool) -> Result<()> {
         let Some(first) = args.first() else { return Err(invalid("a comparison lacks an operand")) };
-        let column = scope.stored(first);
+        let column = scope.table_column(first);
         let by_key = match self.dialect {
             SqlDialect::Sqlite => args.iter().any(|arg| self.needs_sort_key(scope, arg)),
-            _ => orders && args.iter().all(|arg| self.needs_sort_key(scope, arg)),
+            SqlDialect::Postgres | SqlDialect::MySql | SqlDialect::MariaDb => {
+                orders && args.iter().all(|arg| self.needs_sort_key(scope, arg))
+            }
         };
         let is_alike = |own: &ColumnDef, arg: &Node| {
-            arg.as_value().is_some() || scope.stored(arg).is_some_and(|other| other.sql_type == own.sql_type)
+            arg.as_value().is_some() || scope.table_column(arg).is_some_and(|other| other.sql_type == own.sql_type)
         };
         let beside = column.filter(|own| own.cast(self.dialect).is_none() || args.iter().all(|arg| is_alike(own, arg)));
         for (arg, operator) in args.iter().zip(std::iter::once(&"").chain(operators)) {
@@ -119,7 +123,7 @@ impl Renderer<'_, '_> {
                 _ if by_key => self.sort_key(scope, arg)?,
                 (Some(Value::Json(_)), _) if self.dialect == SqlDialect::MySql => self.value(scope, arg)?,
                 (Some(value), Some(column)) => self.out.bind_beside(column, value.clone())?,
-                (None, Some(column)) if column.cast(self.dialect).is_some() => self.native(scope, arg)?,
+                (None, Some(column)) if column.cast(self.dialect).is_some() => self.uncast_value(scope, arg)?,
                 _ => self.compared(scope, arg)?,
             }
         }
@@ -128,31 +132,27 @@ impl Renderer<'_, '_> {
 
     /// An operand of a comparison, where one of MySQL's enums is text as it stands, and can use its index.
     fn compared(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
-        match node.op {
-            Op::Column(id) if self.dialect.is_mysql_family() => self.column(scope, id, false),
-            _ => self.value(scope, node),
+        match (self.dialect, node.as_column()) {
+            (SqlDialect::MySql | SqlDialect::MariaDb, Some(id)) => self.column(scope, id, false),
+            (SqlDialect::MySql | SqlDialect::MariaDb, None) | (SqlDialect::Sqlite | SqlDialect::Postgres, _) => {
+                self.value(scope, node)
+            }
         }
     }
 
     /// A literal search for a Rust string, as a pattern that an index can serve.
     fn search(&mut self, scope: &Scope<'_>, func: Func, text: &Node, part: &str, args: &[Node]) -> Result<()> {
-        let mut pattern = String::with_capacity(part.len() + 2);
-        let template = if self.dialect != SqlDialect::Sqlite {
-            pattern.push_str(if func == Func::StartsWith { "" } else { "%" });
-            for letter in part.chars() {
-                pattern.extend(matches!(letter, '%' | '_' | '!').then_some('!').into_iter().chain([letter]));
+        let (template, pattern) = match self.dialect {
+            SqlDialect::Postgres => (" LIKE «0» ESCAPE '!'", like_pattern(func, part)),
+            SqlDialect::MySql | SqlDialect::MariaDb => {
+                (" LIKE «0» COLLATE «binary» ESCAPE '!'", like_pattern(func, part))
             }
-            pattern.push_str(if func == Func::EndsWith { "" } else { "%" });
-            if self.dialect == SqlDialect::Postgres {
-                " LIKE «0» ESCAPE '!'"
-            } else {
-                " LIKE «0» COLLATE «binary» ESCAPE '!'"
+            SqlDialect::Sqlite if func == Func::StartsWith && is_literal_glob(part) => {
+                (" GLOB «0»", [part, "*"].concat())
             }
-        } else if func == Func::StartsWith && part.len() <= LONGEST_GLOB && !part.contains(['\0', '*', '?', '[']) {
-            pattern.extend([part, "*"]);
-            " GLOB «0»"
-        } else {
-            return self.template(scope, spelling::function(self.dialect, func, args, Kind::Bool)?, args, None);
+            SqlDialect::Sqlite => {
+                return self.template(scope, spelling::function(self.dialect, func, args, Kind::Bool)?, args, None);
+            }
         };
         self.value(scope, text)?;
         self.template(scope, template, &[Node::value(Value::Text(pattern.into()))], None)
@@ -166,7 +166,7 @@ impl Renderer<'_, '_> {
             }
             _ => self.row_value(scope, operands)?,
         }
-        self.push(" IN ").uncut_subquery(scope, select)
+        self.push(" IN ").condition_subquery(scope, select)
     }
 
     pub(super) fn row_value(&mut self, scope: &Scope<'_>, operands: &[Node]) -> Result<()> {
@@ -175,13 +175,28 @@ impl Renderer<'_, '_> {
     }
 
     /// MySQL refuses a limit directly under `IN`, and can ignore one under `EXISTS`.
-    fn uncut_subquery(&mut self, scope: &Scope<'_>, select: &SelectTree) -> Result<()> {
-        if self.dialect.is_mysql_family() && select.is_cut() {
+    fn condition_subquery(&mut self, scope: &Scope<'_>, select: &SelectTree) -> Result<()> {
+        if !self.grammar.has_limits_in_conditions && select.has_limit_or_offset() {
             let wrapped = Box::new(SelectTree::of(SourceTree::derived(select.clone())));
-            return self.uncut_subquery(scope, &wrapped);
+            return self.condition_subquery(scope, &wrapped);
         }
         self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Plain))
     }
+}
+
+/// The pattern that finds `part` where `func` looks for it, with `!` as the escape.
+fn like_pattern(func: Func, part: &str) -> String {
+    let mut pattern = String::with_capacity(part.len() + 2);
+    pattern.push_str(if func == Func::StartsWith { "" } else { "%" });
+    for letter in part.chars() {
+        pattern.extend(matches!(letter, '%' | '_' | '!').then_some('!').into_iter().chain([letter]));
+    }
+    pattern.push_str(if func == Func::EndsWith { "" } else { "%" });
+    pattern
+}
+
+fn is_literal_glob(part: &str) -> bool {
+    part.len() <= LONGEST_GLOB && !part.contains(['\0', '*', '?', '['])
 }
 
 /// Whether the SQL that is written for `node` as a condition can give NULL.

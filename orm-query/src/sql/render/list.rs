@@ -15,7 +15,10 @@ use crate::{Error, ErrorKind, Kind, Result, SqlDialect, Value, text_form};
 
 /// SQLite unpacks JSON as fast as it compiles a longer list. MariaDB plans better when it can see the values.
 pub(super) fn longest_run_of_placeholders(dialect: SqlDialect) -> usize {
-    if dialect.is_mysql_family() { 2_000 } else { 500 }
+    match dialect {
+        SqlDialect::Sqlite | SqlDialect::Postgres => 500,
+        SqlDialect::MySql | SqlDialect::MariaDb => 2_000,
+    }
 }
 
 /// MySQL indexes a temporary column only if it is no longer than this.
@@ -31,8 +34,8 @@ impl Renderer<'_, '_> {
             _ if or_null => self.between("(", ") IS NOT FALSE", |r| r.in_list(scope, operands, list, false)),
             [operand] if self.dialect.capabilities().binds_arrays => {
                 let array = Value::List(operand.shape.kind, list.values.as_slice().into());
-                self.native(scope, operand)?;
-                self.between(" = ANY(", ")", |r| match scope.stored(operand) {
+                self.uncast_value(scope, operand)?;
+                self.between(" = ANY(", ")", |r| match scope.table_column(operand) {
                     Some(column) => r.out.bind_beside(column, array),
                     None => r.out.bind(array),
                 })
@@ -53,17 +56,22 @@ impl Renderer<'_, '_> {
         let is_short = count <= longest_run_of_placeholders(self.dialect)
             && self.out.params.len() + count <= self.dialect.capabilities().max_params / 2;
         if is_short && width == 1 {
-            self.each(&list.values, ", ", Self::bind)
-        } else if !self.dialect.is_mysql_family() {
-            self.rows(list, "SELECT ")
-        } else if is_short {
-            self.each(list.values.chunks(width), ", ", |r, row| r.between("(", ")", |r| r.each(row, ", ", Self::bind)))
-        } else {
-            // With DISTINCT the JSON is unpacked once, into an indexed table, and not again for each row tested.
-            let alias = self.take_aliases(1);
-            self.push("SELECT * FROM (").rows(list, "SELECT DISTINCT ")?;
-            self.push(") AS ").alias(alias);
-            Ok(())
+            return self.each(&list.values, ", ", Self::bind);
+        }
+        match self.dialect {
+            SqlDialect::Sqlite | SqlDialect::Postgres => self.rows(list, "SELECT "),
+            SqlDialect::MySql | SqlDialect::MariaDb if is_short => {
+                self.each(list.values.chunks(width), ", ", |r, row| {
+                    r.between("(", ")", |r| r.each(row, ", ", Self::bind))
+                })
+            }
+            SqlDialect::MySql | SqlDialect::MariaDb => {
+                // With DISTINCT the JSON is unpacked once, into an indexed table, and not again for each row tested.
+                let alias = self.take_aliases(1);
+                self.push("SELECT * FROM (").rows(list, "SELECT DISTINCT ")?;
+                self.push(") AS ").alias(alias);
+                Ok(())
+            }
         }
     }
 
@@ -80,14 +88,17 @@ impl Renderer<'_, '_> {
         let Some(start) = without(text, "(").and_then(|end| without(before(end), "IN")) else {
             return Err(super::invalid("a list in `sql!` is empty, and is not that of an `IN (…)`"));
         };
-        if self.dialect != SqlDialect::Postgres {
-            self.push(if self.dialect == SqlDialect::Sqlite { "" } else { "SELECT NULL FROM DUAL WHERE FALSE" });
-            return Ok(());
+        match self.dialect {
+            SqlDialect::Sqlite => {}
+            SqlDialect::MySql | SqlDialect::MariaDb => _ = self.push("SELECT NULL FROM DUAL WHERE FALSE"),
+            // A subquery would need the type of the other side, which an array literal takes by itself.
+            SqlDialect::Postgres => {
+                let (start, test) =
+                    without(before(start), "NOT").map_or((start, "= ANY('{}'"), |start| (start, "<> ALL('{}'"));
+                self.out.text.truncate(start);
+                self.push(test);
+            }
         }
-        // A subquery would need the type of the other side, which an array literal takes by itself.
-        let (start, test) = without(before(start), "NOT").map_or((start, "= ANY('{}'"), |start| (start, "<> ALL('{}'"));
-        self.out.text.truncate(start);
-        self.push(test);
         Ok(())
     }
 
@@ -106,11 +117,19 @@ impl Renderer<'_, '_> {
                 self.column_names(width);
             }
             SqlDialect::Sqlite => {
-                self.unpacked_columns(rows, |r, at| r.numbered("value ->> ", at));
+                let conversion = |kind| match kind {
+                    // SQLite's own reading of a number can be off in the last bit.
+                    Kind::Float => Some(("orm_float(", ")")),
+                    Kind::Decimal => Some(("orm_decimal(", ")")),
+                    _ => None,
+                };
+                self.unpacked_columns(rows, conversion, |r, at| r.numbered("value ->> ", at));
                 self.between(" FROM json_each(", ")", |r| r.bind_json(rows))?;
             }
             SqlDialect::MySql | SqlDialect::MariaDb => {
-                self.unpacked_columns(rows, |r, at| r.numbered("v", at));
+                let has_json_type = self.dialect == SqlDialect::MySql;
+                let conversion = |kind| (has_json_type && kind == Kind::Json).then_some(("CAST(", " AS JSON)"));
+                self.unpacked_columns(rows, conversion, |r, at| r.numbered("v", at));
                 self.between(" FROM JSON_TABLE(", ", '$[*]' COLUMNS (", |r| r.bind_json(rows))?;
                 self.each(kinds(), ", ", |r, (at, kind)| {
                     let is_short = kind == Kind::Uuid || column(at).all(is_short_text);
@@ -131,15 +150,17 @@ impl Renderer<'_, '_> {
         self.push(")");
     }
 
-    fn unpacked_columns(&mut self, rows: &Rows, element: impl Fn(&mut Self, usize) -> &mut Self) {
+    /// `conversion` gives the SQL around an element of that kind, if it needs any.
+    fn unpacked_columns(
+        &mut self,
+        rows: &Rows,
+        conversion: impl Fn(Kind) -> Option<(&'static str, &'static str)>,
+        element: impl Fn(&mut Self, usize) -> &mut Self,
+    ) {
         for (at, kind) in rows.kinds.iter().enumerate() {
-            let (open, close) = match (self.dialect, kind) {
-                (_, Kind::Bytes) => ("unhex(", ")"),
-                // SQLite's own reading of a number can be off in the last bit.
-                (SqlDialect::Sqlite, Kind::Float) => ("orm_float(", ")"),
-                (SqlDialect::Sqlite, Kind::Decimal) => ("orm_decimal(", ")"),
-                (SqlDialect::MySql, Kind::Json) => ("CAST(", " AS JSON)"),
-                _ => ("", ""),
+            let (open, close) = match kind {
+                Kind::Bytes => ("unhex(", ")"),
+                other => conversion(*other).unwrap_or(("", "")),
             };
             element(self.push(if at > 0 { ", " } else { "" }).push(open), at).push(close).numbered(" AS c", at);
         }
@@ -173,7 +194,7 @@ impl Renderer<'_, '_> {
             for (at, value) in row.iter().enumerate() {
                 if !matches!(value, Value::Decimal(_)) {
                     let refused = |cause| Error::new(ErrorKind::InvalidValue, format!("cannot bind a value: {cause}"));
-                    value.check(self.dialect).map_err(refused)?;
+                    self.dialect.check_value(value).map_err(refused)?;
                 }
                 text.push_str(if at > 0 { "," } else { "" });
                 // Writing to a string cannot fail.

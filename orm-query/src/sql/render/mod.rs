@@ -5,6 +5,7 @@
 mod aggregate;
 mod change;
 mod condition;
+mod grammar;
 mod insert;
 mod list;
 mod mysql;
@@ -21,6 +22,7 @@ use std::fmt::{Display, Write};
 
 use crate::tree::{RawTree, SelectTree};
 use crate::{Effect, Error, ErrorKind, Result, Sql, SqlDialect, SqlWriter};
+use grammar::Grammar;
 use scope::Scope;
 use select::Outputs;
 
@@ -33,13 +35,14 @@ const MAX_TEXT: usize = 64 << 20;
 struct Renderer<'w, 'v> {
     out: &'w mut SqlWriter<'v>,
     dialect: SqlDialect,
+    grammar: &'static Grammar,
     next_alias: usize,
     /// The SQL of group keys that were written already, by their query's first alias and their position.
     key_texts: Vec<((usize, usize), String)>,
     /// Whether any of it is the user's own SQL, or takes locks.
     may_write: bool,
     /// A table that goes by its own name, which no alias may then hide.
-    target_name: &'static str,
+    target_name: Option<&'static str>,
 }
 
 /// A query as a whole statement.
@@ -61,7 +64,15 @@ pub(crate) fn raw(tree: &RawTree, dialect: SqlDialect) -> Result<Sql<'static>> {
 
 impl<'w, 'v> Renderer<'w, 'v> {
     fn new(out: &'w mut SqlWriter<'v>) -> Self {
-        Self { dialect: out.dialect, out, next_alias: 0, key_texts: Vec::new(), may_write: false, target_name: "" }
+        Self {
+            dialect: out.dialect,
+            grammar: Grammar::of(out.dialect),
+            out,
+            next_alias: 0,
+            key_texts: Vec::new(),
+            may_write: false,
+            target_name: None,
+        }
     }
 
     #[inline]
@@ -88,7 +99,8 @@ impl<'w, 'v> Renderer<'w, 'v> {
 
     #[inline]
     fn alias(&mut self, number: usize) -> &mut Self {
-        let clashes = self.target_name.strip_prefix(['t', 'T']).is_some_and(|rest| rest.parse() == Ok(number));
+        let suffix = self.target_name.and_then(|name| name.strip_prefix(['t', 'T']));
+        let clashes = suffix.is_some_and(|rest| rest.parse() == Ok(number));
         self.numbered(if clashes { "u" } else { "t" }, number)
     }
 

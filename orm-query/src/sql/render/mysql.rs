@@ -1,14 +1,56 @@
-//! Queries that MySQL's planner gets wrong unless it is steered.
+//! Values and queries that MySQL gets wrong unless it is steered.
+
+use std::borrow::Cow;
 
 use super::Renderer;
 use super::scope::Scope;
 use crate::tree::{Join, Node, Relation, SelectTree, SetOp, SourceTree};
-use crate::{Kind, Result};
+use crate::{Kind, Result, SqlDialect, Value};
+
+/// The most digits that a `Decimal` has before its point.
+const DECIMAL_DIGITS: u32 = 29;
+/// MySQL assumes that no text is longer than this, and MariaDB fails to index a longer one in a union.
+const LONGEST_GUESSED: usize = 16_383;
 
 impl Renderer<'_, '_> {
+    /// MySQL and MariaDB are sent times and NULLs as text, and would turn a `CASE` or a union that has one into text.
+    ///
+    /// MySQL also guesses each parameter's type when it prepares, and converts the value to that: under `min` text
+    /// becomes 0, `? + ?` is a float, and a union cuts a long text short.
+    pub(super) fn mysql_typed_value(&mut self, value: &Value<'_>) -> Result<()> {
+        let guesses = self.dialect == SqlDialect::MySql;
+        let is_long = value.size() > LONGEST_GUESSED;
+        let sql_type: Cow<'_, str> = match (value.kind(), guesses || value.is_null()) {
+            (Kind::Date, _) => "DATE".into(),
+            (Kind::Time, _) => "TIME(6)".into(),
+            (Kind::DateTime | Kind::Timestamp, _) => "DATETIME(6)".into(),
+            (Kind::Bool | Kind::Int, true) => "SIGNED".into(),
+            (Kind::Float, true) => "DOUBLE".into(),
+            (Kind::Decimal, true) => {
+                let places = if let Value::Decimal(number) = value { number.scale() } else { 0 };
+                format!("DECIMAL({},{places})", DECIMAL_DIGITS + places).into()
+            }
+            (Kind::Text, _) if is_long => format!("CHAR({})", value.size().next_power_of_two()).into(),
+            (Kind::Bytes, _) if is_long => format!("BINARY({})", value.size()).into(),
+            _ if !guesses => return self.bind(value),
+            // Unlike a cast, this still yields to a column's collation.
+            (Kind::Text | Kind::Uuid, _) => return self.between("concat(", ")", |r| r.bind(value)),
+            (Kind::Bytes, _) => "BINARY".into(),
+            _ => return self.bind(value),
+        };
+        if guesses && value.is_null() {
+            // As a parameter, `count(DISTINCT …)` would count it.
+            self.push("CAST(NULL AS ");
+        } else {
+            self.between("CAST(", " AS ", |r| r.bind(value))?;
+        }
+        self.push(&sql_type).push(")");
+        Ok(())
+    }
+
     /// Once MySQL has merged a left-joined subquery into its query, date functions see the times that the subquery
     /// computes even in rows that found no match.
-    pub(super) fn keep_apart(&mut self, scope: &Scope<'_>) -> Result<()> {
+    pub(super) fn no_merge_hint(&mut self, scope: &Scope<'_>) -> Result<()> {
         let is_at_risk = |source: &SourceTree| source.join == Join::Left && may_compute_time(source);
         if !scope.sources.iter().any(is_at_risk) {
             return Ok(());
@@ -25,7 +67,7 @@ impl Renderer<'_, '_> {
 
 /// Whether it is an `INTERSECT` or an `EXCEPT`.
 pub(super) fn compares_rows(tree: &SelectTree) -> bool {
-    let relation = tree.bare().map(|source| &source.relation);
+    let relation = tree.unchanged_source().map(|source| &source.relation);
     matches!(relation, Some(Relation::Compound { op: SetOp::Intersect | SetOp::Except, .. }))
 }
 

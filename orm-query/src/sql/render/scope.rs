@@ -1,7 +1,8 @@
 //! What a column handle means at one place in a statement.
 
+use super::grammar::Grammar;
 use super::{invalid, unsupported};
-use crate::tree::{ColumnId, CteTree, Func, GroupTree, Node, Op, SourceTree};
+use crate::tree::{ColumnId, CteTree, Func, GroupTree, Node, Op, SourceId, SourceTree};
 use crate::{ColumnDef, Error, ErrorKind, Kind, Result, SqlDialect, Value};
 
 /// The sources of one query, linked to those of the queries around it.
@@ -16,19 +17,19 @@ pub(super) struct Scope<'s> {
     /// We are past `GROUP BY` and outside any aggregate.
     pub keys_only: bool,
     pub in_join_condition: bool,
-    pub wall: Option<Wall>,
+    pub hidden: Option<Hidden>,
     /// The first source is being written to, and goes by its table's name.
     pub has_target: bool,
-    pub proposed: Option<(u64, Proposed<'s>)>,
+    pub proposed: Option<(SourceId, Proposed<'s>)>,
 }
 
-/// Why a subquery in `FROM` cannot see a column.
+/// What a subquery in `FROM` cannot see.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wall {
+pub(super) enum Hidden {
     /// It cannot see the sources beside it.
     Siblings,
-    /// Nor can it see any query further out.
-    Everything,
+    /// Nor, in this dialect, can it see any query further out.
+    Everything(SqlDialect),
 }
 
 /// How an upsert names the row that it tried to insert.
@@ -66,8 +67,9 @@ pub(super) enum Place<'s> {
 
 impl<'s> Scope<'s> {
     /// This scope, as a subquery in its `FROM` or `WITH` sees it.
-    pub fn walled(&self, dialect: SqlDialect) -> Self {
-        Self { wall: Some(if dialect == SqlDialect::MariaDb { Wall::Everything } else { Wall::Siblings }), ..*self }
+    pub fn for_source_subquery(&self, dialect: SqlDialect) -> Self {
+        let sees_out = Grammar::of(dialect).sources_see_outer_queries;
+        Self { hidden: Some(if sees_out { Hidden::Siblings } else { Hidden::Everything(dialect) }), ..*self }
     }
 
     pub fn ungrouped(&self) -> Self {
@@ -80,8 +82,8 @@ impl<'s> Scope<'s> {
 
     /// The usual case of [`find`](Self::find), without its large result: the alias and the column of an own table.
     #[inline]
-    pub fn plain(&self, id: ColumnId) -> Option<(usize, &'static ColumnDef)> {
-        if self.keys_only || self.has_target || self.wall.is_some() {
+    pub fn own_table_column(&self, id: ColumnId) -> Option<(usize, &'static ColumnDef)> {
+        if self.keys_only || self.has_target || self.hidden.is_some() {
             return None;
         }
         let (at, source) = self.source_of(id)?;
@@ -90,28 +92,30 @@ impl<'s> Scope<'s> {
 
     #[inline]
     fn source_of(&self, id: ColumnId) -> Option<(usize, &'s SourceTree)> {
-        let wanted = if self.in_join_condition { id.source & !1 } else { id.source };
+        let wanted = if self.in_join_condition { id.source.outside_join_condition() } else { id.source };
         self.sources.iter().enumerate().find(|(_, source)| source.id == wanted)
     }
 
     pub fn find(&self, id: ColumnId) -> Result<Place<'s>> {
-        let mut walled_off = false;
+        let mut hidden_by = None;
         for scope in self.chain() {
             if let Some(place) = scope.own(id)? {
-                return match (scope.wall, walled_off) {
-                    (None, false) => Ok(place),
+                return match (scope.hidden, hidden_by) {
+                    (None, None) => Ok(place),
                     _ if matches!(place, Place::Proposed { how: Proposed::Bound(_), .. }) => Ok(place),
                     (Some(_), _) => Err(invalid(
                         "a subquery in `from`, a join or `with` uses a column of the query that it is a source of; \
                          only a lateral join can",
                     )),
-                    (None, true) => Err(unsupported(
-                        SqlDialect::MariaDb,
+                    (None, Some(dialect)) => Err(unsupported(
+                        dialect,
                         "a column of an outer query inside a subquery that is a source, or that is limited or counted",
                     )),
                 };
             }
-            walled_off |= scope.wall == Some(Wall::Everything);
+            if let Some(Hidden::Everything(dialect)) = scope.hidden {
+                hidden_by = Some(dialect);
+            }
         }
         Err(invalid("a column is used outside the query, or the join condition, that it came from"))
     }
@@ -141,7 +145,7 @@ impl<'s> Scope<'s> {
     }
 
     /// The number in a CTE's name.
-    pub fn find_cte(&self, id: u64) -> Result<usize> {
+    pub fn find_cte(&self, id: SourceId) -> Result<usize> {
         let number = |scope: &Scope<'_>| {
             scope.ctes.iter().position(|cte| cte.id == id).map(|at| scope.first_alias + scope.sources.len() + at)
         };
@@ -149,9 +153,9 @@ impl<'s> Scope<'s> {
     }
 
     /// The table's column that `node` is, if it is no more than that.
-    pub fn stored(&self, node: &Node) -> Option<&'static ColumnDef> {
+    pub fn table_column(&self, node: &Node) -> Option<&'static ColumnDef> {
         let id = node.as_column()?;
-        if let Some((_, def)) = self.plain(id) {
+        if let Some((_, def)) = self.own_table_column(id) {
             return Some(def);
         }
         match self.find(id) {
@@ -170,7 +174,7 @@ impl<'s> Scope<'s> {
                 _ if node.is_predicate() => false,
                 // MySQL gives NULL for a date that is out of its range.
                 Op::Call(..) if node.calls(|func| matches!(func, Func::AddDays | Func::AddSeconds)) => true,
-                _ => self.stored(node).map_or(node.shape.kind == Kind::Bool, |def| def.nullable),
+                _ => self.table_column(node).map_or(node.shape.kind == Kind::Bool, |def| def.nullable),
             }
     }
 }

@@ -3,7 +3,9 @@
 use super::mysql::compares_rows;
 use super::scope::Scope;
 use super::{Renderer, invalid};
-use crate::tree::{CteTree, Func, Join, LockTree, Node, Op, Relation, SelectTree, SetOp, SourceTree, Strength, Wait};
+use crate::tree::{
+    CteTree, Func, Join, LockTree, Node, Op, Relation, SelectTree, SetOp, SourceId, SourceTree, Strength, Wait,
+};
 use crate::{Result, SqlDialect, Value};
 
 /// SQLite refuses a union of more than 500 queries.
@@ -25,7 +27,7 @@ impl Renderer<'_, '_> {
             return Err(flaw.error());
         }
         self.check_size()?;
-        if let Some(source) = tree.bare() {
+        if let Some(source) = tree.unchanged_source() {
             let outermost = Scope::default();
             let scope = parent.unwrap_or(&outermost);
             return match &source.relation {
@@ -51,7 +53,7 @@ impl Renderer<'_, '_> {
         self.with(scope)?;
         self.push("SELECT ");
         if self.dialect == SqlDialect::MySql {
-            self.keep_apart(scope)?;
+            self.no_merge_hint(scope)?;
         }
         self.push(if tree.distinct { "DISTINCT " } else { "" });
         self.outputs(grouped, &tree.outputs, outputs, tree.distinct)?;
@@ -65,7 +67,7 @@ impl Renderer<'_, '_> {
         if !tree.order.is_empty() {
             self.push(" ORDER BY ").sorts(grouped, &tree.order)?;
         }
-        self.cut(tree.limit, tree.offset)?;
+        self.limit_and_offset(tree.limit, tree.offset)?;
         self.locks(scope, &tree.locks)
     }
 
@@ -81,13 +83,13 @@ impl Renderer<'_, '_> {
             return if is_native { None } else { tree.without_full_join().map(Box::new) };
         }
         // After DISTINCT, the servers sort only by what is spelled exactly as an output is.
-        let is_plain = |node: &Node| scope.stored(node).is_some_and(|def| def.cast(self.dialect).is_none());
+        let is_plain = |node: &Node| scope.table_column(node).is_some_and(|def| def.cast(self.dialect).is_none());
         let sorts_plainly = || {
             tree.order.iter().all(|sort| {
-                is_plain(&sort.node) && !(self.dialect.is_mysql_family() && self.must_place_nulls(scope, sort))
+                is_plain(&sort.node) && (self.grammar.has_nulls_clause || !self.must_place_nulls(scope, sort))
             })
         };
-        (tree.distinct && !sorts_plainly()).then(|| Box::new(tree.clone().lifted()))
+        (tree.distinct && !sorts_plainly()).then(|| Box::new(tree.clone().sorted_outside()))
     }
 
     pub(super) fn clause(&mut self, scope: &Scope<'_>, keyword: &str, conditions: &[Node]) -> Result<()> {
@@ -115,7 +117,7 @@ impl Renderer<'_, '_> {
                 }
                 continue;
             }
-            let stored = scope.stored(node);
+            let stored = scope.table_column(node);
             self.out.outputs.push(stored);
             match (&node.op, stored) {
                 // The reader takes any layout, and can name the field if it fails.
@@ -133,14 +135,14 @@ impl Renderer<'_, '_> {
             return Ok(());
         }
         self.push(if scope.ctes.iter().any(|cte| cte.step.is_some()) { "WITH RECURSIVE " } else { "WITH " });
-        self.each(scope.ctes, ", ", |r, cte| r.cte(&scope.walled(r.dialect), cte))?;
+        self.each(scope.ctes, ", ", |r, cte| r.cte(&scope.for_source_subquery(r.dialect), cte))?;
         self.push(" ");
         Ok(())
     }
 
     fn cte(&mut self, scope: &Scope<'_>, cte: &CteTree) -> Result<()> {
         // It is only a hint, and MySQL has no word for it.
-        let hint = cte.materialized.filter(|_| !self.dialect.is_mysql_family());
+        let hint = cte.materialized.filter(|_| self.grammar.has_materialized_hint);
         self.numbered("orm_cte", scope.find_cte(cte.id)?).push(match hint {
             None => " AS (",
             Some(true) => " AS MATERIALIZED (",
@@ -149,7 +151,7 @@ impl Renderer<'_, '_> {
         match &cte.step {
             // MySQL cannot read the table behind these twice. The limit makes it fill an ordinary one.
             None if self.dialect == SqlDialect::MySql && compares_rows(&cte.base) => {
-                self.enclosed(scope, |r, scope| r.select(Some(scope), &cte.base, Outputs::Named))?;
+                self.in_subquery(scope, |r, scope| r.select(Some(scope), &cte.base, Outputs::Named))?;
                 self.push(" LIMIT ").display(i64::MAX);
             }
             None => self.select(Some(scope), &cte.base, Outputs::Named)?,
@@ -163,7 +165,7 @@ impl Renderer<'_, '_> {
     }
 
     pub(super) fn from(&mut self, scope: &Scope<'_>) -> Result<()> {
-        if scope.sources.is_empty() && self.dialect.is_mysql_family() {
+        if scope.sources.is_empty() && self.grammar.needs_from_dual {
             self.push(" FROM DUAL");
         }
         for (at, source) in scope.sources.iter().enumerate() {
@@ -185,8 +187,10 @@ impl Renderer<'_, '_> {
         match &source.relation {
             Relation::Table(table) => _ = self.out.ident(table.name),
             Relation::Cte(id) => _ = self.numbered("orm_cte", scope.find_cte(*id)?),
-            _ if !source.lateral => self.between("(", ")", |r| r.relation(&scope.walled(r.dialect), source))?,
-            _ if matches!(self.dialect, SqlDialect::Sqlite | SqlDialect::MariaDb) => {
+            _ if !source.lateral => {
+                self.between("(", ")", |r| r.relation(&scope.for_source_subquery(r.dialect), source))?
+            }
+            _ if !self.grammar.has_lateral_joins => {
                 return Err(self.unsupported("lateral joins; use a scalar subquery, a window function or `children`"));
             }
             _ => self.between("LATERAL (", ")", |r| r.relation(scope, source))?,
@@ -220,30 +224,34 @@ impl Renderer<'_, '_> {
         self.each(branches.chunks(size).enumerate(), keyword(op), |r, (at, chunk)| {
             // Taking away one query after another is taking away their union.
             let op = if op == SetOp::Except && at > 0 { SetOp::Union } else { op };
-            r.enclosed(scope, |r, scope| r.compound(scope, op, chunk))
+            r.in_subquery(scope, |r, scope| r.compound(scope, op, chunk))
         })
     }
 
     /// One side of a set operation. SQLite allows no parentheses there, so anything with clauses of its own is a subquery.
     fn branch(&mut self, scope: &Scope<'_>, tree: &SelectTree) -> Result<()> {
-        let is_simple = !tree.is_cut()
+        let is_simple = !tree.has_limit_or_offset()
             && tree.order.is_empty()
             && tree.ctes.is_empty()
             && tree.locks.is_empty()
-            && tree.bare().is_none();
+            && tree.unchanged_source().is_none();
         let write = |r: &mut Self, scope: &Scope<'_>| r.select(Some(scope), tree, Outputs::Named);
-        if is_simple { write(self, scope) } else { self.enclosed(scope, write) }
+        if is_simple { write(self, scope) } else { self.in_subquery(scope, write) }
     }
 
-    fn enclosed(&mut self, scope: &Scope<'_>, write: impl FnOnce(&mut Self, &Scope<'_>) -> Result<()>) -> Result<()> {
+    fn in_subquery(
+        &mut self,
+        scope: &Scope<'_>,
+        write: impl FnOnce(&mut Self, &Scope<'_>) -> Result<()>,
+    ) -> Result<()> {
         let alias = self.take_aliases(1);
-        let inner = Scope { parent: Some(scope), ..Scope::default() }.walled(self.dialect);
+        let inner = Scope { parent: Some(scope), ..Scope::default() }.for_source_subquery(self.dialect);
         self.between("SELECT * FROM (", ") AS ", |r| write(r, &inner))?;
         self.alias(alias);
         Ok(())
     }
 
-    fn cut(&mut self, limit: Option<u64>, offset: Option<u64>) -> Result<()> {
+    fn limit_and_offset(&mut self, limit: Option<u64>, offset: Option<u64>) -> Result<()> {
         let count = |count: u64| Value::Int(i64::try_from(count).unwrap_or(i64::MAX));
         match limit {
             // What `first`, `one` and scalar subqueries ask for. A planner does better when it can see these.
@@ -251,7 +259,7 @@ impl Renderer<'_, '_> {
             // SQLite prepares a statement afresh whenever a bare parameter after LIMIT is bound.
             Some(limit) if self.dialect == SqlDialect::Sqlite => self.push(" LIMIT +").out.bind(count(limit))?,
             Some(limit) => self.push(" LIMIT ").out.bind(count(limit))?,
-            None if offset.is_none() || self.dialect == SqlDialect::Postgres => {}
+            None if offset.is_none() || self.grammar.has_offset_without_limit => {}
             None => _ = self.push(" LIMIT ").display(i64::MAX),
         }
         offset.map_or(Ok(()), |offset| self.push(" OFFSET ").out.bind(count(offset)))
@@ -273,18 +281,19 @@ impl Renderer<'_, '_> {
         if chosen.is_empty() || !lock.of.iter().all(|id| scope.sources.iter().any(|s| s.id == *id && is_lockable(s))) {
             return Err(invalid("only the query's own tables can be locked, and not on the outer side of a join"));
         }
-        // A transaction that writes to SQLite has the whole database to itself already.
-        if self.dialect == SqlDialect::Sqlite {
-            return Ok(());
-        }
+        let clause = match (self.dialect, lock.strength) {
+            // A transaction that writes to SQLite has the whole database to itself already.
+            (SqlDialect::Sqlite, _) => return Ok(()),
+            (SqlDialect::Postgres, Strength::Update) => " FOR UPDATE",
+            (SqlDialect::Postgres, Strength::NoKeyUpdate) => " FOR NO KEY UPDATE",
+            (SqlDialect::Postgres, Strength::Share) => " FOR SHARE",
+            (SqlDialect::Postgres, Strength::KeyShare) => " FOR KEY SHARE",
+            (SqlDialect::MySql | SqlDialect::MariaDb, Strength::Update | Strength::NoKeyUpdate) => " FOR UPDATE",
+            (SqlDialect::MySql, Strength::Share | Strength::KeyShare) => " FOR SHARE",
+            (SqlDialect::MariaDb, Strength::Share | Strength::KeyShare) => " LOCK IN SHARE MODE",
+        };
         self.may_write = true;
-        self.push(match (lock.strength, self.dialect) {
-            (Strength::NoKeyUpdate, SqlDialect::Postgres) => " FOR NO KEY UPDATE",
-            (Strength::KeyShare, SqlDialect::Postgres) => " FOR KEY SHARE",
-            (Strength::Update | Strength::NoKeyUpdate, _) => " FOR UPDATE",
-            (Strength::Share | Strength::KeyShare, SqlDialect::MariaDb) => " LOCK IN SHARE MODE",
-            (Strength::Share | Strength::KeyShare, _) => " FOR SHARE",
-        });
+        self.push(clause);
         if self.dialect == SqlDialect::MariaDb {
             if !lock.of.is_empty() && chosen.len() < scope.sources.len() {
                 return Err(self.unsupported("locking only some of a query's tables"));
@@ -313,7 +322,7 @@ fn keyword(op: SetOp) -> &'static str {
 }
 
 /// Whether `on` requires a column of each source to be equal, without which PostgreSQL has no full join.
-fn equates(on: &Node, left: u64, right: u64) -> bool {
+fn equates(on: &Node, left: SourceId, right: SourceId) -> bool {
     let source = |node: &Node| node.as_column().map(|id| id.source);
     match &on.op {
         Op::Call(Func::And, terms) => terms.iter().any(|term| equates(term, left, right)),

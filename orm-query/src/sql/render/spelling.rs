@@ -1,9 +1,9 @@
 //! How each dialect spells each function, so that all give one answer.
 //!
-//! In a spelling, `«0»` to `«2»` are the operands, and `«binary»` is MySQL's collation by code point.
+//! In a spelling, `«0»` to `«2»` are the operands, and `«binary»` is the collation by code point.
 //! Names that start with `orm_` are functions that the SQLite driver registers.
 
-use super::unsupported;
+use super::{invalid, unsupported};
 use crate::tree::{Func, Node, Op};
 use crate::{Kind, Result, SqlDialect, Value};
 
@@ -23,7 +23,12 @@ pub(super) fn pick(dialect: SqlDialect, [sqlite, postgres, mysql]: Spellings) ->
 }
 
 pub(super) fn binary_collation(dialect: SqlDialect) -> &'static str {
-    if dialect == SqlDialect::MariaDb { "utf8mb4_nopad_bin" } else { "utf8mb4_0900_bin" }
+    match dialect {
+        SqlDialect::Sqlite => "BINARY",
+        SqlDialect::Postgres => "\"C\"",
+        SqlDialect::MySql => "utf8mb4_0900_bin",
+        SqlDialect::MariaDb => "utf8mb4_nopad_bin",
+    }
 }
 
 pub(super) fn postgres_type(kind: Kind) -> &'static str {
@@ -51,6 +56,14 @@ pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: K
         {
             return Err(unsupported(dialect, "a JSON key that starts with `-`"));
         }
+        Func::JsonContains => {
+            let spellings = ["orm_json_contains(«0», «1»)", "CAST(«0» AS jsonb) @> CAST(«1» AS jsonb)"];
+            return on_whole_documents(dialect, "`json_contains`", spellings);
+        }
+        Func::JsonMerge => {
+            let spellings = ["orm_json_merge(«0», «1»)", "(CAST(«0» AS jsonb) || CAST(«1» AS jsonb))"];
+            return on_whole_documents(dialect, "`json_merge`", spellings);
+        }
         Func::Same => Some(everywhere("«0»")),
         Func::Widest => Some(widest(operand)),
         Func::Cast => Some(cast(operand, result)),
@@ -59,9 +72,15 @@ pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: K
             .or_else(|| time(func, operand))
             .or_else(|| json(func, result)),
     };
-    match spellings.map(|spellings| pick(dialect, spellings)) {
-        Some(spelling) if !spelling.is_empty() => Ok(spelling),
-        _ => Err(unsupported(dialect, if func == Func::JsonMerge { "`json_merge`" } else { "`json_contains`" })),
+    spellings.map(|spellings| pick(dialect, spellings)).ok_or_else(|| invalid("an operator is used as a function"))
+}
+
+fn on_whole_documents(dialect: SqlDialect, name: &str, [sqlite, postgres]: [&'static str; 2]) -> Result<&'static str> {
+    match dialect {
+        SqlDialect::Sqlite => Ok(sqlite),
+        SqlDialect::Postgres => Ok(postgres),
+        // Their functions of these names mean something else for nested values.
+        SqlDialect::MySql | SqlDialect::MariaDb => Err(unsupported(dialect, name)),
     }
 }
 
@@ -348,9 +367,6 @@ fn json(func: Func, result: Kind) -> Option<Spellings> {
             "CASE WHEN jsonb_typeof(CAST(«0» AS jsonb)) = 'number' THEN CAST(CAST(«0» AS jsonb) AS float8) END",
             "CAST(NULLIF(regexp_substr(CAST(«0» AS CHAR), '^-?[0-9].*'), '') AS DOUBLE)",
         ],
-        // MySQL's functions of these names mean something else for nested values.
-        (Func::JsonContains, _) => ["orm_json_contains(«0», «1»)", "CAST(«0» AS jsonb) @> CAST(«1» AS jsonb)", ""],
-        (Func::JsonMerge, _) => ["orm_json_merge(«0», «1»)", "(CAST(«0» AS jsonb) || CAST(«1» AS jsonb))", ""],
         _ => return None,
     })
 }

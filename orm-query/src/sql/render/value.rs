@@ -1,7 +1,5 @@
 //! Expressions that are wanted for their value.
 
-use std::borrow::Cow;
-
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use super::{Renderer, invalid, spelling};
@@ -9,16 +7,14 @@ use crate::sql::sqlite;
 use crate::tree::{Agg, Aggregate, ColumnId, Func, Node, Op, RawPart, RawTree, Sort};
 use crate::{ColumnDef, Kind, Result, SqlDialect, Value};
 
-/// The most digits that a `Decimal` has before its point.
-const DECIMAL_DIGITS: u32 = 29;
-/// MySQL assumes that no text is longer than this, and MariaDB fails to index a longer one in a union.
-const LONGEST_GUESSED: usize = 16_383;
-
 impl Renderer<'_, '_> {
     pub(super) fn value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         match &node.op {
             Op::Column(id) => self.column(scope, *id, true),
-            Op::Value(value) => self.typed(value),
+            Op::Value(value) => match self.dialect {
+                SqlDialect::Sqlite | SqlDialect::Postgres => self.bind(value),
+                SqlDialect::MySql | SqlDialect::MariaDb => self.mysql_typed_value(value),
+            },
             Op::Invalid(flaw) => Err(flaw.error()),
             Op::Call(func, args) if !func.is_predicate() => self.call(scope, *func, args, node.shape.kind),
             Op::Scalar(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Plain)),
@@ -30,42 +26,6 @@ impl Renderer<'_, '_> {
 
     pub(super) fn values(&mut self, scope: &Scope<'_>, nodes: &[Node]) -> Result<()> {
         self.each(nodes, ", ", |r, node| r.value(scope, node))
-    }
-
-    /// MySQL and MariaDB are sent times and NULLs as text, and would turn a `CASE` or a union that has one into text.
-    ///
-    /// MySQL also guesses each parameter's type when it prepares, and converts the value to that: under `min` text
-    /// becomes 0, `? + ?` is a float, and a union cuts a long text short.
-    fn typed(&mut self, value: &Value<'_>) -> Result<()> {
-        let guesses = self.dialect == SqlDialect::MySql;
-        let is_long = value.size() > LONGEST_GUESSED;
-        let sql_type: Cow<'_, str> = match (value.kind(), guesses || value.is_null()) {
-            _ if !self.dialect.is_mysql_family() => return self.bind(value),
-            (Kind::Date, _) => "DATE".into(),
-            (Kind::Time, _) => "TIME(6)".into(),
-            (Kind::DateTime | Kind::Timestamp, _) => "DATETIME(6)".into(),
-            (Kind::Bool | Kind::Int, true) => "SIGNED".into(),
-            (Kind::Float, true) => "DOUBLE".into(),
-            (Kind::Decimal, true) => {
-                let places = if let Value::Decimal(number) = value { number.scale() } else { 0 };
-                format!("DECIMAL({},{places})", DECIMAL_DIGITS + places).into()
-            }
-            (Kind::Text, _) if is_long => format!("CHAR({})", value.size().next_power_of_two()).into(),
-            (Kind::Bytes, _) if is_long => format!("BINARY({})", value.size()).into(),
-            _ if !guesses => return self.bind(value),
-            // Unlike a cast, this still yields to a column's collation.
-            (Kind::Text | Kind::Uuid, _) => return self.between("concat(", ")", |r| r.bind(value)),
-            (Kind::Bytes, _) => "BINARY".into(),
-            _ => return self.bind(value),
-        };
-        if guesses && value.is_null() {
-            // As a parameter, `count(DISTINCT …)` would count it.
-            self.push("CAST(NULL AS ");
-        } else {
-            self.between("CAST(", " AS ", |r| r.bind(value))?;
-        }
-        self.push(&sql_type).push(")");
-        Ok(())
     }
 
     pub(super) fn bind(&mut self, value: &Value<'_>) -> Result<()> {
@@ -87,7 +47,7 @@ impl Renderer<'_, '_> {
 
     /// With `usual`, a column that is stored in an unusual type or layout is converted to the usual one.
     pub(super) fn column(&mut self, scope: &Scope<'_>, id: ColumnId, usual: bool) -> Result<()> {
-        if let Some((alias, def)) = scope.plain(id) {
+        if let Some((alias, def)) = scope.own_table_column(id) {
             self.converted(def, usual, |r| _ = r.alias(alias).push(".").out.ident(def.name));
             return Ok(());
         }
@@ -137,18 +97,23 @@ impl Renderer<'_, '_> {
 
     /// A group key outside `GROUP BY`. A server cannot tell that two parameters hold the same value.
     fn computed_key(&mut self, scope: &Scope<'_>, index: usize, key: &Node) -> Result<()> {
-        if self.dialect.is_mysql_family() {
-            self.aggregate(scope, &Aggregate::new(Agg::Min, vec![key.clone()]))
-        } else {
-            self.group_key(scope, index, key)
+        match self.dialect {
+            SqlDialect::Sqlite | SqlDialect::Postgres => self.group_key(scope, index, key),
+            SqlDialect::MySql | SqlDialect::MariaDb => {
+                self.aggregate(scope, &Aggregate::new(Agg::Min, vec![key.clone()]))
+            }
         }
     }
 
     /// On PostgreSQL, each mention of a key repeats the first one, placeholders and all.
     pub(super) fn group_key(&mut self, scope: &Scope<'_>, index: usize, key: &Node) -> Result<()> {
-        if self.dialect != SqlDialect::Postgres {
-            return self.key(scope, key);
+        match self.dialect {
+            SqlDialect::Postgres => self.repeated_key(scope, index, key),
+            SqlDialect::Sqlite | SqlDialect::MySql | SqlDialect::MariaDb => self.key(scope, key),
         }
+    }
+
+    fn repeated_key(&mut self, scope: &Scope<'_>, index: usize, key: &Node) -> Result<()> {
         let name = (scope.first_alias, index);
         if let Some((_, text)) = self.key_texts.iter().find(|(own, _)| *own == name) {
             self.out.text.push_str(text);
@@ -164,17 +129,17 @@ impl Renderer<'_, '_> {
     fn key(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         let is_misread = match self.dialect {
             SqlDialect::Sqlite => false,
-            SqlDialect::Postgres => node.as_value().is_none() && is_bare_constant(node),
-            SqlDialect::MySql | SqlDialect::MariaDb => is_bare_constant(node),
+            SqlDialect::Postgres => node.as_value().is_none() && is_only_constant(node),
+            SqlDialect::MySql | SqlDialect::MariaDb => is_only_constant(node),
         };
         if is_misread {
             return self.between("COALESCE(", ")", |r| r.value(scope, node));
         }
-        self.native(scope, node)
+        self.uncast_value(scope, node)
     }
 
     /// A value that keeps a PostgreSQL column's own type, so that its index can be used.
-    pub(super) fn native(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
+    pub(super) fn uncast_value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         match node.op {
             Op::Column(id) if self.dialect == SqlDialect::Postgres => self.column(scope, id, false),
             _ => self.value(scope, node),
@@ -183,20 +148,25 @@ impl Renderer<'_, '_> {
 
     /// Whether the back end would order `node` otherwise than we promise, which it never does to a table's column.
     pub(super) fn needs_sort_key(&self, scope: &Scope<'_>, node: &Node) -> bool {
-        match (self.dialect, node.shape.kind) {
-            (SqlDialect::Postgres, Kind::Text) => scope.stored(node).is_none(),
-            (SqlDialect::Sqlite, Kind::Decimal) => match node.as_value() {
-                Some(value) => self.is_long_decimal(value),
-                None => scope.stored(node).is_none(),
-            },
-            _ => false,
+        match self.dialect {
+            SqlDialect::Postgres => node.shape.kind == Kind::Text && scope.table_column(node).is_none(),
+            SqlDialect::Sqlite => {
+                node.shape.kind == Kind::Decimal
+                    && node
+                        .as_value()
+                        .map_or_else(|| scope.table_column(node).is_none(), |value| self.is_long_decimal(value))
+            }
+            SqlDialect::MySql | SqlDialect::MariaDb => false,
         }
     }
 
     /// `node` in a form that orders by code point, or as an exact decimal.
     pub(super) fn sort_key(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
-        let (open, close) =
-            if self.dialect == SqlDialect::Sqlite { ("orm_decimal_key(", ")") } else { ("(", " COLLATE \"C\")") };
+        let (open, close) = match self.dialect {
+            SqlDialect::Sqlite => ("orm_decimal_key(", ")"),
+            SqlDialect::Postgres => ("(", " COLLATE \"C\")"),
+            SqlDialect::MySql | SqlDialect::MariaDb => ("", ""),
+        };
         self.between(open, close, |r| r.value(scope, node))
     }
 
@@ -206,7 +176,7 @@ impl Renderer<'_, '_> {
 
     fn sort(&mut self, scope: &Scope<'_>, sort: &Sort) -> Result<()> {
         let places_nulls = self.must_place_nulls(scope, sort);
-        let has_nulls_clause = !self.dialect.is_mysql_family();
+        let has_nulls_clause = self.grammar.has_nulls_clause;
         if places_nulls && !has_nulls_clause {
             self.value(scope, &sort.node)?;
             self.push(if sort.nulls_first { " IS NOT NULL, " } else { " IS NULL, " });
@@ -225,9 +195,9 @@ impl Renderer<'_, '_> {
         Ok(())
     }
 
-    /// Whether the back end would put NULL at the other end. To PostgreSQL alone it is the greatest value.
+    /// Whether the back end would put NULL at the other end.
     pub(super) fn must_place_nulls(&self, scope: &Scope<'_>, sort: &Sort) -> bool {
-        let first_by_default = sort.descending == (self.dialect == SqlDialect::Postgres);
+        let first_by_default = sort.descending == self.grammar.null_is_greatest;
         sort.nulls_first != first_by_default && scope.may_be_null(&sort.node)
     }
 
@@ -295,7 +265,7 @@ impl Renderer<'_, '_> {
             match part {
                 RawPart::Text(text) => _ = self.push(text),
                 RawPart::Node(Node { op: Op::Value(value), .. }) => self.bind(value)?,
-                RawPart::Node(node) => self.native(scope, node)?,
+                RawPart::Node(node) => self.uncast_value(scope, node)?,
                 RawPart::Select(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Named))?,
                 RawPart::List(list) => self.list_items(list)?,
                 RawPart::Table(table) => _ = self.out.ident(table.name),
@@ -314,13 +284,13 @@ impl Renderer<'_, '_> {
 }
 
 /// Whether `node` may be written, or read by MariaDB, as no more than a parameter, `TRUE` or `FALSE`.
-fn is_bare_constant(node: &Node) -> bool {
+fn is_only_constant(node: &Node) -> bool {
     match &node.op {
         Op::Value(_) => true,
         Op::Call(func, args) => {
             let is_logic = matches!(func, Func::And | Func::Or | Func::Not);
             let may_vanish = matches!(func, Func::Same | Func::Cast | Func::Round | Func::Floor | Func::Ceil);
-            (is_logic || may_vanish) && args.iter().all(is_bare_constant)
+            (is_logic || may_vanish) && args.iter().all(is_only_constant)
         }
         _ => false,
     }

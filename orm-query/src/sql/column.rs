@@ -1,0 +1,74 @@
+//! What each dialect can hold, and how it treats a column of an unusual type. Each answer comes from its home.
+
+use super::{mysql, postgres, sqlite};
+use crate::{ColumnDef, Error, FieldError, Result, SqlDialect, Value};
+
+impl SqlDialect {
+    /// Refuses a value that this dialect would change or cannot hold.
+    #[inline]
+    pub(crate) fn check_value(self, value: &Value<'_>) -> Result<(), FieldError> {
+        let misfit = |value: &Value<'_>| match self {
+            Self::Sqlite => sqlite::cannot_hold(value),
+            Self::Postgres => postgres::cannot_hold(value),
+            Self::MySql | Self::MariaDb => mysql::cannot_hold(value),
+        };
+        let found = match value {
+            Value::List(_, items) => items.iter().find_map(misfit),
+            single => misfit(single),
+        };
+        found.map_or(Ok(()), |what| Err(format!("{self} cannot hold {what}").into()))
+    }
+
+    /// Refuses a value that `column` would round, cut or reject.
+    #[inline]
+    pub(crate) fn check_stored(self, column: &ColumnDef, value: &Value<'_>) -> Result<()> {
+        let fits = self.check_value(value).and_then(|()| column.check_size(value)).and_then(|()| match self {
+            // Whatever a column's type is called, its integers have 64 bits.
+            Self::Sqlite => Ok(()),
+            Self::Postgres | Self::MariaDb => check_range(column, value),
+            Self::MySql => check_range(column, value).and_then(|()| mysql::check_json_floats(column, value)),
+        });
+        fits.map_err(|cause| Error::field("store", column, cause))
+    }
+}
+
+impl ColumnDef {
+    /// The type to cast a parameter to, where `sqltype=` names one that the driver's own would not bind to.
+    #[inline]
+    pub fn cast(&self, dialect: SqlDialect) -> Option<&'static str> {
+        match dialect {
+            SqlDialect::Postgres => postgres::parameter_cast(self),
+            SqlDialect::Sqlite | SqlDialect::MySql | SqlDialect::MariaDb => None,
+        }
+    }
+
+    /// Whether the server sorts it by the position of its labels, though it compares it as text.
+    pub(crate) fn sorts_by_position(&self, dialect: SqlDialect) -> bool {
+        match dialect {
+            SqlDialect::MySql | SqlDialect::MariaDb => mysql::is_enum_or_set(self),
+            SqlDialect::Sqlite | SqlDialect::Postgres => false,
+        }
+    }
+
+    /// The start of a call that lays the column's times out as we do, where they may be laid out otherwise.
+    #[inline]
+    pub fn time_normaliser(&self, dialect: SqlDialect) -> Option<&'static str> {
+        match dialect {
+            SqlDialect::Sqlite => sqlite::time_normaliser(self),
+            SqlDialect::Postgres | SqlDialect::MySql | SqlDialect::MariaDb => None,
+        }
+    }
+}
+
+/// PostgreSQL's own error for this does not name the column.
+#[inline]
+fn check_range(column: &ColumnDef, value: &Value<'_>) -> Result<(), FieldError> {
+    let (&Value::Int(number), Some(sql_type)) = (value, column.sql_type) else { return Ok(()) };
+    let is_any = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(sql_type));
+    if (i16::try_from(number).is_err() && is_any(&["smallint", "int2"]))
+        || (i32::try_from(number).is_err() && is_any(&["integer", "int", "int4"]))
+    {
+        return Err(format!("the value is out of range for {sql_type}").into());
+    }
+    Ok(())
+}
