@@ -1,5 +1,7 @@
 //! Undoing what the catalogs of MySQL and MariaDB do to the SQL that they show.
 
+use orm_migrate::lex;
+
 use crate::Dialect;
 
 /// MySQL shows each byte of an expression as a character, escapes it once more, and names the character set of each
@@ -18,24 +20,13 @@ fn without_character_sets(sql: &str) -> String {
     // A collation fits only its own character set.
     let sets: &[&str] =
         if sql.contains(" collate ") { &["_utf8mb4"] } else { &["_utf8mb4", "_utf8mb3", "_utf8", "_latin1", "_ascii"] };
-    let (mut plain, mut quote, mut letters) = (String::new(), None, sql.chars());
-    while let Some(letter) = letters.next() {
-        match (quote, letter) {
-            (Some('\''), '\\') => {
-                plain.extend([letter].into_iter().chain(letters.next()));
-                continue;
-            }
-            (Some(open), _) if open == letter => quote = None,
-            (None, '`') => quote = Some(letter),
-            (None, '\'') => {
-                plain.truncate(sets.iter().find_map(|set| plain.strip_suffix(set)).unwrap_or(&plain).len());
-                quote = Some(letter);
-            }
-            _ => {}
-        }
-        plain.push(letter);
+    let (mut plain, mut copied) = (String::new(), 0);
+    for string in lex(sql, Dialect::MySql).filter(|token| token.text.starts_with('\'')) {
+        let before = &sql[copied..string.start];
+        plain.extend([sets.iter().find_map(|set| before.strip_suffix(set)).unwrap_or(before), string.text]);
+        copied = string.end();
     }
-    plain
+    plain + &sql[copied..]
 }
 
 /// A string literal without its backslash escapes. Anything else comes back as it is.
@@ -56,4 +47,15 @@ pub(super) fn in_standard_quotes(sql: String) -> String {
         });
     }
     format!("'{}'", text.replace('\'', "''"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_character_set_before_a_string_is_dropped() {
+        let shown = r"concat(`_utf8mb4'`,_utf8mb4'a\'_latin1',_latin1'_ascii''b')";
+        assert_eq!(without_character_sets(shown), r"concat(`_utf8mb4'`,'a\'_latin1','_ascii''b')");
+    }
 }
