@@ -117,20 +117,23 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
 fn column(described: [String; 10], dialect: Dialect) -> Column {
     let [name, sql_type, nullable, has_default, default, extra, generated, collation, comment, srid] = described;
     let extra = extra.to_uppercase();
-    let is_computed = match dialect {
-        Dialect::MariaDb => {
-            !["'", "b'", "x'", "X'", "current_timestamp("].iter().any(|start| default.starts_with(start))
-        }
-        _ => extra.contains("DEFAULT_GENERATED") && !default.starts_with("CURRENT_TIMESTAMP"),
+    let is_mariadb = dialect == Dialect::MariaDb;
+    let is_computed = match is_mariadb {
+        true => !["'", "b'", "x'", "X'", "current_timestamp("].iter().any(|start| default.starts_with(start)),
+        false => extra.contains("DEFAULT_GENERATED") && !default.starts_with("CURRENT_TIMESTAMP"),
     };
-    let default = match dialect {
-        _ if has_default == "0" => None,
-        Dialect::MariaDb if default == "NULL" => None,
-        Dialect::MariaDb => Some(in_standard_quotes(default)),
-        _ if extra.contains("DEFAULT_GENERATED") => Some(in_standard_quotes(expression(default, dialect))),
-        _ if sql_type.contains("binary(") && default.starts_with("0x") => Some(format!("X'{}'", &default[2..])),
-        _ if sql_type.starts_with("bit") || is_number(&sql_type) => Some(default),
-        _ => Some(format!("'{}'", default.replace('\'', "''"))),
+    let default = if has_default == "0" || (is_mariadb && default == "NULL") {
+        None
+    } else if is_mariadb {
+        Some(in_standard_quotes(default))
+    } else if extra.contains("DEFAULT_GENERATED") {
+        Some(in_standard_quotes(expression(default, dialect)))
+    } else if sql_type.contains("binary(") && default.starts_with("0x") {
+        Some(format!("X'{}'", &default[2..]))
+    } else if sql_type.starts_with("bit") || is_number(&sql_type) {
+        Some(default)
+    } else {
+        Some(format!("'{}'", default.replace('\'', "''")))
     };
     let on_update = extra.split_once("ON UPDATE ").and_then(|(_, rest)| rest.split([' ', ',']).next());
     let clauses = [
