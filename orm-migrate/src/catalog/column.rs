@@ -104,6 +104,8 @@ pub struct ColumnSettings {
     pub statistics: Vec<String>,
     /// Actions of `ALTER COLUMN` that say how long values are kept. A change of type resets these.
     pub storage: Vec<String>,
+    /// Each partition, as SQL, whose default is not its table's, with that default.
+    pub partition_defaults: Vec<(String, Option<String>)>,
     /// What goes with the column when it is dropped, and we could not make again: `its privileges`.
     pub attachments: Vec<String>,
 }

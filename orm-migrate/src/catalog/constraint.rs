@@ -19,6 +19,8 @@ pub struct Index {
     pub prefixes: Vec<Option<u32>>,
     /// Whether the schema language cannot say it: it has an expression, `DESC`, a collation or another method.
     pub exotic: bool,
+    /// Whether it is a full-text index of MySQL, which takes only text.
+    pub is_full_text: bool,
     /// Whether it is a failed concurrent build on PostgreSQL, which serves no query.
     pub invalid: bool,
     /// Whether we created it, and so may drop it when the schema stops declaring it.

@@ -3,6 +3,7 @@
 //! Databases keep most of these as text, and notice nothing until one is next used.
 
 mod reading;
+mod sources;
 
 use self::reading::{Certainty, Reader};
 use crate::{Change, Dialect, Problem, Severity, TableChange, token};
@@ -14,12 +15,14 @@ pub struct Code {
     pub label: String,
     /// The names under which a migration may define it anew.
     pub names: Vec<String>,
-    /// Its text.
+    /// Its text, after a statement that lists any parameters.
     pub body: String,
     /// Whether this login may not read that.
     pub is_hidden: bool,
     /// The tables whose rows `NEW` and `OLD` are: a trigger's own, and then those that it inherits from.
     pub tables: Vec<String>,
+    /// The names under which a trigger reads all the changed rows.
+    pub transition_tables: Vec<String>,
     /// What a trigger passes to its function.
     pub arguments: Vec<String>,
     /// Whether a bare name in it may be a variable.
@@ -43,6 +46,8 @@ pub struct Removal<'a> {
     pub column: Option<&'a str>,
     /// Whether it lives on under another name.
     pub is_rename: bool,
+    /// Whether another table drops a column of the same name, as one that keeps copies of the rows would.
+    pub is_mirrored: bool,
 }
 
 /// The names that these changes take away.
@@ -61,7 +66,14 @@ pub fn removals<'a>(changes: impl Iterator<Item = &'a TableChange>) -> Vec<Remov
             }
             _ => continue,
         };
-        removals.push(Removal { table, column, is_rename });
+        let mut is_mirrored = false;
+        for other in removals
+            .iter_mut()
+            .filter(|other| !is_rename && !other.is_rename && column.is_some() && other.column == column)
+        {
+            (other.is_mirrored, is_mirrored) = (true, true);
+        }
+        removals.push(Removal { table, column, is_rename, is_mirrored });
     }
     removals
 }
@@ -86,7 +98,8 @@ impl Code {
 ///
 /// Where the text may mean something else by a name, consent lets the migration go on.
 pub fn breakages(removals: &[Removal<'_>], code: &[Code], namespace: &str, dialect: Dialect) -> Vec<Problem> {
-    let is_dropped = |table: &String| removals.contains(&Removal { table, column: None, is_rename: false });
+    let is_dropped =
+        |table: &String| removals.contains(&Removal { table, column: None, is_rename: false, is_mirrored: false });
     let mut problems = Vec::new();
     for code in code.iter().filter(|code| !code.tables.first().is_some_and(is_dropped)) {
         let reader = Reader::new(code, namespace, dialect);

@@ -1,5 +1,6 @@
 //! Telling from its words whether some code uses a table or a column.
 
+use super::sources::{Source, sources};
 use super::{Code, Removal};
 use crate::Dialect;
 use crate::flavour::flavour;
@@ -13,37 +14,6 @@ pub(super) enum Certainty {
     Sure,
 }
 
-/// Words that may follow a table, and are not its alias.
-const KEYWORDS: [&str; 27] = [
-    "where",
-    "set",
-    "on",
-    "using",
-    "join",
-    "inner",
-    "left",
-    "right",
-    "full",
-    "cross",
-    "natural",
-    "straight_join",
-    "group",
-    "order",
-    "having",
-    "window",
-    "limit",
-    "union",
-    "except",
-    "intersect",
-    "values",
-    "value",
-    "select",
-    "default",
-    "for",
-    "into",
-    "loop",
-];
-
 pub(super) struct Reader<'a> {
     code: &'a Code,
     namespace: &'a str,
@@ -54,14 +24,13 @@ pub(super) struct Reader<'a> {
     strings: Vec<String>,
 }
 
-/// A table where a statement reads or writes it.
-struct Source<'t, 'a> {
-    name: &'t Token<'a>,
-    qualifier: Option<&'t Token<'a>>,
-    alias: Option<&'t Token<'a>>,
-    /// The word that leads to it: `FROM`, `INTO`.
-    lead: &'t Token<'a>,
-    rest: &'t [Token<'a>],
+/// What the variables of some code may be.
+#[derive(Clone, Copy)]
+struct Doubts {
+    /// One may hold a row of the table.
+    has_rows: bool,
+    /// One has the column's name.
+    has_namesake: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -156,33 +125,75 @@ impl<'a> Reader<'a> {
         let anchored = is_anchor(removal.column).then_some(Certainty::Sure);
         let Some(column) = removal.column else { return read.max(is_type.then_some(Certainty::Likely)).max(anchored) };
         let has_rows = read.is_some() || is_type;
-        let in_statements =
-            statements().filter_map(|statement| self.column_in(statement, removal, column, has_rows)).max();
+        // A variable is declared, and a parameter listed, in a statement that reads no table.
+        let is_declared = |statement: &[Token<'_>]| {
+            sources(statement).is_empty()
+                && statement.windows(2).any(|pair| !pair[0].is(".") && self.is(&pair[1], column))
+                || statement.first().is_some_and(|first| self.is(first, column))
+        };
+        let doubts = Doubts { has_rows, has_namesake: self.code.has_variables && statements().any(is_declared) };
+        let in_statement =
+            |statement| self.column_in(statement, removal, column, doubts).max(self.by_count(statement, removal));
+        let in_statements = statements().filter_map(in_statement).max();
         in_statements.map(|found| if is_defined_here { Certainty::Likely } else { found }).max(anchored)
     }
 
-    /// `has_rows` says that a variable of the code may hold a row of the table.
+    /// Whether a statement counts on the number of the table's columns.
+    fn by_count(&self, statement: &[Token<'_>], removal: &Removal<'_>) -> Option<Certainty> {
+        if removal.is_rename || removal.is_mirrored {
+            return None;
+        }
+        let sources = sources(statement);
+        let ours = |source: &Source<'_, '_>| self.has_rows_of(source, removal.table);
+        let lists_no_columns = |source: &&Source<'_, '_>| {
+            source.lead.is("into") && source.rest.first().is_some_and(|next| next.is("values") || next.is("select"))
+        };
+        let written = sources.iter().filter(lists_no_columns).filter_map(ours).max();
+        let read = sources.iter().filter(|source| !source.lead.is("into")).filter_map(ours).max();
+        let takes_all =
+            |run: &[Token<'_>]| run[3].is("*") && !run[0].is("exists") && (run[2].is("select") || run[2].is(","));
+        let starts_with_all = matches!(statement, [select, all, ..] if select.is("select") && all.is("*"));
+        let of_owner = statement.windows(3).filter(|run| run[1].is(".") && run[2].is("*")).filter_map(|run| {
+            let named = sources.iter().find(|source| self.is(source.alias.unwrap_or(source.name), &run[0].value()));
+            let is_row = (run[0].is("new") || run[0].is("old")) && self.is_trigger_on(removal.table);
+            named.map_or(is_row.then_some(Certainty::Sure), ours)
+        });
+        let all = read.filter(|_| starts_with_all || statement.windows(4).any(takes_all)).max(of_owner.max());
+        let has = |words: [&str; 2]| self.tokens.windows(2).any(|pair| pair[0].is(words[0]) && pair[1].is(words[1]));
+        let is_copied = sources.iter().any(|source| source.lead.is("into")) && written.is_none();
+        let names_columns = statement.windows(3).any(|run| run[0].is("view") && run[2].is("("));
+        let fixed = if is_copied || names_columns || statement.iter().any(|token| token.is("union")) {
+            all
+        } else {
+            all.filter(|_| has(["returns", "table"])).map(|_| Certainty::Likely)
+        };
+        // A table that is filled from itself narrows on both sides.
+        if all.is_some() { fixed } else { written }
+    }
+
+    /// How sure it is that a statement's table has the rows of ours.
+    fn has_rows_of(&self, source: &Source<'_, '_>, table: &str) -> Option<Certainty> {
+        let is_transition =
+            self.is_trigger_on(table) && self.code.transition_tables.iter().any(|name| self.is(source.name, name));
+        self.is_table(source.name, source.qualifier, table).max(is_transition.then_some(Certainty::Sure))
+    }
+
     fn column_in(
         &self,
         statement: &[Token<'_>],
         removal: &Removal<'_>,
         column: &str,
-        has_rows: bool,
+        doubts: Doubts,
     ) -> Option<Certainty> {
         let sources = sources(statement);
-        let ours = |source: &Source<'_, '_>| self.is_table(source.name, source.qualifier, removal.table);
+        let ours = |source: &Source<'_, '_>| self.has_rows_of(source, removal.table);
         let read = sources.iter().filter_map(ours).max();
         let is_alone = sources.iter().all(|source| ours(source).is_some());
         let is_on_table = self.is_trigger_on(removal.table);
         let mut found = None;
         for source in sources.iter().filter(|source| source.lead.is("into") && ours(source).is_some()) {
-            let is_inserted = match token::closing(source.rest) {
-                Some(end) => source.rest[..end].iter().any(|token| self.is(token, column)),
-                // With no list, it counts on the number of columns.
-                None => {
-                    !removal.is_rename && source.rest.first().is_some_and(|next| next.is("values") || next.is("select"))
-                }
-            };
+            let listed = &source.rest[..token::closing(source.rest).unwrap_or_default()];
+            let is_inserted = listed.iter().any(|token| self.is(token, column));
             found = found.max(ours(source).filter(|_| is_inserted));
         }
         let listed = statement.windows(2).position(|pair| pair[0].is("update") && pair[1].is("of"));
@@ -205,70 +216,17 @@ impl<'a> Reader<'a> {
                         None if ["new", "old"].iter().any(|row| owner.value().eq_ignore_ascii_case(row)) => {
                             is_on_table.then_some(Certainty::Sure)
                         }
-                        None => (has_rows && self.code.has_variables).then_some(Certainty::Likely),
+                        None => (doubts.has_rows && self.code.has_variables).then_some(Certainty::Likely),
                     }
                 }
                 (Some(word), _) if ["as", "::", "@", "into"].iter().any(|other| word.is(other)) => None,
-                _ if is_alone && !self.code.has_variables => read,
+                _ if is_alone && !doubts.has_namesake => read,
                 _ => read.map(|_| Certainty::Likely),
             };
             found = found.max(certainty);
         }
         found
     }
-}
-
-/// The tables that one statement names.
-fn sources<'t, 'a>(statement: &'t [Token<'a>]) -> Vec<Source<'t, 'a>> {
-    let mut found = Vec::new();
-    // For each open parenthesis, the word that began a list of tables in it, while that list goes on.
-    let mut lists: Vec<Option<&Token<'_>>> = vec![None];
-    for (at, word) in statement.iter().enumerate() {
-        let previous = at.checked_sub(1).and_then(|at| statement.get(at));
-        let follows = |words: &[&str]| previous.is_some_and(|previous| words.iter().any(|word| previous.is(word)));
-        let is_any = |words: &[&str]| words.iter().any(|other| word.is(other));
-        if word.is("(") {
-            lists.push(lists.last().copied().flatten().filter(|_| follows(&["from", "join", "("])));
-        } else if word.is(")") && lists.len() > 1 {
-            lists.pop();
-        }
-        let Some(list) = lists.last_mut() else { break };
-        let starts = is_any(&["join", "straight_join", "truncate"])
-            || (word.is("from") && !follows(&["distinct"]))
-            || (word.is("update") && !follows(&["before", "after", "of", "key", "do", "for"]))
-            || (word.is("into") && follows(&["insert", "replace", "ignore", "merge", "abort", "fail", "rollback"]))
-            || (word.is("table") && follows(&["lock", "truncate", "alter"]))
-            || (word.is("using") && list.is_some());
-        if starts {
-            *list = Some(word);
-        } else if is_any(&["where", "set", "select", "group", "order", "having", "values", "returning", "into", "loop"])
-        {
-            *list = None;
-        }
-        let lead = list.filter(|lead| starts || (word.is(",") && !lead.is("into")));
-        found.extend(lead.and_then(|lead| source(lead, &statement[at + 1..])));
-    }
-    found
-}
-
-fn source<'t, 'a>(lead: &'t Token<'a>, mut rest: &'t [Token<'a>]) -> Option<Source<'t, 'a>> {
-    // MySQL prints the joins of a view in parentheses.
-    let is_filler = |token: &Token<'_>| ["only", "ignore", "or", "replace", "abort"].iter().any(|word| token.is(word));
-    while rest.first().is_some_and(|token| is_filler(token) || (token.is("(") && !lead.is("using"))) {
-        rest.split_off_first();
-    }
-    let is_free = |token: &&Token<'_>| token.is_name() && !KEYWORDS.iter().any(|word| token.is(word));
-    let (mut name, mut qualifier) = (rest.split_off_first().filter(is_free).filter(|name| !name.is("table"))?, None);
-    if let [dot, last, after @ ..] = rest
-        && dot.is(".")
-    {
-        (qualifier, name, rest) = (Some(name), last, after);
-    }
-    if rest.first().is_some_and(|next| next.is("(")) && !lead.is("into") {
-        return None;
-    }
-    let alias = rest.iter().find(|token| !token.is("as")).filter(is_free);
-    Some(Source { name, qualifier, alias, lead, rest })
 }
 
 #[cfg(test)]
@@ -278,7 +236,12 @@ mod tests {
 
     fn uses(body: &str, column: Option<&str>, dialect: Dialect) -> Option<Certainty> {
         let code = Code { body: body.into(), has_variables: dialect == Dialect::Postgres, ..Code::default() };
-        Reader::new(&code, "shop", dialect).uses(&Removal { table: "memo", column, is_rename: false })
+        Reader::new(&code, "shop", dialect).uses(&Removal {
+            table: "memo",
+            column,
+            is_rename: false,
+            is_mirrored: false,
+        })
     }
 
     #[test]
@@ -286,7 +249,15 @@ mod tests {
         for (body, expected) in [
             ("SELECT m.title FROM book b, shop.memo AS m", Some(Sure)),
             ("SELECT b.title FROM book b JOIN memo m ON m.id = b.id", None),
-            ("SELECT title FROM memo", Some(Likely)),
+            ("SELECT title FROM memo", Some(Sure)),
+            ("(title text); SELECT title FROM memo", Some(Likely)),
+            ("DECLARE n int; title text; BEGIN SELECT title FROM memo; END", Some(Likely)),
+            ("INSERT INTO log SELECT * FROM memo", Some(Sure)),
+            ("INSERT INTO log SELECT b.* FROM book b JOIN memo m ON true", None),
+            ("INSERT INTO log SELECT count(*) FROM memo WHERE EXISTS (SELECT * FROM memo)", None),
+            ("INSERT INTO memo SELECT * FROM memo", None),
+            ("() RETURNS TABLE(a int); SELECT * FROM memo", Some(Likely)),
+            ("() RETURNS SETOF book; SELECT * FROM memo", None),
             ("SELECT title FROM book; DELETE FROM memo", None),
             ("SELECT m.title FROM other.memo m", None),
             ("SELECT id AS title FROM memo -- title", None),

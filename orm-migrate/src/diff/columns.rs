@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Comparison;
+use super::{Comparison, Scope};
 use crate::difference::{ColumnChange, Delta};
 use crate::flavour::defaults::DefaultValue;
 use crate::flavour::{facts, flavour};
@@ -63,11 +63,14 @@ impl Comparison<'_> {
         // A counter that the schema does not ask for is harmless, as long as nothing around it changes.
         let leaves_key = delta.key_changed && delta.live.key.contains(&live.name);
         let is_key = delta.wanted.key.contains(&wanted.name);
+        let goes_on_counting = matches!(self.scope, Scope::Schema)
+            && facts(dialect).enforces_types
+            && matches!(wanted.class(dialect), Class::Int { .. });
         result.counter = match (live.counter, wanted.counter) {
             (Some(Counter::RowId), Some(_)) | (Some(Counter::Identity), None) if delta.live.managed => wanted.counter,
             (Some(_), Some(_)) => live.counter,
             (None, counter) => counter,
-            (Some(_), None) if retyped || leaves_key || wanted.generated.is_some() => None,
+            (Some(_), None) if (retyped && !goes_on_counting) || leaves_key || wanted.generated.is_some() => None,
             (Some(Counter::Sequence), None) if !is_key => None,
             (Some(Counter::Identity), None) if wanted.default.is_some() => None,
             (counter, None) => counter,

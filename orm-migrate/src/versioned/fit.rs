@@ -278,7 +278,8 @@ fn edited(live: &Column, before: &Column, after: &Column, dialect: Dialect) -> C
     if before.nullable != after.nullable {
         column.nullable = after.nullable;
     }
-    if before.counter != after.counter {
+    // A default that calls a sequence is a counter to the database, and only a default to a snapshot.
+    if before.counter != after.counter || (before.default != after.default && live.counter == Some(Counter::Sequence)) {
         column.counter = after.counter;
     }
     let is_implied = after.default.is_none() && flavour(dialect).has_implied_default(live);

@@ -117,6 +117,7 @@ impl Folder {
                 found = locate(&draft, script, dialect);
             }
             draft.guards.extend(shared.guards);
+            draft.catalog_guards.extend(shared.catalog_guards);
         }
         Ok(gather(draft, found, script, dialect))
     }
@@ -233,7 +234,9 @@ fn gather(draft: Written, found: Vec<Found>, script: &mut Script, dialect: Diale
         let mut taken = Vec::from_iter(own_guard);
         for [table, sql] in catalog_guards.iter().filter(|[table, _]| !edited.contains(table)) {
             if changes.iter().any(|change| change.table == *table) {
-                taken.extend((0..items.len()).find_map(|at| guard_at(at, sql)));
+                let found = (0..items.len()).find_map(|at| guard_at(at, &flavour(dialect).for_file(sql)));
+                // Fitting asks it again, if need be.
+                taken.extend(found.inspect(|_| _ = passages.guards.remove(sql)));
             }
         }
         if !follows {

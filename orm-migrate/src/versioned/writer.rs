@@ -17,7 +17,7 @@ pub(super) struct Written {
     pub snapshot: Catalog,
     /// The queries of the guards that it opens with.
     pub guards: Vec<String>,
-    /// Those of them that ask what a live catalog would tell, each after the table that it is about.
+    /// Those of them that guess at what a live catalog would tell, each after the table that it is about.
     pub catalog_guards: Vec<[String; 2]>,
     pub steps: Vec<WrittenStep>,
 }
@@ -68,9 +68,16 @@ impl Writer {
                 format!("{CONVERTS} {from} {to} {subject}")
             }
         });
-        self.statement(&probe.sql);
+        let sql = self.statement(&probe.sql);
         self.written.guards.push(probe.sql.clone());
-        if matches!(probe.test, Test::Count { finding: Finding::SelfUpdatingColumns, .. }) {
+        // One that names our collation would take values for orphans that the column's own finds equal.
+        let is_guess = match probe.test {
+            Test::Count { finding, .. } => {
+                finding == Finding::SelfUpdatingColumns || (finding == Finding::Orphans && sql != probe.sql)
+            }
+            Test::Values(_) => false,
+        };
+        if is_guess {
             self.written.catalog_guards.push([probe.table.clone(), probe.sql.clone()]);
         }
     }

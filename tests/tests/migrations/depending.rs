@@ -43,18 +43,26 @@ async fn versioned(db: &Db, backend: Backend, schemas: &[&str]) -> tempfile::Tem
 async fn what_a_rename_or_a_drop_would_break_is_named_in_both_modes(backend: Backend) {
     let reads_row = trigger(backend, "memo", "INSERT INTO log (title) VALUES (new.title)");
     let writes_table = trigger(backend, "log", "INSERT INTO memo (title) VALUES ('a')");
+    let copies_rows = trigger(backend, "memo", "INSERT INTO copies SELECT * FROM memo");
+    let copies_rows = format!("CREATE TABLE copies (a bigint, b text, c text); {copies_rows}");
     let view = "CREATE VIEW watcher AS SELECT m.title FROM memo m JOIN log ON log.id = m.id";
     let all: &[&str] = &[DROPPED, RENAMED, MOVED];
     // SQLite carries a new name into views and triggers, and PostgreSQL into views.
     let mut cases = vec![
         (reads_row.as_str(), backend.pick(&all[..1], &all[..2], &all[..2])),
         (&writes_table, backend.pick(&all[..1], all, all)),
+        (&copies_rows, backend.pick(&all[..1], &[DROPPED, MOVED], &[DROPPED, MOVED])),
         (view, backend.pick(&all[..1], &all[..1], all)),
     ];
     cases.extend(backend.pick(
         vec![("CREATE VIRTUAL TABLE watcher USING fts5 (title, content = 'memo')", all)],
         vec![
-            ("CREATE FUNCTION watcher() RETURNS text LANGUAGE sql AS 'SELECT m.title FROM public.memo m'", all),
+            ("CREATE FUNCTION watcher() RETURNS text LANGUAGE sql AS 'SELECT title FROM public.memo'", all),
+            (
+                "CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM max(title) FROM added; RETURN NULL; END';
+                 CREATE TRIGGER watcher AFTER INSERT ON memo REFERENCING NEW TABLE AS added EXECUTE FUNCTION f()",
+                &all[..2],
+            ),
             ("CREATE FUNCTION watcher() RETURNS text LANGUAGE sql BEGIN ATOMIC SELECT title FROM memo; END", &all[..1]),
             (
                 "CREATE TRIGGER watcher BEFORE INSERT ON memo FOR EACH ROW WHEN (false)
@@ -63,7 +71,7 @@ async fn what_a_rename_or_a_drop_would_break_is_named_in_both_modes(backend: Bac
             ),
         ],
         vec![
-            ("CREATE PROCEDURE watcher() SELECT memo.title FROM memo", all),
+            ("CREATE PROCEDURE watcher() SELECT title FROM memo", all),
             ("CREATE EVENT watcher ON SCHEDULE EVERY 1 DAY DISABLE DO INSERT INTO memo (title) VALUES ('a')", all),
         ],
     ));

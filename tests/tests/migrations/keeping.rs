@@ -15,6 +15,8 @@ quirk_of!(
     an_index_that_only_shares_a_name_is_not_replaced,
     a_generated_column_with_privileges_is_not_made_anew,
     a_changed_key_or_unique_keeps_its_options,
+    a_shared_sequence_is_only_a_default,
+    a_partition_keeps_its_own_default,
 );
 quirk_of!(
     mysql:
@@ -22,6 +24,7 @@ quirk_of!(
     defaults_that_the_catalog_garbles_are_kept_exactly,
     a_reference_from_outside_stops_a_change_before_it_starts,
     what_cannot_be_repeated_is_refused,
+    a_wider_column_keeps_its_counter_its_references_and_its_compression,
 );
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -169,6 +172,8 @@ async fn zero_date_defaults_do_not_block_a_table(backend: Backend) {
         CREATE TABLE parcel (id bigint PRIMARY KEY, sent datetime NOT NULL DEFAULT '0000-00-00 00:00:00', due date DEFAULT '2020-00-00');
         INSERT INTO parcel (id) VALUES (1)";
     let edits = [("    Primary", "    grams Int Maybe\n    Primary"), ("sent LocalTime", "sent LocalTime Maybe")];
+    let widened = Adopted::new(backend, Mode::Automatic, ddl).await;
+    migrate(&widened.db, &widened.pulled.replace("sqltype=datetime", "sqltype=datetime(6)")).await;
     for (mode, (old, new)) in MODES.into_iter().flat_map(|mode| edits.map(|edit| (mode, edit))) {
         let adopted = Adopted::new(backend, mode, ddl).await;
         let before = table(&adopted.db, "SHOW CREATE TABLE parcel").await;
@@ -217,8 +222,55 @@ async fn what_cannot_be_repeated_is_refused(backend: Backend) {
     for mode in MODES {
         let adopted = Adopted::new(backend, mode, ddl).await;
         adopted.assert_refuses("face Text Maybe", "face Text", &["emoji in its labels"]).await;
+        let searched = "CREATE TABLE tag (id int PRIMARY KEY, n text, FULLTEXT words (n))";
+        Adopted::new(backend, mode, searched).await.assert_refuses("n Text", "n Int", &["full-text index words"]).await;
         let adopted = Adopted::new(backend, mode, ddl).await;
         let old = adopted.pulled.lines().find(|line| line.contains("seen LocalTime")).unwrap();
         adopted.assert_refuses(old, "    seen Day Maybe", &["could not keep its ON UPDATE"]).await;
+    }
+}
+
+async fn a_shared_sequence_is_only_a_default(backend: Backend) {
+    let ddl = "CREATE SEQUENCE shared; CREATE TABLE tag (id bigint PRIMARY KEY, n int DEFAULT nextval('shared'))";
+    for mode in MODES {
+        let adopted = Adopted::new(backend, mode, ddl).await;
+        adopted.edit("n Int32", "n Int").await.unwrap();
+        adopted.undo().await;
+        assert_eq!(table(&adopted.db, "SELECT data_type::text FROM pg_sequences").await, "bigint");
+
+        let adopted = Adopted::new(backend, mode, ddl).await;
+        let line = adopted.pulled.lines().find(|line| line.contains("nextval")).unwrap();
+        adopted.edit(line, "    n Int32 Maybe").await.unwrap();
+        assert_eq!(table(&adopted.db, "INSERT INTO tag VALUES (1) RETURNING n").await, "NULL");
+    }
+}
+
+async fn a_partition_keeps_its_own_default(backend: Backend) {
+    let ddl = "CREATE TABLE tag (id int PRIMARY KEY, n int) PARTITION BY LIST (id);
+        CREATE TABLE own PARTITION OF tag (n DEFAULT 7) FOR VALUES IN (1); CREATE TABLE rest PARTITION OF tag DEFAULT";
+    let defaults = "SELECT adrelid::regclass::text, pg_get_expr(adbin, adrelid) FROM pg_attrdef ORDER BY 1";
+    for mode in MODES {
+        let adopted = Adopted::new(backend, mode, ddl).await;
+        adopted.edit("n Int32 Maybe", "n Int32 Maybe default=2").await.unwrap();
+        assert_eq!(table(&adopted.db, defaults).await, "own,7; rest,2; tag,2");
+        adopted.undo().await;
+        assert_eq!(table(&adopted.db, defaults).await, "own,7");
+    }
+}
+
+async fn a_wider_column_keeps_its_counter_its_references_and_its_compression(backend: Backend) {
+    let ddl = "CREATE TABLE word (n int AUTO_INCREMENT, a varchar(20) COLLATE latin1_general_ci UNIQUE, PRIMARY KEY (n, a));
+        CREATE TABLE tag (id bigint PRIMARY KEY, a varchar(20) COLLATE latin1_general_ci, b varchar(20) /*M! COMPRESSED */,
+            FOREIGN KEY (a) REFERENCES word (a));
+        INSERT INTO word (a) VALUES ('x'); INSERT INTO tag VALUES (1, 'X', NULL)";
+    for mode in MODES {
+        let adopted = Adopted::new(backend, mode, ddl).await;
+        let compresses = async || table(&adopted.db, "SHOW CREATE TABLE tag").await.contains("COMPRESSED");
+        let (before, wider) = (compresses().await, adopted.pulled.replace("Int32", "Int").replace("=20", "=40"));
+        adopted.go_to(&wider).await.unwrap();
+        assert_up_to_date(&adopted.db, &wider).await;
+        script(&adopted.db, "INSERT INTO word (a) VALUES ('y')").await;
+        assert_eq!(table(&adopted.db, "SELECT n FROM word ORDER BY n").await, "1; 2");
+        assert_eq!(compresses().await, before);
     }
 }

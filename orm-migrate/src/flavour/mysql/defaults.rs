@@ -43,8 +43,10 @@ impl Defaults for MySql {
             || (live.default_value(self.dialect()) != DefaultValue::Now && (self.is_mariadb || !is_large))
     }
 
-    /// The catalog cannot hold characters of four bytes.
+    /// The catalog cannot hold characters of four bytes, and pads a date with a zero in it to the column's precision.
     fn garbles_as(&self, text: &str, shown: &str) -> bool {
-        ["?", "????"].iter().any(|marks| shown == text.replace(|letter: char| letter.len_utf8() == 4, marks))
+        let is_zero_date = text.get(4..10).is_some_and(|rest| rest.starts_with('-') && rest.contains("-00"));
+        (is_zero_date && text.trim_end_matches(['0', '.', ':', ' ']) == shown.trim_end_matches(['0', '.', ':', ' ']))
+            || ["?", "????"].iter().any(|marks| shown == text.replace(|letter: char| letter.len_utf8() == 4, marks))
     }
 }

@@ -69,7 +69,11 @@ impl Obstacles for MySql {
     }
 
     fn refusals(&self, difference: &Difference<'_>) -> Vec<String> {
-        if difference.is_from_model { Vec::new() } else { blocking_references(difference) }
+        if difference.is_from_model {
+            return Vec::new();
+        }
+        let searched = difference.deltas.iter().flat_map(|delta| blocking_full_text(delta, difference.dialect));
+        searched.chain(blocking_references(difference)).collect()
     }
 }
 
@@ -114,4 +118,19 @@ fn upsets(delta: &Delta<'_>, columns: &[String], dialect: Dialect) -> bool {
     columns.iter().filter_map(|name| delta.change_of(name)).any(is_refused)
         || delta.columns.dropped.iter().any(|column| columns.contains(&column.name))
         || (loses_index && !keeps_index)
+}
+
+/// The full-text indexes that stay on a column which stops being text.
+fn blocking_full_text(delta: &Delta<'_>, dialect: Dialect) -> Vec<String> {
+    let mut messages = Vec::new();
+    for index in delta.result.indexes.iter().filter(|index| index.is_full_text) {
+        let changes = index.columns.iter().filter_map(|name| delta.change_of(name));
+        for change in changes.filter(|change| change.retyped && !matches!(change.result.class(dialect), Class::Text(_)))
+        {
+            let field = delta.describe(change.live);
+            messages
+                .push(format!("changing {field}: the full-text index {} takes only text; drop that first", index.name));
+        }
+    }
+    messages
 }

@@ -9,6 +9,8 @@ use crate::difference::{Delta, same_set};
 use crate::flavour::tables::Tables;
 use crate::{Catalog, Class, Column, Index, SqlType, Table};
 
+const COMPRESSED: &str = " /*M!100301 COMPRESSED*/";
+
 impl Tables for MySql {
     fn suit_id_type(&self, _: &mut String, _: bool, _: bool) {}
 
@@ -58,12 +60,23 @@ impl Tables for MySql {
             && live.collation.as_ref().zip(wanted.collation.as_ref()).is_some_and(|(live, wanted)| live != wanted)
     }
 
-    /// The clock of `ON UPDATE` must be as exact as its column.
     fn suit_to_columns(&self, delta: &mut Delta<'_>) {
-        for change in delta.changed_columns.iter_mut().filter(|change| change.retyped && change.live.updates_itself()) {
-            let Class::Timestamp(places) = change.result.class(self.dialect()) else { continue };
-            let rest = change.live.extra.splitn(4, ' ').nth(3).map(|rest| format!(" {rest}")).unwrap_or_default();
-            change.result.extra = format!("ON UPDATE CURRENT_TIMESTAMP({places}){rest}");
+        for change in delta.changed_columns.iter_mut().filter(|change| change.retyped) {
+            match change.result.class(self.dialect()) {
+                // The clock of `ON UPDATE` must be as exact as its column.
+                Class::Timestamp(places) if change.live.updates_itself() => {
+                    let rest =
+                        change.live.extra.splitn(4, ' ').nth(3).map(|rest| format!(" {rest}")).unwrap_or_default();
+                    change.result.extra = format!("ON UPDATE CURRENT_TIMESTAMP({places}){rest}");
+                }
+                // MariaDB shows this as part of the type.
+                Class::Text(_) | Class::Bytes(_) if change.live.sql_type.ends_with(COMPRESSED) => {
+                    let sql_type = SqlType::parse(&change.result.sql_type, self.dialect());
+                    let can_compress = sql_type.is_large_object() || sql_type.name.starts_with("var");
+                    change.result.sql_type.extend(can_compress.then_some(COMPRESSED));
+                }
+                _ => {}
+            }
             let namesakes = delta.result.columns.iter_mut().filter(|column| column.name == change.live.name);
             namesakes.for_each(|column| column.clone_from(&change.result));
         }

@@ -63,11 +63,16 @@ impl InPlace for Postgres {
             let using = if value == name { String::new() } else { format!(" USING {value}") };
             sql.push(alter(&format!("TYPE {}{using}", ddl.column_type(result))));
             sql.extend(storage_of(result).iter().map(|action| alter(action)));
-            // A sequence has a type of its own, and would still stop at the old limit.
-            let sequence = live.default.as_deref().filter(|_| keeps_sequence).and_then(sequence_of);
+            // A sequence has a type of its own, and would still stop at the old limit. A shared one is not ours.
+            let sequence =
+                live.default.as_deref().filter(|_| keeps_sequence && live.owns_sequence).and_then(sequence_of);
             sql.extend(sequence.map(|sequence| format!("ALTER SEQUENCE {sequence} AS {}", result.sql_type)));
         }
         sql.extend(default.map(|default| alter(&format!("SET DEFAULT {default}"))));
+        for (partition, own) in live.settings.partition_defaults.iter().filter(|_| resets_default) {
+            let action = own.as_ref().map_or("DROP DEFAULT".into(), |sql| format!("SET DEFAULT {sql}"));
+            sql.push(format!("ALTER TABLE ONLY {partition} ALTER COLUMN {name} {action}"));
+        }
         if change.nullability_changed() {
             sql.push(alter(if result.nullable { "DROP NOT NULL" } else { "SET NOT NULL" }));
         }

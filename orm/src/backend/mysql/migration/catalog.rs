@@ -180,6 +180,7 @@ fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
             "IGNORED" => visibility,
             _ => String::new(),
         };
+        index.is_full_text = method == "FULLTEXT";
         index.exotic |= order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
         if !column.is_empty() {
             index.columns.push(column);

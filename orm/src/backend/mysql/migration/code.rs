@@ -11,7 +11,12 @@ const QUERIES: [&str; 4] = [
      WHERE table_schema = DATABASE() OR locate(DATABASE(), view_definition) > 0",
     "SELECT 'trigger', trigger_schema, trigger_name, event_object_table, action_statement FROM information_schema.triggers
      WHERE trigger_schema = DATABASE() OR locate(DATABASE(), action_statement) > 0",
-    "SELECT lower(routine_type), routine_schema, routine_name, '', routine_definition FROM information_schema.routines
+    "SELECT lower(routine_type), routine_schema, routine_name, '',
+         concat('(', coalesce(
+             (SELECT group_concat(parameter_name) FROM information_schema.parameters p
+              WHERE p.specific_schema = r.routine_schema AND p.specific_name = r.specific_name), ''), '); ',
+             nullif(routine_definition, ''))
+     FROM information_schema.routines r
      WHERE routine_schema = DATABASE() OR locate(DATABASE(), routine_definition) > 0",
     "SELECT 'event', event_schema, event_name, '', event_definition FROM information_schema.events
      WHERE event_schema = DATABASE() OR locate(DATABASE(), event_definition) > 0",

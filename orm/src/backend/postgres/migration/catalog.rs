@@ -39,6 +39,7 @@ struct ColumnRow {
     statistics: Vec<String>,
     storage: Vec<String>,
     attachments: Vec<String>,
+    partition_defaults: Option<Vec<(String, Option<String>)>>,
 }
 
 #[derive(Deserialize)]
@@ -172,6 +173,7 @@ fn column(row: ColumnRow) -> Column {
             comment: row.comment,
             statistics: row.statistics,
             storage: row.storage,
+            partition_defaults: row.partition_defaults.unwrap_or_default(),
             attachments: row.attachments,
         },
         ..Column::default()
@@ -201,6 +203,7 @@ fn index(row: IndexRow) -> Index {
         unique: row.is_unique,
         constraint: row.constraint_kind.is_some(),
         condition: row.condition,
+        is_full_text: false,
         invalid: !row.valid,
         managed,
         sql: Some(row.definition),

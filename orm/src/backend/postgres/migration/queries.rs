@@ -60,6 +60,13 @@ pub(super) fn tables_query() -> String {
                             AND (SELECT contype FROM pg_constraint WHERE oid = objid) = 'x'
                         UNION ALL SELECT 'the privileges on it' WHERE a.attacl IS NOT NULL AND a.attgenerated <> ''
                     ) AS attachments,
+                    CASE WHEN c.relkind = 'p' THEN (
+                        SELECT json_agg(json_build_array(relid::text, own))
+                        FROM pg_partition_tree(c.oid) JOIN pg_attribute p ON p.attrelid = relid AND p.attname = a.attname,
+                            LATERAL (SELECT (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef
+                                             WHERE adrelid = relid AND adnum = p.attnum) AS own) d
+                        WHERE own IS DISTINCT FROM (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef
+                                                    WHERE adrelid = c.oid AND adnum = a.attnum)) END AS partition_defaults,
                     (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default') AS collated
                 FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped) x) AS columns,
             (SELECT json_agg(x) FROM (
