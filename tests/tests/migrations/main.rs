@@ -1,4 +1,5 @@
-//! The automatic migrator. Schemas are built from text at run time, so that a test can go through many versions.
+//! The automatic migrator, and in `versioned` the migration files. Schemas are built from text at run time, so that a
+//! test can go through many versions.
 
 mod adopting;
 mod changing;
@@ -16,3 +17,4 @@ mod roles;
 mod scaling;
 mod sparing;
 mod support;
+mod versioned;

@@ -23,7 +23,7 @@ pub struct Rustc {
 }
 
 pub fn suite() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/compile_fail")
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/schema/compile_fail")
 }
 
 impl Rustc {
