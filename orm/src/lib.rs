@@ -8,11 +8,14 @@ extern crate self as orm;
 #[path = "private.rs"]
 pub mod __private;
 mod backend;
+mod clauses;
+mod cli;
 mod db;
 // Each driver uses a part of these two modules, so only a build with all three can tell what is dead.
 #[cfg_attr(not(all(feature = "sqlite", feature = "postgres", feature = "mysql")), allow(dead_code))]
 mod driver;
 pub mod migrate;
+mod options;
 mod pool;
 pub mod prelude;
 pub mod query;
@@ -25,7 +28,8 @@ mod tx;
 #[cfg_attr(not(all(feature = "sqlite", feature = "postgres", feature = "mysql")), allow(dead_code))]
 mod url;
 
-pub use db::{Db, DbBuilder, Isolation, Options};
+pub use db::{Db, DbBuilder};
+pub use options::{Isolation, Options};
 pub use orm_query::types::{Checkmark, Element, Json};
 pub use orm_query::{
     Dialect, Entity, Error, ErrorKind, Field, FieldError, FromRow, Insertable, Key, Record, Stored, Unique,

@@ -69,8 +69,8 @@ pub use crate::url::{redact_message, redact_url};
 
 /// What the `orm` command calls.
 pub mod cli {
+    pub use crate::cli::*;
     pub use crate::migrate::cli::*;
-    pub use crate::url::command::*;
 }
 
 /// Runs hand-written SQL as it stands, outside any transaction, on a connection that is closed afterwards.
@@ -83,5 +83,10 @@ pub async fn run_script(db: &crate::Db, script: &str) -> crate::Result<()> {
 /// The rows of a hand-written query without parameters, each value as text.
 pub async fn query_text(db: &crate::Db, query: &str) -> crate::Result<Vec<Vec<Option<String>>>> {
     let sql = orm_query::Sql::new(query.to_owned(), Vec::new());
-    db.writer().await?.fetch(&sql, |row| (0..row.remaining()).map(|_| row.read()).collect()).await
+    let mut connection = db.writer().await?;
+    let verb = query.split_whitespace().next().unwrap_or_default();
+    if !["SELECT", "INSERT", "UPDATE", "DELETE", "WITH"].iter().any(|plain| plain.eq_ignore_ascii_case(verb)) {
+        connection.roll_back_after_use();
+    }
+    connection.fetch(&sql, |row| (0..row.remaining()).map(|_| row.read()).collect()).await
 }

@@ -2,22 +2,13 @@
 
 use std::time::Duration;
 
-use orm_query::{Dialect, Error, Sql};
+use orm_query::Error;
 use tracing::field::Empty;
 use tracing::level_filters::LevelFilter;
 use tracing::{Span, debug, debug_span, warn};
 
 use crate::Db;
-use crate::driver::{About, Access, Request};
-
-fn system(dialect: Dialect) -> &'static str {
-    match dialect {
-        Dialect::Sqlite => "sqlite",
-        Dialect::Postgres => "postgresql",
-        Dialect::MariaDb => "mariadb",
-        _ => "mysql",
-    }
-}
+use crate::driver::{About, Access, CommandRef, Request};
 
 /// sqlx turns on tracing's `log` feature, with which a span's fields are worked out even though nobody subscribes.
 #[inline]
@@ -33,7 +24,7 @@ pub(crate) fn transaction(db: &Db, access: Access) -> Span {
     debug_span!(
         target: "orm",
         "transaction",
-        db.system.name = system(about.dialect),
+        db.system.name = about.profile.system_name,
         db.namespace = about.database,
         orm.read_only = access == Access::Read,
         otel.status_code = Empty,
@@ -46,41 +37,26 @@ pub(crate) fn transaction_ended(span: &Span, succeeded: bool) {
     }
 }
 
-pub(crate) fn text(request: Request<'_>) -> &str {
-    match request {
-        Request::Statement(sql) => &sql.text,
-        Request::Script(text) | Request::Savepoint(text) | Request::Copy { statement: text, .. } => text,
-        Request::Begin { .. } => "BEGIN",
-        Request::Commit => "COMMIT",
-        Request::Rollback => "ROLLBACK",
-        Request::Tidy { .. } => "RESET",
-        Request::Ping => "",
-    }
-}
-
 /// Fields are worked out only if someone listens.
 pub(crate) fn statement(about: &About, request: Request<'_>, show_values: bool) -> Span {
     if nobody_listens() {
         return Span::none();
     }
-    let sql = match request {
-        Request::Statement(sql) => Some(sql),
-        _ => None,
-    };
-    let operation = || text(request).split_whitespace().next().unwrap_or_default().to_ascii_uppercase();
-    let table = || sql.and_then(|sql| sql.table).map(|table| table.name);
+    let (command, text) = (request.command(), request.text());
+    let operation = || text.split_whitespace().next().unwrap_or_default().to_ascii_uppercase();
+    let table = || command.and_then(CommandRef::table).map(|table| table.name);
     debug_span!(
         target: "orm",
         "statement",
         otel.name = table().map_or_else(operation, |table| format!("{} {table}", operation())),
         otel.kind = "client",
         otel.status_code = Empty,
-        db.system.name = system(about.dialect),
+        db.system.name = about.profile.system_name,
         db.namespace = about.database,
         db.operation.name = operation(),
         db.collection.name = table(),
-        db.query.text = text(request),
-        db.query.parameters = sql.filter(|_| show_values).map(values),
+        db.query.text = &*text,
+        db.query.parameters = command.filter(|_| show_values).map(values),
         db.response.returned_rows = Empty,
         db.response.status_code = Empty,
         error.r#type = Empty,
@@ -89,22 +65,19 @@ pub(crate) fn statement(about: &About, request: Request<'_>, show_values: bool) 
     )
 }
 
-fn values(sql: &Sql<'_>) -> String {
-    format!("{:?}", sql.params)
+fn values(command: CommandRef<'_>) -> String {
+    format!("{:?}", command.values())
 }
 
 #[inline]
 pub(crate) fn statement_ended(db: &Db, span: &Span, request: Request<'_>, elapsed: Duration, rows: usize) {
     span.record("db.response.returned_rows", rows);
-    let shown_values = || match request {
-        Request::Statement(sql) if db.shared.show_values => Some(values(sql)),
-        _ => None,
-    };
+    let shown_values = || request.command().filter(|_| db.shared.show_values).map(values);
     let _inside = span.enter();
     if elapsed >= db.shared.slow_statement {
-        warn!(target: "orm::sql", ?elapsed, values = shown_values(), "slow statement: {}", text(request));
+        warn!(target: "orm::sql", ?elapsed, values = shown_values(), "slow statement: {}", request.text());
     } else {
-        debug!(target: "orm::sql", ?elapsed, values = shown_values(), "{}", text(request));
+        debug!(target: "orm::sql", ?elapsed, values = shown_values(), "{}", request.text());
     }
 }
 

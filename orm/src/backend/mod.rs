@@ -3,6 +3,7 @@
 pub(crate) mod migration;
 mod mysql;
 mod postgres;
+pub(crate) mod sql;
 mod sqlite;
 mod test_database;
 
@@ -19,5 +20,14 @@ pub(crate) fn of(dialect: Dialect) -> &'static dyn Backend {
         Language::Sql(SqlDialect::Sqlite) => &sqlite::Sqlite,
         Language::Sql(SqlDialect::Postgres) => &postgres::Postgres,
         Language::Sql(SqlDialect::MySql | SqlDialect::MariaDb) => &mysql::MySql,
+    }
+}
+
+/// What the store and the queries need of the back end that speaks this SQL.
+pub(crate) fn of_sql(dialect: SqlDialect) -> &'static dyn sql::SqlBackend {
+    match dialect {
+        SqlDialect::Sqlite => &sqlite::Sqlite,
+        SqlDialect::Postgres => &postgres::Postgres,
+        SqlDialect::MySql | SqlDialect::MariaDb => &mysql::MySql,
     }
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use orm_query::{Error, ErrorKind, Result};
 
-use super::{Db, Options, Shared};
+use super::{Db, Shared};
+use crate::Options;
 use crate::pool::{PoolSettings, Pools};
 use crate::url::pool::Limits;
 use crate::url::{Url, redact_url};
@@ -97,8 +98,8 @@ impl DbBuilder {
             connect_timeout: limits.connect.unwrap_or(Duration::from_secs(5)),
             max_lifetime: self.max_lifetime.or(limits.lifetime).unwrap_or(Duration::from_secs(30 * 60)),
         };
-        if !(1..=PoolSettings::LARGEST).contains(&pool.size) {
-            let message = format!("`max_connections` must be between 1 and {}", PoolSettings::LARGEST);
+        if !(1..=Limits::MOST_CONNECTIONS).contains(&pool.size) {
+            let message = format!("`max_connections` must be between 1 and {}", Limits::MOST_CONNECTIONS);
             return Err(Error::new(ErrorKind::Config, message));
         }
         let options = limits.acquire.into_iter().fold(Options::new(), Options::acquire_timeout);

@@ -1,12 +1,14 @@
 //! The driver seam: all that the runner knows about a back end.
 
-mod footprint;
 #[cfg(feature = "mysql")]
 mod mysql;
 #[cfg(feature = "postgres")]
 mod postgres;
+mod profile;
+mod request;
 #[cfg(any(feature = "postgres", feature = "mysql"))]
 mod server;
+mod session_effect;
 mod sink;
 #[cfg(feature = "sqlite")]
 mod sqlite;
@@ -18,18 +20,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_core::future::BoxFuture;
-use orm_query::{Dialect, Error, ErrorKind, Result, Sql, TableDef, Value};
+use orm_query::{Command, Dialect, Error, ErrorKind, Result};
 
-pub(crate) use footprint::{Change, Footprint};
+pub(crate) use profile::{Cause, History, Profile, Replication};
+pub(crate) use request::{Access, CommandRef, Request, Savepoint};
+pub(crate) use session_effect::{Change, SessionEffect};
 pub(crate) use sink::{BatchSender, Discard, Rows, Sink};
 
-use crate::Isolation;
 use crate::url::{Family, Url};
 
 /// Opens connections to one database.
 pub(crate) trait Connector: Send + Sync {
-    /// `patience` bounds the attempt on each host.
-    fn connect(&self, patience: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>>;
+    /// `limit` bounds the attempt on each host.
+    fn connect(&self, limit: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>>;
 
     /// How connections must share the database.
     fn sharing(&self) -> Sharing {
@@ -57,23 +60,41 @@ pub(crate) enum Role {
 
 /// The connector for `url`. Nothing is opened yet.
 pub(crate) fn connector(url: &Url, role: Role) -> Result<Arc<dyn Connector>> {
+    if role == Role::Replica {
+        url.family.check_has_replicas()?;
+    }
     match url.family {
-        #[cfg(feature = "postgres")]
-        Family::Postgres => Ok(Arc::new(postgres::PostgresConnector::new(url, role)?)),
-        Family::Sqlite | Family::MySql if role == Role::Replica => {
-            Err(Error::new(ErrorKind::Config, "replicas are supported on PostgreSQL only"))
-        }
         #[cfg(feature = "sqlite")]
         Family::Sqlite => Ok(Arc::new(sqlite::SqliteConnector::new(url)?)),
+        #[cfg(not(feature = "sqlite"))]
+        Family::Sqlite => Err(feature_is_off(url.family)),
+        #[cfg(feature = "postgres")]
+        Family::Postgres => Ok(Arc::new(postgres::PostgresConnector::new(url, role)?)),
+        #[cfg(not(feature = "postgres"))]
+        Family::Postgres => Err(feature_is_off(url.family)),
         #[cfg(feature = "mysql")]
         Family::MySql => Ok(Arc::new(mysql::MySqlConnector::new(url)?)),
-        #[allow(unreachable_patterns)]
-        family => {
-            let feature = family.feature();
-            let message =
-                format!("this URL needs a cargo feature that is off: add `features = [\"{feature}\"]` to `orm`");
-            Err(Error::new(ErrorKind::Config, message))
-        }
+        #[cfg(not(feature = "mysql"))]
+        Family::MySql => Err(feature_is_off(url.family)),
+    }
+}
+
+#[cfg(not(all(feature = "sqlite", feature = "postgres", feature = "mysql")))]
+fn feature_is_off(family: Family) -> Error {
+    let feature = family.feature();
+    let message = format!("this URL needs a cargo feature that is off: add `features = [\"{feature}\"]` to `orm`");
+    Error::new(ErrorKind::Config, message)
+}
+
+/// What a connection in this dialect would report.
+#[cfg(all(test, feature = "sqlite", feature = "postgres", feature = "mysql"))]
+pub(crate) fn profile(dialect: Dialect) -> &'static Profile {
+    use orm_query::{Language, SqlDialect};
+    match dialect.language() {
+        Language::Sql(SqlDialect::Sqlite) => &sqlite::PROFILE,
+        Language::Sql(SqlDialect::Postgres) => &postgres::PROFILE,
+        Language::Sql(SqlDialect::MySql) => &mysql::MYSQL,
+        Language::Sql(SqlDialect::MariaDb) => &mysql::MARIADB,
     }
 }
 
@@ -86,8 +107,8 @@ pub(crate) trait Driver: Any + Send {
         false
     }
 
-    /// Takes note of SQL that is about to run. The transaction's end, or else [`Request::Tidy`], undoes what it leaves.
-    fn expect(&mut self, footprint: &Footprint);
+    /// Takes note of SQL that is about to run. The transaction's end, or else [`Request::Reset`], undoes what it leaves.
+    fn note_effect(&mut self, effect: &SessionEffect);
 
     fn condition(&mut self) -> Condition;
 
@@ -99,7 +120,7 @@ pub(crate) trait Driver: Any + Send {
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply>;
 
     /// Sends the rows in batches. If nobody listens any more, it ends the statement and stays fit for use.
-    fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, batches: BatchSender) -> BoxFuture<'a, Reply>;
+    fn stream<'a>(&'a mut self, command: &'a Command<'a>, batches: BatchSender) -> BoxFuture<'a, Reply>;
 
     /// Work that ends whatever the connection is doing, from outside it. It does nothing until it is awaited.
     fn stopper(&self) -> Arc<dyn Stopper>;
@@ -126,8 +147,8 @@ pub(crate) struct NotStopped {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Condition {
     Clean,
-    /// It needs [`Request::Tidy`].
-    Untidy,
+    /// It needs [`Request::Reset`].
+    NeedsReset,
     /// Its session was changed in a way that only closing it undoes.
     Altered,
 }
@@ -135,47 +156,12 @@ pub(crate) enum Condition {
 /// Facts about a connection that do not change.
 pub(crate) struct About {
     pub dialect: Dialect,
+    pub profile: &'static Profile,
     pub database: String,
     /// Host and port; `None` for an embedded database.
     pub address: Option<(String, u16)>,
     /// A pooler may hand each round trip outside a transaction to another server connection.
     pub behind_pooler: bool,
-}
-
-/// What a driver is asked to do.
-#[derive(Clone, Copy)]
-pub(crate) enum Request<'a> {
-    Statement(&'a Sql<'a>),
-    /// Any number of statements, without parameters or results.
-    Script(&'a str),
-    /// A bulk load, only where the dialect has one. `values` are whole rows of `width` columns.
-    Copy {
-        statement: &'a str,
-        table: &'static TableDef,
-        width: usize,
-        values: &'a [Value<'a>],
-    },
-    Begin {
-        access: Access,
-        isolation: Option<Isolation>,
-    },
-    /// `SAVEPOINT`, `RELEASE` or `ROLLBACK TO`.
-    Savepoint(&'a str),
-    Commit,
-    Rollback,
-    /// Outside a transaction, mends [`Condition::Untidy`]. It waits for other connections no longer than `patience`.
-    Tidy {
-        #[cfg_attr(not(feature = "sqlite"), expect(dead_code))]
-        patience: Duration,
-    },
-    Ping,
-}
-
-/// Whether a transaction may write.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Access {
-    Read,
-    Write,
 }
 
 pub(crate) type Reply = Result<Outcome, Failure>;

@@ -12,6 +12,7 @@ use sqlx_core::database::Database;
 use sqlx_core::value::ValueRef;
 
 use super::{BatchSender, Failure, NotStopped, Outcome, Reach, Reply, Sink};
+use crate::Isolation;
 
 /// How one server's answers are read.
 pub(super) trait Protocol {
@@ -27,6 +28,14 @@ pub(super) trait Protocol {
 
 pub(super) type Answers<'a, P> =
     BoxStream<'a, Result<Either<<P as Protocol>::Done, <P as Protocol>::Row>, sqlx_core::Error>>;
+
+pub(super) fn isolation_sql(level: Isolation) -> &'static str {
+    match level {
+        Isolation::ReadCommitted => "READ COMMITTED",
+        Isolation::RepeatableRead => "REPEATABLE READ",
+        Isolation::Serializable => "SERIALIZABLE",
+    }
+}
 
 /// The value at `index`. `decode` sees it unless it is NULL.
 #[inline]
@@ -165,7 +174,7 @@ impl<H> Hosts<H> {
     }
 
     /// Tries each host in turn. Gives the first connection that `open` accepts, and its host's position.
-    pub async fn connect<'a, C, F>(&'a self, patience: Duration, open: impl Fn(&'a H) -> F) -> Result<(usize, C)>
+    pub async fn connect<'a, C, F>(&'a self, limit: Duration, open: impl Fn(&'a H) -> F) -> Result<(usize, C)>
     where
         F: Future<Output = Result<C>>,
     {
@@ -175,7 +184,7 @@ impl<H> Hosts<H> {
         let mut code = None;
         for (position, (name, host)) in self.hosts.iter().enumerate().cycle().skip(first).take(self.hosts.len()) {
             let mut attempt = PassOver { first: &self.first, from: started_at, to: Some(position + 1) };
-            let opened = tokio::time::timeout(patience, open(host)).await;
+            let opened = tokio::time::timeout(limit, open(host)).await;
             attempt.to = None;
             match opened {
                 Ok(Ok(connection)) => {
@@ -188,7 +197,7 @@ impl<H> Hosts<H> {
                     code = error.code().map(str::to_owned);
                     refusals.push(format!("{name}: {error}"));
                 }
-                Err(_) => refusals.push(format!("{name}: no answer within {patience:?}")),
+                Err(_) => refusals.push(format!("{name}: no answer within {limit:?}")),
             }
         }
         let error = Error::new(ErrorKind::Connection, format!("cannot connect to {}", refusals.join("; nor to ")));

@@ -6,8 +6,8 @@ use std::time::Duration;
 use deadpool::managed::{Object, Pool};
 use orm_query::{Error, Result};
 
+use super::Link;
 use super::node::Manager;
-use super::{Fate, Link};
 use crate::driver::{Condition, Discard, NotStopped, Request, Stopper};
 use crate::timer::within;
 
@@ -17,14 +17,21 @@ const LIMIT: Duration = Duration::from_secs(5);
 /// How often to try again at a server that has no room.
 const RETRY_EVERY: Duration = Duration::from_millis(200);
 
+/// What is known of a statement that was given up.
+pub(crate) enum StopOutcome {
+    Stopped,
+    /// With what stands in the way of stopping it, unless the server is merely slow to answer.
+    MayBeRunning(Option<Error>),
+}
+
 /// Makes the connection fit for the next borrower, or else closes it and stops its work on the database's side.
-pub(super) async fn clean_up(object: &mut Object<Manager>, obstacle: &OnceLock<Error>) -> Fate {
+pub(super) async fn clean_up(object: &mut Object<Manager>, obstacle: &OnceLock<Error>) -> StopOutcome {
     if object.is_idle() && within(Some(LIMIT), restore(object)).await == Some(true) {
-        return Fate::Stopped;
+        return StopOutcome::Stopped;
     }
-    let Some(stopper) = object.hang_up() else { return Fate::Stopped };
+    let Some(stopper) = object.hang_up() else { return StopOutcome::Stopped };
     let cause = match within(Some(LIMIT), stop(&*stopper, Object::pool(object), obstacle)).await {
-        Some(Ok(())) => return Fate::Stopped,
+        Some(Ok(())) => return StopOutcome::Stopped,
         Some(Err(cause)) => Some(cause),
         None => obstacle.get().cloned(),
     };
@@ -35,7 +42,7 @@ pub(super) async fn clean_up(object: &mut Object<Manager>, obstacle: &OnceLock<E
             object.lose();
         }
     }
-    Fate::MayBeRunning(cause)
+    StopOutcome::MayBeRunning(cause)
 }
 
 /// False if the database may still be holding something for it.
@@ -46,7 +53,7 @@ async fn restore(link: &mut Link) -> bool {
         }
         link.needs_rollback = false;
     }
-    if link.condition() == Condition::Untidy && link.ask(link.tidy_request(), &mut Discard).await.is_err() {
+    if link.condition() == Condition::NeedsReset && link.ask(link.reset_request(), &mut Discard).await.is_err() {
         return false;
     }
     if link.condition() == Condition::Altered {

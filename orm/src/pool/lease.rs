@@ -8,7 +8,7 @@ use orm_query::Error;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::task::JoinHandle;
 
-use super::clean_up::clean_up;
+use super::clean_up::{StopOutcome, clean_up};
 use super::node::Manager;
 use super::{Link, background};
 use crate::timer::within;
@@ -27,13 +27,6 @@ struct Held {
     _turn: Option<OwnedSemaphorePermit>,
 }
 
-/// What is known of a statement that was given up.
-pub(crate) enum Fate {
-    Stopped,
-    /// With what stands in the way of stopping it, unless the server is merely slow to answer.
-    MayBeRunning(Option<Error>),
-}
-
 impl Lease {
     pub(super) fn new(object: Object<Manager>, turn: Option<OwnedSemaphorePermit>) -> Self {
         Self(Some(Held { object: Some(object), _turn: turn }))
@@ -46,25 +39,25 @@ impl Lease {
     }
 
     /// Ends the lease, and waits a little for the clean-up, so that locks are normally free when the caller goes on.
-    pub async fn end(&mut self) -> Fate {
+    pub async fn end(&mut self) -> StopOutcome {
         self.end_within(CALLER_WAITS).await
     }
 
     /// As [`end`](Self::end), in the middle of a statement that would commit.
-    pub async fn end_write(&mut self) -> Fate {
+    pub async fn end_write(&mut self) -> StopOutcome {
         self.end_within(WRITER_WAITS).await
     }
 
-    async fn end_within(&mut self, limit: Duration) -> Fate {
-        let Some((task, obstacle)) = self.release() else { return Fate::Stopped };
+    async fn end_within(&mut self, limit: Duration) -> StopOutcome {
+        let Some((task, obstacle)) = self.release() else { return StopOutcome::Stopped };
         match within(Some(limit), task).await {
-            Some(Ok(fate)) => fate,
-            _ => Fate::MayBeRunning(obstacle.get().cloned()),
+            Some(Ok(outcome)) => outcome,
+            _ => StopOutcome::MayBeRunning(obstacle.get().cloned()),
         }
     }
 
     /// Gives the clean-up if one is needed, and the place where it notes why it is taking long.
-    fn release(&mut self) -> Option<(JoinHandle<Fate>, Arc<OnceLock<Error>>)> {
+    fn release(&mut self) -> Option<(JoinHandle<StopOutcome>, Arc<OnceLock<Error>>)> {
         let mut held = self.0.take()?;
         if !held.object.as_mut()?.needs_clean_up() {
             return None;
@@ -72,12 +65,12 @@ impl Lease {
         let obstacle = Arc::new(OnceLock::new());
         let noted = Arc::clone(&obstacle);
         let task = background::spawn(async move {
-            let fate = match &mut held.object {
+            let outcome = match &mut held.object {
                 Some(object) => clean_up(object, &noted).await,
-                None => Fate::Stopped,
+                None => StopOutcome::Stopped,
             };
             drop(held);
-            fate
+            outcome
         });
         Some((task?, obstacle))
     }

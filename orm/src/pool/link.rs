@@ -5,17 +5,17 @@ use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
 use futures_core::future::BoxFuture;
-use orm_query::{Error, ErrorKind, Sql};
+use orm_query::{Command, Error, ErrorKind};
 use tokio::runtime;
 
-use super::history::History;
-use super::node::Generation;
+use super::generation::Generation;
 use crate::driver::{
-    About, BatchSender, Condition, Discard, Driver, Failure, Footprint, Reach, Reply, Request, Sink, Stopper,
+    About, BatchSender, Condition, Discard, Driver, Failure, History, Reach, Reply, Request, SessionEffect, Sink,
+    Stopper,
 };
 
-/// The longest that tidying a connection may keep others waiting for it.
-const LONGEST_TIDYING: Duration = Duration::from_secs(4);
+/// The longest that resetting a connection may keep others waiting for it.
+const LONGEST_RESET: Duration = Duration::from_secs(4);
 
 pub(crate) struct Link {
     state: State,
@@ -23,9 +23,9 @@ pub(crate) struct Link {
     /// It is in a transaction, or may be.
     pub needs_rollback: bool,
     /// It must be closed, not lent again.
-    pub is_spent: bool,
-    /// The user's SQL changed the session while it was spent, so it stays spent.
-    is_tainted: bool,
+    pub must_close: bool,
+    /// The user's SQL changed the session while it was marked to be closed, so that cannot be taken back.
+    is_altered: bool,
     /// See [`Driver::is_shared`].
     pub is_shared: bool,
     /// The one runtime that can use it, which watches its socket. `None` if any can.
@@ -56,8 +56,8 @@ impl Link {
             is_shared: driver.is_shared(),
             state: State::Idle(driver),
             needs_rollback: false,
-            is_spent: false,
-            is_tainted: false,
+            must_close: false,
+            is_altered: false,
             runtime,
             acquire_limit: Duration::ZERO,
             history: None,
@@ -77,28 +77,28 @@ impl Link {
 
     /// Whether the next borrower may have it.
     pub(super) fn is_clean(&mut self) -> bool {
-        self.is_idle() && !self.needs_rollback && !self.is_spent && self.condition() == Condition::Clean
+        self.is_idle() && !self.needs_rollback && !self.must_close && self.condition() == Condition::Clean
     }
 
-    /// Takes note of SQL that is about to run. A migration marks its connection as spent while it keeps locks and
+    /// Takes note of SQL that is about to run. A migration marks its connection to be closed while it keeps locks and
     /// settings there, which no reset may take from it.
-    pub fn expect(&mut self, footprint: &Footprint) {
+    pub fn note_effect(&mut self, effect: &SessionEffect) {
         match &mut self.state {
-            State::Idle(driver) if self.is_shared || !self.is_spent => driver.expect(footprint),
-            _ => self.is_tainted = true,
+            State::Idle(driver) if self.is_shared || !self.must_close => driver.note_effect(effect),
+            _ => self.is_altered = true,
         }
     }
 
     pub fn condition(&mut self) -> Condition {
         match &mut self.state {
-            _ if self.is_tainted => Condition::Altered,
-            State::Idle(driver) if !self.is_spent => driver.condition(),
+            _ if self.is_altered => Condition::Altered,
+            State::Idle(driver) if !self.must_close => driver.condition(),
             _ => Condition::Clean,
         }
     }
 
-    pub fn tidy_request(&self) -> Request<'static> {
-        Request::Tidy { patience: LONGEST_TIDYING.min(self.acquire_limit / 2) }
+    pub fn reset_request(&self) -> Request<'static> {
+        Request::Reset { limit: LONGEST_RESET.min(self.acquire_limit / 2) }
     }
 
     pub(super) fn is_current(&self) -> bool {
@@ -128,11 +128,11 @@ impl Link {
         }
     }
 
-    pub fn start_stream(&mut self, sql: Arc<Sql<'static>>, batches: BatchSender) -> Result<(), Failure> {
+    pub fn start_stream(&mut self, command: Arc<Command<'static>>, batches: BatchSender) -> Result<(), Failure> {
         let mut driver = self.take_idle()?;
         let stopper = driver.stopper();
         let producer = async move {
-            let reply = driver.stream(&sql, batches).await;
+            let reply = driver.stream(&command, batches).await;
             (driver, reply)
         };
         self.state = State::Streaming(Box::pin(producer), stopper);
@@ -161,7 +161,7 @@ impl Link {
         match reply.as_ref().map_err(|failure| failure.reach) {
             Err(Reach::Connection) => self.lose(),
             Err(Reach::Unsettled) => self.state = self.take_idle().map_or(State::Gone, State::Asked),
-            Err(Reach::Session) => self.is_spent = true,
+            Err(Reach::Session) => self.must_close = true,
             _ => {}
         }
         reply

@@ -2,9 +2,10 @@
 
 mod background;
 mod clean_up;
-mod history;
+mod generation;
 mod lease;
 mod link;
+mod log_position;
 mod node;
 mod replicas;
 
@@ -16,24 +17,21 @@ use orm_query::{Error, ErrorKind, Result};
 use tokio::sync::Semaphore;
 use tokio::task::coop::{consume_budget, unconstrained};
 
-pub(crate) use lease::{Fate, Lease};
+pub(crate) use clean_up::StopOutcome;
+pub(crate) use lease::Lease;
 pub(crate) use link::{Link, unusable};
 use node::Node;
 use replicas::Replicas;
 
 use crate::driver::{self, About, Access, Connector, Role, Sharing};
 use crate::timer::within;
-use crate::url::{Family, Url};
+use crate::url::Url;
 
 #[derive(Clone, Copy)]
 pub(crate) struct PoolSettings {
     pub size: usize,
     pub connect_timeout: Duration,
     pub max_lifetime: Duration,
-}
-
-impl PoolSettings {
-    pub const LARGEST: usize = 10_000;
 }
 
 /// All connections of one `Db`.
@@ -51,8 +49,8 @@ pub(crate) struct Pools {
 
 impl Pools {
     pub async fn open(url: &Url, replicas: &[Url], settings: PoolSettings) -> Result<Self> {
-        if !replicas.is_empty() && url.family != Family::Postgres {
-            return Err(Error::new(ErrorKind::Config, "replicas are supported on PostgreSQL only"));
+        if !replicas.is_empty() {
+            url.family.check_has_replicas()?;
         }
         Self::open_with(driver::connector(url, Role::Primary)?, replicas, settings).await
     }
@@ -75,6 +73,10 @@ impl Pools {
         let (about, connector) = (Arc::clone(&self.about), Arc::clone(&self.connector));
         let primary = Node::new(&connector, 1, self.primary.0.manager().settings)?;
         Ok(Self { about, connector, size: 1, primary, readers: None, turns: None, replicas: None })
+    }
+
+    pub fn has_replicas(&self) -> bool {
+        self.replicas.is_some()
     }
 
     pub async fn lease(&self, access: Access, limit: Duration) -> Result<Lease> {
@@ -110,7 +112,7 @@ impl Pools {
         let state = match (self.connector.sharing(), access) {
             _ if self.size == 1 && status.open == 1 => "its one connection is in use",
             (Sharing::WriterOrReaders, _) => "a database in memory serves either one writer or readers",
-            (Sharing::OneWriter, Access::Write) => "SQLite's one writer is busy",
+            (Sharing::OneWriter, Access::Write) => &format!("{}'s one writer is busy", self.about.dialect),
             _ if status.open + 1 >= self.size => "its connections are in use",
             _ => "the server is slow to accept connections",
         };

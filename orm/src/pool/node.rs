@@ -1,12 +1,13 @@
 //! The pool of connections to one database.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult};
 use orm_query::{Error, ErrorKind, Result};
 
+use super::generation::Generation;
 use super::{Link, PoolSettings, background};
 use crate::driver::{Connector, Discard, Request};
 use crate::timer::within;
@@ -25,21 +26,6 @@ pub(super) struct Manager {
     generation: Arc<Generation>,
     /// Several runtimes use the pool, so new sockets belong to none of them. That costs each answer a thread switch.
     spans_runtimes: AtomicBool,
-}
-
-/// One lost connection casts doubt on all that were opened before it, as after a restart or a failover.
-#[derive(Default)]
-pub(super) struct Generation(AtomicU64);
-
-impl Generation {
-    pub fn current(&self) -> u64 {
-        self.0.load(Ordering::Relaxed)
-    }
-
-    /// Ends `generation`, unless it is over already.
-    pub fn end(&self, generation: u64) {
-        self.0.fetch_max(generation + 1, Ordering::Relaxed);
-    }
 }
 
 impl Node {

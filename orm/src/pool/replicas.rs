@@ -1,4 +1,4 @@
-//! Sending reads to PostgreSQL's streaming replicas, without ever going back in time.
+//! Sending reads to streaming replicas, without ever going back in time.
 //!
 //! After each write we note the primary's position in its log. A replica serves a read only if it has replayed that far,
 //! and in the same history.
@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use orm_query::Result;
 
-use super::history::{self, Position};
+use super::log_position::{self, Position};
 use super::node::Node;
 use super::{Lease, Link, PoolSettings, background};
 use crate::driver::{self, Role};
@@ -17,10 +17,10 @@ use crate::timer::within;
 use crate::url::Url;
 
 /// How long a read waits for a replica to lend a connection and answer.
-const PATIENCE: Duration = Duration::from_secs(1);
+const ANSWER_LIMIT: Duration = Duration::from_secs(1);
 
 /// How long a replica that did not is left alone.
-const REST: Duration = Duration::from_secs(2);
+const RETRY_AFTER: Duration = Duration::from_secs(2);
 
 /// How often a `Db` that only reads looks whether the primary is still the same.
 const LOOK_EVERY: Duration = Duration::from_secs(2);
@@ -47,14 +47,14 @@ struct Floor {
 
 struct Replica {
     node: Node,
-    rests_until: Mutex<Option<Instant>>,
+    skipped_until: Mutex<Option<Instant>>,
 }
 
 impl Replicas {
     pub fn new(urls: &[Url], primary: &Node, settings: PoolSettings) -> Result<Self> {
         let replica = |url| {
             let node = Node::new(&driver::connector(url, Role::Replica)?, settings.size, settings)?;
-            Ok(Replica { node, rests_until: Mutex::default() })
+            Ok(Replica { node, skipped_until: Mutex::default() })
         };
         let replicas = urls.iter().map(replica).collect::<Result<_>>()?;
         let now = Instant::now();
@@ -70,7 +70,7 @@ impl Replicas {
     pub async fn note_write(&self, link: Option<&mut Link>) {
         let asked_at = Instant::now();
         let position = match link {
-            Some(link) => within(Some(PATIENCE), history::of_primary(link)).await.flatten(),
+            Some(link) => within(Some(ANSWER_LIMIT), log_position::of_primary(link)).await.flatten(),
             None => None,
         };
         match position {
@@ -85,15 +85,15 @@ impl Replicas {
         let floor = lock(&self.floor).known()?;
         let first = self.next.fetch_add(1, Ordering::Relaxed).checked_rem(self.replicas.len())?;
         for replica in self.replicas.iter().cycle().skip(first).take(self.replicas.len()) {
-            if lock(&replica.rests_until).is_some_and(|until| Instant::now() < until) {
+            if lock(&replica.skipped_until).is_some_and(|until| Instant::now() < until) {
                 continue;
             }
-            match within(Some(PATIENCE), replica.lease(floor)).await.flatten() {
+            match within(Some(ANSWER_LIMIT), replica.lease(floor)).await.flatten() {
                 Some((lease, true)) => return Some(lease),
                 Some((_, false)) => {}
                 None => {
-                    tracing::warn!(target: "orm", "a replica does not answer; reading elsewhere for {REST:?}");
-                    *lock(&replica.rests_until) = Some(Instant::now() + REST);
+                    tracing::warn!(target: "orm", "a replica does not answer; reading elsewhere for {RETRY_AFTER:?}");
+                    *lock(&replica.skipped_until) = Some(Instant::now() + RETRY_AFTER);
                 }
             }
         }
@@ -108,7 +108,7 @@ impl Replicas {
         let (primary, floor) = (self.primary.clone(), Arc::clone(&self.floor));
         let look = background::spawn(within(Some(LOOK_EVERY), async move {
             let mut lease = Lease::new(primary.get().await.ok()?, None);
-            let position = history::of_primary(lease.link()?).await?;
+            let position = log_position::of_primary(lease.link()?).await?;
             let mut floor = lock(&floor);
             // What others wrote to the same primary is no reason to pass a replica over.
             if floor.known().is_none_or(|known| known.history != position.history) {
@@ -150,7 +150,7 @@ impl Replica {
     /// Also says whether it has reached `floor`.
     async fn lease(&self, floor: Position) -> Option<(Lease, bool)> {
         let mut lease = Lease::new(self.node.get().await.ok()?, None);
-        let has_reached = history::has_reached(lease.link()?, floor).await?;
+        let has_reached = log_position::has_reached(lease.link()?, floor).await?;
         Some((lease, has_reached))
     }
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
 use orm_query::plan::{ChildQuery, ParentKey};
-use orm_query::{ColsOf, Command, Error, ErrorKind, FromRow, IntoSelect, Parent, Projection, Result, ValueRow};
+use orm_query::{ColsOf, Error, ErrorKind, FromRow, IntoSelect, Parent, Projection, Result, ValueRow};
 
 use crate::ReadTx;
-use crate::driver::{Request, Rows};
+use crate::driver::Rows;
 
 /// The children of each parent, in the parents' order. It derefs to a slice with one `Vec` for each parent.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,10 +82,10 @@ impl ReadTx {
     async fn read_children<R: FromRow + Clone>(&mut self, query: Result<ChildQuery>) -> Result<Children<R>> {
         let query = query?;
         let mut groups: Vec<Vec<R>> = query.parents.iter().map(|_| Vec::new()).collect();
-        if let Some(Command::Sql(sql)) = &query.command {
+        if let Some(command) = &query.command {
             let link = Arc::clone(&query.link);
             let mut found = Rows::new(move |row| Ok((R::read(row)?, ParentKey::read(row, &link)?)));
-            self.perform(Request::Statement(sql), &mut found).await?;
+            self.perform(command.into(), &mut found).await?;
             // An index gives the children of one parent one after another, which saves looking that parent up again.
             let mut last = None;
             for (child, key) in found.rows {

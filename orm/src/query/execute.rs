@@ -1,7 +1,7 @@
 //! Running a statement.
 
 use orm_query::plan::{self, KeySteps, Plan};
-use orm_query::{Command, Decode, Result, Statement};
+use orm_query::{Decode, Result, Statement};
 
 use crate::{Db, ReadTx, Tx};
 
@@ -24,10 +24,10 @@ impl Tx {
     ) -> Result<T> {
         Ok(match plan? {
             Plan::Nothing => output(0, Vec::new()),
-            Plan::Count(Command::Sql(sql)) => output(self.run_sql(&sql).await?.rows, Vec::new()),
+            Plan::Count(command) => output(self.run_command(&command).await?.rows, Vec::new()),
             // A row that cannot be read must undo the write, so this needs a transaction although it is one statement.
-            Plan::Rows(Command::Sql(sql)) => {
-                output(0, Box::pin(self.atomically(async |tx| tx.fetch(&sql, decode).await)).await?)
+            Plan::Rows(command) => {
+                output(0, Box::pin(self.atomically(async |tx| tx.fetch_command(&command, decode).await)).await?)
             }
             Plan::ByKey(steps) => {
                 output(0, Box::pin(self.atomically(async |tx| by_key(tx, &steps, decode).await)).await?)
@@ -37,18 +37,17 @@ impl Tx {
 }
 
 async fn by_key<R: Send + 'static>(tx: &mut ReadTx, steps: &KeySteps, decode: Decode<R>) -> Result<Vec<R>> {
-    let Command::Sql(find) = &steps.find;
-    let keys = tx.fetch(find, |row| row.rest()).await?;
+    let keys = tx.fetch_command(&steps.find, |row| row.rest()).await?;
     if keys.is_empty() {
         return Ok(Vec::new());
     }
-    let (Command::Sql(write), Command::Sql(read)) = steps.then(keys)?;
+    let (write, read) = steps.then(keys)?;
     if steps.reads_first() {
-        let rows = tx.fetch(&read, decode).await?;
-        tx.run_sql(&write).await.map(|_| rows)
+        let rows = tx.fetch_command(&read, decode).await?;
+        tx.run_command(&write).await.map(|_| rows)
     } else {
-        tx.run_sql(&write).await?;
-        tx.fetch(&read, decode).await
+        tx.run_command(&write).await?;
+        tx.fetch_command(&read, decode).await
     }
 }
 

@@ -1,19 +1,19 @@
-//! Running a query. Each method renders it first, so the future holds only SQL.
+//! Running a query. Each method renders it first, so the future holds only a command.
 
 use futures_core::Stream;
 use futures_util::{StreamExt, stream};
-use orm_query::{Command, Decode, Dialect, Effect, Error, ErrorKind, Fetch, IntoSelect, Result, Sql, plan};
+use orm_query::{Command, Decode, Effect, Error, ErrorKind, Fetch, IntoSelect, Language, Result, Sql, plan};
 
 use crate::driver::Access;
-use crate::{Db, ReadTx};
+use crate::{Db, ReadTx, backend};
 
 type Rendered = Result<Command<'static>>;
 
 impl ReadTx {
     /// Every row of a query.
     pub fn all<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Future<Output = Result<Vec<R>>> + Send {
-        let sql = plan::fetch(query, self.dialect(), None);
-        self.rows(sql, Q::DECODE)
+        let command = plan::fetch(query, self.dialect(), None);
+        self.rows(command, Q::DECODE)
     }
 
     /// The first row of a query, if it has any.
@@ -21,85 +21,92 @@ impl ReadTx {
         &mut self,
         query: Q,
     ) -> impl Future<Output = Result<Option<R>>> + Send {
-        let sql = plan::fetch(query, self.dialect(), Some(1));
-        self.first_row(sql, Q::DECODE)
+        let command = plan::fetch(query, self.dialect(), Some(1));
+        self.first_row(command, Q::DECODE)
     }
 
     /// The only row of a query. None is an error of kind [`NotFound`](ErrorKind::NotFound), and several are one of kind
     /// [`TooManyRows`](ErrorKind::TooManyRows).
     pub fn one<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Future<Output = Result<R>> + Send {
-        let sql = plan::fetch(query, self.dialect(), Some(2));
-        self.only_row(sql, Q::DECODE)
+        let command = plan::fetch(query, self.dialect(), Some(2));
+        self.only_row(command, Q::DECODE)
     }
 
     /// How many rows a query has, its limit and offset included.
     pub fn count(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<u64>> + Send {
-        let sql = plan::count(query.into_tree(), self.dialect());
-        self.only_row(sql, READ_COUNT)
+        let command = plan::count(query.into_tree(), self.dialect());
+        self.only_row(command, READ_COUNT)
     }
 
     /// Whether a query has any row.
     pub fn exists(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<bool>> + Send {
-        let sql = plan::exists(query.into_tree(), self.dialect());
-        self.has_row(sql)
+        let command = plan::exists(query.into_tree(), self.dialect());
+        self.has_row(command)
     }
 
     /// The rows of a query as they arrive, in constant memory. The stream can be dropped at any point.
     pub fn stream<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Stream<Item = Result<R>> + Send + Unpin {
         match plan::fetch(query, self.dialect(), None) {
-            Ok(Command::Sql(sql)) => self.fetch_stream(sql, Q::DECODE),
+            Ok(command) => self.fetch_stream(command, Q::DECODE),
             Err(error) => stream::iter([Err(error)]).boxed(),
         }
     }
 
     /// The database's plan for a query, in its own words. The query is not run.
     pub fn explain(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<String>> + Send {
-        let sql = plan::fetch(query, self.dialect(), None);
-        self.plan_of(sql)
+        let command = plan::fetch(query, self.dialect(), None);
+        self.plan_of(command)
     }
 
-    pub(super) async fn rows<R: Send + 'static>(&mut self, sql: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
-        let Command::Sql(sql) = sql?;
-        self.fetch(&sql, decode).await
+    pub(super) async fn rows<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
+        let command = command?;
+        self.fetch_command(&command, decode).await
     }
 
-    async fn first_row<R: Send + 'static>(&mut self, sql: Rendered, decode: Decode<R>) -> Result<Option<R>> {
-        let Command::Sql(sql) = sql?;
-        Ok(self.fetch(&sql, decode).await?.into_iter().next())
+    async fn first_row<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> Result<Option<R>> {
+        let command = command?;
+        Ok(self.fetch_command(&command, decode).await?.into_iter().next())
     }
 
-    async fn only_row<R: Send + 'static>(&mut self, sql: Rendered, decode: Decode<R>) -> Result<R> {
-        let Command::Sql(sql) = sql?;
-        let mut rows = self.fetch(&sql, decode).await?;
-        rows.pop().filter(|_| rows.is_empty()).ok_or_else(|| not_one(&sql, !rows.is_empty()))
+    async fn only_row<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> Result<R> {
+        let command = command?;
+        let mut rows = self.fetch_command(&command, decode).await?;
+        rows.pop().filter(|_| rows.is_empty()).ok_or_else(|| not_one(&command, !rows.is_empty()))
     }
 
-    async fn has_row(&mut self, sql: Rendered) -> Result<bool> {
-        Ok(self.first_row(sql, |_| Ok(())).await?.is_some())
+    async fn has_row(&mut self, command: Rendered) -> Result<bool> {
+        Ok(self.first_row(command, |_| Ok(())).await?.is_some())
     }
 
-    async fn plan_of(&mut self, sql: Rendered) -> Result<String> {
-        let Command::Sql(mut sql) = sql?;
-        let verb = match self.dialect() {
-            Dialect::Sqlite => "EXPLAIN QUERY PLAN",
-            Dialect::Postgres => "EXPLAIN",
-            _ => "EXPLAIN FORMAT=JSON",
+    async fn plan_of(&mut self, command: Rendered) -> Result<String> {
+        let command = match (command?, self.dialect().language()) {
+            (Command::Sql(sql), Language::Sql(dialect)) => {
+                let text = format!("{} {}", backend::of_sql(dialect).explain_prefix(), sql.text).into();
+                Command::Sql(Sql { text, outputs: Default::default(), ..sql })
+            }
         };
-        (sql.text, sql.outputs) = (format!("{verb} {}", sql.text).into(), Default::default());
         let last_column: Decode<String> = |row| {
             row.skip(row.remaining().saturating_sub(1));
             row.read()
         };
-        Ok(self.fetch(&sql, last_column).await?.join("\n"))
+        Ok(self.fetch_command(&command, last_column).await?.join("\n"))
     }
 }
 
 const READ_COUNT: Decode<u64> = |row| row.read();
 
+/// The builder's queries say that they read. Only `sql!` can be a write that returns rows, and its text has to tell.
+fn may_write(command: &Command<'_>) -> bool {
+    let is_select = || match command {
+        Command::Sql(sql) => sql.text.split_whitespace().next().is_some_and(|verb| verb.eq_ignore_ascii_case("SELECT")),
+    };
+    !matches!(command.effect(), Effect::Read | Effect::ReadOnce) && !is_select()
+}
+
 #[cold]
-fn not_one(sql: &Sql<'_>, has_more: bool) -> Error {
+fn not_one(command: &Command<'_>, has_more: bool) -> Error {
     let (kind, found) = if has_more { (ErrorKind::TooManyRows, "several") } else { (ErrorKind::NotFound, "none") };
-    match sql.table {
+    match command.table() {
         Some(table) => {
             Error::new(kind, format!("expected one row from a query of {}, and found {found}", table.entity))
                 .about(table.entity, Vec::new())
@@ -136,27 +143,24 @@ impl Db {
     }
 
     /// A connection for a query that was rendered without error.
-    async fn reader_for(&self, sql: &Rendered) -> Result<ReadTx> {
-        // `sql!` can be a write that returns rows.
-        let Command::Sql(Sql { text, effect, .. }) = sql.as_ref().map_err(Error::clone)?;
-        let is_select = || text.split_whitespace().next().is_some_and(|verb| verb.eq_ignore_ascii_case("SELECT"));
-        let writes = !matches!(effect, Effect::Read | Effect::ReadOnce) && !is_select();
+    async fn reader_for(&self, command: &Rendered) -> Result<ReadTx> {
+        let writes = may_write(command.as_ref().map_err(Error::clone)?);
         ReadTx::lease(self, if writes { Access::Write } else { Access::Read }).await
     }
 
-    async fn rows<R: Send + 'static>(&self, sql: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
-        self.reader_for(&sql).await?.rows(sql, decode).await
+    async fn rows<R: Send + 'static>(&self, command: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
+        self.reader_for(&command).await?.rows(command, decode).await
     }
 
-    async fn first_row<R: Send + 'static>(&self, sql: Rendered, decode: Decode<R>) -> Result<Option<R>> {
-        self.reader_for(&sql).await?.first_row(sql, decode).await
+    async fn first_row<R: Send + 'static>(&self, command: Rendered, decode: Decode<R>) -> Result<Option<R>> {
+        self.reader_for(&command).await?.first_row(command, decode).await
     }
 
-    async fn only_row<R: Send + 'static>(&self, sql: Rendered, decode: Decode<R>) -> Result<R> {
-        self.reader_for(&sql).await?.only_row(sql, decode).await
+    async fn only_row<R: Send + 'static>(&self, command: Rendered, decode: Decode<R>) -> Result<R> {
+        self.reader_for(&command).await?.only_row(command, decode).await
     }
 
-    async fn has_row(&self, sql: Rendered) -> Result<bool> {
-        self.reader_for(&sql).await?.has_row(sql).await
+    async fn has_row(&self, command: Rendered) -> Result<bool> {
+        self.reader_for(&command).await?.has_row(command).await
     }
 }

@@ -1,7 +1,7 @@
 //! Keyset pages.
 
 use orm_query::plan::PageQuery;
-use orm_query::{Command, FromRow, IntoSelect, Result};
+use orm_query::{FromRow, IntoSelect, Result};
 
 use crate::ReadTx;
 
@@ -35,8 +35,7 @@ impl ReadTx {
 
     async fn read_page<R: FromRow>(&mut self, page: Result<PageQuery>) -> Result<Page<R>> {
         let page = page?;
-        let Command::Sql(sql) = &page.command;
-        let mut found = self.fetch(sql, |row| Ok((R::read(row)?, row.rest()?))).await?;
+        let mut found = self.fetch_command(&page.command, |row| Ok((R::read(row)?, row.rest()?))).await?;
         let has_more = found.len() > page.size;
         found.truncate(page.size);
         let (rows, keys): (Vec<R>, Vec<_>) = found.into_iter().unzip();

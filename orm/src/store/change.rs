@@ -1,13 +1,12 @@
 //! Changing and deleting one row.
 
 use orm_query::plan::Assigned;
-use orm_query::{
-    Assignments, Effect, Insertable, Key, NotNull, PerRow, Queryable, Result, RowWriter, Sql, Unique, Value,
-};
+use orm_query::{Assignments, Insertable, Key, NotNull, PerRow, Queryable, Result, RowWriter, Unique, Value};
 
-use super::read::Version;
-use super::statements::Statements;
+use super::layout::{By, Form};
+use super::operations::Operations;
 use crate::Tx;
+use crate::backend::sql::RowVersion;
 
 impl Tx {
     /// Changes some fields of the row with this key. Gives whether there is such a row.
@@ -21,63 +20,49 @@ impl Tx {
     ) -> impl Future<Output = Result<bool>> + Send {
         let change = Assigned::new::<E, A>(change);
         async move {
-            let statements = Statements::of::<E>(self.dialect());
-            self.update_row(statements, statements.key_values(&key)?, change).await
+            let operations = Operations::of::<E>(self.dialect());
+            self.update_row(operations, operations.layout().key_values(&key)?, change).await
         }
     }
 
     async fn update_row(
         &mut self,
-        statements: &'static Statements,
+        operations: &'static Operations,
         key: Vec<Value<'_>>,
         change: Assigned,
     ) -> Result<bool> {
         if change.is_empty() {
-            let find = statements.find(&statements.key, key, Version::Visible)?;
-            return Ok(!self.fetch(&find, |_| Ok(())).await?.is_empty());
+            return Ok(!operations.find(self, By::Key, key, RowVersion::Visible, |_| Ok(())).await?.is_empty());
         }
-        let (columns, values) = change.plain_references();
-        let effect = if change.has_subquery() { Effect::Any } else { Effect::WriteFew };
-        let sql = Sql { effect, ..change.update(statements.dialect, statements.table.key, &key, &[])? };
-        match self.run_sql(&sql).await {
-            Ok(outcome) => Ok(outcome.rows > 0),
-            Err(error) => Err(Box::pin(self.blame(error, statements, &columns, &values)).await),
-        }
+        operations.update(self, &key, change).await
     }
 
     /// Overwrites every field of the row with this key. Gives whether there is such a row.
     pub async fn replace<K: Key>(&mut self, key: K, record: &K::Record) -> Result<bool> {
-        let statements = Statements::of::<K::Record>(self.dialect());
-        let columns = &statements.record.columns;
-        let mut out = RowWriter::with_capacity(columns.len() + statements.key.columns.len());
+        let operations = Operations::of::<K::Record>(self.dialect());
+        let layout = operations.layout();
+        let mut out = RowWriter::with_capacity(layout.given(Form::Record).len() + layout.matched(By::Key).len());
         record.write(&mut out);
-        let mut params = statements.storable(out, columns)?;
-        params.extend(statements.key_values(&key)?);
-        let sql = statements.sql(&statements.replace, params, &[], Effect::WriteFew);
-        match self.run_sql(&sql).await {
-            Ok(outcome) => Ok(outcome.rows > 0),
-            Err(error) => Err(Box::pin(self.blame(error, statements, columns, &sql.params)).await),
-        }
+        let mut values = layout.storable(out, Form::Record)?;
+        values.extend(layout.key_values(&key)?);
+        operations.replace(self, values).await
     }
 
     /// Deletes the row with this key. Gives whether there was one.
     pub async fn delete<K: Key>(&mut self, key: K) -> Result<bool> {
-        let statements = Statements::of::<K::Record>(self.dialect());
-        // A cascade may take any time.
-        let sql = statements.sql(&statements.key.delete, statements.key_values(&key)?, &[], Effect::Any);
-        Ok(self.run_sql(&sql).await?.rows > 0)
+        let operations = Operations::of::<K::Record>(self.dialect());
+        operations.delete(self, By::Key, operations.layout().key_values(&key)?).await
     }
 
     /// Deletes the row that [`get_by`](crate::ReadTx::get_by) finds. Gives whether there was one.
     pub async fn delete_by<U: Unique>(&mut self, unique: U) -> Result<bool> {
-        let statements = Statements::of::<U::Record>(self.dialect());
-        let values = statements.unique_values(&unique)?;
+        let operations = Operations::of::<U::Record>(self.dialect());
+        let (by, values) = operations.layout().unique_values(&unique)?;
         if values.iter().any(Value::is_null) {
             // Several rows may match, and deleting them all is not what the caller meant.
             let Some(found) = self.get_by(&unique).await? else { return Ok(false) };
             return self.delete(found.id).await;
         }
-        let sql = statements.sql(&statements.unique::<U>()?.delete, values, &[], Effect::Any);
-        Ok(self.run_sql(&sql).await?.rows > 0)
+        operations.delete(self, by, values).await
     }
 }

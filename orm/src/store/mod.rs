@@ -1,17 +1,19 @@
 //! The store: reading and writing rows by key and by unique.
 //!
-//! Each public method is a thin generic shell that turns Rust values into a list of untyped ones. The work is done by
-//! functions that are compiled once, with SQL that is built once per table and dialect.
+//! Each public method is a thin generic shell. It turns Rust values into untyped ones by the table's `layout`, and
+//! hands those to `operations`, which know no language. `sql` carries them out, with text built once for each table.
 
-mod blame;
 mod bulk;
 mod change;
 #[cfg(all(test, feature = "sqlite", feature = "postgres", feature = "mysql"))]
 mod golden;
 mod insert;
+mod layout;
+mod new_key;
+mod operations;
 mod outcome;
 mod read;
-mod statements;
+mod sql;
 mod upsert;
 
 pub use outcome::{Clash, Inserted};

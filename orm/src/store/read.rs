@@ -3,33 +3,23 @@
 use std::collections::BTreeMap;
 
 use orm_query::{
-    Effect, Entity, Error, ErrorKind, Insertable, Key, KeySource, Record, Result, RowWriter, Sql, SqlWriter, Unique,
-    Value, read_entity,
+    Entity, Error, ErrorKind, Insertable, Key, Record, Result, RowWriter, TableDef, Unique, Value, read_entity,
 };
 
 use super::Clash;
-use super::statements::{Insert, Lookup, Statements, equal, separated};
+use super::layout::{By, Form};
+use super::operations::Operations;
+use crate::backend::sql::RowVersion;
 use crate::{Db, ReadTx};
 
-/// Keys in one statement where they cannot be bound as an array. SQLite limits how deep `OR`s may nest.
-const KEYS_AT_ONCE: usize = 512;
-
 type Id<K> = <<K as Key>::Record as Record>::Id;
-
-/// Whether a read sees the transaction's snapshot, or waits for and holds the newest version of the row.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Version {
-    Visible,
-    Newest,
-    ForUpdate,
-}
 
 impl ReadTx {
     /// The row with this key, if there is one.
     pub async fn get<K: Key>(&mut self, key: K) -> Result<Option<Entity<K::Record>>> {
-        let statements = Statements::of::<K::Record>(self.dialect());
-        let sql = statements.find(&statements.key, statements.key_values(&key)?, Version::Visible)?;
-        Ok(self.fetch(&sql, read_entity).await?.pop())
+        let operations = Operations::of::<K::Record>(self.dialect());
+        let key = operations.layout().key_values(&key)?;
+        Ok(operations.find(self, By::Key, key, RowVersion::Visible, read_entity).await?.pop())
     }
 
     /// The row with this key; if there is none, an error of kind [`NotFound`](ErrorKind::NotFound).
@@ -47,17 +37,14 @@ impl ReadTx {
     {
         let keys: Vec<K> = keys.into_iter().collect();
         async move {
-            let statements = Statements::of::<K::Record>(self.dialect());
+            let operations = Operations::of::<K::Record>(self.dialect());
             let mut out = RowWriter::with_capacity(keys.len());
             for key in &keys {
                 key.write(&mut out);
             }
-            let mut found = BTreeMap::new();
-            for sql in statements.find_many(statements.comparable(out, &statements.key.columns)?)? {
-                for entity in self.fetch(&sql, read_entity::<K::Record>).await? {
-                    found.insert(entity.id.clone(), entity);
-                }
-            }
+            let (keys, mut found) = (operations.layout().comparable(out, By::Key)?, BTreeMap::new());
+            let keep = |entity: Entity<K::Record>| drop(found.insert(entity.id.clone(), entity));
+            operations.find_many(self, keys, read_entity, keep).await?;
             Ok(found)
         }
     }
@@ -67,36 +54,37 @@ impl ReadTx {
     /// A `None` part matches NULL. Several rows may have such a value, and that is an error of kind
     /// [`TooManyRows`](ErrorKind::TooManyRows).
     pub async fn get_by<U: Unique>(&mut self, unique: U) -> Result<Option<Entity<U::Record>>> {
-        let statements = Statements::of::<U::Record>(self.dialect());
-        let sql = statements.find(statements.unique::<U>()?, statements.unique_values(&unique)?, Version::Visible)?;
-        let mut found = self.fetch(&sql, read_entity).await?;
-        if found.len() > 1 { Err(statements.ambiguous()) } else { Ok(found.pop()) }
+        let operations = Operations::of::<U::Record>(self.dialect());
+        let (by, values) = operations.layout().unique_values(&unique)?;
+        let mut found = operations.find(self, by, values, RowVersion::Visible, read_entity).await?;
+        if found.len() > 1 { Err(ambiguous(U::Record::table())) } else { Ok(found.pop()) }
     }
 
     /// The first stored row that inserting `record` would clash with: on its natural key, then on each unique in turn.
     ///
     /// Another transaction may still take the value before you do; [`Error::violates`] tells when that happened.
     pub async fn check_unique<I: Insertable>(&mut self, record: &I) -> Result<Option<Clash<I::Record>>> {
-        let statements = Statements::of::<I::Record>(self.dialect());
-        let row = statements.record_values(std::slice::from_ref(record))?;
-        self.find_clash(statements.insert::<I>(), &row, Version::Visible).await
+        let layout = Operations::of::<I::Record>(self.dialect()).layout();
+        let row = layout.record_values(std::slice::from_ref(record))?;
+        self.find_clash(Form::of::<I>(), &row, RowVersion::Visible).await
     }
 
     pub(super) async fn find_clash<E: Record>(
         &mut self,
-        insert: &Insert,
+        form: Form,
         row: &[Value<'_>],
-        version: Version,
+        version: RowVersion,
     ) -> Result<Option<Clash<E>>> {
-        let statements = Statements::of::<E>(self.dialect());
-        for (unique, lookup) in statements.constraints() {
-            // NULLs never clash.
-            let Some(values) = insert.pick(row, &lookup.columns) else { continue };
-            if values.iter().any(Value::is_null) {
-                continue;
-            }
-            if let Some(existing) = self.fetch(&statements.find(lookup, values, version)?, read_entity).await?.pop() {
-                let fields = lookup.columns.iter().map(|column| column.field).collect();
+        let operations = Operations::of::<E>(self.dialect());
+        let layout = operations.layout();
+        for by in layout.constraints() {
+            let Some(values) = layout.pick_clashing(form, row, by) else { continue };
+            if let Some(existing) = operations.find(self, by, values, version, read_entity).await?.pop() {
+                let unique = match by {
+                    By::Key => None,
+                    By::Unique(index) => Some(index),
+                };
+                let fields = layout.matched(by).iter().map(|column| column.field).collect();
                 return Ok(Some(Clash { unique, fields, existing }));
             }
         }
@@ -121,80 +109,9 @@ impl Db {
     }
 }
 
-impl Statements {
-    pub(super) fn unique_values<'a, U: Unique>(&self, unique: &'a U) -> Result<Vec<Value<'a>>> {
-        let columns = &self.unique::<U>()?.columns;
-        let mut out = RowWriter::with_capacity(columns.len());
-        unique.write(&mut out);
-        self.comparable(out, columns)
-    }
-
-    /// What a record can clash on, each unique with its number.
-    fn constraints(&self) -> Vec<(Option<usize>, &Lookup)> {
-        let key = (self.table.key_source == KeySource::Fields).then_some((None, &self.key));
-        key.into_iter().chain(self.uniques.iter().enumerate().map(|(index, lookup)| (Some(index), lookup))).collect()
-    }
-
-    #[inline]
-    pub(super) fn find<'a>(
-        &'static self,
-        lookup: &'static Lookup,
-        values: Vec<Value<'a>>,
-        version: Version,
-    ) -> Result<Sql<'a>> {
-        if version == Version::Visible && !values.iter().any(Value::is_null) {
-            return Ok(self.sql(&lookup.select, values, &self.entity_outputs, Effect::Read));
-        }
-        let mut out = self.select_where();
-        equal(&mut out, &lookup.columns, Some(&values));
-        out.push(" LIMIT 2");
-        // PostgreSQL refuses by itself to go on with a snapshot that lacks the row, and SQLite has one writer.
-        if self.dialect.is_mysql_family() {
-            out.push(match version {
-                Version::Visible => "",
-                Version::Newest => " LOCK IN SHARE MODE",
-                Version::ForUpdate => " FOR UPDATE",
-            });
-        }
-        out.finish(Some(self.table), Effect::Read)
-    }
-
-    fn select_where<'a>(&self) -> SqlWriter<'a> {
-        let mut out = SqlWriter::new(self.dialect);
-        out.push(&self.select).push(" WHERE ").outputs.clone_from(&self.entity_outputs);
-        out
-    }
-
-    fn find_many<'a>(&self, values: Vec<Value<'a>>) -> Result<Vec<Sql<'a>>> {
-        let columns = &self.key.columns[..];
-        if let ([column], true, false) = (columns, self.dialect.capabilities().binds_arrays, values.is_empty()) {
-            let mut out = self.select_where();
-            out.ident(column.name).push(" = ANY(").bind_unchecked(column, Value::List(column.kind, values.into()));
-            out.push(")");
-            return Ok(vec![out.finish(Some(self.table), Effect::Read)?]);
-        }
-        let width = columns.len().max(1);
-        let statement = |chunk: &[Value<'a>]| {
-            // Repeating keys up to a power of two keeps the number of different statements small.
-            let keys = chunk.chunks(width).cycle().take((chunk.len() / width).next_power_of_two());
-            let mut out = self.select_where();
-            match columns {
-                [column] if !column.any_time_layout => {
-                    let bind = |out: &mut SqlWriter<'a>, value: &Value<'a>| out.bind_unchecked(column, value.clone());
-                    separated(out.ident(column.name).push(" IN ("), ", ", keys.flatten(), bind);
-                    out.push(")");
-                }
-                _ => separated(&mut out, " OR ", keys, |out, key| equal(out, columns, Some(key))),
-            }
-            out.finish(Some(self.table), Effect::Read)
-        };
-        values.chunks(KEYS_AT_ONCE * width).map(statement).collect()
-    }
-
-    #[cold]
-    fn ambiguous(&self) -> Error {
-        let entity = self.table.entity;
-        let message = format!("several {entity} rows have this unique value, since NULLs never clash; use a filter");
-        Error::new(ErrorKind::TooManyRows, message).about(entity, Vec::new())
-    }
+#[cold]
+fn ambiguous(table: &TableDef) -> Error {
+    let entity = table.entity;
+    let message = format!("several {entity} rows have this unique value, since NULLs never clash; use a filter");
+    Error::new(ErrorKind::TooManyRows, message).about(entity, Vec::new())
 }

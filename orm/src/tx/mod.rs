@@ -1,6 +1,8 @@
 //! A transaction: its life from `BEGIN` to `COMMIT`, and the statements in between.
 
-mod explain;
+mod error_fields;
+mod retry;
+mod run;
 mod secrets;
 mod send;
 mod stream;
@@ -9,12 +11,11 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
-use orm_query::{Dialect, Error, ErrorKind, Result};
+use orm_query::{Dialect, Error, ErrorKind, Result, TableDef};
 
-pub(crate) use explain::name_fields;
 use secrets::Secrets;
 
-use crate::driver::{Access, Discard, Failure, Reach, Request};
+use crate::driver::{Access, Cause, Discard, Failure, Profile, Reach, Request, Savepoint};
 use crate::pool::Lease;
 use crate::timer::within;
 use crate::{Db, Isolation};
@@ -70,8 +71,30 @@ impl ReadTx {
     /// Whether to close the connection afterwards instead of lending it again, as when its session was changed.
     pub(crate) fn set_close_after_use(&mut self, close: bool) {
         if let Some(link) = self.lease.link() {
-            link.is_spent = close;
+            link.must_close = close;
         }
+    }
+
+    /// Has the connection rolled back before it is lent again, in case hand-written SQL starts a transaction.
+    pub(crate) fn roll_back_after_use(&mut self) {
+        if let Some(link) = self.lease.link() {
+            link.needs_rollback = true;
+        }
+    }
+
+    fn profile(&self) -> &'static Profile {
+        self.db.shared.pools.about.profile
+    }
+
+    /// What the database's own code says of an error that came from this connection.
+    pub(crate) fn cause_of(&self, error: &Error) -> Option<Cause> {
+        (self.profile().cause_of)(error)
+    }
+
+    /// Says which of `table`'s fields a refused write is about.
+    pub(crate) fn name_fields(&self, error: Error, table: &'static TableDef) -> Error {
+        let cause = self.cause_of(&error);
+        error_fields::name_fields(error, cause, table)
     }
 
     /// Starts a transaction. On SQLite a writer's is `IMMEDIATE`.
@@ -236,7 +259,7 @@ impl Tx {
 
     async fn open_savepoint(&mut self) -> Result<u32> {
         let depth = self.unfinished + 1;
-        self.send(Request::Savepoint(&format!("SAVEPOINT orm_{depth}")), &mut Discard).await?;
+        self.send(Request::Savepoint(Savepoint::Open(depth)), &mut Discard).await?;
         self.unfinished = depth;
         Ok(depth)
     }
@@ -247,11 +270,9 @@ impl Tx {
             Ok(()) if self.unfinished != depth => Err(dropped_part()),
             state => state,
         };
-        let release = format!("RELEASE SAVEPOINT orm_{depth}");
-        let script =
-            if keep && state.is_ok() { release } else { format!("ROLLBACK TO SAVEPOINT orm_{depth}; {release}") };
+        let close = if keep && state.is_ok() { Savepoint::Release(depth) } else { Savepoint::RollBack(depth) };
         self.clear_statement_failure();
-        let closed = self.send(Request::Savepoint(&script), &mut Discard).await;
+        let closed = self.send(Request::Savepoint(close), &mut Discard).await;
         if let Err(error) = &closed {
             self.spoil(Reach::Transaction, error);
         }

@@ -21,7 +21,7 @@ pub(super) struct Secrets {
 
 impl Secrets {
     pub fn remember(&mut self, request: Request<'_>) {
-        if !matches!(request, Request::Statement(sql) if sql.effect == Effect::Read) {
+        if request.command().is_none_or(|command| command.effect() != Effect::Read) {
             self.remember_all(values_of(request));
         }
     }
@@ -63,7 +63,7 @@ impl Secrets {
 
 fn values_of<'a>(request: Request<'a>) -> &'a [Value<'a>] {
     match request {
-        Request::Statement(sql) => &sql.params,
+        Request::Command(command) => command.values(),
         Request::Copy { values, .. } => values,
         _ => &[],
     }
@@ -73,7 +73,7 @@ fn values_of<'a>(request: Request<'a>) -> &'a [Value<'a>] {
 fn may_come_from_deferred_trigger(error: &Error, request: Request<'_>) -> bool {
     let says_constraints = |text: &str| text.split_whitespace().any(|word| word.eq_ignore_ascii_case("CONSTRAINTS"));
     let runs_them = match request {
-        Request::Statement(sql) => says_constraints(&sql.hand_written),
+        Request::Command(command) => says_constraints(command.hand_written()),
         other => matches!(other, Request::Commit),
     };
     let is_about_rows = !matches!(error.kind(), ErrorKind::Conflict | ErrorKind::Connection | ErrorKind::Timeout);

@@ -2,14 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use orm_query::{Decode, Dialect, Effect, Error, ErrorKind, Result, Sql};
+use orm_query::{Command, Decode, Effect, Error, ErrorKind, Result, Sql};
 use tracing::{Instrument, Span};
 
-use super::{ReadTx, explain};
+use super::ReadTx;
 use crate::driver::{
-    Access, Change, Condition, Discard, Failure, Footprint, Outcome, Reach, Reply, Request, Rows, Sink,
+    Access, Change, CommandRef, Condition, Discard, Failure, Outcome, Reach, Reply, Request, Rows, SessionEffect, Sink,
 };
-use crate::pool::{Fate, unusable};
+use crate::pool::{StopOutcome, unusable};
 use crate::timer::within;
 use crate::trace;
 
@@ -17,16 +17,32 @@ use crate::trace;
 const FAIR_SHARE: Duration = Duration::from_millis(1);
 
 impl ReadTx {
-    /// All rows of a statement.
-    pub(crate) async fn fetch<R: Send + 'static>(&mut self, sql: &Sql<'_>, decode: Decode<R>) -> Result<Vec<R>> {
+    /// All rows of a command.
+    pub(crate) async fn fetch_command<R: Send + 'static>(
+        &mut self,
+        command: &Command<'_>,
+        decode: Decode<R>,
+    ) -> Result<Vec<R>> {
         let mut sink = Rows::new(decode);
-        self.perform(Request::Statement(sql), &mut sink).await?;
+        self.perform(command.into(), &mut sink).await?;
         Ok(sink.rows)
     }
 
-    /// Runs a statement, and ignores any rows.
+    /// Runs a command, and ignores any rows.
+    pub(crate) async fn run_command(&mut self, command: &Command<'_>) -> Result<Outcome> {
+        self.perform(command.into(), &mut Discard).await
+    }
+
+    /// All rows of an SQL statement.
+    pub(crate) async fn fetch<R: Send + 'static>(&mut self, sql: &Sql<'_>, decode: Decode<R>) -> Result<Vec<R>> {
+        let mut sink = Rows::new(decode);
+        self.perform(Request::Command(CommandRef::Sql(sql)), &mut sink).await?;
+        Ok(sink.rows)
+    }
+
+    /// Runs an SQL statement, and ignores any rows.
     pub(crate) async fn run_sql(&mut self, sql: &Sql<'_>) -> Result<Outcome> {
-        self.perform(Request::Statement(sql), &mut Discard).await
+        self.perform(Request::Command(CommandRef::Sql(sql)), &mut Discard).await
     }
 
     /// Runs any number of statements that have no parameters, as they stand and without preparing them.
@@ -43,15 +59,15 @@ impl ReadTx {
 
     /// Sends work that is a transaction of its own unless one is open.
     pub(crate) async fn perform(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Result<Outcome> {
-        let footprint = match request {
-            Request::Statement(sql) => Footprint::of(sql, self.dialect, self.in_transaction)?,
-            _ => None,
+        let effect = match request.command() {
+            Some(command) => self.session_effect(command)?,
+            None => None,
         };
         if self.in_transaction {
             self.remember_values(request);
-            return self.send_leaving(footprint.as_ref(), request, sink).await;
+            return self.send_with_effect(effect.as_ref(), request, sink).await;
         }
-        if footprint.as_ref().is_some_and(|footprint| footprint.only_sets) {
+        if effect.as_ref().is_some_and(|effect| effect.only_sets) {
             let advice =
                 "each call on a `Db` starts with a fresh session, so put it in `db.run` with the work that needs it";
             tracing::warn!(target: "orm", "a statement that only changes its session has no effect on its own: {advice}");
@@ -59,28 +75,33 @@ impl ReadTx {
         // Preparing and executing are two round trips, and only a transaction keeps both on one server connection.
         // The same goes for a statement and the reset after it.
         if (self.db.shared.pools.about.behind_pooler && !matches!(request, Request::Script(_)))
-            || (footprint.is_some() && self.lease.link().is_some_and(|link| link.is_shared))
+            || (effect.is_some() && self.lease.link().is_some_and(|link| link.is_shared))
         {
-            return Box::pin(self.send_in_transaction(footprint.as_ref(), request, sink)).await;
+            return Box::pin(self.send_in_transaction(effect.as_ref(), request, sink)).await;
         }
-        let outcome = self.send_leaving(footprint.as_ref(), request, sink).await?;
+        let outcome = self.send_with_effect(effect.as_ref(), request, sink).await?;
         self.note_write().await;
-        if footprint.is_some_and(|footprint| footprint.change != Change::None) {
-            Box::pin(self.tidy()).await;
+        if effect.is_some_and(|effect| effect.change != Change::None) {
+            Box::pin(self.reset()).await;
         }
         Ok(outcome)
     }
 
+    #[inline]
+    pub(super) fn session_effect(&self, command: CommandRef<'_>) -> Result<Option<SessionEffect>> {
+        SessionEffect::of(command, self.dialect, self.profile().session_rules, self.in_transaction)
+    }
+
     async fn send_in_transaction(
         &mut self,
-        footprint: Option<&Footprint>,
+        effect: Option<&SessionEffect>,
         request: Request<'_>,
         sink: &mut dyn Sink,
     ) -> Result<Outcome> {
         let limit = self.db.options.timeout;
         let is_outermost = self.begin_atomic().await?;
         self.remember_values(request);
-        let sent = match within(limit, self.send_leaving(footprint, request, sink)).await {
+        let sent = match within(limit, self.send_with_effect(effect, request, sink)).await {
             Some(sent) => sent,
             None => Err(out_of_time(limit.unwrap_or_default(), self.lease.end().await).error),
         };
@@ -89,29 +110,28 @@ impl ReadTx {
     }
 
     /// Resets the session before the caller goes on, so that its locks are free by then. A failure closes it.
-    async fn tidy(&mut self) {
+    async fn reset(&mut self) {
         if let Some(link) = self.lease.link()
-            && link.condition() == Condition::Untidy
+            && link.condition() == Condition::NeedsReset
         {
-            let request = link.tidy_request();
+            let request = link.reset_request();
             let _ = self.send(request, &mut Discard).await;
         }
     }
 
-    /// Only PostgreSQL has triggers that run later than their statement.
     pub(super) fn remember_values(&mut self, request: Request<'_>) {
-        if self.dialect == Dialect::Postgres && self.access == Access::Write && !self.db.shared.show_values {
+        if self.profile().has_deferred_triggers && self.access == Access::Write && !self.db.shared.show_values {
             self.secrets.remember(request);
         }
     }
 
     pub(super) fn send(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> impl Future<Output = Result<Outcome>> {
-        self.send_leaving(None, request, sink)
+        self.send_with_effect(None, request, sink)
     }
 
-    async fn send_leaving(
+    async fn send_with_effect(
         &mut self,
-        footprint: Option<&Footprint>,
+        effect: Option<&SessionEffect>,
         request: Request<'_>,
         sink: &mut dyn Sink,
     ) -> Result<Outcome> {
@@ -122,9 +142,9 @@ impl ReadTx {
                 link.held_thread_for = Duration::ZERO;
                 tokio::task::yield_now().await;
             }
-            link.needs_rollback |= !self.in_transaction && may_open_transaction(request, footprint);
-            if let Some(footprint) = footprint {
-                link.expect(footprint);
+            link.needs_rollback |= !self.in_transaction && may_open_transaction(request, effect);
+            if let Some(effect) = effect {
+                link.note_effect(effect);
             }
             let span = trace::statement(&link.about, request, self.db.shared.show_values);
             let started = Instant::now();
@@ -147,7 +167,7 @@ impl ReadTx {
                     sink.clear();
                     Box::pin(self.swap_connection()).await?;
                 }
-                Err(failure) => return Err(self.account_for(failure, request, &span)),
+                Err(failure) => return Err(self.record_failure(failure, request, &span)),
             }
         }
     }
@@ -179,8 +199,8 @@ impl ReadTx {
         if let Some(reply) = within(Some(limit), link.ask(request, sink)).await {
             return reply;
         }
-        let fate = if self.may_commit(request) { self.lease.end_write().await } else { self.lease.end().await };
-        Err(out_of_time(limit, fate))
+        let outcome = if self.may_commit(request) { self.lease.end_write().await } else { self.lease.end().await };
+        Err(out_of_time(limit, outcome))
     }
 
     /// Whether the database stores something without a further word from us.
@@ -191,8 +211,8 @@ impl ReadTx {
     /// Whether sending it twice does no harm.
     fn is_harmless(&self, request: Request<'_>) -> bool {
         match request {
-            Request::Begin { .. } | Request::Rollback | Request::Tidy { .. } | Request::Ping => true,
-            Request::Statement(sql) => sql.effect == Effect::Read,
+            Request::Begin { .. } | Request::Rollback | Request::Reset { .. } | Request::Ping => true,
+            Request::Command(command) => command.effect() == Effect::Read,
             Request::Commit => self.access == Access::Read,
             Request::Script(_) | Request::Copy { .. } | Request::Savepoint(_) => false,
         }
@@ -207,9 +227,9 @@ impl ReadTx {
 
     /// The error to report, and a note of what it did to the transaction.
     #[cold]
-    pub(super) fn account_for(&mut self, failure: Failure, request: Request<'_>, span: &Span) -> Error {
+    pub(super) fn record_failure(&mut self, failure: Failure, request: Request<'_>, span: &Span) -> Error {
         let Failure { error, reach } = failure;
-        let mut error = explain::explain(error, request, (!self.db.shared.show_values).then_some(&self.secrets));
+        let mut error = self.for_the_user(error, request);
         let is_commit = matches!(request, Request::Commit);
         if self.may_commit(request) {
             const UNKNOWN: &str = "the work may or may not have been committed";
@@ -226,29 +246,37 @@ impl ReadTx {
         self.spoil(reach, &error);
         error
     }
-}
 
-/// A script or a procedure can start a transaction behind our back.
-fn may_open_transaction(request: Request<'_>, footprint: Option<&Footprint>) -> bool {
-    match request {
-        Request::Begin { .. } | Request::Script(_) => true,
-        Request::Statement(sql) if !sql.hand_written.is_empty() => {
-            footprint.is_some_and(|footprint| footprint.may_begin)
+    /// A database's error in the schema's names, and without the values that were bound.
+    fn for_the_user(&self, mut error: Error, request: Request<'_>) -> Error {
+        // Only what a database said has a code, and only that can quote a value.
+        if error.code().is_none() {
+            return error;
         }
-        Request::Statement(sql) if matches!(sql.effect, Effect::Any | Effect::ReadOnce) => {
-            let verb = sql.text.split_whitespace().next().unwrap_or_default();
-            !["SELECT", "INSERT", "UPDATE", "DELETE", "WITH"].iter().any(|plain| plain.eq_ignore_ascii_case(verb))
+        if !self.db.shared.show_values {
+            error = self.secrets.hide(error, request).without_source();
         }
-        _ => false,
+        let table = match request {
+            Request::Copy { table, .. } => Some(table),
+            other => other.command().and_then(CommandRef::table),
+        };
+        table.into_iter().fold(error, |error, table| self.name_fields(error, table))
     }
 }
 
+/// A script or a procedure can start a transaction behind our back.
+fn may_open_transaction(request: Request<'_>, effect: Option<&SessionEffect>) -> bool {
+    matches!(request, Request::Begin { .. } | Request::Script(_)) || effect.is_some_and(|effect| effect.may_begin)
+}
+
 #[cold]
-pub(super) fn out_of_time(limit: Duration, fate: Fate) -> Failure {
-    let (reach, end) = match fate {
-        Fate::Stopped => (Reach::Session, "was stopped".to_owned()),
-        Fate::MayBeRunning(None) => (Reach::Unsettled, "may still be running: the server has yet to answer".to_owned()),
-        Fate::MayBeRunning(Some(cause)) => {
+pub(super) fn out_of_time(limit: Duration, outcome: StopOutcome) -> Failure {
+    let (reach, end) = match outcome {
+        StopOutcome::Stopped => (Reach::Session, "was stopped".to_owned()),
+        StopOutcome::MayBeRunning(None) => {
+            (Reach::Unsettled, "may still be running: the server has yet to answer".to_owned())
+        }
+        StopOutcome::MayBeRunning(Some(cause)) => {
             (Reach::Unsettled, format!("may still be running, since it could not be stopped: {cause}"))
         }
     };

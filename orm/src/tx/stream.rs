@@ -8,13 +8,13 @@ use std::time::Instant;
 
 use futures_core::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use orm_query::{Decode, Result, Sql};
+use orm_query::{Command, Decode, Result};
 use tokio::sync::mpsc;
 use tracing::Span;
 
 use super::ReadTx;
 use super::send::out_of_time;
-use crate::driver::{BatchSender, Failure, Footprint, Reach, Request, Rows, Sink};
+use crate::driver::{BatchSender, Failure, Reach, Request, Rows, Sink};
 use crate::pool::unusable;
 use crate::timer::within;
 use crate::trace;
@@ -22,7 +22,7 @@ use crate::trace;
 /// The reader's end of a stream. The producer lives in the connection, and is driven from here.
 struct Batches<'t> {
     tx: &'t mut ReadTx,
-    sql: Arc<Sql<'static>>,
+    command: Arc<Command<'static>>,
     receiver: mpsc::Receiver<Box<dyn Sink>>,
     /// Reported after the rows that came before it.
     failure: Option<Failure>,
@@ -32,21 +32,21 @@ struct Batches<'t> {
 }
 
 impl ReadTx {
-    /// The rows of a statement, one by one. It starts when first polled, and may be dropped at any time.
+    /// The rows of a command, one by one. It starts when first polled, and may be dropped at any time.
     pub(crate) fn fetch_stream<R: Send + 'static>(
         &mut self,
-        sql: Sql<'static>,
+        command: impl Into<Command<'static>>,
         decode: Decode<R>,
     ) -> BoxStream<'_, Result<R>> {
         let rows_of = |batch: Box<dyn Sink>| {
             let rows = (batch as Box<dyn Any>).downcast::<Rows<R>>().map(|batch| batch.rows).unwrap_or_default();
             stream::iter(rows).map(Ok)
         };
-        self.batches(sql, Box::new(Rows::new(decode))).map_ok(rows_of).try_flatten().boxed()
+        self.batches(command.into(), Box::new(Rows::new(decode))).map_ok(rows_of).try_flatten().boxed()
     }
 
-    fn batches(&mut self, sql: Sql<'static>, sink: Box<dyn Sink>) -> BoxStream<'_, Result<Box<dyn Sink>>> {
-        let started = stream::once(Batches::start(self, Arc::new(sql), sink));
+    fn batches(&mut self, command: Command<'static>, sink: Box<dyn Sink>) -> BoxStream<'_, Result<Box<dyn Sink>>> {
+        let started = stream::once(Batches::start(self, Arc::new(command), sink));
         started.map_ok(|batches| stream::try_unfold(batches, Batches::next)).try_flatten().fuse().boxed()
     }
 
@@ -56,24 +56,24 @@ impl ReadTx {
         if let Some(Err(failure)) = poll_fn(|context| link.poll_stream(context)).await
             && failure.reach > Reach::Nothing
         {
-            self.account_for(failure, Request::Ping, &Span::none());
+            self.record_failure(failure, Request::Ping, &Span::none());
         }
     }
 }
 
 impl<'t> Batches<'t> {
-    async fn start(tx: &'t mut ReadTx, sql: Arc<Sql<'static>>, batch: Box<dyn Sink>) -> Result<Self> {
-        let footprint = Footprint::of(&sql, tx.dialect, tx.in_transaction)?;
+    async fn start(tx: &'t mut ReadTx, command: Arc<Command<'static>>, batch: Box<dyn Sink>) -> Result<Self> {
+        let effect = tx.session_effect((&*command).into())?;
         tx.ready().await?;
-        tx.remember_values(Request::Statement(&sql));
+        tx.remember_values(Request::from(&*command));
         let (channel, receiver) = mpsc::channel(2);
         let link = tx.lease.link().ok_or_else(|| unusable().error)?;
-        if let Some(footprint) = &footprint {
-            link.expect(footprint);
+        if let Some(effect) = &effect {
+            link.note_effect(effect);
         }
-        let span = trace::statement(&link.about, Request::Statement(&sql), tx.db.shared.show_values);
-        link.start_stream(Arc::clone(&sql), BatchSender { batch, channel }).map_err(|failure| failure.error)?;
-        Ok(Self { tx, sql, receiver, failure: None, span, started: Instant::now(), rows: 0 })
+        let span = trace::statement(&link.about, Request::from(&*command), tx.db.shared.show_values);
+        link.start_stream(Arc::clone(&command), BatchSender { batch, channel }).map_err(|failure| failure.error)?;
+        Ok(Self { tx, command, receiver, failure: None, span, started: Instant::now(), rows: 0 })
     }
 
     async fn next(mut self) -> Result<Option<(Box<dyn Sink>, Self)>> {
@@ -105,7 +105,7 @@ impl<'t> Batches<'t> {
 
     fn account(&mut self) -> Result<()> {
         let Some(failure) = self.failure.take() else { return Ok(()) };
-        Err(self.tx.account_for(failure, Request::Statement(&self.sql), &self.span))
+        Err(self.tx.record_failure(failure, Request::from(&*self.command), &self.span))
     }
 }
 
@@ -114,7 +114,7 @@ impl Drop for Batches<'_> {
         trace::statement_ended(
             &self.tx.db,
             &self.span,
-            Request::Statement(&self.sql),
+            Request::from(&*self.command),
             self.started.elapsed(),
             self.rows,
         );

@@ -1,6 +1,5 @@
 //! Database URLs: which back end, which hosts, which settings. Nothing here connects, or repeats a password.
 
-pub(crate) mod command;
 pub(crate) mod mysql;
 mod parameters;
 pub(crate) mod pool;
@@ -34,6 +33,9 @@ pub(crate) enum Family {
     MySql,
 }
 
+/// The parameters that any URL may have, beside those of its [`Family`].
+const ON_EVERY_BACK_END: &[Known] = pool::KNOWN;
+
 impl Family {
     /// The cargo feature, which is also the plainest scheme.
     pub fn feature(self) -> &'static str {
@@ -50,6 +52,15 @@ impl Family {
             Self::Sqlite => Dialect::Sqlite,
             Self::Postgres => Dialect::Postgres,
             Self::MySql => Dialect::MySql,
+        }
+    }
+
+    pub fn check_has_replicas(self) -> Result<()> {
+        match self {
+            Self::Postgres => Ok(()),
+            Self::Sqlite | Self::MySql => {
+                Err(Error::new(ErrorKind::Config, "replicas are supported on PostgreSQL only"))
+            }
         }
     }
 
@@ -131,8 +142,10 @@ impl Url {
     }
 
     pub fn is_in_memory(&self) -> bool {
-        let mode = self.parameter("mode").unwrap_or_default();
-        self.family == Family::Sqlite && (self.database() == sqlite::MEMORY || mode.eq_ignore_ascii_case("memory"))
+        match self.family {
+            Family::Sqlite => sqlite::is_in_memory(self),
+            Family::Postgres | Family::MySql => false,
+        }
     }
 
     /// The whole URL, with another database in it.
@@ -153,7 +166,10 @@ impl Url {
 
     /// The whole URL, password and all.
     pub fn text(&self) -> String {
-        let slash = if self.family == Family::Sqlite { "" } else { "/" };
+        let slash = match self.family {
+            Family::Sqlite => "",
+            Family::Postgres | Family::MySql => "/",
+        };
         let mut url = format!("{}://{}{}{slash}{}", self.family.feature(), self.login, self.hosts, self.path);
         for (index, (name, value)) in self.parameters.iter().enumerate() {
             url.extend([if index == 0 { "?" } else { "&" }, name, "=", value]);
@@ -172,6 +188,30 @@ impl Url {
             Family::Postgres => postgres::Settings::read(self)?.warnings,
             Family::MySql => mysql::Settings::read(self)?.warnings,
         })
+    }
+
+    /// With the variables that stand beside it in a file of `folder`, where its back end reads any.
+    pub fn with_variables<E: From<Error>>(
+        self,
+        folder: &Path,
+        names: impl Iterator<Item = String>,
+        value_of: impl Fn(&str) -> Result<Option<String>, E>,
+    ) -> Result<Self, E> {
+        match self.family {
+            Family::Postgres => postgres::with_variables(self, folder, names, value_of),
+            Family::Sqlite | Family::MySql => Ok(self),
+        }
+    }
+
+    /// In words, where this URL led: to the database `name` of a server at `address`, or to one without a server.
+    pub fn describe(&self, dialect: Dialect, name: &str, address: Option<&(String, u16)>) -> Result<String> {
+        let (host, port) = address.map_or(("", 0), |(host, port)| (host, *port));
+        let at = |place| format!("the {dialect} database `{name}` at {place}");
+        match self.family {
+            Family::Sqlite => Ok(sqlite::describe(self)),
+            Family::Postgres => postgres::describe(self, at(host_and_port(host, port))),
+            Family::MySql => Ok(at(mysql::place(host, port))),
+        }
     }
 
     /// The user and the password, unless they are empty.

@@ -7,7 +7,7 @@ use orm_query::Result;
 use super::parameters::Takes::{File, Nothing, Number, OneOf, Only, Text};
 use super::parameters::{BOOLEAN, Given, known};
 use super::tls::{self, Mode, Request, Tls};
-use super::{Known, Parameters, Url, decode, pool};
+use super::{Known, Parameters, Url, decode, host_and_port, pool};
 
 const USUAL_PORT: u16 = 3306;
 
@@ -128,4 +128,9 @@ fn needs_version_1_3(given: &Given) -> Result<bool> {
         (true, false, true) => Ok(true),
         _ => Err(given.refuse("must list TLSv1.2 or TLSv1.3")),
     }
+}
+
+/// Where a server is, in words. A socket's path is all of its address.
+pub(super) fn place(host: &str, port: u16) -> String {
+    if host.contains('/') { host.to_owned() } else { host_and_port(host, port) }
 }

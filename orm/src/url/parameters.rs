@@ -6,7 +6,10 @@ use std::path::Path;
 
 use orm_query::{Error, ErrorKind, Result};
 
-use super::{Url, decode, decode_value, encode_value, invalid, is_word, pool, tls};
+use super::{ON_EVERY_BACK_END, Url, decode, decode_value, encode_value, invalid, is_word};
+
+/// In place of an authority's file, the authorities of the operating system.
+pub(super) const SYSTEM: &str = "system";
 
 pub(super) const BOOLEAN: Takes = Takes::OneOf(&["true", "false", "1", "0"]);
 
@@ -51,8 +54,7 @@ impl Known {
 
     /// If `value` is a file's path, the encoded path that starts from `folder`.
     pub fn anchored(&self, folder: &Path, value: &str) -> Option<String> {
-        let is_path =
-            matches!(self.takes, Takes::File) && !["", tls::SYSTEM].contains(&value) && !tls::is_inline(value);
+        let is_path = matches!(self.takes, Takes::File) && !["", SYSTEM].contains(&value) && !is_inline(value);
         is_path.then(|| encode_value(&folder.join(value).to_string_lossy()))
     }
 
@@ -146,7 +148,7 @@ impl Parameters {
 
     /// The error says that `name` is unknown.
     pub fn find(&self, name: &str) -> Result<&'static Known, String> {
-        let mut all = self.table.iter().chain(pool::KNOWN);
+        let mut all = self.table.iter().chain(ON_EVERY_BACK_END);
         let names = all.clone().flat_map(|known| known.names.split(' '));
         all.find(|known| known.is_called(name)).ok_or_else(|| match is_word(name) {
             true => match orm_schema::closest(name, names) {
@@ -199,4 +201,9 @@ impl Parameters {
     pub fn is_true(&self, name: &str) -> bool {
         self.get(name).is_some_and(Given::is_true)
     }
+}
+
+/// sqlx takes a file's content in place of its path.
+pub(super) fn is_inline(value: &str) -> bool {
+    value.trim_start().starts_with("-----BEGIN")
 }

@@ -7,7 +7,6 @@ use orm_query::Result;
 use super::parameters::Takes::Number;
 use super::parameters::known;
 use super::{Known, Parameters, Url};
-use crate::pool::PoolSettings;
 
 /// Stands for no limit, and can still be added to an instant.
 const FOREVER: Duration = Duration::from_secs(365 * 24 * 60 * 60);
@@ -32,13 +31,15 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    pub const MOST_CONNECTIONS: usize = 10_000;
+
     pub fn read(url: &Url) -> Result<Self> {
         let parameters = Parameters::of(url)?;
         let connections = parameters.count("connection_limit");
         if let Some(given) = parameters.get("connection_limit")
-            && !connections.is_some_and(|most| (1..=PoolSettings::LARGEST).contains(&most))
+            && !connections.is_some_and(|most| (1..=Self::MOST_CONNECTIONS).contains(&most))
         {
-            return Err(given.refuse(format_args!("must be between 1 and {}", PoolSettings::LARGEST)));
+            return Err(given.refuse(format_args!("must be between 1 and {}", Self::MOST_CONNECTIONS)));
         }
         Ok(Self {
             connections,

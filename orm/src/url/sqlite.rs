@@ -10,7 +10,7 @@ use super::parameters::Takes::{Nothing, OneOf};
 use super::parameters::{BOOLEAN, known};
 use super::{EXPECTED, Known, Parameters, Url, decode, encode_path, invalid};
 
-pub(super) const MEMORY: &str = ":memory:";
+const MEMORY: &str = ":memory:";
 
 pub(super) const KNOWN: &[Known] = &[
     known("mode", OneOf(&["rwc", "rw", "ro", "memory"])),
@@ -115,4 +115,16 @@ fn anchored(folder: &Path, path: &str) -> String {
         "" | MEMORY => path.to_owned(),
         _ => encode_path(&folder.join(path).to_string_lossy()),
     }
+}
+
+pub(super) fn is_in_memory(url: &Url) -> bool {
+    url.database() == MEMORY || url.parameter("mode").is_some_and(|mode| mode.eq_ignore_ascii_case("memory"))
+}
+
+pub(super) fn describe(url: &Url) -> String {
+    if is_in_memory(url) {
+        return "a SQLite database in memory".into();
+    }
+    let file = url.database();
+    format!("the SQLite file {}", std::fs::canonicalize(&file).map_or(file, |path| path.display().to_string()))
 }

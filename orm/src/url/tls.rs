@@ -5,10 +5,7 @@ use std::path::{Path, PathBuf};
 use orm_query::{Error, ErrorKind, Result};
 
 use super::Parameters;
-use super::parameters::{Given, Known, Source, Takes, known};
-
-/// In place of an authority's file, the authorities of the operating system.
-pub(super) const SYSTEM: &str = "system";
+use super::parameters::{Given, Known, SYSTEM, Source, Takes, is_inline, known};
 
 pub(super) const SSLACCEPT: Known = known("sslaccept", Takes::OneOf(&["strict", "accept_invalid_certs"]));
 pub(super) const SSLIDENTITY: Known = known(
@@ -176,9 +173,4 @@ impl Pem {
     pub fn refuse(&self, why: impl std::fmt::Display) -> Error {
         Error::new(ErrorKind::Config, format!("{} {why}", self.origin))
     }
-}
-
-/// sqlx takes a file's content in place of its path.
-pub(super) fn is_inline(value: &str) -> bool {
-    value.trim_start().starts_with("-----BEGIN")
 }

@@ -1,6 +1,7 @@
 //! MySQL and MariaDB.
 
 mod migration;
+mod sql;
 mod test_database;
 
 use super::Backend;

@@ -1,6 +1,7 @@
 //! PostgreSQL.
 
 mod migration;
+mod sql;
 mod test_database;
 
 use super::Backend;

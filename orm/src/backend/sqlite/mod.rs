@@ -1,6 +1,7 @@
 //! SQLite.
 
 mod migration;
+mod sql;
 mod test_database;
 
 use super::Backend;

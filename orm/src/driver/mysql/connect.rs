@@ -69,15 +69,16 @@ async fn greet(
     let rows = connection.fetch_all(AssertSqlSafe(who)).await?;
     let (row, threads) = rows.split_first().ok_or(sqlx_core::Error::RowNotFound)?;
     let text = |index: usize| row.try_get_unchecked::<String, _>(index);
-    let (dialect, session) = match text(0)?.contains("MariaDB") {
-        true => (Dialect::MariaDb, MARIADB_SESSION),
-        false => (Dialect::MySql, MYSQL_SESSION),
+    let (dialect, profile, session) = match text(0)?.contains("MariaDB") {
+        true => (Dialect::MariaDb, &super::MARIADB, MARIADB_SESSION),
+        false => (Dialect::MySql, &super::MYSQL, MYSQL_SESSION),
     };
     let is_galera = text(5)? != "0";
     let galera = if is_galera { GALERA_SESSION } else { "" };
     let session = Session::start(&mut connection, &format!("{SESSION}, {session}{galera}")).await?;
     let about = About {
         dialect,
+        profile,
         database: endpoint.database().to_owned(),
         address: Some(endpoint.address()),
         behind_pooler: false,
@@ -95,10 +96,10 @@ fn is_on(read_only: &str) -> bool {
 }
 
 impl Connector for MySqlConnector {
-    fn connect(&self, patience: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
+    fn connect(&self, limit: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
         Box::pin(async move {
-            let patience = self.connect_timeout.unwrap_or(patience);
-            let (_, (driver, is_galera)) = self.hosts.connect(patience, |endpoint| self.open(endpoint)).await?;
+            let limit = self.connect_timeout.unwrap_or(limit);
+            let (_, (driver, is_galera)) = self.hosts.connect(limit, |endpoint| self.open(endpoint)).await?;
             if is_galera {
                 self.hosts.rotate();
             }

@@ -4,7 +4,7 @@ use orm_query::{Culprit, Error, ErrorKind};
 use sqlx_mysql::MySqlDatabaseError;
 
 use crate::driver::server::{lost, without_quoted};
-use crate::driver::{Failure, Reach};
+use crate::driver::{Cause, Failure, Reach};
 
 pub(super) fn translate(error: sqlx_core::Error) -> Failure {
     let Some(cause) = error.as_database_error().and_then(|cause| cause.try_downcast_ref::<MySqlDatabaseError>()) else {
@@ -52,6 +52,15 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         reach,
         Error::new(kind, message).with_code(number.to_string()).with_culprit(culprit).with_source(error),
     )
+}
+
+pub(super) fn cause_of(error: &Error) -> Option<Cause> {
+    match error.code()? {
+        "1242" => Some(Cause::SubqueryGaveSeveralRows),
+        // MariaDB has another number, and names checks within their table.
+        "3819" => Some(Cause::CheckNamedWithTable),
+        _ => None,
+    }
 }
 
 /// A federated table or a `SIGNAL` can give such an error too, and MariaDB's 4031 is about triggers. A node outside its

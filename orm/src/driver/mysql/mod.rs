@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
 use orm_migrate::lex;
-use orm_query::{Dialect, Effect, Row, Sql};
+use orm_query::{Command, Dialect, Effect, Row, Sql};
 use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
 use sqlx_core::sql_str::{AssertSqlSafe, SqlSafeStr};
@@ -23,12 +23,22 @@ pub(super) use connect::MySqlConnector;
 use session::Session;
 use stop::Thread;
 
-use super::server::{Answers, Protocol, collect, end_and_reset, forward};
+use super::server::{Answers, Protocol, collect, end_and_reset, forward, isolation_sql};
 use super::{
-    About, Access, BatchSender, Condition, Discard, Driver, Failure, Footprint, Outcome, Reply, Request, Rows, Sink,
-    Stopper,
+    About, Access, BatchSender, CommandRef, Condition, Discard, Driver, Failure, Outcome, Profile, Reply, Request,
+    Rows, SessionEffect, Sink, Stopper, session_effect,
 };
 use crate::Isolation;
+
+pub(super) const MYSQL: Profile = Profile {
+    system_name: "mysql",
+    has_deferred_triggers: false,
+    session_rules: session_effect::mysql::RULES,
+    replication: None,
+    cause_of: errors::cause_of,
+};
+
+pub(super) const MARIADB: Profile = Profile { system_name: "mariadb", ..MYSQL };
 
 struct MySql {
     connection: MySqlConnection,
@@ -142,7 +152,7 @@ impl MySql {
         match isolation {
             Some(level) => {
                 self.session.count_own_set();
-                self.script(&format!("SET TRANSACTION ISOLATION LEVEL {}; {start}", level.sql()), sink).await
+                self.script(&format!("SET TRANSACTION ISOLATION LEVEL {}; {start}", isolation_sql(level)), sink).await
             }
             None => self.script(start, sink).await,
         }
@@ -154,8 +164,8 @@ impl Driver for MySql {
         &self.about
     }
 
-    fn expect(&mut self, footprint: &Footprint) {
-        self.session.expect(footprint);
+    fn note_effect(&mut self, effect: &SessionEffect) {
+        self.session.note_effect(effect);
     }
 
     fn condition(&mut self) -> Condition {
@@ -164,18 +174,20 @@ impl Driver for MySql {
 
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         match request {
-            Request::Statement(sql) => Box::pin(self.statement(sql, sink)),
-            Request::Script(script) | Request::Savepoint(script) => Box::pin(self.script(script, sink)),
+            Request::Command(CommandRef::Sql(sql)) => Box::pin(self.statement(sql, sink)),
+            Request::Script(script) => Box::pin(self.script(script, sink)),
+            Request::Savepoint(savepoint) => Box::pin(async move { self.script(&savepoint.sql(), sink).await }),
             Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
             Request::Commit => Box::pin(self.end(Some("COMMIT"))),
             Request::Rollback => Box::pin(self.end(Some("ROLLBACK"))),
-            Request::Tidy { .. } => Box::pin(self.end(None)),
+            Request::Reset { .. } => Box::pin(self.end(None)),
             Request::Ping => Box::pin(self.script("DO 0", sink)),
             Request::Copy { .. } => Box::pin(async { Err(Failure::unsupported("bulk load")) }),
         }
     }
 
-    fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
+    fn stream<'a>(&'a mut self, command: &'a Command<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
+        let Command::Sql(sql) = command;
         Box::pin(async move {
             let reply = forward::<Wire<true>>(self.send(sql).await?, &sql.outputs, batches).await;
             match reply {

@@ -12,8 +12,8 @@ use sqlx_core::row::Row;
 use sqlx_core::sql_str::AssertSqlSafe;
 use sqlx_mysql::MySqlConnection;
 
-use crate::driver::footprint::RESTORED_SETTINGS;
-use crate::driver::{Change, Condition, Footprint};
+use crate::driver::session_effect::mysql::RESTORED_SETTINGS;
+use crate::driver::{Change, Condition, SessionEffect};
 
 /// How many statements that change a session have run in this one, those inside routines included.
 const COUNTERS: &str = "SHOW SESSION STATUS WHERE Variable_name IN \
@@ -61,18 +61,18 @@ impl Session {
         self.counted += 1;
     }
 
-    pub fn expect(&mut self, footprint: &Footprint) {
-        self.counted += u64::from(footprint.only_sets);
-        self.change = self.change.max(footprint.change);
-        self.has_called_routine |= footprint.calls_routine;
-        self.variables.extend(footprint.variables.iter().cloned());
+    pub fn note_effect(&mut self, effect: &SessionEffect) {
+        self.counted += u64::from(effect.only_sets);
+        self.change = self.change.max(effect.change);
+        self.has_called_routine |= effect.calls_routine;
+        self.variables.extend(effect.variables.iter().cloned());
     }
 
     pub fn condition(&self) -> Condition {
         match self.change {
             Change::Lasting => Condition::Altered,
             Change::None if !self.has_called_routine => Condition::Clean,
-            Change::None | Change::Resettable => Condition::Untidy,
+            Change::None | Change::Resettable => Condition::NeedsReset,
         }
     }
 
@@ -81,7 +81,7 @@ impl Session {
         let mut script = String::from(match self.condition() {
             Condition::Clean => return None,
             Condition::Altered => return Some("UNLOCK TABLES; DO RELEASE_ALL_LOCKS()".to_owned()),
-            Condition::Untidy => "DO RELEASE_ALL_LOCKS()",
+            Condition::NeedsReset => "DO RELEASE_ALL_LOCKS()",
         });
         if self.has_called_routine {
             script.extend(["; ", COUNTERS]);

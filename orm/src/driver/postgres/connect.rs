@@ -40,6 +40,7 @@ impl PostgresConnector {
         let host = |endpoint: Endpoint| {
             let about = About {
                 dialect: Dialect::Postgres,
+                profile: &super::PROFILE,
                 database: endpoint.database().to_owned(),
                 address: Some(endpoint.address()),
                 behind_pooler: endpoint.is_behind_pooler(),
@@ -100,10 +101,10 @@ async fn greet(
 }
 
 impl Connector for PostgresConnector {
-    fn connect(&self, patience: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
+    fn connect(&self, limit: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
         Box::pin(async move {
-            let patience = self.connect_timeout.unwrap_or(patience);
-            let (_, driver) = self.hosts.connect(patience, |host| self.open(host)).await?;
+            let limit = self.connect_timeout.unwrap_or(limit);
+            let (_, driver) = self.hosts.connect(limit, |host| self.open(host)).await?;
             Ok(Box::new(driver) as Box<dyn Driver>)
         })
     }

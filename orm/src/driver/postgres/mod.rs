@@ -6,13 +6,14 @@ mod encode;
 mod endpoint;
 mod errors;
 mod relayed;
+mod replication;
 mod session;
 mod stop;
 
 use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
-use orm_query::{Row, Sql, Value};
+use orm_query::{Command, Row, Sql, Value};
 use sqlx_core::connection::Connection;
 use sqlx_core::executor::Executor;
 use sqlx_core::sql_str::AssertSqlSafe;
@@ -22,14 +23,23 @@ pub(super) use connect::PostgresConnector;
 use session::Session;
 use stop::Backend;
 
-use super::server::{Answers, Protocol, collect, end_and_reset, forward};
+use super::server::{Answers, Protocol, collect, end_and_reset, forward, isolation_sql};
 use super::{
-    About, Access, BatchSender, Condition, Discard, Driver, Failure, Footprint, Outcome, Reply, Request, Sink, Stopper,
+    About, Access, BatchSender, CommandRef, Condition, Discard, Driver, Failure, Outcome, Profile, Reply, Request,
+    SessionEffect, Sink, Stopper, session_effect,
 };
 use crate::Isolation;
 
 /// How much of a bulk load is encoded before it is sent, so that the server works while we encode.
 const COPY_PIECE_BYTES: usize = 64 * 1024;
+
+pub(super) const PROFILE: Profile = Profile {
+    system_name: "postgresql",
+    has_deferred_triggers: true,
+    session_rules: session_effect::postgres::RULES,
+    replication: Some(&replication::REPLICATION),
+    cause_of: |_| None,
+};
 
 struct Postgres {
     connection: PgConnection,
@@ -71,7 +81,7 @@ impl Postgres {
     }
 
     async fn begin(&mut self, access: Access, isolation: Option<Isolation>, sink: &mut dyn Sink) -> Reply {
-        let level = isolation.unwrap_or(Isolation::ReadCommitted).sql();
+        let level = isolation_sql(isolation.unwrap_or(Isolation::ReadCommitted));
         let begin = format!("BEGIN ISOLATION LEVEL {level}{}", if access == Access::Read { " READ ONLY" } else { "" });
         self.script(&begin, sink).await
     }
@@ -91,7 +101,7 @@ impl Postgres {
         }
     }
 
-    async fn tidy(&mut self) -> Reply {
+    async fn reset(&mut self) -> Reply {
         match self.session.reset() {
             None => Ok(Outcome::default()),
             Some(reset) => self.reset_after(&[], reset).await,
@@ -131,8 +141,8 @@ impl Driver for Postgres {
         self.backend.is_shared()
     }
 
-    fn expect(&mut self, footprint: &Footprint) {
-        self.session.expect(footprint);
+    fn note_effect(&mut self, effect: &SessionEffect) {
+        self.session.note_effect(effect);
     }
 
     fn condition(&mut self) -> Condition {
@@ -141,14 +151,15 @@ impl Driver for Postgres {
 
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         match request {
-            Request::Statement(sql) => {
+            Request::Command(CommandRef::Sql(sql)) => {
                 Box::pin(async move { collect::<Self>(self.send(sql)?, &sql.outputs, sink).await })
             }
-            Request::Script(script) | Request::Savepoint(script) => Box::pin(self.script(script, sink)),
+            Request::Script(script) => Box::pin(self.script(script, sink)),
+            Request::Savepoint(savepoint) => Box::pin(async move { self.script(&savepoint.sql(), sink).await }),
             Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
             Request::Commit => Box::pin(self.commit()),
             Request::Rollback => Box::pin(self.rollback()),
-            Request::Tidy { .. } => Box::pin(self.tidy()),
+            Request::Reset { .. } => Box::pin(self.reset()),
             Request::Ping => Box::pin(self.script("", sink)),
             Request::Copy { statement, width, values, .. } => Box::pin(async move {
                 let rows = self.copy(statement, width, values).await.map_err(Self::failure)?;
@@ -157,7 +168,8 @@ impl Driver for Postgres {
         }
     }
 
-    fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
+    fn stream<'a>(&'a mut self, command: &'a Command<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
+        let Command::Sql(sql) = command;
         Box::pin(async move { forward::<Self>(self.send(sql)?, &sql.outputs, batches).await })
     }
 

@@ -4,7 +4,7 @@ use sqlx_core::executor::Executor;
 use sqlx_core::row::Row;
 use sqlx_postgres::{PgConnection, PgRow};
 
-use crate::driver::{Change, Condition, Footprint};
+use crate::driver::{Change, Condition, SessionEffect};
 
 /// `DISCARD ALL`, less what would cost us our prepared statements and their plans. A setting goes back to what the
 /// start-up packet, the role or the database gave it.
@@ -57,14 +57,14 @@ impl Session {
         Ok(Self { set_up, is_shared, needs_reset: false, is_altered: false })
     }
 
-    pub fn expect(&mut self, footprint: &Footprint) {
+    pub fn note_effect(&mut self, effect: &SessionEffect) {
         self.needs_reset = true;
-        self.is_altered |= footprint.change == Change::Lasting;
+        self.is_altered |= effect.change == Change::Lasting;
     }
 
     pub fn condition(&self) -> Condition {
         match (self.needs_reset, self.is_altered) {
-            (true, _) => Condition::Untidy,
+            (true, _) => Condition::NeedsReset,
             (false, true) => Condition::Altered,
             (false, false) => Condition::Clean,
         }

@@ -62,12 +62,12 @@ impl Log {
         self.is_overgrown
     }
 
-    pub fn shorten(&mut self, connection: &mut Connection, patience: Duration) -> rusqlite::Result<()> {
+    pub fn shorten(&mut self, connection: &mut Connection, limit: Duration) -> rusqlite::Result<()> {
         if !std::mem::take(&mut self.is_overgrown) {
             return Ok(());
         }
         let may_pause = self.size() > 2 * self.stuck_at;
-        let pause = if may_pause { patience.min(FIRST_PAUSE * 2_u32.pow(self.misses.min(8))) } else { Duration::ZERO };
+        let pause = if may_pause { limit.min(FIRST_PAUSE * 2_u32.pow(self.misses.min(8))) } else { Duration::ZERO };
         // SQLite's own wait is for one particular lock, which new readers can keep taking. So we start over instead.
         connection.busy_handler(None::<fn(i32) -> bool>)?;
         let truncated = truncate(connection, Instant::now() + pause);

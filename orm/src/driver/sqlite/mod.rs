@@ -13,13 +13,22 @@ mod session;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use futures_core::future::BoxFuture;
-use orm_query::Sql;
+use orm_query::{Command, Sql};
 
 pub(super) use open::SqliteConnector;
 use session::Session;
 
 use super::{
-    About, BatchSender, Condition, Driver, Failure, Footprint, NotStopped, Reach, Reply, Request, Sink, Stopper,
+    About, BatchSender, CommandRef, Condition, Driver, Failure, NotStopped, Profile, Reach, Reply, Request,
+    SessionEffect, Sink, Stopper, session_effect,
+};
+
+pub(super) const PROFILE: Profile = Profile {
+    system_name: "sqlite",
+    has_deferred_triggers: false,
+    session_rules: session_effect::sqlite::RULES,
+    replication: None,
+    cause_of: |_| None,
 };
 
 struct Sqlite {
@@ -56,8 +65,8 @@ impl Driver for Sqlite {
         &self.about
     }
 
-    fn expect(&mut self, footprint: &Footprint) {
-        self.session.lock().expect(footprint);
+    fn note_effect(&mut self, effect: &SessionEffect) {
+        self.session.lock().note_effect(effect);
     }
 
     fn condition(&mut self) -> Condition {
@@ -71,7 +80,7 @@ impl Driver for Sqlite {
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         Box::pin(async move {
             let script = match request {
-                Request::Statement(sql) => {
+                Request::Command(CommandRef::Sql(sql)) => {
                     let (sql, mut rows) = (owned(sql), sink.fresh());
                     let job = move |session: &mut Session| Ok((session.run_and_time(&sql, &mut *rows)?, rows));
                     let (outcome, rows) = self.on_thread(job).await?;
@@ -81,16 +90,18 @@ impl Driver for Sqlite {
                 Request::Begin { access, .. } => return self.on_thread(move |session| session.begin(access)).await,
                 Request::Commit => return self.on_thread(Session::commit).await,
                 Request::Rollback => return self.on_thread(Session::rollback).await,
-                Request::Tidy { patience } => return self.on_thread(move |session| session.tidy(patience)).await,
+                Request::Reset { limit } => return self.on_thread(move |session| session.reset(limit)).await,
                 Request::Copy { .. } => return Err(Failure::unsupported("bulk load")),
                 Request::Ping => String::new(),
-                Request::Script(script) | Request::Savepoint(script) => script.to_owned(),
+                Request::Script(script) => script.to_owned(),
+                Request::Savepoint(savepoint) => savepoint.sql(),
             };
             self.on_thread(move |session| session.script(&script)).await
         })
     }
 
-    fn stream<'a>(&'a mut self, sql: &'a Sql<'a>, mut batches: BatchSender) -> BoxFuture<'a, Reply> {
+    fn stream<'a>(&'a mut self, command: &'a Command<'a>, mut batches: BatchSender) -> BoxFuture<'a, Reply> {
+        let Command::Sql(sql) = command;
         let sql = owned(sql);
         Box::pin(self.on_thread(move |session| {
             let send = |batches: &mut BatchSender| {

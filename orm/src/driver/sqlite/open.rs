@@ -57,26 +57,27 @@ impl SqliteConnector {
             };
             Target { name, path, flags, synchronous, keeper: None }
         };
-        let about = About { dialect: Dialect::Sqlite, database, address: None, behind_pooler: false };
+        let about =
+            About { dialect: Dialect::Sqlite, profile: &super::PROFILE, database, address: None, behind_pooler: false };
         Ok(Self { target: Arc::new(target), about: Arc::new(about) })
     }
 }
 
 impl Connector for SqliteConnector {
-    fn connect(&self, patience: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
+    fn connect(&self, limit: Duration) -> BoxFuture<'_, Result<Box<dyn Driver>>> {
         Box::pin(async move {
             let target = Arc::clone(&self.target);
             let opening = pace::off_runtime(move || {
                 target.open().map_err(|error| Failure::new(Reach::Connection, errors::translate(error)))
             });
-            let cause = match tokio::time::timeout(patience, opening).await {
+            let cause = match tokio::time::timeout(limit, opening).await {
                 Ok(Ok(connection)) => {
                     let session = Session::new(connection, self.target.keeper.is_some());
                     let session = Arc::new(Shared(Mutex::new(session)));
                     return Ok(Box::new(Sqlite { session, about: Arc::clone(&self.about) }) as Box<dyn Driver>);
                 }
                 Ok(Err(failure)) => self.target.explain(failure.error),
-                Err(_) => Error::new(ErrorKind::Connection, format!("another program kept it locked for {patience:?}")),
+                Err(_) => Error::new(ErrorKind::Connection, format!("another program kept it locked for {limit:?}")),
             };
             Err(cause.with_kind(ErrorKind::Connection).context(format_args!("cannot open {}", self.about.database)))
         })

@@ -11,7 +11,9 @@ use rusqlite::{Connection, ErrorCode, Statement};
 
 use super::log::Log;
 use super::{errors, pace};
-use crate::driver::{Access, Change, Condition, Failure, Footprint, Outcome, Reach, Reply, Request, Sink};
+use crate::driver::{
+    Access, Change, CommandRef, Condition, Failure, Outcome, Reach, Reply, Request, SessionEffect, Sink,
+};
 
 /// A write with more text and bytes than this is not short.
 const INLINE_BYTES: usize = 128 * 1024;
@@ -41,13 +43,13 @@ impl Session {
         Self { connection, in_memory, access: Access::Write, short_reads: BTreeSet::new(), is_altered: false, log }
     }
 
-    pub fn expect(&mut self, footprint: &Footprint) {
-        self.is_altered |= footprint.change != Change::None;
+    pub fn note_effect(&mut self, effect: &SessionEffect) {
+        self.is_altered |= effect.change != Change::None;
     }
 
     pub fn condition(&mut self) -> Condition {
         if self.log.as_mut().is_some_and(|log| log.is_overgrown(&self.connection)) {
-            Condition::Untidy
+            Condition::NeedsReset
         } else if self.is_altered {
             Condition::Altered
         } else {
@@ -55,8 +57,8 @@ impl Session {
         }
     }
 
-    pub fn tidy(&mut self, patience: Duration) -> Reply {
-        let shortened = self.log.as_mut().map_or(Ok(()), |log| log.shorten(&mut self.connection, patience));
+    pub fn reset(&mut self, limit: Duration) -> Reply {
+        let shortened = self.log.as_mut().map_or(Ok(()), |log| log.shorten(&mut self.connection, limit));
         shortened.map(|()| Outcome::default()).map_err(|error| self.failure(error, true))
     }
 
@@ -64,7 +66,7 @@ impl Session {
     pub fn try_now(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Option<Reply> {
         let in_transaction = !self.connection.is_autocommit();
         let reply = match request {
-            Request::Statement(sql) if sql.effect == Effect::WriteFew => {
+            Request::Command(CommandRef::Sql(sql)) if sql.effect == Effect::WriteFew => {
                 // Outside a transaction the write is also a commit.
                 if !(in_transaction || self.in_memory)
                     || sql.params.iter().map(Value::size).sum::<usize>() > INLINE_BYTES
@@ -73,13 +75,13 @@ impl Session {
                 }
                 self.run(sql, &mut |row| keep(sink, row, sql))
             }
-            Request::Statement(sql) => return self.try_read(sql, sink),
+            Request::Command(CommandRef::Sql(sql)) => return self.try_read(sql, sink),
             Request::Begin { access, .. } => self.begin(access),
             Request::Commit if self.in_memory || self.access == Access::Read => self.commit(),
             Request::Rollback => self.rollback(),
-            Request::Savepoint(statement) => self.script(statement),
+            Request::Savepoint(savepoint) => self.script(&savepoint.sql()),
             Request::Ping => Ok(Outcome::default()),
-            Request::Commit | Request::Script(_) | Request::Copy { .. } | Request::Tidy { .. } => return None,
+            Request::Commit | Request::Script(_) | Request::Copy { .. } | Request::Reset { .. } => return None,
         };
         if is_busy(&reply) && in_transaction != self.connection.is_autocommit() {
             sink.clear();

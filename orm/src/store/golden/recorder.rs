@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use futures_core::future::BoxFuture;
-use orm_query::{ColumnDef, Culprit, Dialect, Effect, Error, ErrorKind, Kind, Result, Sql, Value};
+use orm_query::{ColumnDef, Command, Culprit, Dialect, Effect, Error, ErrorKind, Kind, Result, Sql, Value};
 
 use crate::db::Shared;
 use crate::driver::{
-    About, BatchSender, Condition, Connector, Driver, Failure, Footprint, NotStopped, Outcome, Reach, Reply, Request,
-    Sink, Stopper,
+    self, About, BatchSender, CommandRef, Condition, Connector, Driver, Failure, NotStopped, Outcome, Reach, Reply,
+    Request, SessionEffect, Sink, Stopper,
 };
 use crate::pool::{PoolSettings, Pools};
 use crate::{Db, Options};
@@ -37,7 +37,13 @@ pub(super) struct Recorder {
 
 impl Recorder {
     pub fn new(dialect: Dialect, situation: Situation) -> Self {
-        let about = About { dialect, database: String::new(), address: None, behind_pooler: false };
+        let about = About {
+            dialect,
+            profile: driver::profile(dialect),
+            database: String::new(),
+            address: None,
+            behind_pooler: false,
+        };
         Self { about: Arc::new(about), situation, log: Arc::default() }
     }
 
@@ -142,7 +148,7 @@ impl Driver for Recorder {
         &self.about
     }
 
-    fn expect(&mut self, _footprint: &Footprint) {}
+    fn note_effect(&mut self, _footprint: &SessionEffect) {}
 
     fn condition(&mut self) -> Condition {
         Condition::Clean
@@ -151,12 +157,12 @@ impl Driver for Recorder {
     fn try_now(&mut self, request: Request<'_>, sink: &mut dyn Sink) -> Option<Reply> {
         let mut outcome = Outcome::default();
         match request {
-            Request::Statement(sql) => return Some(self.statement(sql, sink)),
+            Request::Command(CommandRef::Sql(sql)) => return Some(self.statement(sql, sink)),
             Request::Copy { statement, width, values, .. } => {
                 self.note(statement, values);
                 outcome.rows = (values.len() / width) as u64;
             }
-            other => self.note(crate::trace::text(other), &[]),
+            other => self.note(&other.text(), &[]),
         }
         Some(Ok(outcome))
     }
@@ -165,7 +171,7 @@ impl Driver for Recorder {
         Box::pin(async { Ok(Outcome::default()) })
     }
 
-    fn stream<'a>(&'a mut self, _sql: &'a Sql<'a>, _batches: BatchSender) -> BoxFuture<'a, Reply> {
+    fn stream<'a>(&'a mut self, _command: &'a Command<'a>, _batches: BatchSender) -> BoxFuture<'a, Reply> {
         Box::pin(async { Err(Failure::unsupported("streams")) })
     }
 

@@ -14,7 +14,7 @@ pub(super) use known::KNOWN;
 
 use super::parameters::{Given, Source};
 use super::tls::{Mode, Request, Tls};
-use super::{Family, Parameters, Url, decode, encode_value, invalid, pool};
+use super::{Parameters, Url, decode, encode_value, invalid, pool};
 
 const USUAL_PORT: u16 = 5432;
 const USUAL_SOCKET_FOLDERS: [&str; 3] = ["/var/run/postgresql", "/private/tmp", "/tmp"];
@@ -133,15 +133,12 @@ fn in_url(url: &Url) -> Result<Parameters> {
 
 /// `url` with the `PG…` variables that stand beside it in a file of `folder`, for what neither it nor the
 /// environment says. An application that loads the file sees them so.
-pub(crate) fn with_variables<E: From<orm_query::Error>>(
+pub(super) fn with_variables<E: From<orm_query::Error>>(
     mut url: Url,
     folder: &Path,
     names: impl Iterator<Item = String>,
     value_of: impl Fn(&str) -> Result<Option<String>, E>,
 ) -> Result<Url, E> {
-    if url.family != Family::Postgres {
-        return Ok(url);
-    }
     environment::refuse_misspelt(names)?;
     let mut parameters = in_url(&url)?;
     environment::complete(&mut parameters)?;
@@ -158,6 +155,14 @@ pub(crate) fn with_variables<E: From<orm_query::Error>>(
         }
     }
     Ok(url)
+}
+
+/// The description of a `database`, with the schema that the URL picks in it.
+pub(super) fn describe(url: &Url, database: String) -> Result<String> {
+    Ok(match Settings::read(url)?.schema {
+        Some(schema) => format!("the schema `{schema}` of {database}"),
+        None => database,
+    })
 }
 
 fn hosts(parameters: &Parameters, has_login: bool) -> Result<Vec<Host>> {

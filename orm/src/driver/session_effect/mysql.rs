@@ -3,7 +3,7 @@
 use orm_schema::sql_text::Kind;
 
 use super::words::{Harmless, STANDARD, Words};
-use super::{Change, Footprint};
+use super::{Change, SessionEffect, SessionRules};
 
 /// Those that the reset puts back. Others may change how the statements that the connection keeps were parsed.
 pub(in crate::driver) const RESTORED_SETTINGS: [&str; 12] = [
@@ -35,7 +35,9 @@ const OWN: &str = "against binary datetime div index key match regexp rlike sepa
 
 static HARMLESS: Harmless = Harmless::new(|| STANDARD.split(' ').chain(OWN.split(' ')).collect());
 
-pub(super) fn footprint(words: &Words<'_>) -> Footprint {
+pub(in crate::driver) const RULES: SessionRules = SessionRules(|words| Ok(effect(words)));
+
+fn effect(words: &Words<'_>) -> SessionEffect {
     match &*words.verb {
         "select" | "insert" | "replace" | "update" | "delete" | "with" | "values" | "table" | "do" | "explain" => {
             let assigns = words.anywhere(|at| {
@@ -47,34 +49,34 @@ pub(super) fn footprint(words: &Words<'_>) -> Footprint {
         // MariaDB's way to set something for one statement.
         "set" if words.is(1, &["STATEMENT"]) => of_expressions(words, true),
         "set" => {
-            let footprint = of_expressions(words, true);
-            let change = footprint.change.max(of_targets(words));
-            Footprint { change, only_sets: change != Change::None, ..footprint }
+            let effect = of_expressions(words, true);
+            let change = effect.change.max(of_targets(words));
+            SessionEffect { change, only_sets: change != Change::None, ..effect }
         }
-        "call" | "load" => Footprint { calls_routine: true, may_begin: true, ..of_expressions(words, true) },
-        "create" if words.has_temporary(None) => Footprint::setting(Change::Lasting),
-        "use" | "lock" => Footprint::setting(Change::Lasting),
+        "call" | "load" => SessionEffect { calls_routine: true, may_begin: true, ..of_expressions(words, true) },
+        "create" if words.has_temporary(None) => SessionEffect::setting(Change::Lasting),
+        "use" | "lock" => SessionEffect::setting(Change::Lasting),
         "create" | "alter" | "drop" | "truncate" | "rename" | "grant" | "revoke" | "analyze" | "optimize" | "check"
         | "checksum" | "repair" | "show" | "describe" | "desc" | "kill" | "savepoint" | "release" | "rollback" => {
-            Footprint::default()
+            SessionEffect::default()
         }
-        _ => Footprint::changing(Change::Lasting),
+        _ => SessionEffect::changing(Change::Lasting),
     }
 }
 
-fn of_expressions(words: &Words<'_>, may_assign: bool) -> Footprint {
-    let mut footprint = Footprint { calls_routine: words.calls_other_than(&HARMLESS), ..Footprint::default() };
+fn of_expressions(words: &Words<'_>, may_assign: bool) -> SessionEffect {
+    let mut effect = SessionEffect { calls_routine: words.calls_other_than(&HARMLESS), ..SessionEffect::default() };
     if words.calls(&["get_lock"]) {
-        footprint.change = Change::Resettable;
+        effect.change = Change::Resettable;
     }
     for (at, name) in words.tokens().iter().enumerate().skip(1) {
         if may_assign && words.is(at - 1, &["@"]) && !name.is("@") && !words.is(at.wrapping_sub(2), &["@"]) {
             let is_plain = name.kind == Kind::Word && !words.is(at + 1, &["."]);
-            footprint.change = footprint.change.max(if is_plain { Change::Resettable } else { Change::Lasting });
-            footprint.variables.extend(is_plain.then(|| name.text.to_owned()));
+            effect.change = effect.change.max(if is_plain { Change::Resettable } else { Change::Lasting });
+            effect.variables.extend(is_plain.then(|| name.text.to_owned()));
         }
     }
-    footprint
+    effect
 }
 
 /// The most that any assignment of a `SET` changes, user variables aside.

@@ -2,19 +2,23 @@
 //!
 //! SQL that is known to leave nothing costs nothing. Whatever is not known is taken to leave something.
 
-mod mysql;
-mod postgres;
-mod sqlite;
+pub(super) mod mysql;
+pub(super) mod postgres;
+pub(super) mod sqlite;
 mod words;
 
-use orm_query::{Dialect, Error, ErrorKind, Result, Sql};
+use orm_query::{Dialect, Error, ErrorKind, Result};
 
-#[cfg(feature = "mysql")]
-pub(super) use mysql::RESTORED_SETTINGS;
 use words::Words;
 
+use super::CommandRef;
+
+/// How one database's SQL is judged.
+#[derive(Clone, Copy)]
+pub(crate) struct SessionRules(fn(&Words<'_>) -> Result<SessionEffect>);
+
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Footprint {
+pub(crate) struct SessionEffect {
     pub change: Change,
     /// It calls a function or a procedure that is not known to leave the session alone.
     pub calls_routine: bool,
@@ -37,24 +41,26 @@ pub(crate) enum Change {
     Lasting,
 }
 
-impl Footprint {
+impl SessionEffect {
     /// `None` if it leaves nothing. Refuses SQL that would take the transaction or the connection out of our hands.
     #[inline]
-    pub fn of(sql: &Sql<'_>, dialect: Dialect, in_transaction: bool) -> Result<Option<Self>> {
-        if sql.hand_written.is_empty() { Ok(None) } else { Self::of_words(&Words::of(sql, dialect), in_transaction) }
+    pub fn of(
+        command: CommandRef<'_>,
+        dialect: Dialect,
+        rules: SessionRules,
+        in_transaction: bool,
+    ) -> Result<Option<Self>> {
+        match command {
+            CommandRef::Sql(sql) if sql.hand_written.is_empty() => Ok(None),
+            CommandRef::Sql(sql) => Self::of_words(&Words::of(sql, dialect), rules, in_transaction),
+        }
     }
 
-    fn of_words(words: &Words<'_>, in_transaction: bool) -> Result<Option<Self>> {
+    fn of_words(words: &Words<'_>, rules: SessionRules, in_transaction: bool) -> Result<Option<Self>> {
         refuse_transaction_control(words, in_transaction)?;
-        let footprint = match words.dialect {
-            Dialect::Sqlite => sqlite::footprint(words),
-            Dialect::Postgres => postgres::footprint(words)?,
-            Dialect::MySql | Dialect::MariaDb => mysql::footprint(words),
-            // The enum is not exhaustive outside its crate.
-            _ => Self::changing(Change::Lasting),
-        };
-        let is_in_vain = footprint.only_sets && !in_transaction;
-        Ok((footprint.change != Change::None || footprint.calls_routine || is_in_vain).then_some(footprint))
+        let effect = rules.0(words)?;
+        let is_in_vain = effect.only_sets && !in_transaction;
+        Ok((effect.change != Change::None || effect.calls_routine || is_in_vain).then_some(effect))
     }
 
     fn changing(change: Change) -> Self {

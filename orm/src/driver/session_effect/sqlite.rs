@@ -1,7 +1,7 @@
 //! What SQL can leave in a SQLite connection. No function of SQLite's leaves anything.
 
 use super::words::Words;
-use super::{Change, Footprint};
+use super::{Change, SessionEffect, SessionRules};
 
 /// Pragmas whose argument says what to report or to do once, lasts for one transaction, or is stored in the file.
 const PASSING: [&str; 17] = [
@@ -24,7 +24,9 @@ const PASSING: [&str; 17] = [
     "wal_checkpoint",
 ];
 
-pub(super) fn footprint(words: &Words<'_>) -> Footprint {
+pub(in crate::driver) const RULES: SessionRules = SessionRules(|words| Ok(effect(words)));
+
+fn effect(words: &Words<'_>) -> SessionEffect {
     let lasts = match &*words.verb {
         "attach" => true,
         "create" => words.has_temporary(Some("temp")),
@@ -32,7 +34,7 @@ pub(super) fn footprint(words: &Words<'_>) -> Footprint {
         "pragma" | "explain" => words.anywhere(|at| words.is(at, &["PRAGMA"]) && sets_something(words, at)),
         _ => false,
     };
-    if lasts { Footprint::setting(Change::Lasting) } else { Footprint::default() }
+    if lasts { SessionEffect::setting(Change::Lasting) } else { SessionEffect::default() }
 }
 
 fn sets_something(words: &Words<'_>, pragma: usize) -> bool {

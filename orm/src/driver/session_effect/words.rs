@@ -26,7 +26,7 @@ pub(super) const STANDARD: &str = "all and any as between by case cast char char
     json_objectagg json_query json_table json_value nextval lastval setval version";
 
 pub(super) struct Words<'a> {
-    pub dialect: Dialect,
+    dialect: Dialect,
     /// The first word of the whole statement, in lower case.
     pub verb: String,
     hand_written: &'a str,

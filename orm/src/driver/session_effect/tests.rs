@@ -1,10 +1,17 @@
 use orm_query::Dialect::{MariaDb, Postgres, Sqlite};
 
+use orm_query::{Language, Sql, SqlDialect};
+
 use super::*;
 
-fn of(text: &'static str, dialect: Dialect) -> Footprint {
+fn of(text: &'static str, dialect: Dialect) -> SessionEffect {
     let sql = Sql { hand_written: text.to_owned(), ..Sql::new(text, Vec::new()) };
-    Footprint::of(&sql, dialect, true).unwrap().unwrap_or_default()
+    let rules = match dialect.language() {
+        Language::Sql(SqlDialect::Sqlite) => sqlite::RULES,
+        Language::Sql(SqlDialect::Postgres) => postgres::RULES,
+        Language::Sql(SqlDialect::MySql | SqlDialect::MariaDb) => mysql::RULES,
+    };
+    SessionEffect::of(CommandRef::Sql(&sql), dialect, rules, true).unwrap().unwrap_or_default()
 }
 
 #[test]
@@ -18,7 +25,7 @@ fn everyday_sql_leaves_nothing() {
         "ROLLBACK TO SAVEPOINT mine",
     ] {
         for dialect in Dialect::ALL {
-            assert_eq!(of(text, dialect), Footprint::default(), "{text} on {dialect}");
+            assert_eq!(of(text, dialect), SessionEffect::default(), "{text} on {dialect}");
         }
     }
     for (dialect, text) in [
@@ -30,7 +37,7 @@ fn everyday_sql_leaves_nothing() {
         (Sqlite, "PRAGMA journal_mode = WAL"),
         (Sqlite, "PRAGMA foreign_keys"),
     ] {
-        assert_eq!(of(text, dialect), Footprint::default(), "{text}");
+        assert_eq!(of(text, dialect), SessionEffect::default(), "{text}");
     }
 }
 

@@ -1,33 +1,14 @@
-//! From a database's error to ours: in the schema's names, and without the values that were bound.
+//! A refused write's error, in the schema's names.
 
-use orm_query::{ColumnDef, Error, ErrorKind, Sql, TableDef, UniqueDef, same_name};
+use orm_query::{ColumnDef, Error, ErrorKind, TableDef, UniqueDef, same_name};
 
-use super::Secrets;
-use crate::driver::Request;
-
-/// The code of a violated check on MySQL. MariaDB has another.
-const CHECK_ON_MYSQL: &str = "3819";
-
-/// `earlier` is `None` if values may be shown.
-pub(super) fn explain(mut error: Error, request: Request<'_>, earlier: Option<&Secrets>) -> Error {
-    // Only what a database said has a code, and only that can quote a value.
-    if error.code().is_none() {
-        return error;
-    }
-    if let Some(earlier) = earlier {
-        error = earlier.hide(error, request).without_source();
-    }
-    match request {
-        Request::Statement(&Sql { table: Some(table), .. }) | Request::Copy { table, .. } => name_fields(error, table),
-        _ => error,
-    }
-}
+use crate::driver::Cause;
 
 /// Says which of `table`'s fields a refused write is about.
-pub(crate) fn name_fields(error: Error, table: &'static TableDef) -> Error {
+pub(super) fn name_fields(error: Error, cause: Option<Cause>, table: &'static TableDef) -> Error {
     let mut culprit = error.culprit().clone();
     let is_elsewhere = culprit.table.as_ref().is_some_and(|name| !table.is_called(name));
-    let columns = if is_elsewhere { Vec::new() } else { columns_of(&error, table) };
+    let columns = if is_elsewhere { Vec::new() } else { columns_of(&error, cause, table) };
     let (entity, fields) = (table.entity, columns.iter().map(|column| column.field).collect::<Vec<_>>());
     let listed = fields.join(" and ");
     let message = match (error.kind(), fields.is_empty()) {
@@ -52,7 +33,7 @@ pub(crate) fn name_fields(error: Error, table: &'static TableDef) -> Error {
 }
 
 /// A database names the columns, or else the constraint.
-fn columns_of(error: &Error, table: &'static TableDef) -> Vec<&'static ColumnDef> {
+fn columns_of(error: &Error, cause: Option<Cause>, table: &'static TableDef) -> Vec<&'static ColumnDef> {
     let culprit = error.culprit();
     let named: Option<Vec<usize>> = culprit.columns.iter().map(|name| table.position(name)).collect();
     if let Some(positions) = named.filter(|positions| !positions.is_empty()) {
@@ -62,7 +43,7 @@ fn columns_of(error: &Error, table: &'static TableDef) -> Vec<&'static ColumnDef
     // A check that the migrator made on MySQL carries this mark.
     let unmarked = constraint.strip_suffix("_orm");
     let constraint = unmarked.unwrap_or(constraint);
-    if unmarked.is_some() && error.code() == Some(CHECK_ON_MYSQL) {
+    if unmarked.is_some() && cause == Some(Cause::CheckNamedWithTable) {
         // The name goes on with that of the table, as it was when the check was made.
         let starts = |check: &&UniqueDef| constraint.strip_prefix(check.name).is_some_and(|rest| rest.starts_with('_'));
         if let Some(check) = table.checks.iter().filter(starts).max_by_key(|check| check.name.len()) {

@@ -16,17 +16,6 @@ pub enum Isolation {
     Serializable,
 }
 
-impl Isolation {
-    #[cfg(any(feature = "postgres", feature = "mysql"))]
-    pub(crate) fn sql(self) -> &'static str {
-        match self {
-            Self::ReadCommitted => "READ COMMITTED",
-            Self::RepeatableRead => "REPEATABLE READ",
-            Self::Serializable => "SERIALIZABLE",
-        }
-    }
-}
-
 /// Settings for [`Db::with`](crate::Db::with). What is not set stays as it was.
 ///
 /// ```

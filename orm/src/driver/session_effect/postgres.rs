@@ -3,7 +3,7 @@
 use orm_query::{Error, ErrorKind, Result};
 
 use super::words::{Harmless, STANDARD, Words};
-use super::{Change, Footprint};
+use super::{Change, SessionEffect, SessionRules};
 
 const OWN: &str = "array at conflict do explain grouping ilike insert of only sets to update varying within zone \
     age array_agg array_append array_cat array_length array_position array_remove array_to_json array_to_string \
@@ -24,7 +24,9 @@ const OWN: &str = "array at conflict do explain grouping ilike insert of only se
 
 static HARMLESS: Harmless = Harmless::new(|| STANDARD.split(' ').chain(OWN.split(' ')).collect());
 
-pub(super) fn footprint(words: &Words<'_>) -> Result<Footprint> {
+pub(in crate::driver) const RULES: SessionRules = SessionRules(effect);
+
+fn effect(words: &Words<'_>) -> Result<SessionEffect> {
     let has_temporary = || words.has_temporary(Some("pg_temp"));
     Ok(match &*words.verb {
         "copy" if words.anywhere(|at| words.is(at, &["FROM", "TO"]) && words.is(at + 1, &["STDIN", "STDOUT"])) => {
@@ -36,18 +38,18 @@ pub(super) fn footprint(words: &Words<'_>) -> Result<Footprint> {
                 || has_temporary()
                 || (words.verb != "select" && words.anywhere(|at| words.names(at, "pg_settings")));
             let change = if changes { Change::Resettable } else { Change::None };
-            Footprint { change, calls_routine: words.calls_other_than(&HARMLESS), ..Footprint::default() }
+            SessionEffect { change, calls_routine: words.calls_other_than(&HARMLESS), ..SessionEffect::default() }
         }
         "set" if words.is(1, &["LOCAL", "TRANSACTION", "CONSTRAINTS"]) && !words.is(2, &["."]) => {
-            Footprint::setting(Change::None)
+            SessionEffect::setting(Change::None)
         }
-        "create" if has_temporary() => Footprint::setting(Change::Resettable),
-        "set" | "reset" | "listen" | "declare" => Footprint::setting(Change::Resettable),
+        "create" if has_temporary() => SessionEffect::setting(Change::Resettable),
+        "set" | "reset" | "listen" | "declare" => SessionEffect::setting(Change::Resettable),
         // The reset spares prepared statements, since the driver's own are among them.
-        "prepare" | "deallocate" | "discard" | "load" => Footprint::changing(Change::Lasting),
+        "prepare" | "deallocate" | "discard" | "load" => SessionEffect::changing(Change::Lasting),
         "create" | "alter" | "drop" | "truncate" | "comment" | "grant" | "revoke" | "lock" | "notify" | "show"
         | "vacuum" | "analyze" | "analyse" | "reindex" | "cluster" | "refresh" | "checkpoint" | "copy" | "commit"
-        | "rollback" | "savepoint" | "release" => Footprint::default(),
-        _ => Footprint::changing(Change::Resettable),
+        | "rollback" | "savepoint" | "release" => SessionEffect::default(),
+        _ => SessionEffect::changing(Change::Resettable),
     })
 }

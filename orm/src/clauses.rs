@@ -1,0 +1,56 @@
+//! Pieces of SQL that the store and the back ends both write.
+
+use orm_query::{ColumnDef, SqlWriter, TableDef, Value};
+
+pub(crate) fn separated<'a, T>(
+    out: &mut SqlWriter<'a>,
+    separator: &str,
+    items: impl IntoIterator<Item = T>,
+    mut write: impl FnMut(&mut SqlWriter<'a>, T),
+) {
+    for (index, item) in items.into_iter().enumerate() {
+        write(out.push(if index > 0 { separator } else { "" }), item);
+    }
+}
+
+pub(crate) fn names<'c>(out: &mut SqlWriter<'_>, columns: impl IntoIterator<Item = &'c ColumnDef>) {
+    separated(out, ", ", columns, |out, column| {
+        out.ident(column.name);
+    });
+}
+
+pub(crate) fn outputs(out: &mut SqlWriter<'_>, columns: impl IntoIterator<Item = &'static ColumnDef>) {
+    separated(out, ", ", columns, |out, column| {
+        out.output(Some(column), |out| {
+            out.ident(column.name);
+        });
+    });
+}
+
+/// `a = ? AND b IS NULL` for `values`; without them, a placeholder for each column.
+pub(crate) fn equal<'a>(out: &mut SqlWriter<'a>, columns: &[&ColumnDef], values: Option<&[Value<'a>]>) {
+    separated(out, " AND ", columns.iter().enumerate(), |out, (index, column)| {
+        match values.and_then(|values| values.get(index)) {
+            Some(Value::Null(_)) => {
+                out.ident(column.name).push(" IS NULL");
+            }
+            value => {
+                let value = value.cloned().unwrap_or(Value::Null(column.kind));
+                // A key or unique that holds times in another layout is found by what they mean.
+                let (open, close) = column.time_normaliser(out.dialect).map_or(("", ""), |open| (open, ")"));
+                out.push(open).ident(column.name).push(close).push(" = ").bind_unchecked(column, value);
+            }
+        }
+    });
+}
+
+/// `UPDATE table SET a = ?, b = ?`. With nothing to set it changes nothing, and still counts the rows that match.
+pub(crate) fn overwrite<'a>(out: &mut SqlWriter<'a>, table: &TableDef, assignments: &[(&ColumnDef, Value<'a>)]) {
+    out.push("UPDATE ").ident(table.name).push(" SET ");
+    separated(out, ", ", assignments, |out, (column, value)| {
+        out.ident(column.name).push(" = ").bind_unchecked(column, value.clone());
+    });
+    if let Some(key) = table.pick(table.key).next().filter(|_| assignments.is_empty()) {
+        out.ident(key.name).push(" = ").ident(key.name);
+    }
+}
