@@ -193,7 +193,7 @@ impl Query {
             tree.outputs = tree.outputs.into_iter().map(widest).collect();
             tree.with_depth()
         };
-        let base = widened(if base.distinct { base.as_subquery() } else { base });
+        let base = widened(if base.distinct { base.into_subquery() } else { base });
         self.tree.ctes.push(CteTree { id, base, step: Some((op, widened(step))), materialized: None });
     }
 

@@ -106,7 +106,7 @@ impl ChildQuery {
 
         let (limit, offset) = (query.limit.take(), query.offset.take());
         if !query.can_add_filter() {
-            query = query.as_subquery();
+            query = query.into_subquery();
         }
         query.filters.push(Node::in_list(columns(&query), wanted));
         if limit.is_some() || offset.is_some() {

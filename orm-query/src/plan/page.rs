@@ -33,7 +33,7 @@ impl PageQuery {
         let is_total = break_ties(&mut query);
         let fingerprint = fingerprint::of(&query);
         if !query.can_add_filter() {
-            query = query.as_subquery();
+            query = query.into_subquery();
         }
         let kinds: Vec<Kind> = query.order.iter().map(|sort| sort.node.shape.kind).collect();
         let start = after.map(|text| cursor::decode(fingerprint, text)).transpose()?;

@@ -14,7 +14,7 @@ impl SelectTree {
     }
 
     /// The same rows in the same order, read from a subquery, so that the result can be filtered further.
-    pub(crate) fn as_subquery(mut self) -> Self {
+    pub(crate) fn into_subquery(mut self) -> Self {
         let width = self.outputs.len();
         let order = if self.has_limit_or_offset() { self.order.clone() } else { std::mem::take(&mut self.order) };
         let positions: Vec<usize> = order.iter().map(|sort| self.output_position(&sort.node)).collect();
@@ -25,10 +25,10 @@ impl SelectTree {
         outer
     }
 
-    /// Like [`as_subquery`](Self::as_subquery), with the order, the limit and the offset all done outside.
+    /// Like [`into_subquery`](Self::into_subquery), with the order, the limit and the offset all done outside.
     pub(crate) fn sorted_outside(mut self) -> Self {
         let (limit, offset) = (self.limit.take(), self.offset.take());
-        Self { limit, offset, ..self.as_subquery() }
+        Self { limit, offset, ..self.into_subquery() }
     }
 
     /// The position of `node` among the outputs, to which it is added if need be.
@@ -45,13 +45,13 @@ impl SelectTree {
         let (limit, offset) = (self.limit.take(), self.offset.take());
         let positions: Vec<usize> = keys.iter().map(|key| self.output_position(key)).collect();
         if !self.can_add_filter() {
-            self = self.as_subquery();
+            self = self.into_subquery();
         }
         let partition = positions.iter().filter_map(|&at| self.outputs.get(at).cloned()).collect();
         let window = Some(WindowTree { partition, order: self.order.clone(), frame: None });
         self.outputs
             .push(Node::aggregate(Aggregate { window, ..Aggregate::new(Agg::RowNumber, Vec::new()) }, Shape::INT));
-        let mut outer = self.as_subquery();
+        let mut outer = self.into_subquery();
         if let Some(place) = outer.outputs.pop() {
             let bound = |count: u64| Node::value(Value::Int(i64::try_from(count).unwrap_or(i64::MAX)));
             if skip > 0 {
