@@ -22,7 +22,7 @@ use std::time::Duration;
 use futures_core::future::BoxFuture;
 use orm_query::{Command, Dialect, Error, ErrorKind, Result};
 
-pub(crate) use profile::{Cause, History, Profile, Replication};
+pub(crate) use profile::{Cause, History, Profile};
 pub(crate) use request::{Access, CommandRef, Request, Savepoint};
 pub(crate) use session_effect::{Change, SessionEffect};
 pub(crate) use sink::{BatchSender, Discard, Rows, Sink};

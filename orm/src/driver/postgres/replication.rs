@@ -1,6 +1,6 @@
 //! Where a PostgreSQL server stands in its log.
 
-use crate::driver::Replication;
+use crate::driver::profile::Replication;
 
 macro_rules! replayed {
     () => {

@@ -1,4 +1,6 @@
-//! The store's operations in SQL. What only one back end needs comes from its [`SqlBackend`](crate::backend::sql).
+//! The store's operations in SQL.
+//!
+//! What only one back end needs comes from its [`SqlBackend`](crate::backend::sql::SqlBackend).
 
 mod batch;
 mod bulk;
