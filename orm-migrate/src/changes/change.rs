@@ -42,6 +42,35 @@ pub struct ColumnEdit {
 }
 
 impl Change {
+    /// Whether both are changes of the same sort to the same thing.
+    pub(crate) fn has_aim_of(&self, other: &Change) -> bool {
+        let aspects = |edit: &ColumnEdit| {
+            let ColumnEdit { before, after } = edit;
+            (before.sql_type != after.sql_type, before.nullable != after.nullable, before.default != after.default)
+        };
+        match (self, other) {
+            (Self::CreateTable(_), Self::CreateTable(_)) => true,
+            (Self::AddColumn(own), Self::AddColumn(other)) | (Self::DropColumn(own), Self::DropColumn(other)) => {
+                own.name == other.name
+            }
+            (Self::AlterColumn(own), Self::AlterColumn(other)) => {
+                own.before.name == other.before.name && aspects(own) == aspects(other)
+            }
+            (Self::AddKey { columns: own, .. }, Self::AddKey { columns: other, .. }) => own == other,
+            (Self::AddIndex(own), Self::AddIndex(other)) | (Self::DropIndex(own), Self::DropIndex(other)) => {
+                own.columns == other.columns && own.unique == other.unique
+            }
+            (Self::AddCheck(own), Self::AddCheck(other)) | (Self::DropCheck(own), Self::DropCheck(other)) => {
+                own.name == other.name
+            }
+            (Self::AddForeignKey(own), Self::AddForeignKey(other))
+            | (Self::DropForeignKey(own), Self::DropForeignKey(other)) => {
+                own.columns == other.columns && own.target_table == other.target_table
+            }
+            _ => self == other,
+        }
+    }
+
     pub(crate) fn of(self, table: &str) -> TableChange {
         TableChange { table: table.into(), change: self }
     }

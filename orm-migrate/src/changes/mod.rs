@@ -36,6 +36,18 @@ pub struct Step {
     pub rebuilds: Option<String>,
 }
 
+impl Step {
+    /// Whether it brings about the same as `other`, which may have been worked out for other tables of the same names.
+    pub fn does_the_same_as(&self, other: &Step) -> bool {
+        let is_same = |(own, other): (&TableChange, &TableChange)| {
+            own.table == other.table && own.change.has_aim_of(&other.change)
+        };
+        !self.changes.is_empty()
+            && self.changes.len() == other.changes.len()
+            && self.changes.iter().zip(&other.changes).all(is_same)
+    }
+}
+
 /// What sort of change a step is.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -22,6 +22,8 @@ pub(crate) struct Facts {
     pub has_set_default_action: bool,
     /// A unique constraint is another thing than a unique index.
     pub tells_uniques_from_indexes: bool,
+    /// A reference must have the collation of its target.
+    pub references_share_collations: bool,
     /// It makes an index for a foreign key that has none.
     pub indexes_foreign_keys: bool,
     /// A default may use the row's other columns.

@@ -5,7 +5,7 @@ use orm_query::{Dialect, Sql};
 use crate::words::Words;
 
 /// The first words of statements that only change rows.
-pub(super) const CHANGES_OF_ROWS: [&str; 6] = ["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE", "WITH"];
+pub(crate) const CHANGES_OF_ROWS: [&str; 6] = ["INSERT", "UPDATE", "DELETE", "REPLACE", "MERGE", "WITH"];
 
 /// How a back end's statements are told apart and understood.
 #[derive(Clone, Copy)]

@@ -22,6 +22,7 @@ mod marks;
 mod migration;
 mod parser;
 mod passage;
+mod replay;
 mod script;
 mod snapshot;
 mod split;
@@ -41,6 +42,7 @@ pub use folder::{Folder, find_by_name};
 pub use history::{Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Progress, Record};
 pub use migration::{File, Migration};
 pub use passage::{Passage, Passages, are_as_written};
+pub use replay::Replay;
 pub use script::{Action, Guard, Item, Question, Script, Segment, Statement};
 
 use orm_query::{Error, ErrorKind};

@@ -38,11 +38,22 @@ pub(super) async fn migrate_model(db: &Db, model: &Model, options: &MigrateOptio
 
 /// The summary of each step between the database and `model`. No row is read.
 pub async fn differences(db: &Db, model: &Model) -> Result<Vec<String>> {
+    other_differences(db, model, &[]).await
+}
+
+/// The same, without the steps that are `known` already.
+pub async fn other_differences(db: &Db, model: &Model, known: &[orm_migrate::Step]) -> Result<Vec<String>> {
     let wanted = Catalog::from_model(model, db.dialect())?;
     let mut tx = read_only_connection(db).await?;
     let changes = changes(&mut tx, wanted).await;
     tx.rollback().await;
-    Ok(changes?.0.steps.into_iter().map(|step| step.summary).collect())
+    Ok(changes?
+        .0
+        .steps
+        .into_iter()
+        .filter(|step| !known.iter().any(|other| step.does_the_same_as(other)))
+        .map(|step| step.summary)
+        .collect())
 }
 
 async fn changes(tx: &mut Tx, wanted: Catalog) -> Result<(Changes, Catalog)> {

@@ -4,7 +4,7 @@ use orm_migrate::pull::{Pulled, Samples, sample_queries};
 use orm_migrate::versioned::Folder;
 use orm_schema::Model;
 
-pub use super::automatic::differences;
+pub use super::automatic::{differences, other_differences};
 use super::session::read_only_connection;
 pub use super::versioned::{
     Extent, MigrationStatus, Status, forget, plan_baseline, plan_revert, record, revert, status,

@@ -110,11 +110,11 @@ impl Drift {
     pub async fn find(db: &Db, folder: &Folder, model: Option<&Model>, is_current: bool) -> Outcome<Drift> {
         let mut drift = Drift { fork: folder.fork(), ..Drift::default() };
         let Some(model) = model else { return Ok(drift) };
-        drift.schema = folder.unrecorded_steps(model, db.dialect())?.into_iter().map(|step| step.summary).collect();
+        let unrecorded = folder.unrecorded_steps(model, db.dialect())?;
         if is_current {
-            drift.database = cli::differences(db, model).await?;
-            drift.database.retain(|summary| !drift.schema.contains(summary));
+            drift.database = cli::other_differences(db, model, &unrecorded).await?;
         }
+        drift.schema = unrecorded.into_iter().map(|step| step.summary).collect();
         Ok(drift)
     }
 

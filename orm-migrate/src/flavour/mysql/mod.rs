@@ -37,6 +37,7 @@ const MYSQL_FACTS: Facts = Facts {
     has_partial_indexes: false,
     has_set_default_action: false,
     tells_uniques_from_indexes: false,
+    references_share_collations: true,
     indexes_foreign_keys: true,
     defaults_may_use_columns: true,
     binds_expressions_to_types: false,

@@ -37,6 +37,7 @@ const FACTS: Facts = Facts {
     has_partial_indexes: true,
     has_set_default_action: true,
     tells_uniques_from_indexes: true,
+    references_share_collations: false,
     indexes_foreign_keys: false,
     defaults_may_use_columns: false,
     binds_expressions_to_types: false,

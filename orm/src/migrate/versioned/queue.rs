@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use orm_migrate::versioned::{Folder, Statement};
+use orm_migrate::versioned::{Folder, Replay, Statement};
 
 use super::job::Job;
 use super::record::{copy_foreign_history, save_all};
@@ -19,11 +19,12 @@ pub(super) async fn run_jobs(
     choose: impl Fn(&History) -> Result<Vec<Job>>,
 ) -> Result<Plan> {
     let mut plan = Plan { dialect: Some(db.dialect()), ..Plan::default() };
+    let mut replay = None;
     loop {
         let mut session = Session::open(db, options).await?;
         // The SQL may set anything on its connection.
         session.close_connection_afterwards();
-        let ending = run_in_session(&mut session, folder, options, &choose, &mut plan).await;
+        let ending = run_in_session(&mut session, folder, options, &choose, &mut replay, &mut plan).await;
         session.close().await;
         if ending? == Ending::Finished {
             return Ok(plan);
@@ -36,11 +37,13 @@ async fn run_in_session(
     folder: &Folder,
     options: &MigrateOptions,
     choose: &impl Fn(&History) -> Result<Vec<Job>>,
+    replay: &mut Option<Replay>,
     plan: &mut Plan,
 ) -> Result<Ending> {
     session.lock().await?;
     session.begin().await?;
     let mut history = History::read(session.tx()).await?;
+    let replay = replay.get_or_insert_with(|| Replay::new(!history.tables.is_empty()));
     let inherited = copy_foreign_history(&history, folder)?;
     if !inherited.is_empty() {
         return save_all(session, &history, inherited).await.map(|()| Ending::StartOver);
@@ -56,7 +59,11 @@ async fn run_in_session(
     let total = plan.steps.len() + jobs.len();
     let mut left = jobs.as_mut_slice();
     while let Some((job, later)) = left.split_first_mut() {
-        let note = job.find_passages(folder, session.tx().dialect());
+        let mut note = None;
+        if replay.must_fit(folder, job.name(), &job.script) {
+            note = job.find_passages(folder, session.tx().dialect());
+            replay.passed(&job.script, &job.passages);
+        }
         let step = job.step(&[]);
         let progress = Progress { step: &step, number: plan.steps.len() + 1, total, elapsed: None };
         options.report(progress);

@@ -10,6 +10,7 @@ every_backend!(
     statements_are_fitted_among_hand_written_ones_and_after_reformatting,
     a_table_that_is_not_as_the_snapshot_says_is_refused_whole,
     a_file_whose_snapshot_is_gone_runs_as_it_stands_with_a_note,
+    a_replay_fits_what_follows_hand_written_tables,
 );
 every_backend!(needs(AutoCommittedDdl): a_fitted_passage_that_fails_half_way_is_finished_by_the_next_run);
 quirk_of!(postgres: a_reference_keeps_its_options_across_an_edited_conversion);
@@ -81,7 +82,7 @@ async fn a_table_that_is_not_as_the_snapshot_says_is_refused_whole(backend: Back
 
 async fn a_file_whose_snapshot_is_gone_runs_as_it_stands_with_a_note(backend: Backend) {
     let (db, folder) = (backend.empty().await, Folder::with(&[]));
-    folder.generate("start", "Tag");
+    folder.generate("start", "Tag\n    n Int");
     folder.generate("next", "Tag\n    n Int Maybe");
     folder.remove("20260101000000_start/schema.orm");
     let plan = db.migrate(folder.migrations()).await.unwrap();
@@ -143,4 +144,15 @@ async fn a_rebuild_that_only_fitting_calls_for_never_cascades(backend: Backend) 
     folder.write(&path, &generated);
     folder.apply(&db).await;
     assert_eq!(select(&db, "SELECT * FROM shelf, jar").await, "1,1");
+}
+
+async fn a_replay_fits_what_follows_hand_written_tables(backend: Backend) {
+    let (original, db) = (backend.empty().await, backend.empty().await);
+    let (folder, pulled) = adopted(&original, &rower(backend)).await;
+    for name in ["sqlite", "postgres", "mysql", "mariadb"] {
+        folder.write(&format!("20260101000000_start/up.{name}.sql"), rower(backend).split(';').next().unwrap());
+    }
+    folder.generate("next", &pulled.replace("9", "19").replace(" Maybe", ""));
+    folder.apply(&db).await;
+    assert_eq!(collation(&db, backend).await, collation(&original, backend).await);
 }
