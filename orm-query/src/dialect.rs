@@ -45,8 +45,6 @@ pub struct Capabilities {
     pub has_insert_returning: bool,
     /// Whether the driver reports a counted-up key by itself.
     pub reports_last_id: bool,
-    /// Whether counting goes on past a key that an insert gave.
-    pub counts_past_given_keys: bool,
     /// Whether an insert can name the one unique whose clash it handles.
     pub has_on_conflict: bool,
     /// Whether a statement costs a round trip, so that one large one is better than many small ones.
@@ -59,7 +57,6 @@ impl Capabilities {
         binds_arrays: false,
         has_insert_returning: true,
         reports_last_id: true,
-        counts_past_given_keys: true,
         has_on_conflict: true,
         has_round_trips: false,
     };
@@ -69,7 +66,6 @@ impl Capabilities {
         binds_arrays: true,
         has_insert_returning: true,
         reports_last_id: false,
-        counts_past_given_keys: false,
         has_on_conflict: true,
         has_round_trips: true,
     };
@@ -79,7 +75,6 @@ impl Capabilities {
         binds_arrays: false,
         has_insert_returning: false,
         reports_last_id: true,
-        counts_past_given_keys: true,
         has_on_conflict: false,
         has_round_trips: true,
     };
@@ -109,14 +104,6 @@ impl Dialect {
             Self::MySql => &Capabilities::MYSQL,
             Self::MariaDb => &Capabilities::MARIADB,
         }
-    }
-
-    pub fn is_mysql_family(self) -> bool {
-        matches!(self, Self::MySql | Self::MariaDb)
-    }
-
-    pub fn is_embedded(self) -> bool {
-        self == Self::Sqlite
     }
 
     /// Appends `name` as a quoted identifier.
@@ -151,14 +138,6 @@ impl SqlDialect {
     #[inline]
     pub const fn capabilities(self) -> &'static Capabilities {
         self.dialect().capabilities()
-    }
-
-    pub fn is_mysql_family(self) -> bool {
-        matches!(self, Self::MySql | Self::MariaDb)
-    }
-
-    pub fn is_embedded(self) -> bool {
-        self == Self::Sqlite
     }
 
     /// Appends `name` as a quoted identifier.
