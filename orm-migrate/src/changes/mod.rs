@@ -32,8 +32,8 @@ pub struct Step {
     pub table: String,
     /// What sort of change it is.
     pub kind: StepKind,
-    /// On SQLite, the table that it copies into a new one, by its name at that moment. Foreign keys must be off.
-    pub rebuilds: Option<String>,
+    /// Whether it copies a table into a new one, for which foreign keys must be off.
+    pub is_rebuild: bool,
 }
 
 impl Step {

@@ -85,7 +85,11 @@ impl Writer {
     pub fn step(&mut self, step: &Step, mark: Mark) {
         self.comment(&step.summary);
         let (dialect, flavour) = (self.written.snapshot.dialect, flavour(self.written.snapshot.dialect));
-        let rebuilt = step.rebuilds.as_deref().and_then(|name| self.written.snapshot.table(name));
+        let rebuilt = step
+            .changes
+            .first()
+            .filter(|_| step.is_rebuild)
+            .and_then(|first| self.written.snapshot.table(&first.table));
         let rebuild = rebuilt.and_then(|table| flavour.rebuild_argument(table, step));
         rebuild.iter().for_each(|argument| self.comment(&format!("{REBUILD} {argument}")));
         let mut written = WrittenStep { changes: step.changes.clone(), rebuild, ..WrittenStep::default() };

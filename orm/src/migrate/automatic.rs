@@ -112,7 +112,7 @@ async fn migrate(session: &mut Session, wanted: Catalog, options: &MigrateOption
     }
 
     session.accept_old_tables().await?;
-    let rebuilds = plan.steps.iter().any(|step| step.0.rebuilds.is_some());
+    let rebuilds = plan.steps.iter().any(|step| step.0.is_rebuild);
     let orphans = if rebuilds { OrphanCheck::start(session.tx()).await? } else { None };
     for (done, step) in plan.steps.iter().enumerate() {
         let progress = Progress { step, number: done + 1, total: plan.steps.len(), elapsed: None };

@@ -40,7 +40,7 @@ impl Plan {
     /// The statements of all steps, each step under a comment. The lock and the transaction are not part of it.
     pub fn sql(&self) -> String {
         // Run by hand with foreign keys on, a rebuild would set off the actions of the table's children.
-        let rebuilds = self.steps.iter().any(|step| step.0.rebuilds.is_some());
+        let rebuilds = self.steps.iter().any(|step| step.0.is_rebuild);
         let rebuilder = self.dialect.filter(|_| rebuilds).and_then(|dialect| backend::of(dialect).rebuilder());
         let (mut script, ending) = rebuilder.map(|rebuilder| rebuilder.lines_around_script()).unwrap_or_default();
         for step in &self.steps {

@@ -30,7 +30,7 @@ impl DotEnv {
         let mut file = DotEnv::default();
         let (mut rest, mut line) = (text, 1);
         // Lines that look like assignments, inside another variable's quotes.
-        let mut swallowed = Vec::new();
+        let mut inside_quotes = Vec::new();
         while !rest.is_empty() {
             let first = rest.split_inclusive('\n').next().unwrap_or(rest);
             let mut length = first.len();
@@ -44,11 +44,11 @@ impl DotEnv {
                 }
             }
             let inner = rest[..length].lines().zip(line..).skip(1);
-            swallowed.extend(inner.filter_map(|(text, line)| Some((assignment(text)?.0, line))));
+            inside_quotes.extend(inner.filter_map(|(text, line)| Some((assignment(text)?.0, line))));
             line += rest[..length].matches('\n').count();
             rest = &rest[length..];
         }
-        for (name, line) in swallowed {
+        for (name, line) in inside_quotes {
             if !file.assignments.contains_key(name) {
                 file.set(name, line, Err(unreadable(name, line, "close the quote that is open on a line above")));
             }

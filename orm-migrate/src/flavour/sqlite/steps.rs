@@ -89,7 +89,7 @@ fn rebuild(delta: &Delta<'_>, live: &Catalog) -> Step {
 
     let summary = format!("rebuild table {name}: {}", reasons(delta).join("; "));
     let (table, changes) = (name.clone(), changes(delta).map(|change| change.of(name)).collect());
-    Step { summary, sql, changes, table, kind: StepKind::Alter, rebuilds: Some(name.clone()) }
+    Step { summary, sql, changes, table, kind: StepKind::Alter, is_rebuild: true }
 }
 
 fn copy_rows(delta: &Delta<'_>, staged: &str) -> String {

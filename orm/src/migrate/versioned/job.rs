@@ -74,13 +74,13 @@ impl Job {
                 Some(_) => {}
             }
         }
-        let rebuilds = self.script.statements().any(Statement::needs_foreign_keys_off)
+        let is_rebuild = self.script.statements().any(Statement::needs_foreign_keys_off)
             || substitutes.iter().any(Substitute::rebuilds);
         Step(orm_migrate::Step {
             summary: format!("{verb} {}", self.name()),
             sql,
             kind,
-            rebuilds: rebuilds.then(String::new),
+            is_rebuild,
             ..Default::default()
         })
     }

@@ -16,7 +16,7 @@ pub(super) struct Substitute {
 
 impl Substitute {
     pub fn rebuilds(&self) -> bool {
-        self.steps.iter().any(|step| step.rebuilds.is_some())
+        self.steps.iter().any(|step| step.is_rebuild)
     }
 
     /// Counts in `sent` the statements that it starts.
