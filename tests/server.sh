@@ -4,7 +4,7 @@
 #
 #   server.sh postgres  FOLDER PORT              a primary, with TLS
 #   server.sh replica   FOLDER PORT PRIMARY_PORT
-#   server.sh pgbouncer FOLDER PORT PRIMARY_PORT in transaction mode
+#   server.sh pgbouncer FOLDER PORT PRIMARY_PORT in transaction mode; `pgbouncer-session` is in session mode
 #   server.sh mariadb   FOLDER PORT              with TLS
 #   server.sh mysql     FOLDER PORT              the `mysqld` that ORM_TEST_MYSQLD names; the others are Debian's
 #   server.sh galera    FOLDER PORT [PEER_PORT]  uses four ports from PORT; without a peer, founds a cluster
@@ -52,10 +52,11 @@ case $kind in
     [ -d data ] || pg_basebackup -R -D data -h 127.0.0.1 -p "$peer" -U postgres --checkpoint=fast --no-sync
     serve_postgres
     ;;
-  pgbouncer)
+  pgbouncer | pgbouncer-session)
+    [ "$kind" = pgbouncer ] && mode=transaction || mode=session
     echo '"postgres" ""' > users.txt
     printf '%s\n' '[databases]' "* = host=127.0.0.1 port=$peer" '[pgbouncer]' listen_addr=127.0.0.1 "listen_port=$port" \
-      unix_socket_dir= auth_type=trust auth_file=users.txt pool_mode=transaction server_round_robin=1 \
+      unix_socket_dir= auth_type=trust auth_file=users.txt "pool_mode=$mode" server_round_robin=1 \
       default_pool_size=20 max_client_conn=500 > pgbouncer.ini
     serve pgbouncer pgbouncer.ini
     ;;

@@ -39,8 +39,12 @@ impl Project {
     }
 
     pub fn database(&self) -> Outcome<Database> {
+        database::with_variables(&self.root, self.named_database()?)
+    }
+
+    fn named_database(&self) -> Outcome<Database> {
         if let Some(url) = &self.database {
-            return Ok(Database { url: url.clone(), source: "--database".to_owned() });
+            return Ok(Database::new(url.clone(), "--database".to_owned()));
         }
         if let Some(database) = database::from_environment(&self.root)? {
             return Ok(database);

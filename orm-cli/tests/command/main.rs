@@ -2,6 +2,7 @@
 
 mod automatic;
 mod configuration;
+mod dotenv_tls;
 mod pull;
 mod right_database;
 mod schema;

@@ -1,5 +1,7 @@
 //! The driver seam: all that the runner knows about a back end.
 
+#[cfg(any(feature = "postgres", feature = "mysql"))]
+mod functions;
 #[cfg(feature = "mysql")]
 mod mysql;
 #[cfg(feature = "postgres")]
@@ -24,7 +26,7 @@ use orm_query::{Command, Dialect, Error, ErrorKind, Result};
 
 pub(crate) use profile::{Cause, History, Profile};
 pub(crate) use request::{Access, CommandRef, Request, Savepoint};
-pub(crate) use session_effect::{Change, SessionEffect};
+pub(crate) use session_effect::{Change, InTransaction, Kept, SessionEffect, not_in_transaction};
 pub(crate) use sink::{BatchSender, Discard, Rows, Sink};
 
 use crate::url::{Family, Url};
@@ -107,6 +109,14 @@ pub(crate) trait Driver: Any + Send {
         false
     }
 
+    /// Whether a session that is shared would have to be reset after such SQL.
+    fn must_reset_after(&self, _effect: &SessionEffect) -> bool {
+        true
+    }
+
+    /// Has the next [`Request::Commit`] find out [`Outcome::wrote_nothing`], if that costs no round trip.
+    fn ask_whether_written(&mut self) {}
+
     /// Takes note of SQL that is about to run. The transaction's end, or else [`Request::Reset`], undoes what it leaves.
     fn note_effect(&mut self, effect: &SessionEffect);
 
@@ -173,6 +183,8 @@ pub(crate) struct Outcome {
     pub rows: u64,
     /// The key that it counted up, on back ends that report one.
     pub last_id: i64,
+    /// Of a commit: the transaction is known to have written nothing.
+    pub wrote_nothing: bool,
 }
 
 /// An error, and how much it spoiled.

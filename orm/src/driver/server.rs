@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use futures_core::stream::BoxStream;
 use futures_util::{FutureExt, StreamExt};
-use orm_query::{ColumnDef, Error, ErrorKind, FieldError, Kind, Result, Row, Value};
+use orm_query::{ColumnDef, Decode, Error, ErrorKind, FieldError, Kind, Result, Row, Value};
 use sqlx_core::Either;
 use sqlx_core::column::ColumnIndex;
 use sqlx_core::database::Database;
 use sqlx_core::value::ValueRef;
 
-use super::{BatchSender, Failure, NotStopped, Outcome, Reach, Reply, Sink};
+use super::{BatchSender, Failure, NotStopped, Outcome, Reach, Reply, Rows, Sink};
 use crate::Isolation;
 
 /// How one server's answers are read.
@@ -97,14 +97,17 @@ pub(super) async fn forward<P: Protocol>(
     }
 }
 
+pub(super) type TextRow = Vec<Option<String>>;
+
+const TEXT_ROW: Decode<TextRow> = |row| (0..row.remaining()).map(|_| row.read()).collect();
+
 /// Reads the answers to a script whose first `ending` statements end a transaction, and whose others reset the session.
-/// Only the former can fail it. Also says whether the reset ran to its end.
+/// Only the former can fail it. Gives whether the reset ran to its end, and the rows of all.
 pub(super) async fn end_and_reset<P: Protocol>(
     mut answers: Answers<'_, P>,
     mut ending: usize,
-    sink: &mut dyn Sink,
-) -> Result<bool, Failure> {
-    let mut is_reset = true;
+) -> Result<(bool, Vec<TextRow>), Failure> {
+    let (mut is_reset, mut sink) = (true, Rows::new(TEXT_ROW));
     while let Some(answer) = answers.next().await {
         match answer {
             Ok(Either::Left(_)) => ending = ending.saturating_sub(1),
@@ -112,11 +115,11 @@ pub(super) async fn end_and_reset<P: Protocol>(
             Err(error) if ending > 0 => return Err(P::failure(error)),
             Err(error) => {
                 tracing::debug!(target: "orm", %error, "cannot reset a session; closing its connection");
-                return Ok(false);
+                return Ok((false, sink.rows));
             }
         }
     }
-    Ok(is_reset)
+    Ok((is_reset, sink.rows))
 }
 
 /// Any failure that is not the server's own answer leaves the connection in doubt.

@@ -6,9 +6,15 @@
 use std::future::{pending, poll_fn};
 use std::pin::pin;
 use std::sync::OnceLock;
+use std::time::Duration;
 
-use tokio::runtime::{Builder, Handle, Id};
+use tokio::runtime::{Builder, Handle, RuntimeFlavor};
 use tokio::task::JoinHandle;
+
+use crate::timer::within;
+
+/// A runtime that starts no task for this long is taken to stand still.
+const STANDSTILL: Duration = Duration::from_millis(250);
 
 /// `None` inside if the system has no thread to spare.
 static RUNTIME: OnceLock<Option<Handle>> = OnceLock::new();
@@ -44,7 +50,20 @@ pub(super) async fn hosting<T>(work: impl Future<Output = T>) -> T {
 }
 
 /// The runtime that this is called on, unless it is the background.
-pub(super) fn callers_runtime() -> Option<Id> {
+pub(super) fn callers_runtime() -> Option<Handle> {
     let background = RUNTIME.get().and_then(Option::as_ref).map(Handle::id);
-    Some(Handle::try_current().ok()?.id()).filter(|&id| Some(id) != background)
+    Handle::try_current().ok().filter(|caller| Some(caller.id()) != background)
+}
+
+/// Ends once `runtime` stands still, which only one without threads of its own can.
+pub(super) async fn standstill(runtime: Option<Handle>) {
+    let Some(runtime) = runtime.filter(|runtime| runtime.runtime_flavor() == RuntimeFlavor::CurrentThread) else {
+        return pending().await;
+    };
+    loop {
+        tokio::time::sleep(STANDSTILL / 4).await;
+        if !matches!(within(Some(STANDSTILL), runtime.spawn(async {})).await, Some(Ok(()))) {
+            return;
+        }
+    }
 }

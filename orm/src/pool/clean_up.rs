@@ -1,13 +1,15 @@
 //! What follows when a connection comes back in a transaction, with a changed session, or in the middle of a statement.
 
+use std::pin::pin;
 use std::sync::OnceLock;
 use std::time::Duration;
 
 use deadpool::managed::{Object, Pool};
+use futures_util::future::{Either, select};
 use orm_query::{Error, Result};
 
-use super::Link;
 use super::node::Manager;
+use super::{Link, background};
 use crate::driver::{Condition, Discard, NotStopped, Request, Stopper};
 use crate::timer::within;
 
@@ -26,7 +28,7 @@ pub(crate) enum StopOutcome {
 
 /// Makes the connection fit for the next borrower, or else closes it and stops its work on the database's side.
 pub(super) async fn clean_up(object: &mut Object<Manager>, obstacle: &OnceLock<Error>) -> StopOutcome {
-    if object.is_idle() && within(Some(LIMIT), restore(object)).await == Some(true) {
+    if object.is_idle() && restore_in_time(object).await {
         return StopOutcome::Stopped;
     }
     let Some(stopper) = object.hang_up() else { return StopOutcome::Stopped };
@@ -43,6 +45,12 @@ pub(super) async fn clean_up(object: &mut Object<Manager>, obstacle: &OnceLock<E
         }
     }
     StopOutcome::MayBeRunning(cause)
+}
+
+/// While the runtime that watches the socket stands still, nobody would hear the server's answer.
+async fn restore_in_time(link: &mut Link) -> bool {
+    let standstill = pin!(background::standstill(link.runtime.clone()));
+    matches!(select(pin!(within(Some(LIMIT), restore(link))), standstill).await, Either::Left((Some(true), _)))
 }
 
 /// False if the database may still be holding something for it.

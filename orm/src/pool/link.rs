@@ -29,7 +29,7 @@ pub(crate) struct Link {
     /// See [`Driver::is_shared`].
     pub is_shared: bool,
     /// The one runtime that can use it, which watches its socket. `None` if any can.
-    pub(super) runtime: Option<runtime::Id>,
+    pub(super) runtime: Option<runtime::Handle>,
     /// How long its borrower was ready to wait for it.
     pub(super) acquire_limit: Duration,
     /// On a replica, the history that it was found to follow.
@@ -50,7 +50,7 @@ enum State {
 }
 
 impl Link {
-    pub(super) fn new(driver: Box<dyn Driver>, generation: Arc<Generation>, runtime: Option<runtime::Id>) -> Self {
+    pub(super) fn new(driver: Box<dyn Driver>, generation: Arc<Generation>, runtime: Option<runtime::Handle>) -> Self {
         Self {
             about: Arc::clone(driver.about()),
             is_shared: driver.is_shared(),
@@ -86,6 +86,18 @@ impl Link {
         match &mut self.state {
             State::Idle(driver) if self.is_shared || !self.must_close => driver.note_effect(effect),
             _ => self.is_altered = true,
+        }
+    }
+
+    /// Whether such SQL and the reset after it could reach different sessions, unless one transaction holds both.
+    pub fn needs_transaction_for(&self, effect: &SessionEffect) -> bool {
+        self.is_shared && matches!(&self.state, State::Idle(driver) if driver.must_reset_after(effect))
+    }
+
+    /// See [`Driver::ask_whether_written`].
+    pub fn ask_whether_written(&mut self) {
+        if let State::Idle(driver) = &mut self.state {
+            driver.ask_whether_written();
         }
     }
 

@@ -3,6 +3,7 @@
 mod background;
 mod clean_up;
 mod generation;
+mod kept;
 mod lease;
 mod link;
 mod log_position;
@@ -18,6 +19,7 @@ use tokio::sync::Semaphore;
 use tokio::task::coop::{consume_budget, unconstrained};
 
 pub(crate) use clean_up::StopOutcome;
+use kept::KeptSettings;
 pub(crate) use lease::Lease;
 pub(crate) use link::{Link, unusable};
 use node::Node;
@@ -73,6 +75,10 @@ impl Pools {
         let (about, connector) = (Arc::clone(&self.about), Arc::clone(&self.connector));
         let primary = Node::new(&connector, 1, self.primary.0.manager().settings)?;
         Ok(Self { about, connector, size: 1, primary, readers: None, turns: None, replicas: None })
+    }
+
+    pub fn kept_settings(&self) -> &KeptSettings {
+        &self.primary.0.manager().kept
     }
 
     pub fn has_replicas(&self) -> bool {

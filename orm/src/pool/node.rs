@@ -8,6 +8,7 @@ use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleErro
 use orm_query::{Error, ErrorKind, Result};
 
 use super::generation::Generation;
+use super::kept::KeptSettings;
 use super::{Link, PoolSettings, background};
 use crate::driver::{Connector, Discard, Request};
 use crate::timer::within;
@@ -23,6 +24,7 @@ pub(super) struct Node(pub managed::Pool<Manager>);
 pub(super) struct Manager {
     connector: Arc<dyn Connector>,
     pub settings: PoolSettings,
+    pub kept: KeptSettings,
     generation: Arc<Generation>,
     /// Several runtimes use the pool, so new sockets belong to none of them. That costs each answer a thread switch.
     spans_runtimes: AtomicBool,
@@ -31,7 +33,8 @@ pub(super) struct Manager {
 impl Node {
     pub fn new(connector: &Arc<dyn Connector>, size: usize, settings: PoolSettings) -> Result<Self> {
         let (connector, spans_runtimes) = (Arc::clone(connector), AtomicBool::new(false));
-        let manager = Manager { connector, settings, generation: Arc::default(), spans_runtimes };
+        let manager =
+            Manager { connector, settings, kept: KeptSettings::default(), generation: Arc::default(), spans_runtimes };
         // The connection used last has the warmest caches, and needs no ping.
         let pool = managed::Pool::builder(manager).max_size(size).queue_mode(QueueMode::Lifo).build();
         pool.map(Self).map_err(|error| Error::new(ErrorKind::Config, error.to_string()))
@@ -65,7 +68,11 @@ impl managed::Manager for Manager {
             false => (connecting.await?, background::callers_runtime()),
         };
         let runtime = runtime.filter(|_| driver.about().address.is_some());
-        Ok(Box::new(Link::new(driver, Arc::clone(&self.generation), runtime)))
+        let mut link = Box::new(Link::new(driver, Arc::clone(&self.generation), runtime));
+        for statement in self.kept.statements() {
+            link.ask(Request::Script(&statement), &mut Discard).await.map_err(|failure| failure.error)?;
+        }
+        Ok(link)
     }
 
     async fn recycle(&self, link: &mut Box<Link>, metrics: &Metrics) -> RecycleResult<Error> {
@@ -81,7 +88,10 @@ impl managed::Manager for Manager {
 impl Manager {
     /// Another runtime may have ended, or may stand still, and then nobody would hear the server's answer.
     fn suits_caller(&self, link: &Link) -> bool {
-        let is_foreign = link.runtime.is_some_and(|own| background::callers_runtime().is_some_and(|id| id != own));
+        let is_foreign = link
+            .runtime
+            .as_ref()
+            .is_some_and(|own| background::callers_runtime().is_some_and(|caller| caller.id() != own.id()));
         if is_foreign {
             self.spans_runtimes.store(true, Ordering::Relaxed);
         }

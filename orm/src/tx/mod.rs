@@ -1,5 +1,6 @@
 //! A transaction: its life from `BEGIN` to `COMMIT`, and the statements in between.
 
+mod alone;
 mod error_fields;
 mod retry;
 mod run;
@@ -30,6 +31,8 @@ pub struct ReadTx {
     access: Access,
     dialect: Dialect,
     in_transaction: bool,
+    /// The open transaction has nothing to store.
+    only_reads: bool,
     /// Nothing has been sent, so the connection may be swapped if it turns out dead.
     is_untouched: bool,
     /// The failure that spoiled the transaction. PostgreSQL would answer `COMMIT` with a silent rollback.
@@ -52,6 +55,7 @@ impl ReadTx {
             access,
             dialect: db.dialect(),
             in_transaction: false,
+            only_reads: false,
             is_untouched: true,
             spoiled: None,
             unfinished: 0,
@@ -70,6 +74,10 @@ impl ReadTx {
 
     /// Whether to close the connection afterwards instead of lending it again, as when its session was changed.
     pub(crate) fn set_close_after_use(&mut self, close: bool) {
+        if close {
+            // Whoever asks for this takes charge of the connection's settings.
+            self.db.shared.pools.kept_settings().clear();
+        }
         if let Some(link) = self.lease.link() {
             link.must_close = close;
         }
@@ -100,9 +108,12 @@ impl ReadTx {
     /// Starts a transaction. On SQLite a writer's is `IMMEDIATE`.
     pub(crate) async fn begin(&mut self) -> Result<()> {
         let snapshot = (self.access == Access::Read).then_some(Isolation::RepeatableRead);
-        let begin = Request::Begin { access: self.access, isolation: self.db.options.isolation.or(snapshot) };
-        self.send(begin, &mut Discard).await?;
-        (self.in_transaction, self.secrets) = (true, Secrets::default());
+        self.begin_as(self.access, self.db.options.isolation.or(snapshot)).await
+    }
+
+    async fn begin_as(&mut self, access: Access, isolation: Option<Isolation>) -> Result<()> {
+        self.send(Request::Begin { access, isolation }, &mut Discard).await?;
+        (self.in_transaction, self.only_reads, self.secrets) = (true, access == Access::Read, Secrets::default());
         Ok(())
     }
 
@@ -114,15 +125,25 @@ impl ReadTx {
         }
         let committed = match self.ready().await {
             Ok(()) if self.unfinished > 0 => Err(dropped_part()),
-            Ok(()) => self.send(Request::Commit, &mut Discard).await,
+            Ok(()) => {
+                let concerns_replicas = self.access == Access::Write && self.db.shared.pools.has_replicas();
+                if let Some(link) = self.lease.link().filter(|_| concerns_replicas) {
+                    link.ask_whether_written();
+                }
+                self.send(Request::Commit, &mut Discard).await
+            }
             Err(error) => Err(error),
         };
+        let wrote_nothing = committed.as_ref().is_ok_and(|outcome| outcome.wrote_nothing);
         if let Err(error) = committed {
             Box::pin(self.rollback()).await;
             return Err(error);
         }
         self.in_transaction = false;
-        self.note_write().await;
+        // The primary's position includes what others have yet to commit, which may not reach a replica for seconds.
+        if !wrote_nothing {
+            self.note_write().await;
+        }
         Ok(())
     }
 

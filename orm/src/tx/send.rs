@@ -7,7 +7,8 @@ use tracing::{Instrument, Span};
 
 use super::ReadTx;
 use crate::driver::{
-    Access, Change, CommandRef, Condition, Discard, Failure, Outcome, Reach, Reply, Request, Rows, SessionEffect, Sink,
+    Access, CommandRef, Discard, Failure, Kept, Outcome, Reach, Reply, Request, Rows, SessionEffect, Sink,
+    not_in_transaction,
 };
 use crate::pool::{StopOutcome, unusable};
 use crate::timer::within;
@@ -67,55 +68,24 @@ impl ReadTx {
             self.remember_values(request);
             return self.send_with_effect(effect.as_ref(), request, sink).await;
         }
-        if effect.as_ref().is_some_and(|effect| effect.only_sets) {
-            let advice =
-                "each call on a `Db` starts with a fresh session, so put it in `db.run` with the work that needs it";
-            tracing::warn!(target: "orm", "a statement that only changes its session has no effect on its own: {advice}");
+        if effect.is_some() || (self.db.shared.pools.about.behind_pooler && !matches!(request, Request::Script(_))) {
+            return Box::pin(self.send_alone(effect.as_ref(), request, sink)).await;
         }
-        // Preparing and executing are two round trips, and only a transaction keeps both on one server connection.
-        // The same goes for a statement and the reset after it.
-        if (self.db.shared.pools.about.behind_pooler && !matches!(request, Request::Script(_)))
-            || (effect.is_some() && self.lease.link().is_some_and(|link| link.is_shared))
-        {
-            return Box::pin(self.send_in_transaction(effect.as_ref(), request, sink)).await;
-        }
-        let outcome = self.send_with_effect(effect.as_ref(), request, sink).await?;
+        let outcome = self.send(request, sink).await?;
         self.note_write().await;
-        if effect.is_some_and(|effect| effect.change != Change::None) {
-            Box::pin(self.reset()).await;
-        }
         Ok(outcome)
     }
 
     #[inline]
     pub(super) fn session_effect(&self, command: CommandRef<'_>) -> Result<Option<SessionEffect>> {
-        SessionEffect::of(command, self.dialect, self.profile().session_rules, self.in_transaction)
-    }
-
-    async fn send_in_transaction(
-        &mut self,
-        effect: Option<&SessionEffect>,
-        request: Request<'_>,
-        sink: &mut dyn Sink,
-    ) -> Result<Outcome> {
-        let limit = self.db.options.timeout;
-        let is_outermost = self.begin_atomic().await?;
-        self.remember_values(request);
-        let sent = match within(limit, self.send_with_effect(effect, request, sink)).await {
-            Some(sent) => sent,
-            None => Err(out_of_time(limit.unwrap_or_default(), self.lease.end().await).error),
-        };
-        self.end_atomic(is_outermost, sent.as_ref().err()).await?;
-        sent
-    }
-
-    /// Resets the session before the caller goes on, so that its locks are free by then. A failure closes it.
-    async fn reset(&mut self) {
-        if let Some(link) = self.lease.link()
-            && link.condition() == Condition::NeedsReset
-        {
-            let request = link.reset_request();
-            let _ = self.send(request, &mut Discard).await;
+        let effect = SessionEffect::of(command, self.dialect, self.profile().session_rules, self.in_transaction)?;
+        match effect.as_ref().and_then(|effect| effect.kept) {
+            Some(Kept::Restored(name))
+                if self.in_transaction && self.db.shared.pools.kept_settings().is_changed(name) =>
+            {
+                Err(not_in_transaction(name))
+            }
+            _ => Ok(effect),
         }
     }
 
@@ -129,7 +99,7 @@ impl ReadTx {
         self.send_with_effect(None, request, sink)
     }
 
-    async fn send_with_effect(
+    pub(super) async fn send_with_effect(
         &mut self,
         effect: Option<&SessionEffect>,
         request: Request<'_>,
@@ -162,7 +132,12 @@ impl ReadTx {
             }
             let was_untouched = std::mem::take(&mut self.is_untouched);
             match reply {
-                Ok(outcome) => return Ok(outcome),
+                Ok(outcome) => {
+                    if let Some(kept) = effect.and_then(|effect| effect.kept).filter(|_| self.access == Access::Write) {
+                        self.db.shared.pools.kept_settings().note(kept, &request.text());
+                    }
+                    return Ok(outcome);
+                }
                 Err(failure) if was_untouched && failure.reach == Reach::Connection && self.is_harmless(request) => {
                     sink.clear();
                     Box::pin(self.swap_connection()).await?;
@@ -209,11 +184,11 @@ impl ReadTx {
     }
 
     /// Whether sending it twice does no harm.
-    fn is_harmless(&self, request: Request<'_>) -> bool {
+    pub(super) fn is_harmless(&self, request: Request<'_>) -> bool {
         match request {
             Request::Begin { .. } | Request::Rollback | Request::Reset { .. } | Request::Ping => true,
             Request::Command(command) => command.effect() == Effect::Read,
-            Request::Commit => self.access == Access::Read,
+            Request::Commit => self.only_reads,
             Request::Script(_) | Request::Copy { .. } | Request::Savepoint(_) => false,
         }
     }

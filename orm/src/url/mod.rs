@@ -16,6 +16,7 @@ use orm_query::{Dialect, Error, ErrorKind, Result};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use parameters::{Known, Parameters};
+pub use postgres::guards_connection;
 pub use redact::{redact_message, redact_url};
 
 const EXPECTED: &str = "it must start with `sqlite:`, `postgres://` or `mysql://`";

@@ -72,7 +72,6 @@ fn changes(backend: Backend) -> Vec<(RawSql, &'static str)> {
             (sql!("SELECT enter(7)"), MYSQL_TENANT),
             (sql!("CREATE TEMPORARY TABLE scratch (x int)"), scratch),
             (sql!("CALL make_scratch()"), scratch),
-            (sql!("LOCK TABLES game READ"), "SELECT count(*) FROM tag"),
             (sql!("USE information_schema"), "SELECT count(*) FROM tag"),
         ],
     }

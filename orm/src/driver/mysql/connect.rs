@@ -15,6 +15,7 @@ use super::endpoint::{Endpoint, Endpoints};
 use super::session::Session;
 use super::stop::{SERVER_RUN, Thread, client_of};
 use super::{MySql, errors};
+use crate::driver::functions::{Functions, Verdicts};
 use crate::driver::server::Hosts;
 use crate::driver::{About, Connector, Driver};
 use crate::url::Url;
@@ -35,20 +36,22 @@ const GALERA_SESSION: &str = "; SET SESSION wsrep_sync_wait = 7";
 pub(crate) struct MySqlConnector {
     hosts: Hosts<Arc<Endpoint>>,
     connect_timeout: Option<Duration>,
+    verdicts: Verdicts,
 }
 
 impl MySqlConnector {
     pub fn new(url: &Url) -> Result<Self> {
         let Endpoints { each, connect_timeout } = Endpoints::new(url)?;
         let hosts = each.into_iter().map(|endpoint| (endpoint.to_string(), Arc::new(endpoint))).collect();
-        Ok(Self { hosts: Hosts::new(hosts), connect_timeout })
+        Ok(Self { hosts: Hosts::new(hosts), connect_timeout, verdicts: Verdicts::default() })
     }
 
     /// The connection, and whether its host is one of a cluster of equals.
     async fn open(&self, endpoint: &Arc<Endpoint>) -> Result<(MySql, bool)> {
         let connection = endpoint.connect().await?;
-        let (driver, is_read_only, is_galera) =
-            greet(connection, endpoint).await.map_err(|error| errors::translate(error).error)?;
+        let (driver, is_read_only, is_galera) = greet(connection, endpoint, Functions::new(&self.verdicts))
+            .await
+            .map_err(|error| errors::translate(error).error)?;
         if is_read_only && self.hosts.are_several() {
             let _ = driver.connection.close().await;
             return Err(Error::new(ErrorKind::Connection, "it is read-only"));
@@ -60,6 +63,7 @@ impl MySqlConnector {
 async fn greet(
     mut connection: MySqlConnection,
     endpoint: &Arc<Endpoint>,
+    functions: Functions,
 ) -> Result<(MySql, bool, bool), sqlx_core::Error> {
     // Only MariaDB reads the comment. A Galera node that is not ready refuses to read a table.
     let who = format!(
@@ -75,7 +79,7 @@ async fn greet(
     };
     let is_galera = text(5)? != "0";
     let galera = if is_galera { GALERA_SESSION } else { "" };
-    let session = Session::start(&mut connection, &format!("{SESSION}, {session}{galera}")).await?;
+    let session = Session::start(&mut connection, &format!("{SESSION}, {session}{galera}"), functions).await?;
     let about = About {
         dialect,
         profile,

@@ -26,7 +26,7 @@ use stop::Thread;
 use super::server::{Answers, Protocol, collect, end_and_reset, forward, isolation_sql};
 use super::{
     About, Access, BatchSender, CommandRef, Condition, Discard, Driver, Failure, Outcome, Profile, Reply, Request,
-    Rows, SessionEffect, Sink, Stopper, session_effect,
+    SessionEffect, Sink, Stopper, session_effect,
 };
 use crate::Isolation;
 
@@ -107,13 +107,17 @@ impl MySql {
 
     async fn statement(&mut self, sql: &Sql<'_>, sink: &mut dyn Sink) -> Reply {
         let reply = async { collect::<Wire<true>>(self.send(sql).await?, &sql.outputs, sink).await }.await;
-        match reply {
+        match self.noted(reply) {
             Ok(outcome) => Ok(outcome),
             Err(failure) if errors::cannot_be_prepared(&failure) && sql.params.is_empty() => {
                 Box::pin(self.script(&sql.text, sink)).await
             }
             Err(failure) => Err(errors::of_statement(self.verified(failure).await, &sql.text)),
         }
+    }
+
+    fn noted(&mut self, reply: Reply) -> Reply {
+        reply.inspect_err(|_| self.session.functions.note_failure())
     }
 
     async fn script(&mut self, script: &str, sink: &mut dyn Sink) -> Reply {
@@ -140,10 +144,9 @@ impl MySql {
             return collect::<Wire<false>>(self.connection.fetch_many(AssertSqlSafe(ending)), &[], &mut Discard).await;
         };
         let script = ending.into_iter().chain([&*reset]).collect::<Vec<_>>().join("; ");
-        let mut counters = Rows::new(Session::COUNTER);
         let answers = self.connection.fetch_many(AssertSqlSafe(script));
-        let is_reset = end_and_reset::<Wire<false>>(answers, ending.iter().len(), &mut counters).await?;
-        self.session.settle(is_reset, &counters.rows);
+        let (is_reset, rows) = end_and_reset::<Wire<false>>(answers, ending.iter().len()).await?;
+        self.session.settle(is_reset, &rows, self.about.dialect);
         Ok(Outcome::default())
     }
 
@@ -189,8 +192,8 @@ impl Driver for MySql {
     fn stream<'a>(&'a mut self, command: &'a Command<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
         let Command::Sql(sql) = command;
         Box::pin(async move {
-            let reply = forward::<Wire<true>>(self.send(sql).await?, &sql.outputs, batches).await;
-            match reply {
+            let reply = async { forward::<Wire<true>>(self.send(sql).await?, &sql.outputs, batches).await }.await;
+            match self.noted(reply) {
                 Ok(outcome) => Ok(outcome),
                 Err(failure) => Err(errors::of_statement(self.verified(failure).await, &sql.text)),
             }

@@ -6,13 +6,15 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use orm_query::Decode;
+use orm_query::Dialect;
 use sqlx_core::executor::Executor;
 use sqlx_core::row::Row;
 use sqlx_core::sql_str::AssertSqlSafe;
 use sqlx_mysql::MySqlConnection;
 
-use crate::driver::session_effect::mysql::RESTORED_SETTINGS;
+use crate::driver::functions::{Functions, TAG};
+use crate::driver::server::TextRow;
+use crate::driver::session_effect::mysql::{RESTORED_SETTINGS, is_harmless_body};
 use crate::driver::{Change, Condition, SessionEffect};
 
 /// How many statements that change a session have run in this one, those inside routines included.
@@ -28,17 +30,16 @@ pub(super) struct Session {
     change: Change,
     has_called_routine: bool,
     variables: BTreeSet<String>,
+    pub functions: Functions,
 }
 
 impl Session {
-    /// Reads a row of the reset's answer.
-    pub const COUNTER: Decode<u64> = |row| {
-        row.skip(1);
-        row.read()
-    };
-
     /// Runs `set_up`, and notes what that leaves.
-    pub async fn start(connection: &mut MySqlConnection, set_up: &str) -> Result<Self, sqlx_core::Error> {
+    pub async fn start(
+        connection: &mut MySqlConnection,
+        set_up: &str,
+        functions: Functions,
+    ) -> Result<Self, sqlx_core::Error> {
         let script = format!("{set_up}; SELECT @@{}; {COUNTERS}", RESTORED_SETTINGS.join(", @@"));
         let rows = connection.fetch_all(AssertSqlSafe(script)).await?;
         let (settings, counters) = rows.split_first().ok_or(sqlx_core::Error::RowNotFound)?;
@@ -54,6 +55,7 @@ impl Session {
             change: Change::None,
             has_called_routine: false,
             variables: BTreeSet::new(),
+            functions,
         })
     }
 
@@ -64,7 +66,7 @@ impl Session {
     pub fn note_effect(&mut self, effect: &SessionEffect) {
         self.counted += u64::from(effect.only_sets);
         self.change = self.change.max(effect.change);
-        self.has_called_routine |= effect.calls_routine;
+        self.has_called_routine |= self.functions.note_calls(effect);
         self.variables.extend(effect.variables.iter().cloned());
     }
 
@@ -93,12 +95,24 @@ impl Session {
                 let _ = write!(script, ", @{name} = NULL");
             }
         }
+        // A name that no stored function has is that of a built-in one.
+        if let Some(names) = self.functions.to_ask() {
+            let _ = write!(
+                script,
+                "; SELECT '{TAG}', ROUTINE_NAME, nullif(ROUTINE_DEFINITION, '') FROM information_schema.ROUTINES \
+                 WHERE ROUTINE_SCHEMA = DATABASE() AND ROUTINE_TYPE = 'FUNCTION' AND ROUTINE_NAME IN ({names})"
+            );
+        }
         Some(script)
     }
 
     /// Notes how that script ended, and the rows that it gave.
-    pub fn settle(&mut self, is_reset: bool, counters: &[u64]) {
-        let routine_left_something = self.has_called_routine && counters.iter().sum::<u64>() != self.counted;
+    pub fn settle(&mut self, is_reset: bool, rows: &[TextRow], dialect: Dialect) {
+        let was_answered = is_reset && self.change != Change::Lasting;
+        self.functions.learn(was_answered.then_some(rows), |body| is_harmless_body(body, dialect));
+        let counter = |row: &TextRow| if let [_, Some(count)] = &row[..] { count.parse::<u64>().ok() } else { None };
+        let routine_left_something =
+            self.has_called_routine && rows.iter().filter_map(counter).sum::<u64>() != self.counted;
         self.counted += u64::from(self.change == Change::Resettable);
         let is_clean = is_reset && !routine_left_something && self.change != Change::Lasting;
         self.change = if is_clean { Change::None } else { Change::Lasting };

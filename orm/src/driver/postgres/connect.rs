@@ -15,6 +15,7 @@ use super::endpoint::{Endpoint, Endpoints};
 use super::session::Session;
 use super::stop::{AS_LOGIN_ROLE, Backend, Proof, SERVER_START};
 use super::{Postgres, errors};
+use crate::driver::functions::{Functions, Verdicts};
 use crate::driver::server::Hosts;
 use crate::driver::{About, Connector, Driver, Role};
 use crate::url::Url;
@@ -27,6 +28,7 @@ pub(crate) struct PostgresConnector {
     hosts: Hosts<Host>,
     connect_timeout: Option<Duration>,
     pooler_warning: Once,
+    verdicts: Verdicts,
 }
 
 struct Host {
@@ -51,25 +53,33 @@ impl PostgresConnector {
             hosts: Hosts::new(each.into_iter().map(host).collect()),
             connect_timeout,
             pooler_warning: Once::new(),
+            verdicts: Verdicts::default(),
         })
     }
 
     async fn open(&self, host: &Host) -> Result<Postgres> {
         let dialled = Instant::now();
         let mut connection = host.endpoint.connect().await?;
-        let greeted = greet(&mut connection, &host.endpoint, dialled).await;
+        let greeted = greet(&mut connection, &host.endpoint, dialled, Functions::new(&self.verdicts)).await;
         let (backend, session, is_standby) = greeted.map_err(|error| errors::translate(error).error)?;
         if let Err(refusal) = host.endpoint.admit(&mut connection, is_standby).await {
             let _ = connection.close().await;
             return Err(refusal);
         }
-        if backend.is_shared() && !host.about.behind_pooler {
+        if backend.is_shared() && !host.about.behind_pooler && !host.endpoint.keeps_session() {
             self.pooler_warning.call_once(|| {
-                let advice = "if it is in transaction mode, add `pgbouncer=true` to the URL";
+                let advice =
+                    "add `pgbouncer=true` to the URL if it is in transaction mode, and otherwise `pgbouncer=false`";
                 tracing::warn!(target: "orm", "{} seems to be a pooler; {advice}", host.endpoint);
             });
         }
-        Ok(Postgres { connection, about: Arc::clone(&host.about), backend: Arc::new(backend), session })
+        Ok(Postgres {
+            connection,
+            about: Arc::clone(&host.about),
+            backend: Arc::new(backend),
+            session,
+            asks_whether_written: false,
+        })
     }
 }
 
@@ -78,6 +88,7 @@ async fn greet(
     connection: &mut PgConnection,
     endpoint: &Arc<Endpoint>,
     dialled: Instant,
+    functions: Functions,
 ) -> Result<(Backend, Session, bool), sqlx_core::Error> {
     // One script, which a pooler gives to one process.
     let who = format!(
@@ -96,7 +107,7 @@ async fn greet(
         _ => Proof::new_mark(),
     };
     let backend = Backend { endpoint: Arc::clone(endpoint), server_start: row.try_get(2)?, proof };
-    let session = Session::start(connection, settings, backend.is_shared()).await?;
+    let session = Session::start(connection, settings, backend.is_shared(), endpoint.options(), functions).await?;
     Ok((backend, session, row.try_get(5)?))
 }
 

@@ -34,7 +34,7 @@ pub(super) struct Endpoint {
     host: Host,
     options: PgConnectOptions,
     tls: Arc<Client>,
-    behind_pooler: bool,
+    behind_pooler: Option<bool>,
     wanted: Wanted,
     schema: Option<String>,
     /// Whether sessions must be told their schema. Poolers refuse that, so it is not done without need.
@@ -93,7 +93,7 @@ fn common_options(settings: &Settings) -> Result<PgConnectOptions> {
     if let Some(name) = &settings.application {
         options = options.application_name(name);
     }
-    if let Some(capacity) = if settings.behind_pooler { Some(0) } else { settings.cached_statements } {
+    if let Some(capacity) = if settings.behind_pooler == Some(true) { Some(0) } else { settings.cached_statements } {
         options = options.statement_cache_capacity(capacity);
     }
     if let Some((certificate, key)) = &settings.tls.identity {
@@ -175,7 +175,16 @@ impl Endpoint {
 
     /// Whether the URL says so.
     pub fn is_behind_pooler(&self) -> bool {
-        self.behind_pooler
+        self.behind_pooler == Some(true)
+    }
+
+    /// Whether the URL says that a pooler, if there is one, leaves us one session for as long as we are connected.
+    pub fn keeps_session(&self) -> bool {
+        self.behind_pooler == Some(false)
+    }
+
+    pub fn options(&self) -> &PgConnectOptions {
+        &self.options
     }
 }
 

@@ -8,6 +8,7 @@ mod errors;
 mod relayed;
 mod replication;
 mod session;
+mod start_up;
 mod stop;
 
 use std::sync::Arc;
@@ -23,10 +24,10 @@ pub(super) use connect::PostgresConnector;
 use session::Session;
 use stop::Backend;
 
-use super::server::{Answers, Protocol, collect, end_and_reset, forward, isolation_sql};
+use super::server::{Answers, Protocol, TextRow, collect, end_and_reset, forward, isolation_sql};
 use super::{
-    About, Access, BatchSender, CommandRef, Condition, Discard, Driver, Failure, Outcome, Profile, Reply, Request,
-    SessionEffect, Sink, Stopper, session_effect,
+    About, Access, BatchSender, Change, CommandRef, Condition, Discard, Driver, Failure, Outcome, Profile, Reply,
+    Request, SessionEffect, Sink, Stopper, session_effect,
 };
 use crate::Isolation;
 
@@ -46,6 +47,8 @@ struct Postgres {
     about: Arc<About>,
     backend: Arc<Backend>,
     session: Session,
+    /// See [`Driver::ask_whether_written`].
+    asks_whether_written: bool,
 }
 
 impl Protocol for Postgres {
@@ -87,33 +90,40 @@ impl Postgres {
     }
 
     async fn commit(&mut self) -> Reply {
-        match self.session.reset() {
-            None => self.script("COMMIT", &mut Discard).await,
-            Some(reset) if self.is_shared() => self.reset_after(&session::SHARED_COMMIT, reset).await,
-            Some(reset) => self.reset_after(&["COMMIT"], reset).await,
+        let (asks, reset) = (std::mem::take(&mut self.asks_whether_written), self.session.reset());
+        if !asks && reset.is_none() {
+            return self.script("COMMIT", &mut Discard).await;
         }
+        let commit: &[&str] = if reset.is_some() && self.is_shared() { &session::SHARED_COMMIT } else { &["COMMIT"] };
+        let ending = [asks.then_some(replication::TRANSACTION_ID).as_slice(), commit].concat();
+        let rows = self.end(&ending, reset).await?;
+        Ok(Outcome { wrote_nothing: asks && rows.first().is_some_and(|row| *row == [None]), ..Outcome::default() })
     }
 
     async fn rollback(&mut self) -> Reply {
         match self.session.reset() {
             None => self.script("ROLLBACK", &mut Discard).await,
-            Some(reset) => self.reset_after(&["ROLLBACK"], reset).await,
+            reset => self.end(&["ROLLBACK"], reset).await.map(|_| Outcome::default()),
         }
     }
 
     async fn reset(&mut self) -> Reply {
         match self.session.reset() {
             None => Ok(Outcome::default()),
-            Some(reset) => self.reset_after(&[], reset).await,
+            reset => self.end(&[], reset).await.map(|_| Outcome::default()),
         }
     }
 
     /// One script costs one round trip, and a pooler gives all of it to the session that had the transaction.
-    async fn reset_after(&mut self, ending: &[&str], reset: String) -> Reply {
-        let script = [ending, &[&reset]].concat().join("; ");
-        let is_reset = end_and_reset::<Self>(self.send_script(&script), ending.len(), &mut Discard).await?;
-        self.session.settle(is_reset);
-        Ok(Outcome::default())
+    async fn end(&mut self, ending: &[&str], reset: Option<String>) -> Result<Vec<TextRow>, Failure> {
+        let script = [ending, reset.as_deref().as_slice()].concat().join("; ");
+        let (is_reset, rows) = end_and_reset::<Self>(self.send_script(&script), ending.len()).await?;
+        self.session.settle(is_reset, &rows);
+        Ok(rows)
+    }
+
+    fn noted(&mut self, reply: Reply) -> Reply {
+        reply.inspect_err(|_| self.session.functions.note_failure())
     }
 
     async fn copy(&mut self, statement: &str, width: usize, values: &[Value<'_>]) -> Result<u64, sqlx_core::Error> {
@@ -138,7 +148,15 @@ impl Driver for Postgres {
     }
 
     fn is_shared(&self) -> bool {
-        self.backend.is_shared()
+        self.backend.is_shared() && !self.backend.endpoint.keeps_session()
+    }
+
+    fn must_reset_after(&self, effect: &SessionEffect) -> bool {
+        effect.change != Change::None || self.session.functions.may_leave_something(effect)
+    }
+
+    fn ask_whether_written(&mut self) {
+        self.asks_whether_written = true;
     }
 
     fn note_effect(&mut self, effect: &SessionEffect) {
@@ -151,9 +169,10 @@ impl Driver for Postgres {
 
     fn run<'a>(&'a mut self, request: Request<'a>, sink: &'a mut dyn Sink) -> BoxFuture<'a, Reply> {
         match request {
-            Request::Command(CommandRef::Sql(sql)) => {
-                Box::pin(async move { collect::<Self>(self.send(sql)?, &sql.outputs, sink).await })
-            }
+            Request::Command(CommandRef::Sql(sql)) => Box::pin(async move {
+                let reply = async { collect::<Self>(self.send(sql)?, &sql.outputs, sink).await }.await;
+                self.noted(reply)
+            }),
             Request::Script(script) => Box::pin(self.script(script, sink)),
             Request::Savepoint(savepoint) => Box::pin(async move { self.script(&savepoint.sql(), sink).await }),
             Request::Begin { access, isolation } => Box::pin(self.begin(access, isolation, sink)),
@@ -163,14 +182,17 @@ impl Driver for Postgres {
             Request::Ping => Box::pin(self.script("", sink)),
             Request::Copy { statement, width, values, .. } => Box::pin(async move {
                 let rows = self.copy(statement, width, values).await.map_err(Self::failure)?;
-                Ok(Outcome { rows, last_id: 0 })
+                Ok(Outcome { rows, ..Outcome::default() })
             }),
         }
     }
 
     fn stream<'a>(&'a mut self, command: &'a Command<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
         let Command::Sql(sql) = command;
-        Box::pin(async move { forward::<Self>(self.send(sql)?, &sql.outputs, batches).await })
+        Box::pin(async move {
+            let reply = async { forward::<Self>(self.send(sql)?, &sql.outputs, batches).await }.await;
+            self.noted(reply)
+        })
     }
 
     fn stopper(&self) -> Arc<dyn Stopper> {

@@ -26,3 +26,6 @@ const FOLLOWED: &str = concat!(
     (pg_control_recovery()).min_recovery_end_timeline, (pg_stat_get_wal_receiver()).received_tli), ",
     replayed!()
 );
+
+/// NULL unless the transaction has written something.
+pub(super) const TRANSACTION_ID: &str = "SELECT pg_catalog.txid_current_if_assigned()";

@@ -1,9 +1,10 @@
 //! What SQL can leave in a session of MySQL or MariaDB.
 
+use orm_query::{Dialect, Error, ErrorKind, Result};
 use orm_schema::sql_text::Kind;
 
 use super::words::{Harmless, STANDARD, Words};
-use super::{Change, SessionEffect, SessionRules};
+use super::{Change, SessionEffect, SessionRules, refuse_transaction_control};
 
 /// Those that the reset puts back. Others may change how the statements that the connection keeps were parsed.
 pub(in crate::driver) const RESTORED_SETTINGS: [&str; 12] = [
@@ -35,37 +36,91 @@ const OWN: &str = "against binary datetime div index key match regexp rlike sepa
 
 static HARMLESS: Harmless = Harmless::new(|| STANDARD.split(' ').chain(OWN.split(' ')).collect());
 
-pub(in crate::driver) const RULES: SessionRules = SessionRules(|words| Ok(effect(words)));
+pub(in crate::driver) const RULES: SessionRules = SessionRules(effect);
 
-fn effect(words: &Words<'_>) -> SessionEffect {
-    match &*words.verb {
-        "select" | "insert" | "replace" | "update" | "delete" | "with" | "values" | "table" | "do" | "explain" => {
-            let assigns = words.anywhere(|at| {
-                (words.is(at, &[":"]) && words.is(at + 1, &["="]))
-                    || (words.is(at, &["INTO"]) && words.is(at + 1, &["@"]))
-            });
-            of_expressions(words, assigns)
-        }
-        // MariaDB's way to set something for one statement.
-        "set" if words.is(1, &["STATEMENT"]) => of_expressions(words, true),
+fn effect(words: &Words<'_>, in_transaction: bool) -> Result<SessionEffect> {
+    if words.verb != "set" || !words.is(1, &["STATEMENT"]) {
+        return of_statement(words, in_transaction);
+    }
+    // MariaDB's way to set something for the one statement that follows `FOR`.
+    let is_last_prefix =
+        |&at: &usize| words.is(at, &["FOR"]) && !(words.is(at + 1, &["SET"]) && words.is(at + 2, &["STATEMENT"]));
+    let inner = words.starting_at(words.outermost(0).find(is_last_prefix).map_or(0, |at| at + 1));
+    refuse_transaction_control(&inner, in_transaction)?;
+    let (inner, whole) = (of_statement(&inner, in_transaction)?, of_expressions(words, true));
+    Ok(SessionEffect {
+        change: inner.change.max(whole.change),
+        calls_routine: inner.calls_routine || whole.calls_routine,
+        functions: if inner.may_begin { Vec::new() } else { whole.functions },
+        variables: whole.variables,
+        only_sets: false,
+        ..inner
+    })
+}
+
+fn of_statement(words: &Words<'_>, in_transaction: bool) -> Result<SessionEffect> {
+    if in_transaction && commits_implicitly(words) {
+        let (verb, outcome) =
+            (words.verb.to_ascii_uppercase(), "neither what came before it nor what follows can be rolled back");
+        tracing::warn!(target: "orm", "{verb} commits the transaction that it is in: {outcome}");
+    }
+    let has_query = || words.anywhere(|at| words.is(at, &["SELECT", "VALUES"]));
+    Ok(match &*words.verb {
+        "select" | "insert" | "replace" | "update" | "delete" | "with" | "values" | "table" | "do" | "explain"
+        | "describe" | "desc" | "analyze" | "show" | "kill" => of_query(words),
         "set" => {
             let effect = of_expressions(words, true);
-            let change = effect.change.max(of_targets(words));
+            let change = targets(words, 0).map(|at| of_target(words, at)).fold(effect.change, Change::max);
             SessionEffect { change, only_sets: change != Change::None, ..effect }
         }
-        "call" | "load" => SessionEffect { calls_routine: true, may_begin: true, ..of_expressions(words, true) },
-        "create" if words.has_temporary(None) => SessionEffect::setting(Change::Lasting),
-        "use" | "lock" => SessionEffect::setting(Change::Lasting),
-        "create" | "alter" | "drop" | "truncate" | "rename" | "grant" | "revoke" | "analyze" | "optimize" | "check"
-        | "checksum" | "repair" | "show" | "describe" | "desc" | "kill" | "savepoint" | "release" | "rollback" => {
-            SessionEffect::default()
+        "call" | "load" => {
+            SessionEffect { calls_routine: true, functions: Vec::new(), may_begin: true, ..of_expressions(words, true) }
         }
+        "lock" if words.is(1, &["TABLE", "TABLES"]) => {
+            let advice = "lock rows in `db.run` with `FOR UPDATE`, or take a named lock there with `GET_LOCK`";
+            if in_transaction {
+                let message =
+                    format!("`sql!` cannot run LOCK TABLES here, since it would commit the transaction: {advice}");
+                return Err(Error::new(ErrorKind::InvalidQuery, message));
+            }
+            tracing::warn!(target: "orm", "the locks of a lone LOCK TABLES end with its call: {advice}");
+            SessionEffect::changing(Change::Lasting)
+        }
+        "create" if words.has_temporary(None) => SessionEffect::setting(Change::Lasting),
+        "create" if (1..4).any(|at| words.is(at, &["TABLE"])) && has_query() => of_query(words),
+        "create" | "alter" => SessionEffect::defining(words),
+        "use" | "lock" => SessionEffect::setting(Change::Lasting),
+        "drop" | "truncate" | "rename" | "grant" | "revoke" | "optimize" | "check" | "checksum" | "repair"
+        | "savepoint" | "release" | "rollback" => SessionEffect::default(),
         _ => SessionEffect::changing(Change::Lasting),
+    })
+}
+
+fn commits_implicitly(words: &Words<'_>) -> bool {
+    match &*words.verb {
+        "create" => !words.has_temporary(None),
+        "drop" => !words.is(1, &["TEMPORARY", "PREPARE"]),
+        "analyze" => (1..3).any(|at| words.is(at, &["TABLE", "TABLES"])),
+        "set" => words.is(1, &["PASSWORD"]),
+        "alter" | "truncate" | "rename" | "grant" | "revoke" | "optimize" | "check" | "repair" | "flush" | "reset"
+        | "install" | "uninstall" => true,
+        _ => false,
     }
 }
 
+fn of_query(words: &Words<'_>) -> SessionEffect {
+    let assigns = words.anywhere(|at| {
+        (words.is(at, &[":"]) && words.is(at + 1, &["="])) || (words.is(at, &["INTO"]) && words.is(at + 1, &["@"]))
+    });
+    of_expressions(words, assigns)
+}
+
 fn of_expressions(words: &Words<'_>, may_assign: bool) -> SessionEffect {
-    let mut effect = SessionEffect { calls_routine: words.calls_other_than(&HARMLESS), ..SessionEffect::default() };
+    let mut effect = SessionEffect::calling(words, &HARMLESS);
+    // Only the connection's own database is looked at.
+    if effect.calls_routine && words.calls_other_than(&HARMLESS).any(|(schema, _)| schema.is_some()) {
+        effect.functions.clear();
+    }
     if words.calls(&["get_lock"]) {
         effect.change = Change::Resettable;
     }
@@ -79,27 +134,35 @@ fn of_expressions(words: &Words<'_>, may_assign: bool) -> SessionEffect {
     effect
 }
 
-/// The most that any assignment of a `SET` changes, user variables aside.
-fn of_targets(words: &Words<'_>) -> Change {
-    let of_target = |mut at: usize| {
-        if words.is(at, &["@"]) && !words.is(at + 1, &["@"]) {
-            return Change::None;
-        }
-        while words.is(at, &["@", ".", "SESSION", "LOCAL"]) {
-            at += 1;
-        }
-        match words.is(at, &RESTORED_SETTINGS) {
-            true => Change::Resettable,
-            false if words.is(at, &["GLOBAL", "PERSIST", "PERSIST_ONLY", "PASSWORD"]) => Change::None,
-            false => Change::Lasting,
-        }
-    };
-    let (mut most, mut depth) = (of_target(1), 0_i32);
-    for (at, token) in words.tokens().iter().enumerate() {
-        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
-        if depth == 0 && token.is(",") {
-            most = most.max(of_target(at + 1));
-        }
+/// Where each assignment of the `SET` at this position starts.
+fn targets(words: &Words<'_>, set: usize) -> impl Iterator<Item = usize> {
+    words.outermost(set).filter(move |&at| at == set || words.is(at, &[","])).map(|at| at + 1)
+}
+
+/// What the assignment at this position changes, user variables aside.
+fn of_target(words: &Words<'_>, mut at: usize) -> Change {
+    if words.is(at, &["@"]) && !words.is(at + 1, &["@"]) {
+        return Change::None;
     }
-    most
+    while words.is(at, &["@", ".", "SESSION", "LOCAL"]) {
+        at += 1;
+    }
+    match words.is(at, &RESTORED_SETTINGS) {
+        true => Change::Resettable,
+        false if words.is(at, &["GLOBAL", "PERSIST", "PERSIST_ONLY", "PASSWORD"]) => Change::None,
+        false => Change::Lasting,
+    }
+}
+
+/// Whether a stored function leaves the session alone. `DETERMINISTIC` and `NO SQL` promise nothing of the kind.
+pub(in crate::driver) fn is_harmless_body(body: &str, dialect: Dialect) -> bool {
+    let words = Words::of_body(body, dialect);
+    let is_declared = |target: usize| {
+        let name = words.tokens().get(target).map_or("", |token| token.text);
+        words.anywhere(|at| words.is(at, &["DECLARE"]) && words.is(at + 1, &[name]))
+    };
+    let leaves_something = |at: usize| {
+        words.is(at, &["CALL", "CREATE"]) || (words.is(at, &["SET"]) && !targets(&words, at).all(is_declared))
+    };
+    !body.contains('@') && words.body_calls_only(&HARMLESS) && !words.anywhere(leaves_something)
 }

@@ -40,6 +40,19 @@ impl<'a> Words<'a> {
         Self { dialect, verb, hand_written: &sql.hand_written, tokens: OnceCell::new() }
     }
 
+    /// The body of a routine, all of which is the user's.
+    pub fn of_body(body: &'a str, dialect: Dialect) -> Self {
+        Self { dialect, verb: String::new(), hand_written: body, tokens: OnceCell::new() }
+    }
+
+    /// The statement that starts at this token.
+    pub fn starting_at(&self, start: usize) -> Self {
+        let tokens = self.tokens().get(start..).unwrap_or_default().to_vec();
+        let verb = tokens.iter().find(|token| token.kind == Kind::Word);
+        let verb = verb.map(|token| token.text.to_ascii_lowercase()).unwrap_or_default();
+        Self { dialect: self.dialect, verb, hand_written: self.hand_written, tokens: tokens.into() }
+    }
+
     /// The user's part of the statement. Unless the verb is one that the builder writes, that is all of it.
     pub fn tokens(&self) -> &[Token<'a>] {
         self.tokens.get_or_init(|| code(self.hand_written, self.dialect).skip_while(|token| token.is(";")).collect())
@@ -74,9 +87,26 @@ impl<'a> Words<'a> {
         self.called().any(|(_, name)| prefixes.iter().any(|prefix| starts(name, prefix)))
     }
 
-    pub fn calls_other_than(&self, harmless: &Harmless) -> bool {
-        self.called().any(|(schema, name)| {
+    /// The schema and the name of each call that is not among the `harmless`.
+    pub fn calls_other_than(&self, harmless: &Harmless) -> impl Iterator<Item = (Option<&str>, &str)> {
+        self.called().filter(|(schema, name)| {
             schema.is_some_and(|schema| schema != "pg_catalog") || !harmless.contains(&*name.to_ascii_lowercase())
+        })
+    }
+
+    /// Whether the body of a routine calls nothing but the `harmless`.
+    pub fn body_calls_only(&self, harmless: &Harmless) -> bool {
+        const KEYWORDS: [&str; 5] = ["return", "if", "elsif", "elseif", "while"];
+        self.calls_other_than(harmless)
+            .all(|(schema, name)| schema.is_none() && KEYWORDS.iter().any(|word| word.eq_ignore_ascii_case(name)))
+    }
+
+    /// The positions from `start` on that are in no further bracket, up to the statement's end.
+    pub fn outermost(&self, start: usize) -> impl Iterator<Item = usize> {
+        let mut depth = 0_i32;
+        (start..self.tokens().len()).take_while(|&at| !self.is(at, &[";"])).filter(move |&at| {
+            depth += i32::from(self.is(at, &["("])) - i32::from(self.is(at, &[")"]));
+            depth == 0
         })
     }
 

@@ -165,7 +165,7 @@ impl Session {
         wanted?;
         // `changes` keeps its old value over statements that change no rows.
         let rows = if self.connection.total_changes() == changed_before { 0 } else { self.connection.changes() };
-        Ok(Outcome { rows, last_id: self.connection.last_insert_rowid() })
+        Ok(Outcome { rows, last_id: self.connection.last_insert_rowid(), ..Outcome::default() })
     }
 
     pub fn script(&mut self, script: &str) -> Reply {

@@ -88,7 +88,7 @@ impl Recorder {
             };
             sink.push(&row, &sql.outputs).map_err(|error| Failure::new(Reach::Nothing, error))?;
         }
-        Ok(Outcome { rows: count as u64, last_id: 1 })
+        Ok(Outcome { rows: count as u64, last_id: 1, ..Outcome::default() })
     }
 
     /// How many rows the statement finds or writes.

@@ -79,3 +79,8 @@ pub(in crate::url) const KNOWN: &[Known] = &[
     // Ignored: marks that Supabase and Prisma leave for their own clients.
     known("supa workaround pool", Text),
 ];
+
+/// Whether a variable says how a connection is secured, and not where it leads or as whom.
+pub fn guards_connection(variable: &str) -> bool {
+    ["PGSSL", "PGREQUIRE", "PGCHANNELBINDING", "PGGSSENCMODE"].iter().any(|start| variable.starts_with(start))
+}

@@ -11,6 +11,7 @@ use orm_query::Result;
 
 use environment::Passwords;
 pub(super) use known::KNOWN;
+pub use known::guards_connection;
 
 use super::parameters::{Given, Source};
 use super::tls::{Mode, Request, Tls};
@@ -30,7 +31,8 @@ pub(crate) struct Settings {
     /// The names and values of `options` and `options[name]`. sqlx adds `PGOPTIONS` by itself.
     pub options: Vec<(String, String)>,
     pub application: Option<String>,
-    pub behind_pooler: bool,
+    /// What `pgbouncer` says, if it is given.
+    pub behind_pooler: Option<bool>,
     pub cached_statements: Option<usize>,
     pub connect_timeout: Option<Duration>,
     pub wanted: Wanted,
@@ -99,7 +101,7 @@ impl Settings {
             schema: parameters.text("schema"),
             options: options.map(|given| (given.name.clone(), given.value.clone())).collect(),
             application: parameters.text("application_name").or_else(|| parameters.text("fallback_application_name")),
-            behind_pooler: parameters.is_true("pgbouncer"),
+            behind_pooler: parameters.get("pgbouncer").map(Given::is_true),
             cached_statements: parameters.count("statement-cache-capacity"),
             connect_timeout: pool::connect_timeout(url, &parameters),
             wanted,
