@@ -26,7 +26,9 @@ use orm_query::{Command, Dialect, Error, ErrorKind, Result};
 
 pub(crate) use profile::{Cause, History, Profile};
 pub(crate) use request::{Access, CommandRef, Request, Savepoint};
-pub(crate) use session_effect::{Change, InTransaction, Kept, SessionEffect, not_in_transaction};
+#[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
+use session_effect::Change;
+pub(crate) use session_effect::{InTransaction, Kept, SessionEffect, not_in_transaction};
 pub(crate) use sink::{BatchSender, Discard, Rows, Sink};
 
 use crate::url::{Family, Url};
