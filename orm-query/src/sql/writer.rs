@@ -20,6 +20,8 @@ pub struct Sql<'a> {
     pub effect: Effect,
     /// The parts of `text` that the user wrote, with `_` for what was put between them. Empty if all of it is ours.
     pub hand_written: String,
+    /// Whether the builder told it to fail rather than wait for a locked row.
+    pub fails_on_lock: bool,
 }
 
 impl<'a> Sql<'a> {
@@ -30,8 +32,16 @@ impl<'a> Sql<'a> {
 
     /// The same statement, borrowing nothing.
     pub fn into_owned(self) -> Sql<'static> {
-        let Self { text, params, outputs, table, effect, hand_written } = self;
-        Sql { text, params: params.into_iter().map(Value::into_owned).collect(), outputs, table, effect, hand_written }
+        let Self { text, params, outputs, table, effect, hand_written, fails_on_lock } = self;
+        Sql {
+            text,
+            params: params.into_iter().map(Value::into_owned).collect(),
+            outputs,
+            table,
+            effect,
+            hand_written,
+            fails_on_lock,
+        }
     }
 }
 
@@ -43,6 +53,7 @@ pub struct SqlWriter<'a> {
     pub params: Vec<Value<'a>>,
     pub outputs: Vec<Option<&'static ColumnDef>>,
     pub hand_written: String,
+    pub fails_on_lock: bool,
 }
 
 impl<'a> SqlWriter<'a> {
@@ -54,7 +65,7 @@ impl<'a> SqlWriter<'a> {
     /// An empty statement with room for that many bytes of text, and outputs.
     pub fn with_capacity(dialect: SqlDialect, text: usize, outputs: usize) -> Self {
         let (text, outputs) = (String::with_capacity(text), Vec::with_capacity(outputs));
-        Self { dialect, text, params: Vec::new(), outputs, hand_written: String::new() }
+        Self { dialect, text, params: Vec::new(), outputs, hand_written: String::new(), fails_on_lock: false }
     }
 
     /// Appends SQL of our own.
@@ -140,7 +151,7 @@ impl<'a> SqlWriter<'a> {
             let message = format!("the statement binds {bound} values, and {} allows {most}", self.dialect);
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        let Self { text, params, outputs, hand_written, .. } = self;
-        Ok(Sql { text: text.into(), params, outputs: outputs.into(), table, effect, hand_written })
+        let Self { text, params, outputs, hand_written, fails_on_lock, .. } = self;
+        Ok(Sql { text: text.into(), params, outputs: outputs.into(), table, effect, hand_written, fails_on_lock })
     }
 }

@@ -303,6 +303,7 @@ impl Renderer<'_, '_> {
                 self.push(if nth == 0 { " OF " } else { ", " }).alias(scope.first_alias + at);
             }
         }
+        self.out.fails_on_lock |= matches!(lock.wait, Wait::Fail);
         self.push(match lock.wait {
             Wait::Block => "",
             Wait::Fail => " NOWAIT",

@@ -1,6 +1,6 @@
 //! MySQL's errors, in our kinds.
 
-use orm_query::{Culprit, Error, ErrorKind};
+use orm_query::{Culprit, Error, ErrorKind, Sql};
 use sqlx_mysql::MySqlDatabaseError;
 
 use crate::driver::server::{lost, without_quoted};
@@ -91,8 +91,9 @@ pub(super) fn cannot_be_prepared(failure: &Failure) -> bool {
 
 /// MariaDB reports a row that `NOWAIT` did not wait for as a wait that timed out.
 #[cold]
-pub(super) fn of_statement(failure: Failure, text: &str) -> Failure {
-    let says_nowait = || text.split(|c: char| !c.is_alphanumeric()).any(|word| word.eq_ignore_ascii_case("NOWAIT"));
+pub(super) fn of_statement(failure: Failure, sql: &Sql<'_>) -> Failure {
+    let words = || sql.hand_written.split(|c: char| !c.is_alphanumeric());
+    let says_nowait = || sql.fails_on_lock || words().any(|word| word.eq_ignore_ascii_case("NOWAIT"));
     if failure.error.code() != Some("1205") || !says_nowait() {
         return failure;
     }

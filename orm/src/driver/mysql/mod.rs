@@ -112,7 +112,7 @@ impl MySql {
             Err(failure) if errors::cannot_be_prepared(&failure) && sql.params.is_empty() => {
                 Box::pin(self.script(&sql.text, sink)).await
             }
-            Err(failure) => Err(errors::of_statement(self.verified(failure).await, &sql.text)),
+            Err(failure) => Err(errors::of_statement(self.verified(failure).await, sql)),
         }
     }
 
@@ -195,7 +195,7 @@ impl Driver for MySql {
             let reply = async { forward::<Wire<true>>(self.send(sql).await?, &sql.outputs, batches).await }.await;
             match self.noted(reply) {
                 Ok(outcome) => Ok(outcome),
-                Err(failure) => Err(errors::of_statement(self.verified(failure).await, &sql.text)),
+                Err(failure) => Err(errors::of_statement(self.verified(failure).await, sql)),
             }
         })
     }
