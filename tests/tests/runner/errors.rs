@@ -10,6 +10,7 @@ use crate::*;
 every_backend!(
     a_violation_names_its_kind_and_fields,
     a_unique_is_recognised_whatever_the_database_calls_it,
+    a_unique_on_a_column_that_the_schema_lacks_names_the_entity_once,
     a_row_that_cannot_be_read_names_its_field_and_spoils_nothing,
 );
 every_backend!(needs(Server): values_appear_in_errors_only_on_request);
@@ -57,6 +58,16 @@ async fn a_unique_is_recognised_whatever_the_database_calls_it(backend: Backend)
     db.insert(&tag("rpg")).await.unwrap();
     let error = db.insert(&tag("rpg")).await.unwrap_err();
     assert!(error.violates::<UniqueLabel>() && error.fields() == ["label"], "{error:?}");
+}
+
+async fn a_unique_on_a_column_that_the_schema_lacks_names_the_entity_once(backend: Backend) {
+    let db = backend.empty().await;
+    let key = backend.pick("INTEGER PRIMARY KEY", "SERIAL8 PRIMARY KEY", "BIGINT AUTO_INCREMENT PRIMARY KEY");
+    script(&db, &format!("CREATE TABLE tag (id {key}, label varchar(9) NOT NULL, slot int DEFAULT 1 UNIQUE)")).await;
+    db.insert(&tag("rpg")).await.unwrap();
+    let error = db.insert(&tag("puzzle")).await.unwrap_err();
+    assert_eq!((error.kind(), error.fields()), (ErrorKind::UniqueViolation, &[][..]));
+    assert_eq!(error.to_string().matches("cannot store this Tag").count(), 1, "{error}");
 }
 
 async fn a_row_that_cannot_be_read_names_its_field_and_spoils_nothing(backend: Backend) {

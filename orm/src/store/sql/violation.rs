@@ -25,7 +25,8 @@ impl Statements {
             tx.restore_statement_failure(&earlier);
         }
         match found {
-            Ok(columns) if !columns.is_empty() => {
+            // A column that the schema lacks has no field to name.
+            Ok(columns) if !columns.is_empty() && columns.iter().all(|name| self.table.position(name).is_some()) => {
                 let culprit = Culprit { columns, ..error.culprit().clone() };
                 tx.name_fields(error.with_culprit(culprit), self.table)
             }
