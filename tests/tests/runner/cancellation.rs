@@ -41,12 +41,20 @@ async fn a_transaction_dropped_at_any_poll_is_all_there_or_all_absent(backend: B
     while finished < 3 {
         polls += 1;
         let titles = [format!("first {polls}"), format!("second {polls}")];
+        // SQLite may answer within one poll, so only the yields are sure to be places to drop it.
         let work = db.run(async |tx| {
             tx.insert(&game(&titles[0])).await?;
+            tokio::task::yield_now().await;
             tx.update(counter, |m| m.visits.set(m.visits + 1)).await?;
             tokio::task::yield_now().await;
             tx.stream(Tag).next().await.transpose()?;
-            tx.savepoint(async |tx| tx.insert(&game(&titles[1])).await).await
+            tokio::task::yield_now().await;
+            tx.savepoint(async |tx| {
+                tx.insert(&game(&titles[1])).await?;
+                tokio::task::yield_now().await;
+                Ok(())
+            })
+            .await
         });
         let outcome = poll_at_most(polls, work).await.map(Result::unwrap);
 
@@ -60,7 +68,7 @@ async fn a_transaction_dropped_at_any_poll_is_all_there_or_all_absent(backend: B
         assert_eq!(observer.require(counter).await.unwrap().visits, 1 + stored as i64);
         finished += u32::from(outcome.is_some());
     }
-    assert!(polls > 4, "it was never dropped");
+    assert!(polls >= 4 + finished as usize, "it was not dropped at every yield");
 }
 
 /// On SQLite the endless statement holds the one connection, which the next call needs.
