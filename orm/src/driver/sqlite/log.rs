@@ -3,6 +3,8 @@
 //! SQLite starts its log afresh only at a moment when nobody is reading it, and under overlapping reads there is none.
 //! When the writer pauses, new readers go to the main file instead, and the log's readers run out.
 
+use std::fs::File;
+use std::io::{Seek, SeekFrom};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -46,8 +48,10 @@ impl Log {
         })
     }
 
+    /// Not by `stat`: once a file's times were read, Linux writes new ones with the next commit, which slows it.
+    /// Closing this file gives up no lock, because SQLite takes none on the log.
     fn size(&self) -> u64 {
-        std::fs::metadata(&self.path).map_or(0, |file| file.len())
+        File::open(&self.path).and_then(|mut file| file.seek(SeekFrom::End(0))).unwrap_or(0)
     }
 
     pub fn is_overgrown(&mut self, connection: &Connection) -> bool {
