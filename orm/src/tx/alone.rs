@@ -37,15 +37,17 @@ impl ReadTx {
         };
         match effect.map(|effect| &effect.in_transaction).zip(without_transaction) {
             None | Some((InTransaction::Works, _)) => self.begin_for(request).await?,
-            Some((InTransaction::MayFail, bare)) => return self.send_and_reset(effect, bare, sink).await,
-            Some((InTransaction::MayFailIf(question), bare)) => {
+            Some((InTransaction::MayFail, lone_request)) => {
+                return self.send_and_reset(effect, lone_request, sink).await;
+            }
+            Some((InTransaction::MayFailIf(question), lone_request)) => {
                 self.begin_for(request).await?;
                 let mut found = Rows::new(|_: &mut orm_query::RowReader<'_>| Ok(()));
                 let asked = self.send(Request::Script(question), &mut found).await;
                 if asked.is_err() || !found.rows.is_empty() {
                     self.rollback().await;
                     asked?;
-                    return self.send_and_reset(effect, bare, sink).await;
+                    return self.send_and_reset(effect, lone_request, sink).await;
                 }
             }
         }

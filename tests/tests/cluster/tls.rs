@@ -193,8 +193,8 @@ async fn a_verified_connection_carries_large_values_and_is_stopped_and_closed() 
         let slow = if kind == "postgres" { sql!("SELECT pg_sleep(600)") } else { sql!("DO SLEEP(600)") };
         assert_eq!(hasty.execute(slow).await.unwrap_err().kind(), ErrorKind::Timeout);
         db.close().await;
-        let onlooker = Db::builder(server.url()).max_connections(1).connect().await.unwrap();
-        eventually("every connection ended", async || rows(&onlooker, others).await == [["0"]]).await;
+        let observer = Db::builder(server.url()).max_connections(1).connect().await.unwrap();
+        eventually("every connection ended", async || rows(&observer, others).await == [["0"]]).await;
 
         let db = Db::connect(&url).await.unwrap();
         server.crash();
