@@ -16,7 +16,9 @@ pub use data::error::{Culprit, Error, ErrorKind, Result};
 pub use data::field::{Cell, Field, Stored};
 pub use data::record::{Entity, Insertable, Key, Record, Unique, read_entity};
 pub use data::row::{Decode, Row, RowReader, RowWriter};
-pub use data::table::{ColumnDef, Fill, ForeignKeyDef, KeySource, TableCache, TableDef, UniqueDef, same_name};
+pub use data::table::{
+    ColumnDef, Fill, ForeignKeyDef, KeySource, Structure, TableCache, TableDef, UniqueDef, same_name,
+};
 pub use data::value::{FieldError, Kind, Value};
 pub use data::{convert, text_form, types};
 pub use dialect::{Capabilities, Dialect, Language, SqlDialect};

@@ -207,6 +207,8 @@ impl<'a> Printer<'a> {
             Type::Key(entity) => format!("{entity}Id"),
             Type::Json(source) => applied("Json", source),
             Type::List(inner) => format!("[{}]", self.type_word(inner)),
+            Type::Array(inner) => applied("Array", &self.type_word(inner)),
+            Type::Range(bound) => applied("Range", &self.builtin(bound.name())),
             Type::Set(inner) => applied("Set", &self.type_word(inner)),
             Type::Map(inner) => applied("Map", &format!("{} {}", self.builtin("Text"), self.type_word(inner))),
             Type::IntMap(inner) => applied("IntMap", &self.type_word(inner)),

@@ -3,8 +3,8 @@
 pub use orm_query::plan::{Node, Shape};
 pub use orm_query::types::{enums, keys, tagged};
 pub use orm_query::{
-    Anchor, Cell, ColumnDef, Fill, ForeignKeyDef, KeySource, Kind, RowReader, RowWriter, TableCache, TableDef,
-    UniqueDef, Value, entity_cols,
+    Anchor, Cell, ColumnDef, Fill, ForeignKeyDef, KeySource, Kind, RowReader, RowWriter, Structure, TableCache,
+    TableDef, UniqueDef, Value, entity_cols,
 };
 
 use crate::{Field, FieldError, Schema};

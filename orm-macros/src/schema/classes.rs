@@ -131,12 +131,12 @@ impl<'a> Context<'a> {
                 Type::Scalar(scalar) if !class.is_had_by(*scalar) => return None,
                 Type::Scalar(_) | Type::Enum(_) => {}
                 Type::Maybe(inner) => pending.push((inner, at)),
-                Type::List(_) | Type::Set(_) | Type::Map(_) | Type::IntMap(_) | Type::Embedded(_)
+                Type::List(_) | Type::Array(_) | Type::Set(_) | Type::Map(_) | Type::IntMap(_) | Type::Embedded(_)
                     if class == Class::Copy =>
                 {
                     return None;
                 }
-                Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::IntMap(inner) => {
+                Type::List(inner) | Type::Array(inner) | Type::Set(inner) | Type::Map(inner) | Type::IntMap(inner) => {
                     pending.push((inner, at));
                 }
                 Type::Key(name) | Type::Embedded(name) => match (self.entity(name), ty) {
@@ -145,7 +145,7 @@ impl<'a> Context<'a> {
                     (Some(_), _) => return None,
                     (None, _) => conditions.push(self.rust_type(ty, at)),
                 },
-                Type::Extern(_) | Type::Json(_) => conditions.push(self.rust_type(ty, at)),
+                Type::Extern(_) | Type::Json(_) | Type::Range(_) => conditions.push(self.rust_type(ty, at)),
             }
         }
         Some(conditions)

@@ -56,6 +56,10 @@ impl<'a> Table<'a> {
     /// The `TableDef`.
     pub fn definition(&self, context: &Context<'a>) -> TokenStream {
         let Entity { name: entity, table, .. } = self.entity;
+        let schema = match &self.entity.schema {
+            Some(schema) => quote!(::core::option::Option::Some(#schema)),
+            None => quote!(::core::option::Option::None),
+        };
         let columns = self.columns.iter().map(|column| self.column(context, column));
         let (key, key_source) = (self.key(), self.key_source(context));
         let uniques = self.uniques().map(|(unique, positions)| constraint(&unique.sql_name, &positions));
@@ -68,6 +72,7 @@ impl<'a> Table<'a> {
             ::orm::__private::TableDef {
                 entity: #entity,
                 name: #table,
+                schema: #schema,
                 columns: &[#(#columns),*],
                 key: &[#(#key),*],
                 key_source: #key_source,
@@ -96,7 +101,7 @@ impl<'a> Table<'a> {
 
     fn kind(&self, context: &Context<'a>, column: &'a Field) -> TokenStream {
         let kind = match column.storage {
-            Storage::Text => quote!(Text),
+            Storage::Text | Storage::Inet | Storage::Interval | Storage::Range => quote!(Text),
             Storage::Bytes => quote!(Bytes),
             Storage::Bool => quote!(Bool),
             Storage::Int32 | Storage::Int64 => quote!(Int),
@@ -107,7 +112,7 @@ impl<'a> Table<'a> {
             Storage::Date => quote!(Date),
             Storage::Time => quote!(Time),
             Storage::Uuid => quote!(Uuid),
-            Storage::Json => quote!(Json),
+            Storage::Json | Storage::Array => quote!(Json),
             Storage::Unresolved => {
                 let ty = context.base_type(self.entity, column);
                 return quote!(<#ty as ::orm::__private::Cell>::KIND);

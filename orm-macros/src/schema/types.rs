@@ -75,7 +75,11 @@ impl<'a> Context<'a> {
             // A `Vec<u8>` would be stored as bytes.
             Type::List(inner) if **inner == Type::Scalar(Scalar::Word8) => quote!(::std::collections::VecDeque<u8>),
             Type::Set(inner) if self.can(Class::Ord, inner) => holding(quote!(::std::collections::BTreeSet<), inner),
-            Type::List(inner) | Type::Set(inner) => holding(quote!(::std::vec::Vec<), inner),
+            Type::Range(bound) => {
+                let bound = self.rust_type(&Type::Scalar(*bound), at);
+                quote!(::orm::Range<#bound>)
+            }
+            Type::List(inner) | Type::Array(inner) | Type::Set(inner) => holding(quote!(::std::vec::Vec<), inner),
             Type::Map(inner) => holding(quote!(::std::collections::BTreeMap < ::std::string::String,), inner),
             Type::IntMap(inner) => holding(quote!(::std::collections::BTreeMap < i64,), inner),
             Type::Maybe(inner) => holding(quote!(::core::option::Option<), inner),

@@ -16,10 +16,12 @@ pub struct TableDef {
     pub entity: &'static str,
     /// The SQL name.
     pub name: &'static str,
+    /// `schema=`.
+    pub schema: Option<&'static str>,
     /// The key column first unless the key is [`KeySource::Fields`], then the record's fields in order.
     /// `MigrationOnly` and `SafeToRemove` columns are not here.
     pub columns: &'static [ColumnDef],
-    /// Positions in `columns`, in key order.
+    /// Positions in `columns`, in key order. Empty for `!nokey`, whose `key_source` is [`KeySource::Fields`].
     pub key: &'static [usize],
     pub key_source: KeySource,
     /// In declared order.
@@ -58,10 +60,34 @@ pub struct ColumnDef {
     pub fill: Fill,
     /// The text of `sqltype=`.
     pub sql_type: Option<&'static str>,
+    /// What the field's type says beyond its kind.
+    pub structure: Structure,
     /// Total digits and decimal places of a decimal, where `sqltype=` does not say.
     pub digits: Option<(u32, u32)>,
     /// Where times are kept as text, the column may hold layouts other than ours, so its text order is not time order.
     pub any_time_layout: bool,
+}
+
+/// What a field's type is beyond its [`Kind`]. Each type's name is SQL, as PostgreSQL would have it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Structure {
+    Plain,
+    /// An enum with `native=`. Its kind is text.
+    NativeEnum {
+        type_name: &'static str,
+        labels: &'static [&'static str],
+    },
+    /// Its kind is JSON: a plain array.
+    Array {
+        type_name: &'static str,
+        element: Kind,
+    },
+    /// Its kind is text, like that of the next two: what PostgreSQL reads as that type.
+    Inet,
+    Interval,
+    Range {
+        type_name: &'static str,
+    },
 }
 
 /// What the database puts in a column that an insert leaves out. `NewGame` has only the `Nothing` fields.
@@ -152,6 +178,7 @@ impl ColumnDef {
             nullable: false,
             fill: Fill::Nothing,
             sql_type: None,
+            structure: Structure::Plain,
             digits: None,
             any_time_layout: false,
         }

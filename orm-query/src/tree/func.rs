@@ -18,6 +18,11 @@ pub enum Func {
     EndsWith,
     Like,
     ILike,
+    /// The operands are an array, and a JSON array of the elements to look for.
+    ArrayHasAll,
+    ArrayHasAny,
+    /// The operands are an array and one element.
+    ArrayHas,
     JsonContains,
 
     /// Conditions and results in turn, then the fallback if there is one.

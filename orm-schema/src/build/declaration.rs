@@ -109,7 +109,7 @@ impl Declarations {
                     Scalar::Text
                 }
             };
-            self.model.extern_types.push(ExternType { name, stored, span });
+            self.model.extern_types.push(ExternType { name, stored, sql_type: None, span });
         }
         Model { naming: builder.naming, ..self.model }
     }
@@ -177,7 +177,7 @@ impl Builder<'_> {
                 );
             } else if self.check_name(piece.text, is_type_name, "a variant", piece.span) {
                 let docs = piece.opens.map(|line| line.docs.clone()).unwrap_or_default();
-                let variant = Variant { name: piece.text.into(), docs, span: piece.span.clone() };
+                let variant = Variant { name: piece.text.into(), sql: None, docs, span: piece.span.clone() };
                 match seen.insert(variant.rust_name(), piece.span) {
                     Some(first) => self.report.add(declared_twice(
                         &format!("the variant `{}`", variant.rust_name()),
@@ -195,6 +195,8 @@ impl Builder<'_> {
         let usable = self.scope.declare(name.text, declared, name.span, self.report) && !variants.is_empty();
         usable.then(|| Enum {
             name: name.text.into(),
+            native: None,
+            schema: None,
             variants,
             docs: block.head.docs.clone(),
             span: name.span.clone(),

@@ -52,12 +52,16 @@ pub struct ForeignKey {
     pub table_override: Option<String>,
     /// *Derived*: the table referred to. Empty for an `extern` entity, until linked.
     pub target_table: String,
+    /// *Derived*: the `schema=` of the entity referred to.
+    pub target_schema: Option<String>,
     /// *Derived*: the columns referred to. Empty for an `extern` entity, until linked.
     pub target_columns: Vec<String>,
     /// Unless written: `Restrict` on a field, `NoAction` on a `Foreign` line.
     pub on_delete: Action,
     /// Unless written: `Restrict` on a field, `NoAction` on a `Foreign` line.
     pub on_update: Action,
+    /// `!deferred`: checked at commit, where the back end can.
+    pub deferred: bool,
     /// Where the name is.
     pub span: Span,
 }
@@ -109,10 +113,20 @@ pub struct Index {
     pub name: Option<String>,
     /// *Derived*: `name`, or else `<table>_<columns>_idx`, cut to 63 bytes and distinct within the model.
     pub sql_name: String,
-    /// The names of its fields; `id` is the key column.
+    /// The names of the fields among its parts; `id` is the key column.
     pub fields: Vec<String>,
     /// *Derived*: their columns.
     pub columns: Vec<String>,
+    /// Its quoted parts, which are SQL, each with its position among all the parts; see [`Index::parts`].
+    pub sql_parts: Vec<(usize, String)>,
+    /// `using=`, in lower case.
+    pub method: Option<String>,
+    /// `include=`: the names of fields.
+    pub included_fields: Vec<String>,
+    /// *Derived*: their columns.
+    pub included_columns: Vec<String>,
+    /// `with=`: storage parameters, as SQL, without their parentheses.
+    pub parameters: Option<String>,
     /// `where=`: SQL, verbatim.
     pub condition: Option<String>,
     /// `!unique`.
@@ -126,6 +140,24 @@ impl Index {
     pub fn new(fields: Vec<String>) -> Self {
         Index { fields, ..Index::default() }
     }
+
+    /// Every part, in order. A field is given by its name in `names`, which is `fields` or `columns`.
+    pub fn parts<'a>(&'a self, names: &'a [String]) -> Vec<IndexPart<'a>> {
+        let mut parts: Vec<_> = names.iter().map(|name| IndexPart::Name(name)).collect();
+        for (at, sql) in &self.sql_parts {
+            parts.insert((*at).min(parts.len()), IndexPart::Sql(sql));
+        }
+        parts
+    }
+}
+
+/// One part of an [`Index`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum IndexPart<'a> {
+    /// A field, or its column.
+    Name(&'a str),
+    /// An expression, or a column with an order, a length, a collation or an operator class.
+    Sql(&'a str),
 }
 
 /// An `@check` line.

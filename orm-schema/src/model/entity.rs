@@ -10,6 +10,8 @@ pub struct Entity {
     pub name: String,
     /// The table's name, uncut.
     pub table: String,
+    /// `schema=`: the table's PostgreSQL schema, if it is not the current one.
+    pub schema: Option<String>,
     /// `was=`, as written; see [`Entity::former_tables`].
     pub was: Option<String>,
     /// `json`: the record gets serde.
@@ -44,6 +46,7 @@ impl Entity {
         Entity {
             name: name.into(),
             table: table.into(),
+            schema: None,
             was: None,
             json: false,
             no_migrate: false,
@@ -69,7 +72,7 @@ impl Entity {
     pub fn id(&self) -> Option<&Field> {
         match &self.key {
             Key::Id(field) => Some(field),
-            Key::Primary { .. } => None,
+            Key::Primary { .. } | Key::None => None,
         }
     }
 
@@ -92,7 +95,7 @@ impl Entity {
     pub(crate) fn all_fields_mut(&mut self) -> impl Iterator<Item = &mut Field> {
         let id = match &mut self.key {
             Key::Id(field) => Some(&mut **field),
-            Key::Primary { .. } => None,
+            Key::Primary { .. } | Key::None => None,
         };
         id.into_iter().chain(&mut self.fields)
     }
@@ -107,6 +110,7 @@ impl Entity {
         match &self.key {
             Key::Id(field) => vec![field],
             Key::Primary { fields, .. } => fields.iter().filter_map(|name| self.field(name)).collect(),
+            Key::None => Vec::new(),
         }
     }
 
@@ -143,6 +147,8 @@ pub enum Key {
         /// Where the line is.
         span: Span,
     },
+    /// `!nokey`: rows can be queried and inserted, but have no identity.
+    None,
 }
 
 impl Key {
@@ -172,6 +178,8 @@ pub struct Field {
     pub has_stand_in_type: bool,
     /// *Derived*: the kind of column.
     pub storage: Storage,
+    /// *Derived*: how the elements of an array, or the bounds of a range, are stored.
+    pub element: Option<Storage>,
     /// Whether the column takes NULL.
     pub nullability: Nullability,
     /// Whether the field is in the record and in the table.
@@ -180,6 +188,8 @@ pub struct Field {
     pub sql_type: Option<String>,
     /// `maxlen=`.
     pub max_len: Option<u32>,
+    /// `collate=`.
+    pub collation: Option<Collation>,
     /// `default=`: SQL, verbatim.
     pub default: Option<String>,
     /// `generated=`: SQL, verbatim.
@@ -219,10 +229,12 @@ impl Field {
             ty,
             has_stand_in_type: false,
             storage,
+            element: None,
             nullability: Nullability::Required,
             presence: Presence::Record,
             sql_type: None,
             max_len: None,
+            collation: None,
             default: None,
             generated: None,
             any_layout: false,
@@ -247,6 +259,15 @@ impl Field {
     pub fn former_columns(&self) -> Vec<String> {
         naming::former(self.was.as_deref(), &self.column)
     }
+}
+
+/// The order of a text column, in place of code-point order.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Collation {
+    /// `collate=default`: the database's own.
+    Default,
+    /// `collate=name`, without quotes.
+    Named(String),
 }
 
 /// Whether a column takes NULL, and how the record shows it.

@@ -7,8 +7,8 @@ mod constraint;
 mod entity;
 mod types;
 
-pub use constraint::{Action, Check, ForeignKey, Index, Unique};
-pub use entity::{Entity, Field, Key, Nullability, Presence};
+pub use constraint::{Action, Check, ForeignKey, Index, IndexPart, Unique};
+pub use entity::{Collation, Entity, Field, Key, Nullability, Presence};
 pub use types::{Scalar, Storage, Type};
 
 use crate::{Naming, Span, naming};
@@ -18,6 +18,8 @@ use crate::{Naming, Span, naming};
 pub struct Model {
     /// How SQL names follow from the schema's names where `sql=` is absent.
     pub naming: Naming,
+    /// The `extension` lines.
+    pub extensions: Vec<Extension>,
     /// The `enum` lines.
     pub enums: Vec<Enum>,
     /// The `extern Name = Type` lines.
@@ -40,11 +42,24 @@ impl Model {
     }
 }
 
-/// `enum Role = Reader | Author`: a generated Rust enum, stored as the variant's name.
+/// `extension citext`: created on PostgreSQL if it is missing, and never dropped.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Extension {
+    /// Its name, without quotes.
+    pub name: String,
+    /// Where the name is.
+    pub span: Span,
+}
+
+/// `enum Role = Reader | Author`: a generated Rust enum, stored as the variant's label.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Enum {
     /// The name in the schema.
     pub name: String,
+    /// `native=`: the name of the server's own enum type, without quotes.
+    pub native: Option<String>,
+    /// `schema=`: the PostgreSQL schema of that type, if it is not the current one.
+    pub schema: Option<String>,
     /// The variants, in order.
     pub variants: Vec<Variant>,
     /// The doc comment, one line each.
@@ -63,8 +78,10 @@ impl Enum {
 /// One variant of an [`Enum`].
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Variant {
-    /// The name in the schema, which is also the stored text.
+    /// The name in the schema.
     pub name: String,
+    /// `sql=`; see [`Variant::label`].
+    pub sql: Option<String>,
     /// The doc comment, one line each.
     pub docs: Vec<String>,
     /// Where the name is.
@@ -72,6 +89,11 @@ pub struct Variant {
 }
 
 impl Variant {
+    /// The stored text.
+    pub fn label(&self) -> &str {
+        self.sql.as_deref().unwrap_or(&self.name)
+    }
+
     /// The name of the Rust variant.
     pub fn rust_name(&self) -> String {
         naming::rust_type(&self.name)
@@ -85,6 +107,8 @@ pub struct ExternType {
     pub name: String,
     /// The type that it is stored as.
     pub stored: Scalar,
+    /// `sqltype=`: the column type of every field of this type that names none itself.
+    pub sql_type: Option<String>,
     /// Where the name is.
     pub span: Span,
 }

@@ -17,6 +17,10 @@ pub enum Type {
     Json(String),
     /// `[a]`, and `(Vector a)`.
     List(Box<Type>),
+    /// `(Array a)`: a native array on PostgreSQL, and plain JSON elsewhere.
+    Array(Box<Type>),
+    /// `(Range a)`.
+    Range(Scalar),
     /// `(Set a)`.
     Set(Box<Type>),
     /// `(Map Text a)`: holds the type of the values.
@@ -31,9 +35,12 @@ impl Type {
     /// The type directly inside a list, set, map or option.
     pub fn element(&self) -> Option<&Type> {
         match self {
-            Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::IntMap(inner) | Type::Maybe(inner) => {
-                Some(inner)
-            }
+            Type::List(inner)
+            | Type::Array(inner)
+            | Type::Set(inner)
+            | Type::Map(inner)
+            | Type::IntMap(inner)
+            | Type::Maybe(inner) => Some(inner),
             _ => None,
         }
     }
@@ -45,9 +52,12 @@ impl Type {
 
     pub(crate) fn innermost_mut(&mut self) -> &mut Type {
         match self {
-            Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::IntMap(inner) | Type::Maybe(inner) => {
-                inner.innermost_mut()
-            }
+            Type::List(inner)
+            | Type::Array(inner)
+            | Type::Set(inner)
+            | Type::Map(inner)
+            | Type::IntMap(inner)
+            | Type::Maybe(inner) => inner.innermost_mut(),
             _ => self,
         }
     }
@@ -118,6 +128,8 @@ scalars! {
     "TimeOfDay" TimeOfDay Storage::Time, "::orm::jiff::civil::Time";
     "UUID" Uuid Storage::Uuid, "::orm::Uuid";
     "Value" Value Storage::Json, "::orm::serde_json::Value";
+    "Inet" Inet Storage::Inet, "::orm::Inet";
+    "Interval" Interval Storage::Interval, "::orm::Interval";
 }
 
 impl Scalar {
@@ -172,6 +184,14 @@ pub enum Storage {
     Uuid,
     /// Plain JSON.
     Json,
+    /// An array of [`Field::element`](crate::Field::element).
+    Array,
+    /// An IP address, with or without a network's length.
+    Inet,
+    /// Months, days and microseconds.
+    Interval,
+    /// A range of [`Field::element`](crate::Field::element).
+    Range,
     /// Not known yet: the key of an `extern` entity. A linked model has none.
     Unresolved,
 }

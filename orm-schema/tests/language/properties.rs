@@ -123,7 +123,12 @@ fn random_model(rng: &mut Rng) -> Model {
     Model {
         naming,
         enums: vec![Enum { name: "Role".into(), variants, docs: docs(rng), ..Enum::default() }],
-        extern_types: vec![ExternType { name: "Value".into(), stored: pick(rng, Scalar::ALL), span: Span::default() }],
+        extern_types: vec![ExternType {
+            name: "Value".into(),
+            stored: pick(rng, Scalar::ALL),
+            sql_type: None,
+            span: Span::default(),
+        }],
         extern_entities: vec![ExternEntity { name: "Remote".into(), ..ExternEntity::default() }],
         entities: own.iter().map(|name| random_entity(rng, name, naming, &all)).collect(),
     }

@@ -47,7 +47,7 @@ impl Types for MySql {
 
     fn standard_type(&self, storage: Storage) -> &'static str {
         match storage {
-            Storage::Text => "LONGTEXT",
+            Storage::Text | Storage::Interval | Storage::Range => "LONGTEXT",
             Storage::Bytes => "LONGBLOB",
             Storage::Bool => "TINYINT(1)",
             Storage::Int32 => "INT",
@@ -59,7 +59,8 @@ impl Types for MySql {
             Storage::Date => "DATE",
             Storage::Time => "TIME(6)",
             Storage::Uuid => "CHAR(36)",
-            Storage::Json => "JSON",
+            Storage::Json | Storage::Array => "JSON",
+            Storage::Inet => "VARCHAR(49)",
         }
     }
 

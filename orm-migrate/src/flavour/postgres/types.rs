@@ -54,7 +54,10 @@ impl Types for Postgres {
             Storage::Date => "DATE",
             Storage::Time => "TIME",
             Storage::Uuid => "UUID",
-            Storage::Json => "JSONB",
+            Storage::Json | Storage::Array => "JSONB",
+            Storage::Inet => "INET",
+            Storage::Interval => "INTERVAL",
+            Storage::Range => "INT8RANGE",
         }
     }
 

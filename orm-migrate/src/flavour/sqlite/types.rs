@@ -45,7 +45,8 @@ impl Types for Sqlite {
             Storage::Time => "TIME",
             // Without the word TEXT, SQLite would turn what looks like a number into one.
             Storage::Uuid => "UUID TEXT",
-            Storage::Json => "JSON TEXT",
+            Storage::Json | Storage::Array => "JSON TEXT",
+            Storage::Inet | Storage::Interval | Storage::Range => "VARCHAR",
         }
     }
 

@@ -75,6 +75,7 @@ impl Renderer<'_, '_> {
             (Func::Le, _) => self.comparison(scope, args, &[" <= "], true),
             (Func::Gt, _) => self.comparison(scope, args, &[" > "], true),
             (Func::Ge, _) => self.comparison(scope, args, &[" >= "], true),
+            (Func::ArrayHas | Func::ArrayHasAny | Func::ArrayHasAll, _) => self.array_test(scope, func, args),
             (Func::Between, _) => self.comparison(scope, args, &[" BETWEEN ", " AND "], true),
             (
                 Func::Contains | Func::StartsWith | Func::EndsWith,

@@ -3,6 +3,7 @@
 //! Whatever is written as a value is self-delimiting, so only conditions need to think about precedence.
 
 mod aggregate;
+mod array;
 mod change;
 mod condition;
 mod grammar;
