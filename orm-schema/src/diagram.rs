@@ -52,7 +52,7 @@ pub fn mermaid(model: &Model) -> String {
 }
 
 fn unique_sets(entity: &Entity) -> impl Iterator<Item = &Vec<String>> {
-    let indexes = entity.indexes.iter().filter(|index| index.unique && index.condition.is_none());
+    let indexes = entity.indexes.iter().filter(|index| index.makes_fields_unique());
     entity.uniques.iter().map(|unique| &unique.fields).chain(indexes.map(|index| &index.fields))
 }
 
@@ -61,8 +61,9 @@ fn relationship(entity: &Entity, key: &ForeignKey) -> String {
     let primary: Vec<String> = entity.key_fields().into_iter().map(|field| field.name.clone()).collect();
     let optional = key.fields.iter().filter_map(|name| entity.field(name)).any(Field::is_nullable);
     let identifying = key.fields.iter().all(|field| primary.contains(field));
+    let keyed = Some(&primary).filter(|primary| !primary.is_empty());
     let one_child =
-        unique_sets(entity).chain([&primary]).any(|fields| fields.iter().all(|field| key.fields.contains(field)));
+        unique_sets(entity).chain(keyed).any(|fields| fields.iter().all(|field| key.fields.contains(field)));
     let parent = if optional { "|o" } else { "||" };
     let line = if identifying { "--" } else { ".." };
     let child = if one_child { "o|" } else { "o{" };

@@ -5,12 +5,13 @@ use std::collections::{HashMap, HashSet};
 use crate::diagnostic::Report;
 use crate::naming::rust_type;
 use crate::resolve::{generated_names, resolve};
-use crate::{Diagnostic, Model, Parsed, Type};
+use crate::{Diagnostic, Model, NameRules, Parsed, Severity, Type};
 
 /// Joins blocks into one model, resolving each `extern` entity. Equal blocks count once.
 ///
 /// Blocks in different modules may use the same name for different things. The later one then gets a number after
-/// its name, and keeps its SQL names. The diagnostics are the errors, and the warnings that no block had alone.
+/// its name, and keeps its SQL names. The diagnostics are the errors, and the warnings that no block had alone,
+/// among them the [`Model::migration_problems`] that only some back ends have.
 pub fn link(blocks: Vec<Model>) -> Parsed {
     let mut distinct: Vec<Model> = Vec::new();
     for block in blocks {
@@ -31,6 +32,7 @@ pub fn link(blocks: Vec<Model>) -> Parsed {
         block.extern_entities.retain(|entity| !externs.contains_key(&entity.name));
         renames.extend(externs);
         rename(&mut block, renames, model.naming);
+        model.extensions.append(&mut block.extensions);
         model.enums.append(&mut block.enums);
         model.extern_types.append(&mut block.extern_types);
         model.entities.append(&mut block.entities);
@@ -41,8 +43,14 @@ pub fn link(blocks: Vec<Model>) -> Parsed {
             }
         }
     }
+    let mut seen = HashSet::new();
+    model.extensions.retain(|extension| seen.insert(extension.name.clone()));
     resolve(&mut model, &mut report);
     let mut diagnostics = report.finish(&[]);
+    let reported: HashSet<String> = diagnostics.iter().map(|diagnostic| diagnostic.message.clone()).collect();
+    let problems = model.migration_problems(NameRules::CHECKED).into_iter();
+    let unreported = problems.filter(|problem| !reported.contains(&problem.message));
+    diagnostics.extend(unreported.map(|problem| Diagnostic { severity: Severity::Warning, ..problem }));
     diagnostics.retain(|diagnostic| diagnostic.is_error() || !known.contains(&diagnostic.message));
     Parsed { model, diagnostics, files: Vec::new() }
 }

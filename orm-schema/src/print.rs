@@ -1,10 +1,13 @@
 //! A model's canonical text. Parsing it gives the model back, and Rust's lexer accepts it unless a name has a `'`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Write};
 
-use crate::build::BUILTIN;
-use crate::{Action, Entity, Enum, Field, ForeignKey, Key, Model, Naming, Nullability, Presence, Scalar, Type};
+use crate::build::{BUILTIN, is_quoted_attribute};
+use crate::{
+    Action, Collation, Entity, Enum, ExternType, Field, ForeignKey, Index, IndexPart, Key, Model, Naming, Nullability,
+    Presence, Scalar, Type, Variant,
+};
 
 const INDENT: &str = "    ";
 /// The longest `enum` that is printed on one line.
@@ -17,11 +20,16 @@ impl fmt::Display for Model {
         if self.naming == Naming::UpperCase {
             declarations.push_str("naming upperCase\n");
         }
+        for extension in &self.extensions {
+            writeln!(declarations, "extension {}", quote_if_needed(&extension.name))?;
+        }
         for entity in &self.extern_entities {
             writeln!(declarations, "extern {}", entity.name)?;
         }
         for ty in &self.extern_types {
-            writeln!(declarations, "extern {} = {}", ty.name, printer.builtin(ty.stored.name()))?;
+            line(&format!("extern {} = {}", ty.name, printer.builtin(ty.stored.name())))
+                .attribute("sqltype", ty.sql_type.as_ref())
+                .write(&mut declarations, "", &[]);
         }
         declarations.extend(self.enums.iter().map(enumeration));
         let entities = self.entities.iter().map(|entity| printer.entity(entity));
@@ -77,12 +85,18 @@ fn line(first: &str) -> Words {
 
 fn enumeration(item: &Enum) -> String {
     let mut out = String::new();
-    let names: Vec<&str> = item.variants.iter().map(|variant| variant.name.as_str()).collect();
-    let names = names.join(" | ");
+    let words = |variant: &Variant| line(&variant.name).attribute("sql", variant.sql.as_ref()).0.clone();
+    let names = item.variants.iter().map(words).collect::<Vec<_>>().join(" | ");
     let one_line = names.len() <= WIDTH && item.variants.iter().all(|variant| variant.docs.is_empty());
-    line("enum").word(&item.name).word("=").flag(one_line, &names).write(&mut out, "", &item.docs);
+    line("enum")
+        .word(&item.name)
+        .attribute("native", item.native.as_ref())
+        .attribute("schema", item.schema.as_ref())
+        .word("=")
+        .flag(one_line, &names)
+        .write(&mut out, "", &item.docs);
     for variant in item.variants.iter().filter(|_| !one_line) {
-        line("|").word(&variant.name).write(&mut out, INDENT, &variant.docs);
+        line("|").word(&words(variant)).write(&mut out, INDENT, &variant.docs);
     }
     out
 }
@@ -91,6 +105,7 @@ pub(crate) struct Printer<'a> {
     naming: Naming,
     /// The names that hide a built-in type, or the key of an entity.
     declared: HashSet<&'a str>,
+    externs: HashMap<&'a str, &'a ExternType>,
 }
 
 impl<'a> Printer<'a> {
@@ -99,12 +114,22 @@ impl<'a> Printer<'a> {
             .chain(model.extern_entities.iter().map(|entity| &entity.name))
             .chain(model.enums.iter().map(|item| &item.name))
             .chain(model.extern_types.iter().map(|item| &item.name));
-        Printer { naming: model.naming, declared: declared.map(String::as_str).collect() }
+        let externs = model.extern_types.iter().map(|ty| (ty.name.as_str(), ty)).collect();
+        Printer { naming: model.naming, declared: declared.map(String::as_str).collect(), externs }
     }
 
     /// `sql_name`, unless it follows from `name`.
     fn explicit_sql_name<'s>(&self, name: &str, sql_name: &'s str) -> Option<&'s str> {
         (self.naming.sql_name(name) != sql_name).then_some(sql_name)
+    }
+
+    /// The field's `sqltype=`, unless it follows from an `extern` line.
+    fn explicit_sql_type<'f>(&self, field: &'f Field) -> Option<&'f String> {
+        let implied = match field.ty.innermost() {
+            Type::Extern(name) => self.externs.get(name.as_str()).and_then(|ty| ty.sql_type_of(&field.ty)),
+            _ => None,
+        };
+        field.sql_type.as_ref().filter(|_| field.sql_type != implied)
     }
 
     fn entity(&self, entity: &Entity) -> String {
@@ -113,8 +138,10 @@ impl<'a> Printer<'a> {
         line(&format!("{}{}", if entity.sum { "+" } else { "" }, entity.name))
             .flag(entity.json, "json")
             .attribute("sql", self.explicit_sql_name(&entity.name, &entity.table))
+            .attribute("schema", entity.schema.as_ref())
             .attribute("was", entity.was.as_ref())
             .flag(entity.no_migrate, "!no-migrate")
+            .flag(entity.key == Key::None, "!nokey")
             .write(out, "", &entity.docs);
         if let Some(id) = entity.id() {
             self.id(id, out);
@@ -143,15 +170,12 @@ impl<'a> Printer<'a> {
                 .flag(!key.target_fields.is_empty(), "References")
                 .words(&key.target_fields)
                 .attribute("constraint", key.constraint.as_ref())
+                .flag(key.deferred, "!deferred")
                 .write(out, INDENT, &[]);
         }
+        let names: HashSet<&str> = entity.fields.iter().map(|field| field.name.as_str()).chain(["id"]).collect();
         for index in &entity.indexes {
-            line("@index")
-                .words(&index.fields)
-                .attribute("name", index.name.as_ref())
-                .attribute("where", index.condition.as_ref())
-                .flag(index.unique, "!unique")
-                .write(out, INDENT, &[]);
+            index_line(index, &names).write(out, INDENT, &[]);
         }
         for check in &entity.checks {
             line("@check").word(&quote_if_needed(&check.name)).word(&quote(&check.sql)).write(out, INDENT, &[]);
@@ -165,8 +189,8 @@ impl<'a> Printer<'a> {
     fn id(&self, id: &Field, out: &mut String) {
         let mut words = line("Id");
         words.flag(id.ty != Type::Scalar(Scalar::Int), &self.type_word(&id.ty));
-        column_attributes(&mut words, id, Some(id.column.as_str()).filter(|column| *column != "id"));
-        words.flag(id.sql_type.is_some(), "!force");
+        self.column_attributes(&mut words, id, Some(id.column.as_str()).filter(|column| *column != "id"));
+        words.flag(self.explicit_sql_type(id).is_some(), "!force");
         if words.0 != "Id" || !id.docs.is_empty() {
             words.write(out, INDENT, &id.docs);
         }
@@ -179,13 +203,14 @@ impl<'a> Printer<'a> {
             .word(&self.type_word(&field.ty))
             .flag(field.nullability == Nullability::Maybe && !sum, "Maybe")
             .flag(field.nullability == Nullability::Nullable, "nullable");
-        column_attributes(&mut words, field, self.explicit_sql_name(&field.name, &field.column));
+        self.column_attributes(&mut words, field, self.explicit_sql_name(&field.name, &field.column));
         words.attribute("generated", field.generated.as_ref());
         match &field.reference {
             Some(key) => words
                 .actions(key, Action::Restrict)
                 .attribute("reference", key.table_override.as_ref())
-                .attribute("constraint", key.constraint.as_ref()),
+                .attribute("constraint", key.constraint.as_ref())
+                .flag(key.deferred, "!deferred"),
             None => words.flag(matches!(field.ty, Type::Key(_)), "noreference"),
         }
         .flag(field.presence == Presence::MigrationOnly, "MigrationOnly")
@@ -215,16 +240,46 @@ impl<'a> Printer<'a> {
             Type::Maybe(inner) => applied("Maybe", &self.type_word(inner)),
         }
     }
+
+    fn column_attributes(&self, words: &mut Words, field: &Field, column: Option<&str>) {
+        let collation = field.collation.as_ref().map(|collation| match collation {
+            Collation::Default => "default",
+            Collation::Named(name) => name,
+        });
+        words
+            .attribute("sql", column)
+            .attribute("was", field.was.as_ref())
+            .attribute("sqltype", self.explicit_sql_type(field))
+            .attribute("collate", collation)
+            .attribute("maxlen", field.max_len.map(|length| length.to_string()))
+            .attribute("default", field.default.as_ref())
+            .flag(field.any_layout, "!anylayout");
+    }
 }
 
-fn column_attributes(words: &mut Words, field: &Field, column: Option<&str>) {
+/// `fields` has the names that mean a field even in quotes.
+fn index_line(index: &Index, fields: &HashSet<&str>) -> Words {
+    let mut words = line("@index");
+    for part in index.parts(&index.fields) {
+        match part {
+            IndexPart::Name(name) => words.word(name),
+            // The space, which the parser drops, keeps this SQL from being read as something else.
+            IndexPart::Sql(sql) if fields.contains(sql) || is_quoted_attribute(sql) => {
+                words.word(&quote(&format!(" {sql}")))
+            }
+            IndexPart::Sql(sql) => words.word(&quote(sql)),
+        };
+    }
+    let included = index.included_fields.join(",");
+    let included = if included.contains('\'') { quote(&included) } else { included };
     words
-        .attribute("sql", column)
-        .attribute("was", field.was.as_ref())
-        .attribute("sqltype", field.sql_type.as_ref())
-        .attribute("maxlen", field.max_len.map(|length| length.to_string()))
-        .attribute("default", field.default.as_ref())
-        .flag(field.any_layout, "!anylayout");
+        .attribute("using", index.method.as_ref())
+        .flag(!included.is_empty(), &format!("include={included}"))
+        .attribute("with", index.parameters.as_ref())
+        .attribute("name", index.name.as_ref())
+        .attribute("where", index.condition.as_ref())
+        .flag(index.unique, "!unique");
+    words
 }
 
 /// Leaves bare a name, a number, or a name with numbers in parentheses.

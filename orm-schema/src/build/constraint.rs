@@ -1,4 +1,4 @@
-//! `Primary`, unique, `Foreign`, `@index` and `@check` lines.
+//! `Primary`, unique, `Foreign` and `@check` lines.
 
 use super::Builder;
 use super::entity::Draft;
@@ -6,11 +6,11 @@ use super::field::{action, action_words};
 use crate::limits::{MAX_KEY_FIELDS, MAX_NAME};
 use crate::naming::{is_field_name, is_type_name};
 use crate::read::{Line, Word};
-use crate::{Check, Diagnostic, ForeignKey, Index, Key, Nullability, Presence, Span, Unique};
+use crate::{Check, Diagnostic, ForeignKey, Key, Nullability, Presence, Span, Unique};
 
 /// Which columns a line may name.
 #[derive(Clone, Copy, PartialEq)]
-enum Reach {
+pub enum Reach {
     /// Only fields of the record, since a Rust value is made from them.
     Record,
     Table,
@@ -43,7 +43,7 @@ impl Builder<'_> {
     }
 
     /// The fields that `words` name, unless any of them cannot be used.
-    fn field_list(
+    pub(super) fn field_list(
         &mut self,
         draft: &Draft,
         words: &[&Word],
@@ -71,6 +71,9 @@ impl Builder<'_> {
                     self.report.add(error.help("`@index … !unique` takes any column"));
                 }
                 Some(_) => names.push(name.clone()),
+                None if name == "id" && entity.key == Key::None => {
+                    self.report.error(span, format!("{what} names `id`, but `{}` is `!nokey`", entity.name))
+                }
                 None => {
                     let error = Diagnostic::error(span, format!("`{}` has no field `{name}`", entity.name));
                     match entity.fields.iter().find(|field| field.column == *name) {
@@ -157,7 +160,7 @@ impl Builder<'_> {
         draft.entity.uniques.push(unique);
     }
 
-    /// `Foreign Target [actions] name field… [References field…] [constraint=…]`.
+    /// `Foreign Target [actions] name field… [References field…] [constraint=…] [!deferred]`.
     fn foreign(&mut self, draft: &Draft, line: &Line) -> Option<ForeignKey> {
         let (words, attributes) = split(&line.rest);
         let (actions, words): (Vec<&Word>, Vec<&Word>) =
@@ -209,25 +212,11 @@ impl Builder<'_> {
         for word in attributes {
             match word.attribute() {
                 Some(("constraint", _)) => foreign.constraint = self.value(word),
-                _ => self.unknown_attribute(word, &name.text, ["constraint="]),
+                None if word.text == "!deferred" => foreign.deferred = true,
+                _ => self.unknown_attribute(word, &name.text, ["constraint=", "!deferred"]),
             }
         }
         Some(foreign)
-    }
-
-    fn index(&mut self, draft: &mut Draft, line: &Line) {
-        let (words, attributes) = split(&line.rest);
-        let Some(fields) = self.field_list(draft, &words, Reach::Table, "`@index`", &line.first.span) else { return };
-        let mut index = Index { span: line.first.span.clone(), ..Index::new(fields) };
-        for word in attributes {
-            match word.attribute() {
-                Some(("name", _)) => index.name = self.value(word),
-                Some(("where", _)) => index.condition = self.value(word),
-                None if word.text == "!unique" => index.unique = true,
-                _ => self.unknown_attribute(word, "@index", ["name=", "where=", "!unique"]),
-            }
-        }
-        draft.entity.indexes.push(index);
     }
 
     fn check(&mut self, draft: &mut Draft, line: &Line) {

@@ -1,20 +1,21 @@
-//! The `naming`, `enum`, `type` and `extern` lines.
+//! The `naming`, `enum`, `type`, `extern` and `extension` lines.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use super::types::{Declared, Site};
-use super::{Builder, declared_twice, type_syntax};
+use super::{Builder, type_syntax};
+use crate::limits::MAX_NAME;
 use crate::naming::is_type_name;
 use crate::read::{Block, Line, Word};
-use crate::{Diagnostic, Enum, ExternEntity, ExternType, Model, Naming, Scalar, Span, Type, Variant};
+use crate::{Diagnostic, Extension, ExternEntity, ExternType, Model, Naming, Scalar, Span, Type};
 
 #[derive(Default)]
 pub struct Declarations {
     model: Model,
     naming_span: Option<Span>,
     aliases: Vec<String>,
-    /// Each `extern` type's name and the text of its stored type.
-    externs: Vec<(String, String, Span)>,
+    /// Each `extern` type, and the text of its stored type, which is yet to be resolved.
+    externs: Vec<(ExternType, String)>,
 }
 
 impl Declarations {
@@ -28,6 +29,7 @@ impl Declarations {
         match (keyword, line.rest.as_slice()) {
             _ if line.broken => {}
             ("naming", _) => self.naming(line, builder),
+            ("extension", _) => self.extension(line, builder),
             ("extern", [name]) if name.attribute().is_none() => {
                 if builder.check_name(&name.text, is_type_name, "an entity", &name.span)
                     && builder.scope.declare(&name.text, Declared::Entity, &name.span, builder.report)
@@ -58,10 +60,21 @@ impl Declarations {
         }
     }
 
-    /// `type Name = Type` or `extern Name = Type`.
+    fn extension(&mut self, line: &Line, builder: &mut Builder) {
+        match line.rest.as_slice() {
+            [Word { text, span, .. }] if (1..=MAX_NAME).contains(&text.len()) && !text.contains('\0') => {
+                self.model.extensions.push(Extension { name: text.clone(), span: span.clone() });
+            }
+            _ => builder.report.error(&line.first.span, "expected one name, as in `extension citext`"),
+        }
+    }
+
+    /// `type Name = Type` or `extern Name = Type [sqltype=t]`.
     fn equation(&mut self, line: &Line, builder: &mut Builder) {
         let keyword = &line.first.text;
-        let text = line.rest.iter().map(with_parentheses).collect::<Vec<_>>().join(" ");
+        let (sql_types, words): (Vec<&Word>, Vec<&Word>) =
+            line.rest.iter().partition(|word| matches!(word.attribute(), Some(("sqltype", _))));
+        let text = words.into_iter().map(with_parentheses).collect::<Vec<_>>().join(" ");
         let span = &line.rest.first().unwrap_or(&line.first).span;
         let sides = text.split_once('=').and_then(|(left, right)| {
             // Type variables may follow the name, as in Haskell; arguments never change how a type is stored.
@@ -77,9 +90,15 @@ impl Declarations {
         if keyword == "extern" {
             let last = name.rsplit('.').next().unwrap_or(name);
             if builder.scope.declare(last, Declared::Extern(last.into()), span, builder.report) {
-                self.externs.push((last.into(), right.into(), span.clone()));
+                let sql_type = sql_types.last().and_then(|word| builder.value(word));
+                let ty = ExternType { name: last.into(), stored: Scalar::Text, sql_type, span: span.clone() };
+                self.externs.push((ty, right.into()));
             }
             return;
+        }
+        if let Some(word) = sql_types.first() {
+            let error = Diagnostic::error(&word.span, format!("the alias `{name}` cannot have `sqltype=`"));
+            builder.report.add(error.help("put it on each field, or on an `extern` line for a type of your own"));
         }
         let declared = type_syntax::parse(right).map(Declared::Alias).unwrap_or_else(|problem| {
             builder.report.error(span, format!("the type `{name}` cannot be used: {problem}"));
@@ -96,21 +115,25 @@ impl Declarations {
             // Only an alias in the middle of being resolved gives an error here, and none is.
             let _ = builder.scope.alias(name, 0, builder.report);
         }
-        for (name, stored, span) in self.externs {
-            let site = Site { span: &span, owner: &name, likely: None };
+        for (ty, stored) in self.externs {
+            let ExternType { name, span, .. } = &ty;
+            let site = Site { span, owner: name, likely: None };
             // In `extern UUID = UUID`, the right side can only be the built-in type.
-            let builtin = Scalar::from_name(&stored).filter(|_| stored == name).map(Type::Scalar);
+            let builtin = Scalar::from_name(&stored).filter(|_| stored == *name).map(Type::Scalar);
             let stored = match builtin.unwrap_or_else(|| builder.scope.resolve(&stored, &site, builder.report)) {
                 Type::Scalar(scalar) => scalar,
                 Type::Json(_) => Scalar::Value,
                 _ => {
-                    let error = Diagnostic::error(&span, format!("`{name}` cannot be stored as `{stored}`"));
+                    let error = Diagnostic::error(span, format!("`{name}` cannot be stored as `{stored}`"));
                     builder.report.add(error.help("name a plain built-in type, such as `Text`, `Int` or `Value`"));
                     Scalar::Text
                 }
             };
-            self.model.extern_types.push(ExternType { name, stored, sql_type: None, span });
+            self.model.extern_types.push(ExternType { stored, ..ty });
         }
+        // Each of several included files may ask for the same extension.
+        let mut seen = HashSet::new();
+        self.model.extensions.retain(|extension| seen.insert(extension.name.clone()));
         Model { naming: builder.naming, ..self.model }
     }
 }
@@ -121,85 +144,5 @@ fn with_parentheses(word: &Word) -> String {
         (Some('('), Some((left, right))) => format!("{left}=({right})"),
         (Some('('), None) => format!("({})", word.text),
         _ => word.text.clone(),
-    }
-}
-
-/// A name, `=` or `|` on an `enum` line.
-struct Piece<'a> {
-    text: &'a str,
-    span: &'a Span,
-    /// The line, if this is the first name on one of the deeper lines.
-    opens: Option<&'a Line>,
-}
-
-/// Splits the words of an `enum` block further, since `=` and `|` need no spaces around them.
-fn pieces(block: &Block) -> Vec<Piece<'_>> {
-    let deeper = block.members.iter().map(|line| (line, Some(line)));
-    let mut pieces = Vec::new();
-    for (line, mut opens) in [(&block.head, None)].into_iter().chain(deeper) {
-        for word in opens.map(|line| &line.first).into_iter().chain(&line.rest) {
-            for part in word.text.split_inclusive(['=', '|']) {
-                let (name, mark) = part.split_at(part.trim_end_matches(['=', '|']).len());
-                if !name.is_empty() {
-                    pieces.push(Piece { text: name, span: &word.span, opens: opens.take() });
-                }
-                if !mark.is_empty() {
-                    pieces.push(Piece { text: mark, span: &word.span, opens: None });
-                }
-            }
-        }
-    }
-    pieces
-}
-
-impl Builder<'_> {
-    fn enumeration(&mut self, block: &Block) -> Option<Enum> {
-        const EXPECTED: &str = "expected a name and its variants, as in `enum Role = Reader | Author`";
-        let pieces = pieces(block);
-        let [name, Piece { text: "=", .. }, rest @ ..] = pieces.as_slice() else {
-            self.report.error(pieces.first().map_or(&block.head.first.span, |piece| piece.span), EXPECTED);
-            return None;
-        };
-        if !self.check_name(name.text, is_type_name, "an enum", name.span) {
-            return None;
-        }
-        let mut variants = Vec::new();
-        let mut seen: HashMap<String, &Span> = HashMap::new();
-        let mut after_bar = true;
-        for piece in rest {
-            if piece.text == "|" {
-                after_bar = true;
-            } else if !std::mem::take(&mut after_bar) && piece.opens.is_none() {
-                let error = Diagnostic::error(piece.span, format!("expected `|` before `{}`", piece.text));
-                self.report.add(
-                    error
-                        .help(format!("variants hold no data; for your own type, write `extern {} = Text`", name.text)),
-                );
-            } else if self.check_name(piece.text, is_type_name, "a variant", piece.span) {
-                let docs = piece.opens.map(|line| line.docs.clone()).unwrap_or_default();
-                let variant = Variant { name: piece.text.into(), sql: None, docs, span: piece.span.clone() };
-                match seen.insert(variant.rust_name(), piece.span) {
-                    Some(first) => self.report.add(declared_twice(
-                        &format!("the variant `{}`", variant.rust_name()),
-                        piece.span,
-                        first,
-                    )),
-                    None => variants.push(variant),
-                }
-            }
-        }
-        if rest.iter().all(|piece| piece.text == "|") {
-            self.report.error(name.span, EXPECTED);
-        }
-        let declared = if variants.is_empty() { Declared::Resolved(Scalar::Text.into()) } else { Declared::Enum };
-        let usable = self.scope.declare(name.text, declared, name.span, self.report) && !variants.is_empty();
-        usable.then(|| Enum {
-            name: name.text.into(),
-            native: None,
-            schema: None,
-            variants,
-            docs: block.head.docs.clone(),
-            span: name.span.clone(),
-        })
     }
 }

@@ -52,6 +52,7 @@ impl Builder<'_> {
                     self.extra_block(name, line, &inside);
                 }
                 word if word.starts_with(|c: char| c == '@' || c.is_uppercase()) => constraints.push(line),
+                _ if line.rest.is_empty() && !line.broken => self.warn_of_missing_type(name, line),
                 _ => self.add_field(&mut draft, line, &mut rust_names),
             }
         }
@@ -78,7 +79,9 @@ impl Builder<'_> {
             match word.attribute() {
                 Some(("sql", _)) => entity.table = self.value(word).unwrap_or(entity.table),
                 Some(("was", _)) => entity.was = self.value(word),
+                Some(("schema", _)) => entity.schema = self.value(word),
                 None if word.text == "!force" => {}
+                None if word.text == "!nokey" => entity.key = Key::None,
                 None if word.text == "json" => entity.json = true,
                 None if word.text == "!no-migrate" => entity.no_migrate = true,
                 None if line.rest.get(at + 1).is_some_and(|next| crate::Scalar::from_name(&next.text).is_some()) => {
@@ -90,7 +93,7 @@ impl Builder<'_> {
                         .add(error.help(format!("each field goes on a line of its own, indented under `{name}`")));
                     break;
                 }
-                _ => self.unknown_attribute(word, name, ["json", "sql=", "was=", "!no-migrate"]),
+                _ => self.unknown_attribute(word, name, ["json", "sql=", "schema=", "was=", "!no-migrate", "!nokey"]),
             }
         }
         self.warn_of_dotted_table(&entity, line);
@@ -99,15 +102,25 @@ impl Builder<'_> {
 
     fn warn_of_dotted_table(&mut self, entity: &Entity, line: &Line) {
         let Entity { name, table, .. } = entity;
-        let Some((qualifier, _)) = table.split_once('.') else { return };
+        let Some((qualifier, rest)) = table.split_once('.') else { return };
         let given = line.rest.iter().rfind(|word| matches!(word.attribute(), Some(("sql", _))));
         if let Some(word) = given.filter(|_| line.rest.iter().all(|word| word.text != "!force")) {
             let message = format!(
                 "the dot is part of the name: the table of `{name}` is called `{table}`, and is not in a schema or database `{qualifier}`"
             );
-            let help = "give the table's name alone, or add `!force` to this line if the name does have a dot";
+            let help = format!(
+                "for a PostgreSQL schema, write `schema={qualifier} sql={rest}`; if the name does have a dot, add `!force` to this line"
+            );
             self.report.add(Diagnostic::misleading(&word.span, message).help(help));
         }
+    }
+
+    /// Persistent skips such a line, so real files have them.
+    fn warn_of_missing_type(&mut self, entity: &str, line: &Line) {
+        let name = field_name(&line.first);
+        let message = format!("the field `{entity}.{name}` has no type, so the line is ignored");
+        let help = format!("write one after the name, as in `{name} Text`");
+        self.report.add(Diagnostic::warning(&line.first.span, message).help(help));
     }
 
     fn add_field(&mut self, draft: &mut Draft, line: &Line, rust_names: &mut HashMap<String, usize>) {
@@ -144,6 +157,11 @@ impl Builder<'_> {
 
     /// Whether `line` is the entity's first `Id` or `Primary` line.
     pub(super) fn claim_key(&mut self, draft: &mut Draft, line: &Line) -> bool {
+        if draft.entity.key == Key::None {
+            let message = format!("`{}` is `!nokey`, so it takes no `{}` line", draft.entity.name, line.first.text);
+            self.report.add(Diagnostic::error(&line.first.span, message).help("remove one of the two"));
+            return false;
+        }
         if draft.has_key_line {
             let error = Diagnostic::error(&line.first.span, format!("`{}` has a key already", draft.entity.name));
             self.report.add(error.help("an entity has one `Id` line or one `Primary` line"));

@@ -4,14 +4,17 @@ use super::Builder;
 use super::types::{BACKEND_KEY, DOUBLE_MAYBE, Site};
 use crate::read::{KEYWORDS, Line, Word};
 use crate::sql_text::PortableDefault;
-use crate::{Action, Diagnostic, Field, Nullability, Presence, Scalar, Type, naming};
+use crate::{Action, Collation, Diagnostic, Field, Nullability, Presence, Scalar, Type, naming};
 
 /// Attributes left over from early versions of Persistent, accepted in silence.
 pub const OBSOLETE: [&str; 10] = ["Eq", "Ne", "Lt", "Le", "Gt", "Ge", "In", "Asc", "Desc", "Update"];
 /// The attributes that are one word, but for the actions.
-pub const WORDS: [&str; 6] = ["Maybe", "nullable", "MigrationOnly", "SafeToRemove", "noreference", "!anylayout"];
-const KEYS: [&str; 8] = ["sql=", "sqltype=", "default=", "maxlen=", "generated=", "reference=", "constraint=", "was="];
-const ID_ATTRIBUTES: [&str; 7] = ["sql=", "sqltype=", "default=", "maxlen=", "was=", "!force", "!anylayout"];
+pub const WORDS: [&str; 7] =
+    ["Maybe", "nullable", "MigrationOnly", "SafeToRemove", "noreference", "!anylayout", "!deferred"];
+const KEYS: [&str; 9] =
+    ["sql=", "sqltype=", "collate=", "default=", "maxlen=", "generated=", "reference=", "constraint=", "was="];
+const ID_ATTRIBUTES: [&str; 8] =
+    ["sql=", "sqltype=", "collate=", "default=", "maxlen=", "was=", "!force", "!anylayout"];
 
 /// Reads `OnDeleteCascade` and the like: whether it is about deleting, and the action.
 pub fn action(word: &str) -> Option<(bool, Action)> {
@@ -39,8 +42,8 @@ impl Builder<'_> {
         }
         let owner = format!("{entity}.{name}");
         let is_declaration = KEYWORDS.contains(&name)
-            && (line.rest.iter().any(|word| word.text == "=")
-                || matches!(name, "include" | "naming")
+            && (name != "extension" && line.rest.iter().any(|word| word.text == "=")
+                || matches!(name, "include" | "naming" | "extension")
                     && line
                         .rest
                         .first()
@@ -127,6 +130,8 @@ impl Builder<'_> {
             Some(("sql", _)) => field.column = self.value(word).unwrap_or_else(|| field.column.clone()),
             Some(("was", _)) => field.was = self.value(word),
             Some(("sqltype", _)) => field.sql_type = self.value(word),
+            Some(("collate", "default")) => field.collation = Some(Collation::Default),
+            Some(("collate", _)) => field.collation = self.value(word).map(Collation::Named),
             Some(("default", value)) => {
                 field.default = self.value(word);
                 if matches!(field.ty, Type::Scalar(Scalar::Text) | Type::Enum(_)) && is_unquoted_text(value) {
@@ -161,11 +166,12 @@ impl Builder<'_> {
             "generated=" => field.generated = self.value(word),
             "noreference" => field.reference = None,
             name if OBSOLETE.contains(&name) => {}
-            name if matches!(name, "reference=" | "constraint=") || action(name).is_some() => {
+            name if matches!(name, "reference=" | "constraint=" | "!deferred") || action(name).is_some() => {
                 match (&mut field.reference, action(name)) {
                     (Some(reference), Some((true, action))) => reference.on_delete = action,
                     (Some(reference), Some((false, action))) => reference.on_update = action,
                     (Some(reference), None) if name == "reference=" => reference.table_override = self.value(word),
+                    (Some(reference), None) if name == "!deferred" => reference.deferred = true,
                     (Some(reference), None) => reference.constraint = self.value(word),
                     // The type has an error of its own if it was meant to be a key.
                     (None, _) if self.scope.gave_stand_in => {}

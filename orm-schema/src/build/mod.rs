@@ -3,11 +3,14 @@
 mod constraint;
 mod declaration;
 mod entity;
+mod enumeration;
 mod field;
+mod index;
 mod type_syntax;
 mod types;
 
 pub use field::{OBSOLETE, WORDS as FIELD_WORDS, action};
+pub use index::is_quoted_attribute;
 pub use types::{APPLIED, BACKEND_KEY, BUILTIN};
 
 use crate::diagnostic::Report;
@@ -72,7 +75,7 @@ impl Builder<'_> {
     /// The value of an attribute, unless it is empty or no database would take it.
     fn value(&mut self, word: &Word) -> Option<String> {
         let (key, value) = word.attribute()?;
-        let is_sql = matches!(key, "default" | "generated" | "where" | "sqltype");
+        let is_sql = matches!(key, "default" | "generated" | "where" | "with" | "sqltype");
         if value.is_empty() || (is_sql && value.trim().is_empty()) {
             let help = if key == "default" { "empty text is `default=\"''\"`" } else { "write it right after the `=`" };
             self.report.add(Diagnostic::error(&word.span, format!("`{key}=` has no value")).help(help));

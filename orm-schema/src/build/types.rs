@@ -12,7 +12,7 @@ use crate::{Diagnostic, Scalar, Span, Type};
 pub const BUILTIN: &str = "Builtin";
 
 /// The built-in types that take arguments, with how each is written.
-pub const APPLIED: [(&str, &str); 7] = [
+pub const APPLIED: [(&str, &str); 9] = [
     ("Maybe", "(Maybe Int)"),
     ("Key", "(Key User)"),
     ("Set", "(Set Text)"),
@@ -20,6 +20,8 @@ pub const APPLIED: [(&str, &str); 7] = [
     ("Map", "(Map Text Int)"),
     ("IntMap", "(IntMap Text)"),
     ("Json", "(Json Settings)"),
+    ("Array", "(Array Text)"),
+    ("Range", "(Range Int)"),
 ];
 
 /// Persistent's name for the usual integer key.
@@ -150,7 +152,11 @@ impl Scope {
         depth: usize,
         report: &mut Report,
     ) -> Result<Box<Type>, String> {
-        self.expression(expr, &Site { likely: None, ..*site }, depth + 1, report).map(Box::new)
+        let ty = self.expression(expr, &Site { likely: None, ..*site }, depth + 1, report)?;
+        match ty.without_maybe() {
+            Type::Array(_) | Type::Range(_) => Err("an `Array` or a `Range` cannot be inside a collection".into()),
+            _ => Ok(Box::new(ty)),
+        }
     }
 
     fn named(
@@ -178,7 +184,8 @@ impl Scope {
             Some((_, Declared::Enum)) if arguments.is_empty() => return Ok(Type::Enum(last.into())),
             // Beside an entity called `Day`, `Time.Day` is how Haskell names the date.
             Some((_, Declared::Entity))
-                if arguments.is_empty() && (qualifier.is_empty() || Scalar::from_name(last).is_none()) =>
+                if arguments.is_empty()
+                    && (qualifier.is_empty() || Scalar::from_name(last).is_none() || is_ours(last)) =>
             {
                 return Ok(Type::Embedded(last.into()));
             }
@@ -223,6 +230,13 @@ impl Scope {
             },
             ("Vector", [element]) => Type::List(self.element(element, site, depth, report)?),
             ("IntMap", [value]) => Type::IntMap(self.element(value, site, depth, report)?),
+            ("Array", [element]) => array(self.element(element, site, depth, report)?)?,
+            ("Range", [bound]) => match *self.element(bound, site, depth, report)? {
+                Type::Scalar(bound) if RANGE_BOUNDS.contains(&bound) => Type::Range(bound),
+                // The bound has an error of its own.
+                _ if self.gave_stand_in => Type::Range(Scalar::Int),
+                _ => return Err("a `Range` is of `Int`, `Int32`, `Decimal`, `Day`, `LocalTime` or `UTCTime`".into()),
+            },
             ("Set", [element]) => Type::Set(self.element(element, site, depth, report)?),
             ("Map", [key, value]) => match *self.element(key, site, depth, report)? {
                 Type::Scalar(Scalar::Text) => Type::Map(self.element(value, site, depth, report)?),
@@ -254,7 +268,8 @@ impl Scope {
             TypeExpr::List(element) => ("Vector", std::slice::from_ref(&**element)),
             TypeExpr::Apply(name, arguments) => (name.rsplit('.').next().unwrap_or(name), arguments.as_slice()),
         };
-        let source = if arguments.is_empty() && self.knows(name) {
+        let is_known = if is_ours(name) { self.names.contains_key(name) } else { self.knows(name) };
+        let source = if arguments.is_empty() && is_known {
             let site = Site { span: &Span::default(), owner: name, likely: None };
             self.named(name, &[], &site, depth, report)?.rust_source()
         } else if !is_rust_type(name) {
@@ -339,6 +354,24 @@ impl Scope {
         }
     }
 }
+
+/// Whether `name` is a built-in type that Haskell lacks. After a module's name, or inside `(Json …)`, such a name is
+/// the user's own.
+fn is_ours(name: &str) -> bool {
+    matches!(Scalar::from_name(name), Some(Scalar::Inet | Scalar::Interval))
+}
+
+fn array(element: Box<Type>) -> Result<Type, String> {
+    match element.without_maybe() {
+        Type::Scalar(Scalar::Checkmark) => Err("a `Checkmark` is a column of its own; use `(Array Bool)`".into()),
+        Type::Scalar(_) | Type::Enum(_) | Type::Extern(_) | Type::Key(_) => Ok(Type::Array(element)),
+        _ => Err("an `Array` holds a plain built-in type, an enum, a key or an `extern` type".into()),
+    }
+}
+
+/// The types that PostgreSQL has a range of.
+const RANGE_BOUNDS: [Scalar; 6] =
+    [Scalar::Int, Scalar::Int32, Scalar::Rational, Scalar::Day, Scalar::LocalTime, Scalar::UtcTime];
 
 /// Haskell's other names for the fixed-point types: `Centi` is `(Fixed E2)`.
 const FIXED: [(&str, Scalar); 6] = [

@@ -11,6 +11,7 @@ use super::layout::Layout;
 use super::words::{Kind, Word, words};
 use crate::build::{APPLIED, BACKEND_KEY, FIELD_WORDS, OBSOLETE, action};
 use crate::limits::MAX_FIELDS;
+use crate::read::KEYWORDS;
 use crate::{Naming, Scalar};
 
 const CLASSES: [&str; 20] = [
@@ -125,7 +126,10 @@ impl<'a> Inference<'a> {
         if !matches!(self.text(at), "enum" | "type" | "extern") || !self.is(at + 1, Kind::Upper) {
             return None;
         }
-        let sign = self.run(at + 2, |at| self.is(at, Kind::Lower) && self.text(at).len() == 1);
+        let is_enum = self.text(at) == "enum";
+        let sign = self.run(at + 2, |at| {
+            (self.is(at, Kind::Lower) && self.text(at).len() == 1) || (is_enum && self.is(at, Kind::Attribute))
+        });
         (self.text(sign) == "=").then_some(sign)
     }
 
@@ -135,6 +139,15 @@ impl<'a> Inference<'a> {
             let is_one = match self.text(at) {
                 "include" => self.text(at + 1).starts_with('"'),
                 "naming" => self.is(at + 1, Kind::Lower),
+                // In a list of fields, the word is a field, and so is the next, or else a new line starts there.
+                "extension" if self.has_field(at) && (self.has_field(at + 1) || self.is_type(at + 2)) => false,
+                "extension" if self.has_field(at) && self.text(at + 1).starts_with('"') => false,
+                "extension" => {
+                    (self.is(at + 1, Kind::Lower)
+                        && self.text(at + 1) != "deriving"
+                        && !KEYWORDS.contains(&self.text(at + 1)))
+                        || self.text(at + 1).starts_with('"')
+                }
                 "extern" => self.is(at + 1, Kind::Upper) && !self.is_type(at + 1),
                 _ => false,
             };
@@ -142,7 +155,8 @@ impl<'a> Inference<'a> {
         };
         if self.text(at) != "enum" {
             let example = APPLIED.iter().find(|(head, _)| *head == self.text(sign + 1));
-            return Some(sign + 2 + example.map_or(0, |(_, example)| example.matches(' ').count()));
+            let end = sign + 2 + example.map_or(0, |(_, example)| example.matches(' ').count());
+            return Some(self.run(end, |at| self.is(at, Kind::Attribute)));
         }
         let mut end = sign + 1;
         loop {
@@ -151,7 +165,7 @@ impl<'a> Inference<'a> {
             if !self.is(variant, Kind::Upper) || !(has_bar || end == sign + 1) {
                 return Some(end);
             }
-            end = variant + 1;
+            end = self.run(variant + 1, |at| self.is(at, Kind::Attribute));
         }
     }
 
@@ -235,7 +249,8 @@ impl<'a> Inference<'a> {
             "Id" => self.attributes(at + 1 + usize::from(self.is_type(at + 1) || self.is_id_type(at + 1)), |at| {
                 self.text(at) == BACKEND_KEY
             }),
-            "Primary" | "@index" => self.attributes(self.field_list(at + 1), none),
+            "Primary" => self.attributes(self.field_list(at + 1), none),
+            "@index" => self.index(at + 1),
             "Unique" if self.is(at + 1, Kind::Upper) => self.attributes(self.field_list(at + 2), none),
             "Foreign" => self.attributes(self.foreign(at), none),
             "@check" if self.text(at + 2).starts_with(['"', '(']) => at + 3,
@@ -341,6 +356,17 @@ impl<'a> Inference<'a> {
     /// Whether the word is the key of an entity whose name appears in the schema.
     fn is_key(&self, at: usize) -> bool {
         self.text(at).strip_suffix("Id").is_some_and(|entity| self.counts.contains_key(entity))
+    }
+
+    /// The end of an `@index` line, where fields may follow quoted SQL.
+    fn index(&self, mut at: usize) -> usize {
+        loop {
+            let end = self.attributes(self.field_list(at), |at| self.text(at).starts_with('"'));
+            if end == at || !self.text(end - 1).starts_with('"') {
+                return end;
+            }
+            at = end;
+        }
     }
 
     fn foreign(&self, at: usize) -> usize {

@@ -41,6 +41,7 @@ pub fn words(tokens: &[Token]) -> Vec<Word> {
             TokenKind::Ident if is(1, "=") && first.text.len() > 1 => {
                 (Kind::Attribute, 2 + value(&first.text, &rest[2..]))
             }
+            TokenKind::Ident if at > 0 && tokens[at - 1].text == "extension" => (Kind::Lower, joined(rest, "-")),
             TokenKind::Ident => (Kind::Lower, 1),
             TokenKind::Literal if first.text.contains('=') => (Kind::Attribute, 1),
             _ if opens(first) => (Kind::Group, bracketed(rest)),
@@ -81,7 +82,9 @@ fn value(key: &str, tokens: &[Token]) -> usize {
             at += bracketed(&tokens[at..]);
         }
         match &tokens[at..] {
-            [dot, ..] if dot.is(".") => at += 1,
+            [mark, ..] if mark.is(".") || (key == "include" && mark.is(",")) => at += 1,
+            // As in `collate=en-x-icu`. A `--` opens a comment.
+            [dash, name, ..] if dash.is("-") && name.kind == TokenKind::Ident => at += 1,
             [first, second, ..] if first.is(":") && second.is(":") => at += 2,
             _ => return at,
         }

@@ -111,7 +111,8 @@ impl Action {
 pub struct Index {
     /// `name=`.
     pub name: Option<String>,
-    /// *Derived*: `name`, or else `<table>_<columns>_idx`, cut to 63 bytes and distinct within the model.
+    /// *Derived*: `name`, or else `<table>_<columns>_idx`, cut to 63 bytes and distinct within the table's schema.
+    /// With SQL among the parts, it always ends in a hash of the whole line.
     pub sql_name: String,
     /// The names of the fields among its parts; `id` is the key column.
     pub fields: Vec<String>,
@@ -141,6 +142,11 @@ impl Index {
         Index { fields, ..Index::default() }
     }
 
+    /// Whether no two rows can agree in `fields`, so that a foreign key may refer to them.
+    pub(crate) fn makes_fields_unique(&self) -> bool {
+        self.unique && self.condition.is_none() && self.sql_parts.is_empty()
+    }
+
     /// Every part, in order. A field is given by its name in `names`, which is `fields` or `columns`.
     pub fn parts<'a>(&'a self, names: &'a [String]) -> Vec<IndexPart<'a>> {
         let mut parts: Vec<_> = names.iter().map(|name| IndexPart::Name(name)).collect();
@@ -158,6 +164,13 @@ pub enum IndexPart<'a> {
     Name(&'a str),
     /// An expression, or a column with an order, a length, a collation or an operator class.
     Sql(&'a str),
+}
+
+impl<'a> IndexPart<'a> {
+    pub(crate) fn text(self) -> &'a str {
+        let (IndexPart::Name(text) | IndexPart::Sql(text)) = self;
+        text
+    }
 }
 
 /// An `@check` line.

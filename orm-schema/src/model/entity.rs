@@ -184,7 +184,8 @@ pub struct Field {
     pub nullability: Nullability,
     /// Whether the field is in the record and in the table.
     pub presence: Presence,
-    /// `sqltype=`, verbatim. An `Id` line keeps it only with `!force`, since Persistent ignores it there.
+    /// `sqltype=`, verbatim. An `Id` line keeps it only with `!force`, since Persistent ignores it there. Where the
+    /// line has none, it is *derived* from the `extern` line of the field's type.
     pub sql_type: Option<String>,
     /// `maxlen=`.
     pub max_len: Option<u32>,

@@ -113,6 +113,17 @@ pub struct ExternType {
     pub span: Span,
 }
 
+impl ExternType {
+    /// The `sqltype=` that this line gives a field of type `ty`, which is this type or holds it.
+    pub(crate) fn sql_type_of(&self, ty: &Type) -> Option<String> {
+        match ty {
+            Type::Extern(_) => self.sql_type.clone(),
+            Type::Array(_) => self.sql_type.as_ref().map(|element| format!("{element}[]")),
+            _ => None,
+        }
+    }
+}
+
 /// `extern User`: an entity of another schema block.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct ExternEntity {

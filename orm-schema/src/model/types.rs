@@ -50,6 +50,11 @@ impl Type {
         self.element().map_or(self, Type::innermost)
     }
 
+    /// The type itself, or `a` for `(Maybe a)`.
+    pub(crate) fn without_maybe(&self) -> &Type {
+        if let Type::Maybe(inner) = self { inner } else { self }
+    }
+
     pub(crate) fn innermost_mut(&mut self) -> &mut Type {
         match self {
             Type::List(inner)

@@ -9,6 +9,8 @@ pub struct Word {
     pub text: String,
     /// The mark that opened the word, or the value after its `=`.
     pub mark: Option<char>,
+    /// The whole word is in double quotes, and not only its value.
+    pub quoted: bool,
     pub span: Span,
 }
 
@@ -137,6 +139,7 @@ impl Scanner<'_> {
             }
         }
         let mark = self.peek(0).filter(|c| matches!(c, '"' | '('));
+        let quoted = mark == Some('"') && text.is_empty();
         match mark {
             Some(open) => self.delimited(open, &mut text)?,
             None => self.balanced(&mut text)?,
@@ -145,7 +148,7 @@ impl Scanner<'_> {
         if self.lossy && text.contains(char::REPLACEMENT_CHARACTER) {
             return Err(Diagnostic::error(&span, "this word is not valid UTF-8").help(SAVE_AS_UTF8).into());
         }
-        Ok(Word { text, mark, span })
+        Ok(Word { text, mark, quoted, span })
     }
 
     /// Reads `"…"` or `(…)`, without the outer marks.

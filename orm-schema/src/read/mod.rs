@@ -14,7 +14,7 @@ use crate::limits::{MAX_BYTES, MAX_DEPTH};
 use crate::{Diagnostic, Source, Span};
 
 /// The words that open a line of our own, as opposed to an entity.
-pub const KEYWORDS: [&str; 5] = ["include", "naming", "enum", "type", "extern"];
+pub const KEYWORDS: [&str; 6] = ["include", "naming", "enum", "type", "extern", "extension"];
 
 /// A least indented line and the deeper lines under it.
 pub struct Block {

@@ -14,5 +14,6 @@ pub fn resolve(model: &mut Model, report: &mut Report) {
     storage::resolve(model, report);
     references::resolve(model, report);
     rust_names::check(model, report);
-    sql_names::resolve(model, report);
+    sql_names::resolve(model);
+    crate::migratable::warn(model, report);
 }

@@ -14,6 +14,7 @@ struct Column {
 /// What a foreign key needs to know of the entities at its two ends.
 struct Table {
     name: String,
+    schema: Option<String>,
     /// By field name.
     columns: HashMap<String, Column>,
     key: Vec<String>,
@@ -30,8 +31,7 @@ impl Table {
             )
         });
         let key: Vec<String> = entity.key_fields().iter().map(|field| field.name.clone()).collect();
-        let indexes =
-            entity.indexes.iter().filter(|index| index.unique && index.condition.is_none()).map(|index| &index.fields);
+        let indexes = entity.indexes.iter().filter(|index| index.makes_fields_unique()).map(|index| &index.fields);
         let unique = entity
             .uniques
             .iter()
@@ -40,7 +40,7 @@ impl Table {
             .chain([&key])
             .map(|fields| sorted(fields))
             .collect();
-        Table { name: entity.table.clone(), columns: columns.collect(), key, unique }
+        Table { name: entity.table.clone(), schema: entity.schema.clone(), columns: columns.collect(), key, unique }
     }
 
     fn column_names(&self, fields: &[String]) -> Vec<String> {
@@ -58,19 +58,25 @@ pub fn resolve(model: &mut Model, report: &mut Report) {
     let tables: Vec<(String, Table)> =
         model.entities.iter().map(|entity| (entity.name.clone(), Table::of(entity))).collect();
     let by_entity: HashMap<&str, &Table> = tables.iter().map(|(entity, table)| (entity.as_str(), table)).collect();
-    let by_table: HashMap<&str, &Table> = tables.iter().map(|(_, table)| (table.name.as_str(), table)).collect();
+    let by_table: HashMap<(Option<&str>, &str), &Table> =
+        tables.iter().map(|(_, table)| ((table.schema.as_deref(), table.name.as_str()), table)).collect();
     for (entity, (_, own)) in model.entities.iter_mut().zip(&tables) {
         for unique in &mut entity.uniques {
             unique.columns = own.column_names(&unique.fields);
         }
         for index in &mut entity.indexes {
             index.columns = own.column_names(&index.fields);
+            index.included_columns = own.column_names(&index.included_fields);
         }
         let mut resolve = |key: &mut ForeignKey, on_field: bool| {
             key.columns = own.column_names(&key.fields);
-            let overriding = key.table_override.as_deref().and_then(|table| by_table.get(table));
+            let named = by_entity.get(key.target.as_str());
+            // `reference=` names no schema, so its table is looked for beside the target's, then in the current one.
+            let schemas = [named.and_then(|target| target.schema.as_deref()), None];
+            let overriding = (key.table_override.as_deref())
+                .and_then(|table| schemas.into_iter().find_map(|schema| by_table.get(&(schema, table)).copied()));
             // The target is absent only if it is `extern`; linking comes back here.
-            let Some(target) = overriding.or(by_entity.get(key.target.as_str())) else { return true };
+            let Some(target) = overriding.or(named.copied()) else { return true };
             let owner = format!("{}.{}", entity.name, key.name);
             point_at(key, target, on_field, &owner, report) && {
                 warn_of_mismatches(key, own, target, &owner, report);
@@ -92,6 +98,12 @@ fn referred<'a>(key: &'a ForeignKey, target: &'a Table) -> &'a [String] {
 fn point_at(key: &mut ForeignKey, target: &Table, on_field: bool, owner: &str, report: &mut Report) -> bool {
     let fields = referred(key, target);
     let entity = &key.target;
+    if fields.is_empty() {
+        let message = format!("`{owner}` refers to the key of the table `{}`, which is `!nokey`", target.name);
+        let help = "a `Foreign` line can name the fields of one of its uniques, after `References`";
+        report.add(Diagnostic::error(&key.span, message).help(help));
+        return false;
+    }
     if let Some(missing) = fields.iter().find(|field| !target.columns.contains_key(*field)) {
         let error =
             Diagnostic::error(&key.span, format!("`{owner}` refers to `{missing}`, but `{entity}` has no such field"));
@@ -111,6 +123,7 @@ fn point_at(key: &mut ForeignKey, target: &Table, on_field: bool, owner: &str, r
     }
     key.target_columns = target.column_names(fields);
     key.target_table = key.table_override.clone().unwrap_or_else(|| target.name.clone());
+    key.target_schema.clone_from(&target.schema);
     true
 }
 

@@ -1,35 +1,9 @@
-//! Names for foreign keys and indexes, and SQL names that collide.
+//! Names for foreign keys and indexes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use crate::diagnostic::Report;
 use crate::naming::{MAX_SQL_NAME, cut, foreign_key_name, with_hash};
-use crate::{Diagnostic, Entity, Model, Naming, Severity, Span};
-
-pub fn resolve(model: &mut Model, report: &mut Report) {
-    name_constraints(model);
-    // PostgreSQL keeps tables and indexes, those of uniques included, in one namespace.
-    let mut relations = Namespace::default();
-    let migrated = || model.entities.iter().filter(|entity| !entity.no_migrate);
-    for entity in migrated() {
-        relations.claim(
-            &entity.table,
-            format!("the table of `{}`", entity.name),
-            &entity.span,
-            "sql=",
-            Severity::Error,
-            report,
-        );
-    }
-    for entity in &model.entities {
-        check_columns(entity, report);
-    }
-    for entity in migrated() {
-        check_constraints(entity, &mut relations, report);
-    }
-    let renames = migrated().map(|entity| (entity.former_tables(), &entity.table, &entity.name, &entity.span));
-    check_renames(renames.collect(), "table", report);
-}
+use crate::{Entity, Index, IndexPart, Model, Naming};
 
 /// A constraint that the schema leaves unnamed.
 struct Unnamed<'a> {
@@ -38,24 +12,26 @@ struct Unnamed<'a> {
     identity: String,
 }
 
-fn name_constraints(model: &mut Model) {
-    let mut uses: HashMap<String, usize> = HashMap::new();
+pub fn resolve(model: &mut Model) {
+    let mut uses: HashMap<(Option<String>, String), usize> = HashMap::new();
+    let folded = |schema: &Option<String>, name: &str| (schema.clone(), cut(name).to_lowercase());
     let mut unnamed = Vec::new();
     for entity in &mut model.entities {
+        let schema = entity.schema.clone();
         for name in entity.uniques.iter().map(|unique| &unique.sql_name).chain([&entity.table]) {
-            *uses.entry(cut(name).to_lowercase()).or_default() += 1;
+            *uses.entry(folded(&schema, name)).or_default() += 1;
         }
         for (constraint, given, usual) in constraint_names(entity, model.naming) {
             *constraint.sql_name = given.clone().unwrap_or(usual);
-            *uses.entry(cut(constraint.sql_name).to_lowercase()).or_default() += 1;
+            *uses.entry(folded(&schema, constraint.sql_name)).or_default() += 1;
             if given.is_none() {
-                unnamed.push(constraint);
+                unnamed.push((schema.clone(), constraint));
             }
         }
     }
     // All who want the same name give it up, so that no name depends on the order of the schema.
-    for Unnamed { sql_name, identity } in unnamed {
-        if uses.get(&cut(sql_name).to_lowercase()).is_some_and(|uses| *uses > 1) {
+    for (schema, Unnamed { sql_name, identity }) in unnamed {
+        if uses.get(&folded(&schema, sql_name)).is_some_and(|uses| *uses > 1) {
             *sql_name = with_hash(sql_name, &identity);
         }
     }
@@ -79,121 +55,36 @@ fn constraint_names(entity: &mut Entity, naming: Naming) -> Vec<(Unnamed<'_>, &O
         ));
     }
     for index in &mut entity.indexes {
-        let condition = index.condition.as_deref().unwrap_or_default();
-        let identity = format!("{table}\0{}\0{}\0{condition}", index.columns.join("\0"), index.unique);
-        let usual = format!("{table}_{}_idx", index.columns.join("_"));
-        let usual = if usual.len() > MAX_SQL_NAME { with_hash(&usual, &identity) } else { usual };
+        let identity = index_identity(table, index);
+        let usual = usual_index_name(table, index, &identity);
         names.push((Unnamed { sql_name: &mut index.sql_name, identity }, &index.name, usual));
     }
     names
 }
 
-/// Names that must differ, even once cut or folded to one case.
-#[derive(Default)]
-struct Namespace<'a> {
-    /// By folded name: the full name, and what has it.
-    taken: HashMap<String, (&'a str, String)>,
+/// Databases hold names that end in the hash of this text, so what an index does not have adds nothing to it.
+fn index_identity(table: &str, index: &Index) -> String {
+    let condition = index.condition.as_deref().unwrap_or_default();
+    let mut identity = format!("{table}\0{}\0{}\0{condition}", index.columns.join("\0"), index.unique);
+    identity.extend(index.sql_parts.iter().map(|(at, sql)| format!("\0{at}={sql}")));
+    identity.extend(index.method.iter().map(|method| format!("\0using={method}")));
+    identity.extend(index.included_columns.iter().map(|column| format!("\0include={column}")));
+    identity.extend(index.parameters.iter().map(|parameters| format!("\0with={parameters}")));
+    identity
 }
 
-impl<'a> Namespace<'a> {
-    /// Takes `name`, or reports who has it and gives false. `if_equal` is the severity of the very same name.
-    fn claim(
-        &mut self,
-        name: &'a str,
-        what: String,
-        span: &Span,
-        attribute: &str,
-        if_equal: Severity,
-        report: &mut Report,
-    ) -> bool {
-        let kept = cut(name);
-        let Some((first_name, first)) = self.taken.get(&kept.to_ascii_lowercase()) else {
-            self.taken.insert(kept.to_ascii_lowercase(), (name, what));
-            return true;
-        };
-        let (severity, message) = if *first_name == name {
-            (if_equal, format!("{first} and {what} are both called `{name}`"))
-        } else if cut(first_name) == kept {
-            (
-                Severity::Error,
-                format!("{first} and {what} are both `{kept}` once PostgreSQL cuts them to {MAX_SQL_NAME} bytes"),
-            )
-        } else {
-            (Severity::Warning, format!("{first} and {what} differ only in case, which SQLite and MySQL ignore"))
-        };
-        let help = format!("give one another name with `{attribute}`");
-        report.add(Diagnostic { severity, ..Diagnostic::error(span, message).help(help) });
-        false
-    }
-}
-
-fn check_columns(entity: &Entity, report: &mut Report) {
-    let mut columns = Namespace::default();
-    let fields = || entity.id().into_iter().chain(&entity.fields);
-    for field in fields() {
-        columns.claim(
-            &field.column,
-            format!("the column of `{}.{}`", entity.name, field.name),
-            &field.span,
-            "sql=",
-            Severity::Error,
-            report,
-        );
-    }
-    check_renames(
-        fields().map(|field| (field.former_columns(), &field.column, &field.name, &field.span)).collect(),
-        "column",
-        report,
-    );
-}
-
-fn check_constraints<'a>(entity: &'a Entity, relations: &mut Namespace<'a>, report: &mut Report) {
-    let name = &entity.name;
-    let mut constraints = Namespace::default();
-    let uniques = entity
-        .uniques
-        .iter()
-        .map(|unique| (&unique.sql_name, format!("the unique `{}`", unique.name), &unique.span, "sql="));
-    let indexes = entity.indexes.iter().map(|index| {
-        (&index.sql_name, format!("the index of `{name}` on `{}`", index.fields.join(" ")), &index.span, "name=")
-    });
-    for (sql_name, what, span, attribute) in uniques.chain(indexes) {
-        // MySQL allows two tables the same index name, so a schema pulled from it may have that.
-        if constraints.claim(sql_name, what.clone(), span, attribute, Severity::Error, report) {
-            relations.claim(sql_name, what, span, attribute, Severity::Warning, report);
+fn usual_index_name(table: &str, index: &Index, identity: &str) -> String {
+    let mut words = Vec::new();
+    for part in index.parts(&index.columns) {
+        match part {
+            IndexPart::Name(column) => words.push(column.to_owned()),
+            IndexPart::Sql(sql) => {
+                let names = sql.split(|c: char| !c.is_ascii_alphanumeric()).filter(|name| !name.is_empty());
+                words.extend(names.map(str::to_ascii_lowercase));
+            }
         }
     }
-    // A foreign key may share its name with an index: MySQL names them alike by itself.
-    let mut others = Namespace::default();
-    for key in entity.foreign_keys() {
-        others.claim(
-            &key.sql_name,
-            format!("the foreign key `{name}.{}`", key.name),
-            &key.span,
-            "constraint=",
-            Severity::Error,
-            report,
-        );
-    }
-    for check in &entity.checks {
-        others.claim(&check.name, format!("a check of `{name}`"), &check.span, "@check", Severity::Error, report);
-    }
-}
-
-/// Refuses a `was=` that names something which is still declared, or which another `was=` names: the migrator could
-/// not tell whose data it holds. Each item is its former SQL names, its present one, its name and its place.
-fn check_renames(items: Vec<(Vec<String>, &String, &String, &Span)>, noun: &str, report: &mut Report) {
-    let present: HashSet<&str> = items.iter().map(|(_, present, ..)| present.as_str()).collect();
-    let mut claimed: HashMap<&str, &str> = HashMap::new();
-    for (former, _, name, span) in &items {
-        if let Some(former) = former.iter().find(|former| present.contains(former.as_str())) {
-            let error =
-                Diagnostic::error(span, format!("`{name}` was the {noun} `{former}`, which the schema still has"));
-            report.add(error.help("migrate the rename first, then remove `was=` and use the old name again"));
-        } else if let Some((former, other)) =
-            former.iter().find_map(|former| Some((former, claimed.insert(former, name)?)))
-        {
-            report.error(span, format!("`{other}` and `{name}` cannot both have been the {noun} `{former}`"));
-        }
-    }
+    let name = format!("{table}_{}_idx", words.join("_"));
+    // `a + b` and `a - b` have the same words.
+    if name.len() > MAX_SQL_NAME || !index.sql_parts.is_empty() { with_hash(&name, identity) } else { name }
 }

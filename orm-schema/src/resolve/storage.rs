@@ -5,50 +5,121 @@ use std::collections::HashMap;
 use crate::build::BUILTIN;
 use crate::diagnostic::Report;
 use crate::limits::MAX_DEPTH;
-use crate::{Diagnostic, Entity, Model, Nullability, Scalar, Storage, Type};
+use crate::{Diagnostic, Entity, ExternType, Field, Key, Model, Nullability, Scalar, Storage, Type};
 
 pub fn resolve(model: &mut Model, report: &mut Report) {
     break_cycles(model, report);
-    let externs: HashMap<&str, Scalar> = model.extern_types.iter().map(|ty| (ty.name.as_str(), ty.stored)).collect();
-    // For each entity, the type of its key column; `None` for a key of several columns.
-    let keys: HashMap<String, Option<Type>> = model
-        .entities
-        .iter()
-        .map(|entity| match entity.key_fields().as_slice() {
-            [only] => (entity.name.clone(), Some(only.ty.clone())),
-            _ => (entity.name.clone(), None),
-        })
-        .collect();
-    for field in model.entities.iter_mut().flat_map(Entity::all_fields_mut) {
-        field.storage = storage(&field.ty, &keys, &externs).unwrap_or_else(|| {
-            report.error(&field.type_span, format!("this key is made of other keys more than {MAX_DEPTH} deep"));
-            Storage::Int64
-        });
+    let types = Types {
+        externs: model.extern_types.iter().map(|ty| (ty.name.as_str(), ty)).collect(),
+        keys: model.entities.iter().map(|entity| (entity.name.clone(), KeyType::of(entity))).collect(),
+    };
+    for entity in &mut model.entities {
+        let name = entity.name.clone();
+        for field in entity.all_fields_mut() {
+            let owner = format!("{name}.{}", field.name);
+            if let Err(error) = types.derive(field, &owner) {
+                report.add(*error);
+                (field.ty, field.reference, field.has_stand_in_type) = (Scalar::Int.into(), None, true);
+                (field.storage, field.element) = (Storage::Int64, None);
+            }
+            check_collation(field, &owner, report);
+        }
     }
 }
 
-fn storage<'a>(
-    mut ty: &'a Type,
-    keys: &'a HashMap<String, Option<Type>>,
-    externs: &HashMap<&str, Scalar>,
-) -> Option<Storage> {
-    for _ in 0..=MAX_DEPTH {
-        return Some(match ty {
-            Type::Key(entity) => match keys.get(entity) {
-                Some(Some(key)) => {
-                    ty = key;
-                    continue;
-                }
-                Some(None) => Storage::Text,
-                None => Storage::Unresolved,
-            },
-            Type::Scalar(scalar) => scalar.storage(),
-            Type::Extern(name) => externs.get(name.as_str()).map_or(Storage::Text, |scalar| scalar.storage()),
-            Type::Json(_) => Storage::Json,
-            _ => Storage::Text,
-        });
+enum KeyType {
+    Single(Type),
+    Composite,
+    None,
+}
+
+impl KeyType {
+    fn of(entity: &Entity) -> KeyType {
+        match entity.key_fields().as_slice() {
+            _ if entity.key == Key::None => KeyType::None,
+            [only] => KeyType::Single(only.ty.clone()),
+            _ => KeyType::Composite,
+        }
     }
-    None
+}
+
+/// The declarations that decide how a type is stored.
+struct Types<'a> {
+    externs: HashMap<&'a str, &'a ExternType>,
+    /// By entity. An `extern` one is absent.
+    keys: HashMap<String, KeyType>,
+}
+
+impl Types<'_> {
+    fn derive(&self, field: &mut Field, owner: &str) -> Result<(), Box<Diagnostic>> {
+        let error = |message: String| Diagnostic::error(&field.type_span, message);
+        if let Type::Key(entity) = field.ty.innermost()
+            && let Some(KeyType::None) = self.keys.get(entity)
+        {
+            let help =
+                format!("refer to a unique of it, with a line such as `Foreign {entity} fk{entity} a References b`");
+            return Err(error(format!("`{owner}` holds a key of `{entity}`, which is `!nokey`")).help(help).into());
+        }
+        let follow = |ty| {
+            self.follow_keys(ty)
+                .ok_or_else(|| error(format!("this key is made of other keys more than {MAX_DEPTH} deep")))
+        };
+        let ty = follow(&field.ty)?;
+        field.element = match ty {
+            Type::Range(bound) => Some(bound.storage()),
+            Type::Array(element) => {
+                let element = follow(element.without_maybe())?;
+                let is_plain = match element {
+                    Type::Key(entity) => !self.keys.contains_key(entity),
+                    other => matches!(other, Type::Scalar(_) | Type::Enum(_) | Type::Extern(_)),
+                };
+                if !is_plain {
+                    return Err(
+                        error(format!("`{owner}` is an `Array` of keys that are not one plain value each")).into()
+                    );
+                }
+                Some(self.storage(element))
+            }
+            _ => None,
+        };
+        field.storage = self.storage(ty);
+        if let (None, Type::Extern(name)) = (&field.sql_type, field.ty.innermost()) {
+            field.sql_type = self.externs.get(name.as_str()).and_then(|ty| ty.sql_type_of(&field.ty));
+        }
+        Ok(())
+    }
+
+    /// The type of the column behind a key, or any other type itself. A composite or `extern` key stays a key.
+    fn follow_keys<'t>(&'t self, mut ty: &'t Type) -> Option<&'t Type> {
+        for _ in 0..=MAX_DEPTH {
+            let Type::Key(entity) = ty else { return Some(ty) };
+            let Some(KeyType::Single(key)) = self.keys.get(entity) else { return Some(ty) };
+            ty = key;
+        }
+        None
+    }
+
+    fn storage(&self, ty: &Type) -> Storage {
+        match ty {
+            Type::Key(entity) if !self.keys.contains_key(entity) => Storage::Unresolved,
+            Type::Scalar(scalar) => scalar.storage(),
+            Type::Extern(name) => self.externs.get(name.as_str()).map_or(Storage::Text, |ty| ty.stored.storage()),
+            Type::Json(_) => Storage::Json,
+            Type::Array(_) => Storage::Array,
+            Type::Range(_) => Storage::Range,
+            _ => Storage::Text,
+        }
+    }
+}
+
+fn check_collation(field: &mut Field, owner: &str, report: &mut Report) {
+    // With `sqltype=`, any value may be in a text column.
+    let may_be_text = matches!(field.element.unwrap_or(field.storage), Storage::Text | Storage::Unresolved)
+        || field.sql_type.is_some()
+        || field.has_stand_in_type;
+    if !may_be_text && field.collation.take().is_some() {
+        report.error(&field.span, format!("`{owner}` is not text, so it takes no `collate=`"));
+    }
 }
 
 /// A field through which one generated struct holds another directly, with no list or map between them.

@@ -122,6 +122,7 @@ fn random_model(rng: &mut Rng) -> Model {
     let variants = ["A", "B"].map(|name| Variant { name: name.into(), docs: docs(rng), ..Variant::default() }).into();
     Model {
         naming,
+        extensions: Vec::new(),
         enums: vec![Enum { name: "Role".into(), variants, docs: docs(rng), ..Enum::default() }],
         extern_types: vec![ExternType {
             name: "Value".into(),
