@@ -19,13 +19,15 @@ mod wanted;
 mod words;
 
 pub use catalog::{
-    Action, Catalog, Check, Class, Column, ColumnSettings, Counter, DefaultForm, ForeignKey, Index, IndexOptions, MARK,
-    NativeEnum, Object, ObjectKind, SqlType, Table,
+    Action, Catalog, Check, Class, Column, ColumnSettings, Counter, Coverage, DefaultForm, Extension, ForeignKey,
+    Index, IndexOptions, IndexPart, MARK, Namesake, NativeEnum, Object, ObjectKind, SqlType, Table, qualified,
+    readable, split_name,
 };
 pub use changes::{
     Change, Changes, ColumnEdit, Conversion, Finding, Probe, Problem, Severity, Step, StepKind, TableChange, Test,
 };
 pub use diff::{Question, Spellings};
+pub use flavour::ddl::quoted_table;
 pub use flavour::defaults::default_expression;
 pub use flavour::sqlite::schema::SqliteEntry;
 pub use flavour::steps::drop_tables;

@@ -13,7 +13,18 @@ impl Catalog {
     /// An empty database.
     pub fn new(dialect: Dialect) -> Self {
         let folds_table_names = facts(dialect).folds_table_names;
-        Self { dialect, tables: Vec::new(), objects: Vec::new(), enums: Vec::new(), folds_table_names }
+        Self {
+            dialect,
+            tables: Vec::new(),
+            objects: Vec::new(),
+            enums: Vec::new(),
+            folds_table_names,
+            current_schema: None,
+            schemas: Vec::new(),
+            extensions: Vec::new(),
+            namesakes: Vec::new(),
+            default_collation: None,
+        }
     }
 
     /// The tables that a linked model needs. Fails if it uses something that `dialect` lacks.

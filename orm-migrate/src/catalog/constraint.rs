@@ -9,6 +9,10 @@ pub struct Index {
     pub name: String,
     /// The plain columns among its parts, in order.
     pub columns: Vec<String>,
+    /// Every part, if one of them is more than a column, and always from PostgreSQL; see [`Index::all_parts`].
+    pub parts: Vec<IndexPart>,
+    /// Its method in lower case, unless that is a B-tree: `gin`, `hash`, `fulltext`.
+    pub method: Option<String>,
     /// Whether it refuses duplicates.
     pub unique: bool,
     /// Whether it is a table constraint rather than an index. MySQL does not tell them apart.
@@ -17,7 +21,7 @@ pub struct Index {
     pub condition: Option<String>,
     /// On MySQL, for each column, how many leading characters are indexed if not all. Empty if none is cut.
     pub prefixes: Vec<Option<u32>>,
-    /// Whether the schema language cannot say it: it has an expression, `DESC`, a collation or another method.
+    /// Whether a list of fields cannot say it: it has an expression, `DESC`, a collation or another method.
     pub exotic: bool,
     /// Whether it is a full-text index of MySQL, which takes only text.
     pub is_full_text: bool,
@@ -30,6 +34,50 @@ pub struct Index {
     pub sql: Option<String>,
     /// What a replacement must have too.
     pub options: IndexOptions,
+}
+
+impl Index {
+    /// Every part in order, each with its prefix.
+    pub fn all_parts(&self) -> Vec<IndexPart> {
+        let plain = |name: &String| IndexPart { column: Some(name.clone()), ..IndexPart::default() };
+        let mut parts =
+            if self.parts.is_empty() { self.columns.iter().map(plain).collect() } else { self.parts.clone() };
+        for (part, prefix) in parts.iter_mut().filter(|part| part.column.is_some()).zip(&self.prefixes) {
+            part.prefix = part.prefix.or(*prefix);
+        }
+        parts
+    }
+}
+
+/// One part of an index: a column or an expression, and how it is indexed.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct IndexPart {
+    /// The column, unless it is an expression.
+    pub column: Option<String>,
+    /// The expression, without parentheses around it.
+    pub expression: Option<String>,
+    /// On MySQL, how many leading characters are indexed if not all.
+    pub prefix: Option<u32>,
+    /// What follows `COLLATE`, as SQL.
+    pub collation: Option<String>,
+    /// On PostgreSQL, the operator class with any parameters, as SQL.
+    pub class: Option<String>,
+    /// `DESC`.
+    pub descending: bool,
+    /// Whether NULLs are at the other end than the direction puts them on PostgreSQL.
+    pub moves_nulls: bool,
+    /// On PostgreSQL, the name of the collation that it has, even if that goes without saying.
+    pub actual_collation: Option<String>,
+    /// The same for its operator class.
+    pub actual_class: Option<String>,
+}
+
+impl IndexPart {
+    /// Its column, if that is all there is to say of it.
+    pub fn plain_column(&self) -> Option<&str> {
+        let is_plain = self.prefix.is_none() && self.collation.is_none() && self.class.is_none();
+        self.column.as_deref().filter(|_| is_plain && !self.descending && !self.moves_nulls)
+    }
 }
 
 /// What an index or a key has beyond its columns.
@@ -58,9 +106,9 @@ pub struct ForeignKey {
     pub name: String,
     /// The referring columns.
     pub columns: Vec<String>,
-    /// The schema or database of the table referred to, if that is not the current one.
+    /// The schema or database of the table referred to, if its tables were not read.
     pub target_namespace: Option<String>,
-    /// The table referred to.
+    /// The table referred to, by its [`qualified`](super::qualified) name unless there is a `target_namespace`.
     pub target_table: String,
     /// The columns referred to.
     pub target_columns: Vec<String>,

@@ -2,16 +2,18 @@
 
 mod column;
 mod constraint;
+mod name;
 mod sql_type;
 
 pub use column::{Column, ColumnSettings, Counter, DefaultForm};
-pub use constraint::{Check, ForeignKey, Index, IndexOptions};
+pub use constraint::{Check, ForeignKey, Index, IndexOptions, IndexPart};
+pub use name::{qualified, readable, split_name};
 pub use orm_schema::Action;
 pub use sql_type::{Class, SqlType};
 
 use crate::Dialect;
 
-/// The tables of one database (on PostgreSQL, of its current schema).
+/// The tables of one database (on PostgreSQL, of its current schema and any others that were asked for).
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Catalog {
     /// The dialect that types and expressions are written in.
@@ -24,6 +26,45 @@ pub struct Catalog {
     pub enums: Vec<NativeEnum>,
     /// Whether table names that differ only in case are the same: on SQLite, and on some MySQL servers.
     pub folds_table_names: bool,
+    /// On PostgreSQL, the schema that a name without one is in.
+    pub current_schema: Option<String>,
+    /// On PostgreSQL, every schema but the server's own, whether or not its tables were read.
+    pub schemas: Vec<String>,
+    /// On PostgreSQL, the extensions other than `plpgsql`.
+    pub extensions: Vec<Extension>,
+    /// On PostgreSQL, the tables of any schema that have one of the names that were asked about.
+    pub namesakes: Vec<Namesake>,
+    /// On MySQL, the database's own collation.
+    pub default_collation: Option<String>,
+}
+
+/// What to read of a PostgreSQL database beyond its current schema.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Coverage {
+    /// Other schemas, whose tables get [`qualified`] names.
+    pub schemas: Vec<String>,
+    /// The names to find [`Catalog::namesakes`] of.
+    pub tables: Vec<String>,
+}
+
+/// An extension of PostgreSQL.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Extension {
+    /// Its name.
+    pub name: String,
+    /// The schema of its objects, unless that is the current one.
+    pub schema: Option<String>,
+}
+
+/// A table that may be the one that an entity had before its `schema=` changed.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Namesake {
+    /// Its [`qualified`] name.
+    pub name: String,
+    /// The names of its columns.
+    pub columns: Vec<String>,
+    /// Whether we created it for an entity with `schema=`.
+    pub managed: bool,
 }
 
 impl Catalog {
@@ -36,19 +77,25 @@ impl Catalog {
 /// A type of PostgreSQL that takes only certain labels.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct NativeEnum {
+    /// Its [`qualified`] name.
+    pub name: String,
     /// As SQL, in the way that a column's type is spelled.
     pub sql_type: String,
     /// The enum that has the labels, as SQL: the type itself, unless that is a domain.
     pub base: String,
-    /// Its labels.
+    /// Its labels, in order.
     pub labels: Vec<String>,
+    /// The extension that it belongs to.
+    pub extension: Option<String>,
 }
 
 /// A table.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Table {
-    /// Its name.
+    /// Its [`qualified`] name.
     pub name: String,
+    /// On PostgreSQL, the extension that it belongs to.
+    pub extension: Option<String>,
     /// Its columns, in order.
     pub columns: Vec<Column>,
     /// The columns of the primary key, in the key's order; empty if there is none.
@@ -67,7 +114,7 @@ pub struct Table {
     pub managed: bool,
     /// On SQLite, the statement that made it.
     pub sql: Option<String>,
-    /// On PostgreSQL, the tables of its own schema that it inherits from.
+    /// On PostgreSQL, the tables that it inherits from, of the schemas that were read.
     pub parents: Vec<String>,
     /// What the primary key has beyond its columns.
     pub key_options: IndexOptions,
@@ -110,12 +157,12 @@ impl Table {
 /// What marks the tables, indexes and checks that we create: a comment, or on MySQL the end of a check's name.
 pub const MARK: &str = "orm";
 
-/// Something in a database that the schema language cannot say.
+/// Something in a database that the schema language cannot say, and that belongs to no extension.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Object {
     /// What it is.
     pub kind: ObjectKind,
-    /// Its name.
+    /// Its name, which is [`qualified`] unless it is that of a trigger or a constraint.
     pub name: String,
     /// The table that a trigger, a partition or a constraint belongs to.
     pub table: Option<String>,

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{facts, flavour};
-use crate::{Action, Check, Column, Counter, Dialect, ForeignKey, Index, IndexOptions, MARK, Table};
+use crate::{Action, Check, Column, Counter, Dialect, ForeignKey, Index, IndexOptions, MARK, Table, split_name};
 
 pub(crate) trait Definitions {
     /// The words that make a column count.
@@ -37,7 +37,10 @@ pub(crate) struct Ddl(pub Dialect);
 
 impl Ddl {
     pub fn name(self, name: &str) -> String {
-        self.0.quote(name)
+        match split_name(name) {
+            (Some(schema), name) => format!("{}.{}", self.0.quote(schema), self.0.quote(name)),
+            (None, name) => self.0.quote(name),
+        }
     }
 
     pub fn names(self, names: &[String]) -> String {
@@ -234,4 +237,9 @@ impl Ddl {
         let separate = table.indexes.iter().filter(move |index| !self.is_clause(index));
         separate.flat_map(move |index| self.add_index(&table.name, index))
     }
+}
+
+/// The [`qualified`](crate::qualified) name of a table, as SQL.
+pub fn quoted_table(name: &str, dialect: Dialect) -> String {
+    Ddl(dialect).name(name)
 }

@@ -11,6 +11,7 @@ mod facts;
 mod files;
 pub(crate) mod history;
 mod in_place;
+mod index_parts;
 mod mysql;
 pub(crate) mod names;
 pub(crate) mod obstacles;

@@ -2,12 +2,16 @@
 
 use std::collections::HashMap;
 
-use orm_migrate::{Catalog, Table};
+use orm_migrate::{Catalog, Coverage, Table};
 
 use crate::{ReadTx, Result, backend};
 
 pub(crate) async fn inspect(tx: &mut ReadTx) -> Result<Catalog> {
-    let catalog = backend::of(tx.dialect()).catalog(tx).await;
+    inspect_covering(tx, &Coverage::default()).await
+}
+
+pub(crate) async fn inspect_covering(tx: &mut ReadTx, coverage: &Coverage) -> Result<Catalog> {
+    let catalog = backend::of(tx.dialect()).catalog(tx, coverage).await;
     catalog.map_err(|error| error.context("cannot inspect the database"))
 }
 

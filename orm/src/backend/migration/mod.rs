@@ -12,10 +12,10 @@ use std::time::Duration;
 use futures_core::future::BoxFuture;
 use orm_migrate::dependents::{Code, Removal};
 use orm_migrate::versioned::Statement;
-use orm_migrate::{Catalog, Question, Table};
+use orm_migrate::{Catalog, Coverage, Question, Table};
 
-pub(crate) use self::catalog::inspect;
 pub(super) use self::catalog::{Tables, unhex};
+pub(crate) use self::catalog::{inspect, inspect_covering};
 pub(crate) use self::lock::{Lock, still_held};
 pub(super) use self::lock::{Wait, with_extra_connection};
 pub(crate) use self::query::{read_only_sql, try_query};
@@ -35,7 +35,7 @@ pub(crate) trait Inspecting {
     fn read_only_connection<'a>(&self, db: &'a Db) -> BoxFuture<'a, Result<Tx>>;
 
     /// Reads the catalog, in the same few queries however many tables there are.
-    fn catalog<'a>(&self, tx: &'a mut ReadTx) -> BoxFuture<'a, Result<Catalog>>;
+    fn catalog<'a>(&self, tx: &'a mut ReadTx, coverage: &'a Coverage) -> BoxFuture<'a, Result<Catalog>>;
 
     /// The views, triggers and functions that may use what is removed from the schema or database `namespace`.
     fn code<'a>(

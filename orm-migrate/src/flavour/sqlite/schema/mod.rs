@@ -115,7 +115,12 @@ fn read_table(name: &str, sql: &str) -> (Table, Layout) {
     }
     let Table { columns, key, indexes, foreign_keys, options, .. } = &mut table;
     respell(key, columns);
-    indexes.iter_mut().for_each(|index| respell(&mut index.columns, columns));
+    for index in indexes {
+        respell(&mut index.columns, columns);
+        if let Some(clause) = index.sql.clone().filter(|_| index.exotic) {
+            index.read_parts(&clause, columns, Dialect::Sqlite);
+        }
+    }
     foreign_keys.iter_mut().for_each(|key| respell(&mut key.columns, columns));
     let has_rowid = !options.to_ascii_uppercase().contains("ROWID");
     let counts = tokens.iter().any(|token| token.is("autoincrement"));
@@ -250,6 +255,10 @@ fn index(entry: &SqliteEntry, table: &Table) -> Index {
         let column = table.columns.iter().find(|column| column.name.eq_ignore_ascii_case(&name));
         index.exotic |= column.is_none() || !part.rest.is_empty();
         index.columns.extend(column.filter(|_| !part.at("(")).map(|column| column.name.clone()));
+    }
+    if index.exotic {
+        index.read_parts(&entry.sql, &table.columns, Dialect::Sqlite);
+        index.columns = index.parts.iter().filter_map(|part| part.column.clone()).collect();
     }
     index.condition = cursor.eat(&["where"]).then(|| cursor.text());
     index

@@ -5,8 +5,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use orm_migrate::{
-    Action, Catalog, Check, Class, Column, Counter, DefaultForm, ForeignKey, Index, MARK, Object, ObjectKind, SqlType,
-    Table,
+    Action, Catalog, Check, Class, Column, Counter, DefaultForm, ForeignKey, Index, IndexPart, MARK, Object,
+    ObjectKind, SqlType, Table,
 };
 
 use super::defaults::may_be_garbled;
@@ -17,6 +17,8 @@ use crate::{Dialect, ReadTx, Result};
 const TABLES: &str = "
     SELECT table_name, table_type, create_options, engine, @@lower_case_table_names
     FROM information_schema.tables WHERE table_schema = DATABASE()";
+const DEFAULT_COLLATION: &str =
+    "SELECT default_collation_name FROM information_schema.schemata WHERE schema_name = DATABASE()";
 const COLUMNS: &str = "
     SELECT table_name, column_name, column_type, is_nullable, column_default IS NOT NULL, column_default, extra,
         generation_expression, collation_name, column_comment, concat('' /*!80003 , srs_id */)
@@ -65,6 +67,7 @@ fn present(text: String) -> Option<String> {
 pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
     let dialect = tx.dialect();
     let mut catalog = Catalog::new(dialect);
+    catalog.default_collation = rows(tx, DEFAULT_COLLATION).await?.pop().map(|[name]| name);
     let mut tables = Tables::default();
     for [name, kind, options, engine, folds_names] in rows(tx, TABLES).await? {
         catalog.folds_table_names = folds_names != "0";
@@ -172,7 +175,7 @@ fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
     let is_functional = parts.iter().any(|[_, column, ..]| column.is_empty());
     let sql = is_functional.then(|| index_clause(&name, &parts)).flatten();
     let mut index = Index { name, sql, exotic: is_functional, ..Index::default() };
-    for [non_unique, column, prefix, method, order, comment, _, visibility] in parts {
+    for [non_unique, column, prefix, method, order, comment, computed, visibility] in parts {
         (index.unique, index.constraint, index.managed) = (non_unique == "0", non_unique == "0", comment == MARK);
         index.options.comment = present(comment).filter(|_| !index.managed);
         index.options.ending = match visibility.as_str() {
@@ -182,10 +185,23 @@ fn add_index(table: &mut Table, name: String, parts: Vec<[String; 8]>) {
         };
         index.is_full_text = method == "FULLTEXT";
         index.exotic |= order == "D" || !matches!(method.as_str(), "BTREE" | "HASH");
-        if !column.is_empty() {
+        index.method = (method != "BTREE").then(|| method.to_ascii_lowercase());
+        // A spatial index shows the size of its boxes as a prefix.
+        let prefix = prefix.parse().ok().filter(|_| method != "SPATIAL");
+        let mut part = IndexPart { prefix, descending: order == "D", ..IndexPart::default() };
+        if column.is_empty() {
+            let computed =
+                IndexPart::parse(&format!("({})", expression(computed, Dialect::MySql)), &[], Dialect::MySql);
+            part = IndexPart { descending: part.descending, ..computed };
+        } else {
+            part.column = Some(column.clone());
             index.columns.push(column);
-            index.prefixes.push(prefix.parse().ok());
+            index.prefixes.push(prefix);
         }
+        index.parts.push(part);
+    }
+    if index.parts.iter().all(|part| part.plain_column().is_some()) {
+        index.parts.clear();
     }
     if index.prefixes.iter().all(Option::is_none) {
         index.prefixes.clear();

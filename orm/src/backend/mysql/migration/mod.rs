@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use futures_core::future::BoxFuture;
 use orm_migrate::dependents::{Code, Removal};
-use orm_migrate::{Catalog, Question, Table};
+use orm_migrate::{Catalog, Coverage, Question, Table};
 
 use super::MySql;
 use crate::backend::migration::{Inspecting, Lock, SessionScripts, Sessions};
@@ -28,7 +28,7 @@ impl Inspecting for MySql {
         Box::pin(db.writer())
     }
 
-    fn catalog<'a>(&self, tx: &'a mut ReadTx) -> BoxFuture<'a, Result<Catalog>> {
+    fn catalog<'a>(&self, tx: &'a mut ReadTx, _coverage: &'a Coverage) -> BoxFuture<'a, Result<Catalog>> {
         Box::pin(catalog::catalog(tx))
     }
 

@@ -1,22 +1,58 @@
-//! PostgreSQL's catalog, for the current schema.
+//! PostgreSQL's catalog, for the current schema and any others that are asked for.
 
 use orm_migrate::{
-    Action, Catalog, Check, Column, ColumnSettings, Counter, DefaultForm, ForeignKey, Index, IndexOptions, MARK,
-    NativeEnum, Object, ObjectKind, Table,
+    Action, Catalog, Check, Column, ColumnSettings, Counter, Coverage, DefaultForm, Extension, ForeignKey, Index,
+    IndexOptions, MARK, Namesake, NativeEnum, Object, ObjectKind, Table, qualified,
 };
 use orm_query::{Sql, Value};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::queries::{objects_query, tables_query};
+use super::queries::{database_query, objects_query, tables_query};
 use crate::backend::migration::{Tables, read_only_sql};
 use crate::{Dialect, Error, ErrorKind, ReadTx, Result};
 
+/// A schema, unless it is the current one, and a name in it.
+#[derive(Deserialize)]
+struct Name(Option<String>, String);
+
+impl Name {
+    fn qualified(self) -> String {
+        qualified(self.0.as_deref(), &self.1)
+    }
+}
+
+#[derive(Deserialize)]
+struct DatabaseRow {
+    current_schema: Option<String>,
+    schemas: Vec<String>,
+    extensions: Option<Vec<Name>>,
+    enums: Option<Vec<EnumRow>>,
+    namesakes: Option<Vec<NamesakeRow>>,
+}
+
+#[derive(Deserialize)]
+struct EnumRow {
+    name: Name,
+    sql_type: String,
+    base: String,
+    labels: Vec<String>,
+    extension: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct NamesakeRow {
+    name: Name,
+    columns: Vec<String>,
+    comment: Option<String>,
+}
+
 #[derive(Deserialize)]
 struct TableRow {
-    name: String,
+    name: Name,
     partitioned: bool,
-    parents: Vec<String>,
+    extension: Option<String>,
+    parents: Option<Vec<Option<Name>>>,
     columns: Option<Vec<ColumnRow>>,
     indexes: Option<Vec<IndexRow>>,
     constraints: Option<Vec<ConstraintRow>>,
@@ -48,6 +84,8 @@ struct IndexRow {
     columns: Vec<String>,
     /// How the definition of an ordinary index over these columns would end.
     ordinary: Option<String>,
+    collations: Vec<Option<String>>,
+    classes: Vec<Option<String>>,
     is_unique: bool,
     valid: bool,
     constraint_kind: Option<String>,
@@ -70,6 +108,8 @@ struct ConstraintRow {
     condition: Option<String>,
     target_namespace: Option<String>,
     target_table: Option<String>,
+    /// The same table, if its schema is read.
+    read_target: Option<Name>,
     target_columns: Vec<String>,
     on_delete: String,
     on_update: String,
@@ -86,10 +126,9 @@ struct ConstraintRow {
 #[derive(Deserialize)]
 struct ObjectRow {
     kind: String,
-    name: String,
-    owner: Option<String>,
+    name: Name,
+    owner: Option<Name>,
     definition: Option<String>,
-    labels: Option<Vec<String>>,
 }
 
 pub(super) async fn rows<T: DeserializeOwned + Send + 'static>(
@@ -105,29 +144,35 @@ pub(super) async fn rows<T: DeserializeOwned + Send + 'static>(
     rows.await
 }
 
-pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
-    let mut catalog = Catalog::new(Dialect::Postgres);
+fn list(names: &[String]) -> Vec<Value<'static>> {
+    vec![Value::Text(serde_json::Value::from(names).to_string().into())]
+}
+
+pub(super) async fn catalog(tx: &mut ReadTx, coverage: &Coverage) -> Result<Catalog> {
+    let whole = rows::<DatabaseRow>(tx, database_query(), list(&coverage.tables)).await?.pop();
+    let mut catalog = whole.map_or_else(|| Catalog::new(Dialect::Postgres), database);
     let mut tables = Tables::default();
-    for row in rows::<TableRow>(tx, tables_query(), Vec::new()).await? {
+    for row in rows::<TableRow>(tx, tables_query(), list(&coverage.schemas)).await? {
         let columns = row.columns.into_iter().flatten().map(column).collect();
         let mut table = Table {
-            name: row.name.clone(),
+            name: row.name.qualified(),
             partitioned: row.partitioned,
-            parents: row.parents,
+            extension: row.extension,
+            parents: row.parents.into_iter().flatten().flatten().map(Name::qualified).collect(),
             columns,
             ..Table::default()
         };
         for found in row.indexes.into_iter().flatten() {
             match found.constraint_kind.as_deref() {
                 Some("p") => {
-                    let key = index(found);
+                    let key = index(found, &table.columns);
                     (table.key, table.key_name, table.key_options) = (key.columns, Some(key.name), key.options);
                 }
                 Some("x") => {
-                    let (table, definition) = (Some(row.name.clone()), Some(found.definition));
+                    let (table, definition) = (Some(table.name.clone()), Some(found.definition));
                     catalog.objects.push(Object { kind: ObjectKind::Exclusion, name: found.name, table, definition });
                 }
-                _ => table.indexes.push(index(found)),
+                _ => table.indexes.push(index(found, &table.columns)),
             }
         }
         for found in row.constraints.into_iter().flatten() {
@@ -140,15 +185,31 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
         tables.add(table);
     }
     catalog.tables = tables.sorted();
-    for row in rows::<ObjectRow>(tx, objects_query(), Vec::new()).await? {
-        match row {
-            ObjectRow { labels: Some(labels), owner: Some(sql_type), definition: Some(base), .. } => {
-                catalog.enums.push(NativeEnum { sql_type, base, labels });
-            }
-            row => catalog.objects.push(object(row)),
-        }
-    }
+    catalog.objects.extend(rows(tx, objects_query(), list(&coverage.schemas)).await?.into_iter().map(object));
     Ok(catalog)
+}
+
+fn database(row: DatabaseRow) -> Catalog {
+    let native = |EnumRow { name, sql_type, base, labels, extension }| NativeEnum {
+        name: name.qualified(),
+        sql_type,
+        base,
+        labels,
+        extension,
+    };
+    let namesake = |NamesakeRow { name, columns, comment }| Namesake {
+        name: name.qualified(),
+        columns,
+        managed: comment.as_deref() == Some(MARK),
+    };
+    Catalog {
+        current_schema: row.current_schema,
+        schemas: row.schemas,
+        extensions: row.extensions.into_iter().flatten().map(|Name(schema, name)| Extension { name, schema }).collect(),
+        enums: row.enums.into_iter().flatten().map(native).collect(),
+        namesakes: row.namesakes.into_iter().flatten().map(namesake).collect(),
+        ..Catalog::new(Dialect::Postgres)
+    }
 }
 
 fn column(row: ColumnRow) -> Column {
@@ -180,7 +241,7 @@ fn column(row: ColumnRow) -> Column {
     }
 }
 
-fn index(row: IndexRow) -> Index {
+fn index(row: IndexRow, columns: &[Column]) -> Index {
     let condition = row.condition.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
     let managed = row.comment.as_deref() == Some(MARK);
     let roles = [(row.is_clustered, "CLUSTER ON"), (row.is_replica_identity, "REPLICA IDENTITY USING INDEX")];
@@ -196,20 +257,23 @@ fn index(row: IndexRow) -> Index {
         ending: row.timing.unwrap_or_default(),
         roles: roles.into_iter().filter(|(has, _)| *has).map(|(_, role)| role.to_owned()).collect(),
     };
-    Index {
+    let mut index = Index {
         exotic: row.ordinary.is_none_or(|ending| !row.definition.ends_with(&(ending + &condition))),
         name: row.name,
         columns: row.columns,
         unique: row.is_unique,
         constraint: row.constraint_kind.is_some(),
         condition: row.condition,
-        is_full_text: false,
         invalid: !row.valid,
         managed,
-        sql: Some(row.definition),
-        prefixes: Vec::new(),
         options,
+        ..Index::default()
+    };
+    index.read_parts(&row.definition, columns, Dialect::Postgres);
+    for (part, actual) in index.parts.iter_mut().zip(row.collations.into_iter().zip(row.classes)) {
+        (part.actual_collation, part.actual_class) = actual;
     }
+    Index { sql: Some(row.definition), ..index }
 }
 
 fn check(row: ConstraintRow) -> Check {
@@ -237,8 +301,8 @@ fn foreign_key(row: ConstraintRow) -> ForeignKey {
     ForeignKey {
         name: row.name,
         columns: row.columns,
-        target_namespace: row.target_namespace,
-        target_table: row.target_table.unwrap_or_default(),
+        target_namespace: row.target_namespace.filter(|_| row.read_target.is_none()),
+        target_table: row.read_target.map(Name::qualified).or(row.target_table).unwrap_or_default(),
         target_columns: row.target_columns,
         on_delete: action(&row.on_delete),
         on_update: action(&row.on_update),
@@ -261,5 +325,5 @@ fn object(row: ObjectRow) -> Object {
         "d" => ObjectKind::Domain,
         _ => ObjectKind::View,
     };
-    Object { kind, name: row.name, table: row.owner, definition: row.definition }
+    Object { kind, name: row.name.qualified(), table: row.owner.map(Name::qualified), definition: row.definition }
 }

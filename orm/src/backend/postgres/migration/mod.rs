@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use futures_core::future::BoxFuture;
 use orm_migrate::dependents::{Code, Removal};
-use orm_migrate::{Catalog, Question};
+use orm_migrate::{Catalog, Coverage, Question};
 
 use super::Postgres;
 use crate::backend::migration::{Inspecting, Lock, SessionScripts, Sessions, printed_alike, read_only_sql};
@@ -32,8 +32,8 @@ impl Inspecting for Postgres {
         })
     }
 
-    fn catalog<'a>(&self, tx: &'a mut ReadTx) -> BoxFuture<'a, Result<Catalog>> {
-        Box::pin(catalog::catalog(tx))
+    fn catalog<'a>(&self, tx: &'a mut ReadTx, coverage: &'a Coverage) -> BoxFuture<'a, Result<Catalog>> {
+        Box::pin(catalog::catalog(tx, coverage))
     }
 
     fn code<'a>(

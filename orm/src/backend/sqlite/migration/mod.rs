@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use futures_core::future::BoxFuture;
 use orm_migrate::dependents::{Code, Removal};
-use orm_migrate::{Catalog, Question};
+use orm_migrate::{Catalog, Coverage, Question};
 
 use super::Sqlite;
 use crate::backend::migration::{Inspecting, Lock, Open, Rebuilder, SessionScripts, Sessions, Steps};
@@ -26,7 +26,7 @@ impl Inspecting for Sqlite {
         })
     }
 
-    fn catalog<'a>(&self, tx: &'a mut ReadTx) -> BoxFuture<'a, Result<Catalog>> {
+    fn catalog<'a>(&self, tx: &'a mut ReadTx, _coverage: &'a Coverage) -> BoxFuture<'a, Result<Catalog>> {
         Box::pin(catalog::catalog(tx))
     }
 
