@@ -62,6 +62,12 @@ impl Diagnostic {
         Diagnostic { always_shown: true, ..Diagnostic::warning(span, message) }
     }
 
+    /// A mistake that Persistent passes over. It is an error, except in a file that Persistent may compile too: there
+    /// it is a warning, and the caller goes on as Persistent would.
+    pub(crate) fn slip(span: &Span, message: impl Into<String>) -> Self {
+        if span.is_in_models_file() { Diagnostic::misleading(span, message) } else { Diagnostic::error(span, message) }
+    }
+
     /// Adds advice.
     pub fn help(self, help: impl Into<String>) -> Self {
         Diagnostic { help: Some(help.into()), ..self }

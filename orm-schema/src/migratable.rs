@@ -26,8 +26,8 @@ impl NameRules {
 }
 
 impl Model {
-    /// The errors that keep this model from being migrated under `rules`: SQL names that collide, and renames that
-    /// contradict each other. The parser only warns of them.
+    /// The errors that keep this model from being migrated under `rules`: SQL names that collide, and attributes
+    /// that contradict each other. The parser only warns of them.
     pub fn migration_problems(&self, rules: NameRules) -> Vec<Diagnostic> {
         let mut report = Report::default();
         Checker { rules, severity: Severity::Error, report: &mut report }.model(self);
@@ -71,12 +71,10 @@ impl Checker<'_> {
     fn model(&mut self, model: &Model) {
         let mut schemas: Vec<Vec<&Entity>> = Vec::new();
         let mut positions = HashMap::new();
-        for entity in &model.entities {
-            if !entity.no_migrate {
-                let at = *positions.entry(self.schema(&entity.schema)).or_insert(schemas.len());
-                schemas.resize_with(schemas.len().max(at + 1), Vec::new);
-                schemas[at].push(entity);
-            }
+        for entity in model.entities.iter().filter(|entity| !entity.no_migrate) {
+            let at = *positions.entry(self.schema(&entity.schema)).or_insert(schemas.len());
+            schemas.resize_with(schemas.len().max(at + 1), Vec::new);
+            schemas[at].push(entity);
         }
         for entities in schemas {
             self.tables(&entities);
@@ -143,6 +141,10 @@ impl Checker<'_> {
         let mut columns = Namespace::new();
         let fields = || entity.id().into_iter().chain(&entity.fields);
         for field in fields() {
+            if field.generated.is_some() && field.default.is_some() {
+                let message = format!("`{}.{}` cannot have both `generated=` and `default=`", entity.name, field.name);
+                self.problem(Diagnostic::error(&field.span, message));
+            }
             let what = format!("the column of `{}.{}`", entity.name, field.name);
             if entity.id().is_some_and(|id| id.column == field.column && id.name != field.name) {
                 let message = format!("the key of `{}` and {what} are both called `{}`", entity.name, field.column);

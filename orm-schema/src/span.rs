@@ -40,6 +40,11 @@ impl Span {
     pub fn path(&self) -> Option<&std::path::Path> {
         self.source.as_ref()?.path.as_deref()
     }
+
+    /// Whether this is in a schema file of its own, which may belong to a Haskell project.
+    pub(crate) fn is_in_models_file(&self) -> bool {
+        self.path().is_some_and(|path| path.extension().is_none_or(|extension| extension != "rs"))
+    }
 }
 
 impl PartialEq for Span {

@@ -144,9 +144,11 @@ impl Builder<'_> {
         // The fields of a sum entity are optional only in the table, so Persistent asks nothing of them.
         let optional =
             |word: &&&Word| draft.field(&word.text).is_some_and(|field| field.nullability != Nullability::Required);
+        // Persistent asks for `!force` only where an attribute makes the field optional.
+        let is_unasked = |word: &&&Word| word.span.is_in_models_file() && draft.nullable_by_type.contains(&word.text);
         if let Some(word) = words
             .iter()
-            .find(optional)
+            .find(|word| optional(word) && !is_unasked(word))
             .filter(|_| !draft.entity.sum && !attributes.iter().any(|word| word.text == "!force"))
         {
             let message = format!(
@@ -201,10 +203,12 @@ impl Builder<'_> {
                 );
                 return None;
             }
-            if !referred.iter().all(|word| self.check_name(&word.text, is_field_name, "a field", &word.span)) {
+            // `Id` is Persistent's name for the key column.
+            let name = |word: &Word| if word.text == "Id" { "id".to_owned() } else { word.text.clone() };
+            if !referred.iter().all(|word| self.check_name(&name(word), is_field_name, "a field", &word.span)) {
                 return None;
             }
-            foreign.target_fields = referred.iter().map(|word| word.text.clone()).collect();
+            foreign.target_fields = referred.iter().map(|word| name(word)).collect();
         }
         for (on_delete, action) in actions.iter().filter_map(|word| action(&word.text)) {
             *if on_delete { &mut foreign.on_delete } else { &mut foreign.on_update } = action;

@@ -14,6 +14,8 @@ pub struct Draft {
     positions: HashMap<String, usize>,
     /// Fields that were left out after an error. Mentioning one is not a further error.
     pub failed: HashSet<String>,
+    /// Fields that take NULL by their type alone, as a `Checkmark` does, and not by an attribute.
+    pub nullable_by_type: HashSet<String>,
     /// An `Id` or `Primary` line has been read.
     pub has_key_line: bool,
 }
@@ -27,7 +29,13 @@ impl Draft {
 impl Builder<'_> {
     pub(super) fn entity(&mut self, name: &str, block: &Block) -> Entity {
         let entity = self.entity_line(name, &block.head);
-        let mut draft = Draft { entity, positions: HashMap::new(), failed: HashSet::new(), has_key_line: false };
+        let mut draft = Draft {
+            entity,
+            positions: HashMap::new(),
+            failed: HashSet::new(),
+            nullable_by_type: HashSet::new(),
+            has_key_line: false,
+        };
         // Constraints wait until every field is known, and all of them until the key is.
         let (mut primaries, mut constraints) = (Vec::new(), Vec::new());
         let mut rust_names = HashMap::new();
@@ -43,8 +51,11 @@ impl Builder<'_> {
                 }
                 "Primary" => primaries.push(line),
                 word if is_wrapped_attribute(line) => {
-                    let error = Diagnostic::error(&line.first.span, format!("`{word}` is on a line of its own"));
-                    self.report.add(error.help("a member cannot continue on the next line; join the two"));
+                    let message = format!("`{word}` is on a line of its own, where it has no effect");
+                    self.report.add(
+                        Diagnostic::slip(&line.first.span, message)
+                            .help("a member cannot continue on the next line; join the two"),
+                    );
                 }
                 word if naming::is_type_name(word) && line.rest.is_empty() && !line.broken => {
                     let inside: Vec<&Line> =
@@ -52,6 +63,10 @@ impl Builder<'_> {
                     self.extra_block(name, line, &inside);
                 }
                 word if word.starts_with(|c: char| c == '@' || c.is_uppercase()) => constraints.push(line),
+                word if !line.broken && is_skipped_by_persistent(line) => {
+                    let message = format!("`{word}` cannot name a field: it must start with a lower-case letter");
+                    self.report.add(Diagnostic::slip(&line.first.span, message).help("the line has no effect"));
+                }
                 _ if line.rest.is_empty() && !line.broken => self.warn_of_missing_type(name, line),
                 _ => self.add_field(&mut draft, line, &mut rust_names),
             }
@@ -75,6 +90,7 @@ impl Builder<'_> {
         if let Key::Id(id) = &mut entity.key {
             (id.span, id.type_span) = (entity.span.clone(), entity.span.clone());
         }
+        let mut has_field = false;
         for (at, word) in line.rest.iter().enumerate() {
             match word.attribute() {
                 Some(("sql", _)) => entity.table = self.value(word).unwrap_or(entity.table),
@@ -84,14 +100,13 @@ impl Builder<'_> {
                 None if word.text == "!nokey" => entity.key = Key::None,
                 None if word.text == "json" => entity.json = true,
                 None if word.text == "!no-migrate" => entity.no_migrate = true,
+                _ if has_field => {}
                 None if line.rest.get(at + 1).is_some_and(|next| crate::Scalar::from_name(&next.text).is_some()) => {
-                    let error = Diagnostic::error(
-                        &word.span,
-                        format!("the field `{}` is on the line of its entity", word.text),
-                    );
-                    self.report
-                        .add(error.help(format!("each field goes on a line of its own, indented under `{name}`")));
-                    break;
+                    let message =
+                        format!("the field `{}` is on the line of its entity, where it has no effect", word.text);
+                    let help = format!("each field goes on a line of its own, indented under `{name}`");
+                    self.report.add(Diagnostic::slip(&word.span, message).help(help));
+                    has_field = true;
                 }
                 _ => self.unknown_attribute(word, name, ["json", "sql=", "schema=", "was=", "!no-migrate", "!nokey"]),
             }
@@ -148,6 +163,11 @@ impl Builder<'_> {
             None => {
                 rust_names.insert(field.rust_name(), entity.fields.len());
                 draft.positions.insert(field.name.clone(), entity.fields.len());
+                if field.is_nullable()
+                    && !line.rest.iter().any(|word| matches!(word.text.as_str(), "Maybe" | "nullable"))
+                {
+                    draft.nullable_by_type.insert(field.name.clone());
+                }
                 return entity.fields.push(field);
             }
         };
@@ -209,6 +229,11 @@ fn is_wrapped_attribute(line: &Line) -> bool {
     let word = line.first.text.as_str();
     let alone = line.rest.first().is_none_or(|next| next.attribute().is_some());
     line.first.attribute().is_some() || action(word).is_some() || (alone && (WORDS.contains(&word) || word == "!force"))
+}
+
+/// Whether the line starts with something other than a letter, as `_old Int` and `{- note -}` do.
+fn is_skipped_by_persistent(line: &Line) -> bool {
+    field_name(&line.first).starts_with(|c: char| c.is_ascii() && !c.is_ascii_alphabetic())
 }
 
 /// The classes of `deriving Eq Show`, or of Haskell's own `deriving stock (Eq, Show)`.

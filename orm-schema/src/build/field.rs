@@ -84,7 +84,8 @@ impl Builder<'_> {
             }
         }
         if wrapped && field.nullability == Nullability::Maybe {
-            self.report.error(&ty.span, format!("`{}` cannot be the type of `{owner}`: {DOUBLE_MAYBE}", ty.text));
+            let message = format!("`{}` cannot be the type of `{owner}`: {DOUBLE_MAYBE}", ty.text);
+            self.report.add(Diagnostic::slip(&ty.span, message).help("one `Maybe` is enough"));
         }
         if wrapped || sum {
             field.nullability = Nullability::Maybe;
@@ -105,13 +106,16 @@ impl Builder<'_> {
                 self.report.error(type_span, format!("the key of `{entity}` cannot be optional"));
                 *inner
             }
+            // In Persistent, an entity's own key type stands for the usual key.
+            Some(Type::Key(target)) if target == entity => Scalar::Int.into(),
             ty => ty.unwrap_or(Scalar::Int.into()),
         };
         let mut field = Field::new("id", "id", ty);
         (field.span, field.type_span, field.docs) = (line.first.span.clone(), type_span.clone(), line.docs.clone());
         for word in attributes {
             if word.text == "Maybe" {
-                self.report.error(&word.span, format!("the key of `{entity}` cannot be optional"));
+                let message = format!("the key of `{entity}` cannot be optional, so `Maybe` has no effect");
+                self.report.add(Diagnostic::slip(&word.span, message));
             } else if !self.column_attribute(&mut field, word, &owner)
                 && !["!force", BACKEND_KEY].contains(&word.text.as_str())
             {
@@ -132,6 +136,10 @@ impl Builder<'_> {
             Some(("sqltype", _)) => field.sql_type = self.value(word),
             Some(("collate", "default")) => field.collation = Some(Collation::Default),
             Some(("collate", _)) => field.collation = self.value(word).map(Collation::Named),
+            Some(("default", value)) if value.trim().is_empty() => {
+                let slip = Diagnostic::slip(&word.span, "`default=` has no value");
+                self.report.add(slip.help("empty text is `default=\"''\"`"));
+            }
             Some(("default", value)) => {
                 field.default = self.value(word);
                 if matches!(field.ty, Type::Scalar(Scalar::Text) | Type::Enum(_)) && is_unquoted_text(value) {
@@ -193,9 +201,6 @@ impl Builder<'_> {
             } else {
                 field.nullability = Nullability::Nullable;
             }
-        }
-        if field.generated.is_some() && field.default.take().is_some() {
-            self.report.error(&field.span, format!("`{owner}` cannot have both `generated=` and `default=`"));
         }
         let filled = field.is_nullable() || field.default.is_some() || field.generated.is_some();
         if field.presence == Presence::MigrationOnly && !filled {

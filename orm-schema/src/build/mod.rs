@@ -77,8 +77,8 @@ impl Builder<'_> {
         let (key, value) = word.attribute()?;
         let is_sql = matches!(key, "default" | "generated" | "where" | "with" | "sqltype");
         if value.is_empty() || (is_sql && value.trim().is_empty()) {
-            let help = if key == "default" { "empty text is `default=\"''\"`" } else { "write it right after the `=`" };
-            self.report.add(Diagnostic::error(&word.span, format!("`{key}=` has no value")).help(help));
+            let error = Diagnostic::error(&word.span, format!("`{key}=` has no value"));
+            self.report.add(error.help("write it right after the `=`"));
         } else if value.contains('\0') {
             self.report.error(&word.span, format!("the value of `{key}=` has a NUL character"));
         } else if !is_sql && value.len() > MAX_NAME {

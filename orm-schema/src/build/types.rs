@@ -191,6 +191,11 @@ impl Scope {
             }
             _ => {}
         }
+        // Haskell has none of these types, so where one is plainly not ours it is the project's own.
+        let is_bare = matches!(last, "Array" | "Range") && arguments.is_empty() && site.span.is_in_models_file();
+        if is_bare || (is_ours(last) && !["", BUILTIN].contains(&qualifier)) {
+            return Ok(self.note_unknown(name, site).into());
+        }
         if let Some(ty) = self.applied(last, arguments, site, depth, report)? {
             return Ok(ty);
         }
@@ -235,7 +240,7 @@ impl Scope {
                 Type::Scalar(bound) if RANGE_BOUNDS.contains(&bound) => Type::Range(bound),
                 // The bound has an error of its own.
                 _ if self.gave_stand_in => Type::Range(Scalar::Int),
-                _ => return Err("a `Range` is of `Int`, `Int32`, `Decimal`, `Day`, `LocalTime` or `UTCTime`".into()),
+                _ => return Err("a `Range` is of `Int`, `Int32`, `Decimal`, `Day`, `LocalTime` or `UTCTime`; for a type of your own, add `type Range = Text`".into()),
             },
             ("Set", [element]) => Type::Set(self.element(element, site, depth, report)?),
             ("Map", [key, value]) => match *self.element(key, site, depth, report)? {

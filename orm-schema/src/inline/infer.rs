@@ -139,9 +139,11 @@ impl<'a> Inference<'a> {
             let is_one = match self.text(at) {
                 "include" => self.text(at + 1).starts_with('"'),
                 "naming" => self.is(at + 1, Kind::Lower),
-                // In a list of fields, the word is a field, and so is the next, or else a new line starts there.
-                "extension" if self.has_field(at) && (self.has_field(at + 1) || self.is_type(at + 2)) => false,
-                "extension" if self.has_field(at) && self.text(at + 1).starts_with('"') => false,
+                // A field of that name, in a list of fields or still without its type.
+                "extension" if self.has_field(at) && (self.has_field(at + 1) || self.text(at + 1).starts_with('"')) => {
+                    false
+                }
+                "extension" if self.fields.is_some() && self.starts_field(at + 1) => false,
                 "extension" => {
                     (self.is(at + 1, Kind::Lower)
                         && self.text(at + 1) != "deriving"

@@ -97,7 +97,7 @@ fn is_next_line(key: &str, tokens: &[Token]) -> bool {
     let name = first.text.as_str();
     let is_field = is_field_name(name) && Scalar::from_name(&second.text).is_some();
     let is_sql = !name.contains(char::is_lowercase) || ["True", "False", "Null"].contains(&name) || second.is("(");
-    is_field || (matches!(key, "default" | "maxlen") && is_type_name(name) && !is_sql)
+    is_field || (matches!(key, "default" | "maxlen" | "include") && is_type_name(name) && !is_sql)
 }
 
 /// The tokens as one word, spaced inside brackets as most people would.

@@ -20,6 +20,8 @@ pub struct Entity {
     pub no_migrate: bool,
     /// `+Name`: a sum entity. Each of its fields is [`Nullability::Maybe`].
     pub sum: bool,
+    /// *Derived*: something else in the schema is called `New` plus this entity's name.
+    pub new_name_is_taken: bool,
     /// The primary key.
     pub key: Key,
     /// Every field line, in order; see [`Entity::record_fields`] and [`Entity::columns`].
@@ -51,6 +53,7 @@ impl Entity {
             json: false,
             no_migrate: false,
             sum: false,
+            new_name_is_taken: false,
             key: Key::id(Field::new("id", "id", Scalar::Int)),
             fields: Vec::new(),
             uniques: Vec::new(),
@@ -119,9 +122,11 @@ impl Entity {
         self.id().is_some_and(|id| id.storage == Storage::Int64 && id.default.is_none())
     }
 
-    /// Whether a `New…` struct is generated: some field of the record has a default or is generated.
+    /// Whether a `New…` struct is generated: some field of the record has a default or is generated, and
+    /// the name is free.
     pub fn has_new_struct(&self) -> bool {
-        self.record_fields().any(|field| field.default.is_some() || field.generated.is_some())
+        !self.new_name_is_taken
+            && self.record_fields().any(|field| field.default.is_some() || field.generated.is_some())
     }
 
     /// Every foreign key of the table: those of its columns, then the `Foreign` lines.

@@ -112,12 +112,13 @@ fn point_at(key: &mut ForeignKey, target: &Table, on_field: bool, owner: &str, r
     }
     if fields.len() != key.fields.len() {
         let list = fields.join(" ");
-        let error =
-            Diagnostic::error(&key.span, format!("`{owner}` does not match the key of `{entity}`, which is `{list}`"));
+        let message = format!("`{owner}` does not match the key of `{entity}`, which is `{list}`");
         report.add(match on_field {
-            true => error
+            true => Diagnostic::slip(&key.span, format!("{message}, so it can have no foreign key"))
                 .help(format!("give each part a field, and add a line such as `Foreign {entity} fk{entity} {list}`")),
-            false => error.help("after the foreign key's name, list one field for each part"),
+            false => {
+                Diagnostic::error(&key.span, message).help("after the foreign key's name, list one field for each part")
+            }
         });
         return false;
     }

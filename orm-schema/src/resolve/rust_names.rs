@@ -40,7 +40,7 @@ pub fn check(model: &mut Model, report: &mut Report) {
     }
     for entity in &model.entities {
         // One error for an entity is enough, though its other names may collide too.
-        let mut names = generated_names(&entity.name, entity.has_new_struct()).into_iter();
+        let mut names = generated_names(&entity.name, false).into_iter();
         names.all(|(rust, role)| claim(rust, format!("{role} `{}`", entity.name), &entity.span, RENAME_KEEPING_SQL));
     }
     for item in &model.enums {
@@ -53,5 +53,16 @@ pub fn check(model: &mut Model, report: &mut Report) {
         entity.uniques.retain(|unique| {
             claim(unique.rust_name(), format!("the unique `{}`", unique.name), &unique.span, RENAME_KEEPING_SQL)
         });
+    }
+    // Persistent generates no such struct, so its files are free to use the name.
+    for entity in &mut model.entities {
+        entity.new_name_is_taken = false;
+        let rust = format!("New{}", entity.rust_name());
+        if let Some((other, _)) = taken.get(&rust).filter(|_| entity.has_new_struct()) {
+            entity.new_name_is_taken = true;
+            let message =
+                format!("`{}` gets no struct `{rust}` for inserting, since {other} has that name", entity.name);
+            report.add(Diagnostic::warning(&entity.span, message).help(RENAME_KEEPING_SQL));
+        }
     }
 }

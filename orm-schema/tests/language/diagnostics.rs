@@ -4,24 +4,7 @@ use orm_schema::limits::MAX_DIAGNOSTICS;
 use orm_schema::{Severity, parse};
 
 use crate::clean;
-
-/// Each case is a schema, with `»` before the word at fault, and a part of the one message that it must give.
-#[track_caller]
-fn assert_each(severity: Severity, cases: &[(&str, &str)]) {
-    let mut failures = String::new();
-    for (marked, expected) in cases {
-        let before = marked.split('»').next().unwrap();
-        let place = (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap().chars().count() + 1);
-        let found = parse(&marked.replace('»', "")).diagnostics;
-        let is_right = matches!(found.as_slice(), [only]
-            if only.severity == severity && (only.span.line, only.span.column) == place && only.to_string().contains(expected));
-        if !is_right {
-            failures +=
-                &format!("{marked}\nexpected: {expected}\n{}\n", found.iter().map(|d| d.render()).collect::<String>());
-        }
-    }
-    assert!(failures.is_empty(), "{failures}");
-}
+use crate::marked::assert_each;
 
 #[test]
 fn mistakes_in_lines_and_words() {
@@ -40,7 +23,7 @@ fn mistakes_in_lines_and_words() {
             ("A\n  »_a Int", "must start with a lower-case letter"),
             ("A\n  »Name Text", "must start with a lower-case letter"),
             ("A\n  »name: Text", "it has a `:`"),
-            ("A\n  »a\n  UniqueA a", "the field `A.a` has no type"),
+            ("A\n  »a default=1\n  UniqueA a", "the field `A.a` has no type"),
             ("A\n  a Int\n    »default=1", "is on a line of its own"),
             ("A\n  a Int\n    »Maybe", "is on a line of its own"),
             ("A\n  »enum R = X | Y", "is indented, so it is read as a field"),
@@ -71,7 +54,7 @@ fn mistakes_in_types() {
             ("A\n  a »(Json a-b)", "is not a Rust type"),
             ("A\n  b B\nB\n  a »A", "makes `A` contain itself"),
             ("Day\n  date »Day", "`Builtin.Day`"),
-            ("A\n  Id »AId", "depend on itself"),
+            ("A\n  a »AId\n  Primary a", "depend on itself"),
             ("type A = [B]\ntype »B = A", "defined in terms of itself"),
             ("type »A", "expected a name and a type"),
             ("extern »A = [Text]", "cannot be stored as `[Text]`"),
@@ -92,7 +75,6 @@ fn mistakes_in_attributes_keys_and_constraints() {
             ("A\n  a Text »default=\"\"", "empty text is"),
             ("A\n  a Text »maxlen=ten", "whole number"),
             ("A\n  a Text »sql=\"\\u{0}\"", "NUL"),
-            ("A\n  »a Int default=1 generated=2", "cannot have both"),
             ("A\n  »id Int", "`Primary id`"),
             ("A\n  Id Text\n  a Int\n  »Primary a", "has a key already"),
             ("A\n  Id Text »Maybe", "cannot be optional"),
@@ -111,8 +93,6 @@ fn mistakes_in_attributes_keys_and_constraints() {
             ("A\n  name Int\n  Foreign A »fk name References nmae", "did you mean `name`?"),
             ("A\n  a Int\n  b Int\n  Foreign A »fk a b", "does not match the key of `A`"),
             ("A\n  a Int\n  b Int\n  Primary a b\nB\n  a »AId", "`Foreign A fkA a b`"),
-            ("A\n  »a Int was=b\n  b Int", "which the schema still has"),
-            ("A was=C\n»B was=C", "cannot both have been the table `c`"),
         ],
     );
 }
@@ -125,13 +105,9 @@ fn names_that_collide() {
             ("A\n  userId Int\n  »userID Int", "are both `user_id` in Rust"),
             ("A\n»AId", "the key of `A` and the entity `AId` are both `AId` in Rust"),
             ("A\n»ACols", "are both `ACols` in Rust"),
-            ("A\n  a Int default=1\n»NewA", "are both `NewA` in Rust"),
             ("A\n  a Int\n  U a\nB\n  a Int\n  »U a", "the unique `U` is declared twice"),
             ("A\n  a Int\n  Unique »B a\nAB", "are both `AB` in Rust"),
             ("»SCHEMA", "are both `SCHEMA` in Rust"),
-            ("A\n»B sql=a", "are both called `a`"),
-            ("A\n  a Int\n  »b Int sql=a", "are both called `a`"),
-            ("A\n  a Int\n  @index a\n  »@index a", "are both called"),
         ],
     );
     clean(parse("A\nNewA"));
@@ -218,7 +194,7 @@ fn rendering_is_short_and_safe_for_a_terminal() {
 
 #[test]
 fn a_flood_of_warnings_is_counted_and_hides_no_error() {
-    let parsed = parse(&format!("A {}\n  broken", "what ".repeat(MAX_DIAGNOSTICS + 5)));
+    let parsed = parse(&format!("A {}\n  broken Txet", "what ".repeat(MAX_DIAGNOSTICS + 5)));
     assert!(parsed.has_errors());
     assert_eq!(parsed.diagnostics.len(), MAX_DIAGNOSTICS + 2);
     assert_eq!(parsed.diagnostics.last().unwrap().message, "5 more warnings are not shown");
@@ -250,6 +226,7 @@ fn a_dot_stays_in_a_tables_name_with_a_warning() {
         Severity::Warning,
         &[("Crate »sql=depot.crate", expected), ("Crate sql=a json »sql=\"depot.crate\"", expected)],
     );
+    assert_each(Severity::Warning, &[("Crate »sql=depot.crate", "write `schema=depot sql=crate`")]);
     assert_eq!(parse("Crate sql=depot.crate").into_result().unwrap().entities[0].table, "depot.crate");
     assert_eq!(clean(parse("Crate sql=depot.crate !force")).entities[0].table, "depot.crate");
     clean(parse("Crate sql=depot.crate sql=crate\n  grams Int sql=net.grams"));

@@ -17,6 +17,9 @@ fn the_layout_is_inferred_from_the_words() {
         "enum R =\n /// First\n | A\n /// Second\n | B\n/// Entity\nC\n r R Eq Asc\nUpdate\n next UpdateId",
         "A\n a Int\n/// Doc\nDesc\n b Int\n/// Doc\nMay\n c Int\n/// Doc\nUniqueVisit\n d Int\nUniqueView\n e Int",
         "A\n a Int -- a note on it\n b Int\n-- the next one\nB\n c Int",
+        "A\n extension Text\n b Int\n UniqueA extension b\n ByExtension b extension\n c Int\n @index extension \"c\"",
+        "A\n a Int\nextension uuid-ossp\nextension ltree\nB\n a Int\n @index \"a + 1\" a\n b Int",
+        "enum R native=r =\n /// First\n | A sql=a\n | B sql=\"b c\"\nC !nokey\n r R\nInterval\n a Int",
         "naming upperCase\nA\n Id Text\n a AId noreference\n b Checkmark nullable\n Unique Both a b !force",
     ] {
         assert_same(&inline(text, false).model, &clean(parse(text)), text);
@@ -46,6 +49,9 @@ fn a_half_typed_line_costs_no_other_line_and_reports_nothing() {
         "UniqueTi",
         "name GameId OnDel",
         "deriving",
+        "extension",
+        "name (Array",
+        "@index title include=",
     ] {
         // An editor closes brackets by itself.
         let half = if half.contains('(') { format!("{half})") } else { half.into() };

@@ -76,7 +76,9 @@ fn an_include_is_relative_to_its_file_has_its_own_layout_and_is_read_once() {
 
 #[test]
 fn a_problem_is_reported_in_the_file_that_has_it() {
-    assert!(only_error(parse_files(&[("main", "A\ninclude \"other\""), ("other", "\n\nB\n b")])).contains("other:4:2"));
+    assert!(
+        only_error(parse_files(&[("main", "A\ninclude \"other\""), ("other", "\n\nB\n b Itn")])).contains("other:4:4")
+    );
     let missing = only_error(parse_files(&[("main", "A\ninclude \"gone\"")]));
     assert!(missing.contains("cannot read") && missing.contains("main:2:9"), "{missing}");
     assert!(only_error(parse_files(&[("main", "include \".\"")])).contains("cannot read"));

@@ -13,6 +13,10 @@ pub const SCHEMA: &str = r#"
     type Slack.TS = Double
     extern Markdown = Text
     extern Account
+    extension citext
+    extension "uuid-ossp"
+    extern Embedding = Text sqltype=vector(3)
+    enum Mood native=mood schema=app = Calm sql=calm | VeryAngry sql="very angry" | Blank sql=""
 
     /// A title.
     ///   Indented.
@@ -39,7 +43,18 @@ pub const SCHEMA: &str = r#"
         title Text
         score Int
         Primary title score
-        Foreign Game OnDeleteCascade fkGame title References title
+        Foreign Game OnDeleteCascade fkGame title References title !deferred
+    Visit schema=stats !nokey
+        id Text collate=default
+        page Text collate=en-x-icu
+        game GameId !deferred
+        moods (Array (Maybe Mood))
+        during (Range UTCTime)
+        from Inet
+        took Interval
+        near Embedding
+        @index "lower(page)" game "took = '1 day'" id using=btree include=from,took with="fillfactor=70"
+        @index moods using=gin
 "#;
 
 fn blocks(rust: &str) -> Vec<Parsed> {

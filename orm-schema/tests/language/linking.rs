@@ -53,13 +53,25 @@ fn what_only_linking_can_see_is_an_error() {
         (&[BLOG][..], "no schema block declares the entity `User`"),
         (&[BLOG, "Users"], "did you mean `Users`?"),
         (&[BLOG, AUTH, "User sql=admins"], "`extern User` is ambiguous"),
-        (&["A", "B sql=a"], "both called `a`"),
+        (&[BLOG, "User !nokey\n  name Text\n  UniqueName name"], "which is `!nokey`"),
         (&[BLOG, "User"], "`User` has no such field"),
         (&["extern B\nA\n Id BId", "extern A\nB\n Id AId"], "depend on itself"),
     ] {
         let errors = linked(blocks).into_result().unwrap_err();
         assert!(errors.0.len() == 1 && errors.to_string().contains(expected), "{errors}");
     }
+}
+
+#[test]
+fn blocks_share_their_extensions_and_refer_across_schemas() {
+    let model = clean(linked(&[
+        "extension citext\nextern User\nPost\n  author UserId\n  readers (Array UserId)",
+        "extension citext\nextension ltree\nUser schema=auth\n  Id UUID",
+    ]));
+    assert_eq!(model.extensions.iter().map(|extension| &extension.name).collect::<Vec<_>>(), ["citext", "ltree"]);
+    let post = &model.entities[0];
+    assert_eq!(post.foreign_keys().next().unwrap().target_schema.as_deref(), Some("auth"));
+    assert_eq!((post.fields[1].storage, post.fields[1].element), (Storage::Array, Some(Storage::Uuid)));
 }
 
 #[test]

@@ -86,20 +86,6 @@ fn generated_names_that_would_collide_stay_distinct_in_any_order() {
 }
 
 #[test]
-fn tables_columns_and_uniques_that_collide_once_cut_are_errors_at_the_declaration() {
-    let long = "a".repeat(63);
-    for (text, line) in [
-        (format!("A{long}x\nA{long}y"), 2),
-        (format!("A\n  {long}x Int\n  {long}y Int"), 3),
-        (format!("A\n  a Int\n  U{long}x a\nB\n  a Int\n  U{long}y a"), 6),
-    ] {
-        let errors = parse(&text).into_result().unwrap_err().0;
-        assert_eq!((errors.len(), errors[0].span.line), (1, line));
-        assert!(errors[0].message.ends_with("once PostgreSQL cuts them to 63 bytes"), "{}", errors[0]);
-    }
-}
-
-#[test]
 fn an_entity_that_is_not_migrated_may_share_a_table() {
     assert_eq!(clean(parse("User\nUserView sql=user !no-migrate")).entities.len(), 2);
 }

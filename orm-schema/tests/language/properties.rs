@@ -33,7 +33,7 @@ fn docs(rng: &mut Rng) -> Vec<String> {
 }
 
 /// Entity names, among them some that hide built-in types.
-const ENTITIES: [&str; 6] = ["User", "Day", "Text", "Set", "Key", "Größe"];
+const ENTITIES: [&str; 9] = ["User", "Day", "Array", "Text", "Set", "Inet", "Key", "Range", "Größe"];
 
 fn random_type(rng: &mut Rng, entities: &[&str], depth: usize) -> Type {
     let inner = |rng: &mut Rng| Box::new(random_type(rng, entities, depth + 1));
@@ -55,12 +55,47 @@ fn random_type(rng: &mut Rng, entities: &[&str], depth: usize) -> Type {
     }
 }
 
+/// Arrays and ranges are never inside another type.
+fn random_field_type(rng: &mut Rng, entities: &[&str]) -> Type {
+    match (rng.u8(..6), random_type(rng, entities, 3)) {
+        (0, _) => Type::Range(pick(rng, &[Scalar::Int, Scalar::Int32, Scalar::Rational, Scalar::Day, Scalar::UtcTime])),
+        (_, Type::Json(_)) | (3.., _) => random_type(rng, entities, 0),
+        (1, element) => Type::Array(Box::new(element)),
+        (2, element) => Type::Array(Box::new(Type::Maybe(Box::new(element)))),
+    }
+}
+
+fn random_index(rng: &mut Rng, entity: &str, fields: &[String]) -> Index {
+    let some = |rng: &mut Rng| fields.iter().filter(|_| rng.bool()).cloned().collect::<Vec<_>>();
+    let mut index = Index {
+        name: maybe(rng, |rng| awkward(rng, &format!("<index {entity}>"))),
+        condition: maybe(rng, |rng| awkward(rng, "x")),
+        unique: rng.bool(),
+        method: maybe(rng, |_| "gin".into()),
+        included_fields: some(rng),
+        parameters: maybe(rng, |rng| awkward(rng, "x")),
+        ..Index::new(some(rng))
+    };
+    let mut at = 0;
+    for count in 0..rng.usize(usize::from(index.fields.is_empty())..3) {
+        at = rng.usize(at..=index.fields.len());
+        // Among them, SQL that would be a field or an attribute if it were only quoted.
+        let choices = [awkward(rng, "x").trim().into(), pick(rng, fields), "where=1".into(), "id".into()];
+        index.sql_parts.push((at + count, pick(rng, &choices)));
+    }
+    index
+}
+
 fn random_field(rng: &mut Rng, name: &str, naming: Naming, entities: &[&str]) -> Field {
     let column = maybe(rng, |rng| awkward(rng, &format!("<{name}>"))).unwrap_or_else(|| naming.sql_name(name));
-    let mut field = Field::new(name, column, random_type(rng, entities, 0));
+    let mut field = Field::new(name, column, random_field_type(rng, entities));
     field.nullability = pick(rng, &[Nullability::Required, Nullability::Maybe, Nullability::Nullable]);
     field.was = maybe(rng, |rng| awkward(rng, &format!("<old {name}>")));
     field.sql_type = maybe(rng, |rng| awkward(rng, "t"));
+    if field.sql_type.is_some() || field.ty == Scalar::Text.into() {
+        let choices = [Collation::Default, Collation::Named(awkward(rng, "C"))];
+        field.collation = maybe(rng, |rng| pick(rng, &choices));
+    }
     field.max_len = maybe(rng, |rng| rng.u32(1..));
     *if rng.bool() { &mut field.default } else { &mut field.generated } = maybe(rng, |rng| awkward(rng, "1"));
     (field.any_layout, field.docs) = (rng.bool(), docs(rng));
@@ -68,6 +103,7 @@ fn random_field(rng: &mut Rng, name: &str, naming: Naming, entities: &[&str]) ->
     if let Some(key) = &mut field.reference {
         (key.on_delete, key.on_update) = (pick(rng, &Action::ALL), pick(rng, &Action::ALL));
         key.constraint = maybe(rng, |rng| awkward(rng, &format!("<{name}>")));
+        key.deferred = rng.bool();
         key.table_override = maybe(rng, |rng| awkward(rng, "<elsewhere>"));
     }
     field
@@ -78,7 +114,8 @@ fn random_entity(rng: &mut Rng, name: &str, naming: Naming, entities: &[&str]) -
     let mut entity = Entity::new(name, table);
     (entity.json, entity.no_migrate, entity.docs) = (rng.bool(), rng.bool(), docs(rng));
     entity.was = maybe(rng, |rng| awkward(rng, &format!("<old {name}>")));
-    let names = ["type", "deriving", "userID", "json", "größe", "enum", "sql"];
+    entity.schema = maybe(rng, |rng| awkward(rng, "s"));
+    let names = ["extension", "type", "deriving", "userID", "json", "größe", "enum", "sql"];
     let names: Vec<&str> = names.into_iter().filter(|_| rng.bool()).collect();
     entity.fields = names.iter().map(|name| random_field(rng, name, naming, entities)).collect();
     let fields: Vec<String> = entity.fields.iter().map(|field| field.name.clone()).collect();
@@ -87,6 +124,7 @@ fn random_entity(rng: &mut Rng, name: &str, naming: Naming, entities: &[&str]) -
         ..random_field(rng, "gone", naming, entities)
     }));
     match rng.u8(..3) {
+        _ if !entities.contains(&name) => entity.key = Key::None,
         0 => {
             entity.fields.push(Field::new("id", "id", Scalar::Text));
             entity.key = Key::primary(vec!["id".into()]);
@@ -100,11 +138,10 @@ fn random_entity(rng: &mut Rng, name: &str, naming: Naming, entities: &[&str]) -
     if let Some(first) = fields.first() {
         let unique = Unique::new(format!("Unique{name}"), awkward(rng, &format!("<unique {name}>")), fields.clone());
         entity.uniques.push(Unique { docs: docs(rng), ..unique });
-        let (name, condition) =
-            (maybe(rng, |rng| awkward(rng, &format!("<index {name}>"))), maybe(rng, |rng| awkward(rng, "x")));
-        entity.indexes.push(Index { name, condition, unique: rng.bool(), ..Index::new(fields.clone()) });
+        entity.indexes.push(random_index(rng, name, &fields));
         entity.foreigns.push(ForeignKey {
             on_delete: pick(rng, &Action::ALL),
+            deferred: rng.bool(),
             target_fields: maybe(rng, |_| vec!["id".into()]).unwrap_or_default(),
             constraint: maybe(rng, |rng| awkward(rng, "<foreign>")),
             ..ForeignKey::new("fk", vec![first.clone()], pick(rng, entities))
@@ -119,19 +156,33 @@ fn random_model(rng: &mut Rng) -> Model {
     let naming = pick(rng, &[Naming::LowerCase, Naming::UpperCase]);
     let own = &ENTITIES[..rng.usize(1..=ENTITIES.len())];
     let all = [own, &["Remote"]].concat();
-    let variants = ["A", "B"].map(|name| Variant { name: name.into(), docs: docs(rng), ..Variant::default() }).into();
+    let variants = [("A", ""), ("B", "<b>")].map(|(name, tag)| Variant {
+        name: name.into(),
+        sql: maybe(rng, |rng| awkward(rng, tag)).filter(|label| label != "B"),
+        docs: docs(rng),
+        ..Variant::default()
+    });
+    let native = maybe(rng, |rng| awkward(rng, "role"));
+    let schema = maybe(rng, |rng| awkward(rng, "s")).filter(|_| native.is_some());
     Model {
         naming,
-        extensions: Vec::new(),
-        enums: vec![Enum { name: "Role".into(), variants, docs: docs(rng), ..Enum::default() }],
+        extensions: Vec::from_iter(maybe(rng, |rng| Extension { name: awkward(rng, "e"), ..Extension::default() })),
+        enums: vec![Enum {
+            name: "Role".into(),
+            native,
+            schema,
+            variants: variants.into(),
+            docs: docs(rng),
+            ..Enum::default()
+        }],
         extern_types: vec![ExternType {
             name: "Value".into(),
             stored: pick(rng, Scalar::ALL),
-            sql_type: None,
+            sql_type: maybe(rng, |rng| awkward(rng, "<extern>")),
             span: Span::default(),
         }],
         extern_entities: vec![ExternEntity { name: "Remote".into(), ..ExternEntity::default() }],
-        entities: own.iter().map(|name| random_entity(rng, name, naming, &all)).collect(),
+        entities: own.iter().chain(&["Keyless"]).map(|name| random_entity(rng, name, naming, &all)).collect(),
     }
 }
 
@@ -139,12 +190,17 @@ fn random_model(rng: &mut Rng) -> Model {
 fn without_derived(mut model: Model) -> Model {
     for entity in &mut model.entities {
         entity.uniques.iter_mut().for_each(|unique| unique.columns.clear());
-        entity.indexes.iter_mut().for_each(|index| (index.sql_name, index.columns) = Default::default());
+        entity
+            .indexes
+            .iter_mut()
+            .for_each(|index| (index.sql_name, index.columns, index.included_columns) = Default::default());
         for field in &mut entity.fields {
             field.storage = Field::new("", "", field.ty.clone()).storage;
+            field.element = None;
+            field.sql_type.take_if(|sql_type| sql_type.contains("<extern>"));
         }
         for key in entity.fields.iter_mut().filter_map(|field| field.reference.as_mut()).chain(&mut entity.foreigns) {
-            (key.sql_name, key.columns, key.target_table, key.target_columns) = Default::default();
+            (key.sql_name, key.columns, key.target_table, key.target_schema, key.target_columns) = Default::default();
         }
     }
     model
@@ -163,7 +219,12 @@ fn printing_a_model_and_parsing_it_gives_the_model_back() {
 
 /// `SCHEMA` with a few words removed, repeated, replaced or joined by awkward ones.
 fn mutated(rng: &mut Rng) -> String {
-    const WORDS: [&str; 24] = [
+    const WORDS: [&str; 29] = [
+        "!nokey",
+        "extension",
+        "native=n",
+        "sql=x",
+        "\"a\"",
         "Id",
         "Primary",
         "Foreign",
