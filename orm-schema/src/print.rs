@@ -13,6 +13,7 @@ const INDENT: &str = "    ";
 /// The longest `enum` that is printed on one line.
 const WIDTH: usize = 100;
 
+/// With `{:#}`, a table whose name has a dot says `!force`, so that it gets no warning. Snapshots hold the text without.
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let printer = Printer::new(self);
@@ -32,7 +33,7 @@ impl fmt::Display for Model {
                 .write(&mut declarations, "", &[]);
         }
         declarations.extend(self.enums.iter().map(enumeration));
-        let entities = self.entities.iter().map(|entity| printer.entity(entity));
+        let entities = self.entities.iter().map(|entity| printer.entity(entity, f.alternate()));
         let paragraphs: Vec<String> =
             Some(declarations).filter(|text| !text.is_empty()).into_iter().chain(entities).collect();
         f.write_str(&paragraphs.join("\n"))
@@ -132,7 +133,7 @@ impl<'a> Printer<'a> {
         field.sql_type.as_ref().filter(|_| field.sql_type != implied)
     }
 
-    fn entity(&self, entity: &Entity) -> String {
+    fn entity(&self, entity: &Entity, force_dots: bool) -> String {
         let mut text = String::new();
         let out = &mut text;
         line(&format!("{}{}", if entity.sum { "+" } else { "" }, entity.name))
@@ -142,6 +143,7 @@ impl<'a> Printer<'a> {
             .attribute("was", entity.was.as_ref())
             .flag(entity.no_migrate, "!no-migrate")
             .flag(entity.key == Key::None, "!nokey")
+            .flag(force_dots && entity.table.contains('.'), "!force")
             .write(out, "", &entity.docs);
         if let Some(id) = entity.id() {
             self.id(id, out);

@@ -61,8 +61,8 @@ impl Types<'_> {
             return Err(error(format!("`{owner}` holds a key of `{entity}`, which is `!nokey`")).help(help).into());
         }
         let follow = |ty| {
-            self.follow_keys(ty)
-                .ok_or_else(|| error(format!("this key is made of other keys more than {MAX_DEPTH} deep")))
+            let too_deep = || Box::new(error(format!("this key is made of other keys more than {MAX_DEPTH} deep")));
+            self.follow_keys(ty).ok_or_else(too_deep)
         };
         let ty = follow(&field.ty)?;
         field.element = match ty {

@@ -229,5 +229,10 @@ fn a_dot_stays_in_a_tables_name_with_a_warning() {
     assert_each(Severity::Warning, &[("Crate »sql=depot.crate", "write `schema=depot sql=crate`")]);
     assert_eq!(parse("Crate sql=depot.crate").into_result().unwrap().entities[0].table, "depot.crate");
     assert_eq!(clean(parse("Crate sql=depot.crate !force")).entities[0].table, "depot.crate");
+    let model = clean(parse("Crate sql=depot.crate !force"));
+    assert_eq!(
+        [format!("{model}"), format!("{model:#}")],
+        ["Crate sql=\"depot.crate\"\n", "Crate sql=\"depot.crate\" !force\n"]
+    );
     clean(parse("Crate sql=depot.crate sql=crate\n  grams Int sql=net.grams"));
 }
