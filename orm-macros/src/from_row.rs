@@ -65,7 +65,7 @@ pub(crate) fn derive(input: TokenStream) -> Result<TokenStream> {
             type Cols<Null__: ::orm::query::Nullness, Level__> = #cols<#(#rows::Cols<Null__, Level__>),*>;
 
             fn cols<Null__: ::orm::query::Nullness, Level__>(
-                __at: &mut ::orm::__private::Anchor,
+                __at: &mut impl ::orm::__private::Columns,
             ) -> Self::Cols<Null__, Level__> {
                 #cols { #(#names: #rows::cols::<Null__, Level__>(__at)),* }
             }
@@ -76,6 +76,10 @@ pub(crate) fn derive(input: TokenStream) -> Result<TokenStream> {
 
             fn shapes(__out: &mut ::std::vec::Vec<::orm::__private::Shape>) {
                 #(#rows::shapes(__out);)*
+            }
+
+            fn array_elements(__out: &mut ::std::vec::Vec<::core::option::Option<::orm::__private::Kind>>) {
+                #(#rows::array_elements(__out);)*
             }
         }
     })

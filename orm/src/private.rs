@@ -1,10 +1,10 @@
 //! What generated code calls. Not for any other use: it may change in any release.
 
 pub use orm_query::plan::{Node, Shape};
-pub use orm_query::types::{enums, keys, tagged};
+pub use orm_query::types::{array, enums, keys, tagged};
 pub use orm_query::{
-    Anchor, Cell, ColumnDef, Fill, ForeignKeyDef, KeySource, Kind, RowReader, RowWriter, Structure, TableCache,
-    TableDef, UniqueDef, Value, entity_cols,
+    Anchor, Cell, ColumnDef, Columns, Fill, ForeignKeyDef, KeySource, Kind, RowReader, RowWriter, Structure,
+    TableCache, TableDef, UniqueDef, Value, entity_cols,
 };
 
 use crate::{Field, FieldError, Schema};

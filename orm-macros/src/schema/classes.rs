@@ -48,6 +48,7 @@ impl Class {
             Scalar::Double | Scalar::Float => matches!(self, Class::Copy | Class::PartialOrd),
             Scalar::Text | Scalar::Bytes => self != Class::Copy,
             Scalar::Value => matches!(self, Class::Eq | Class::Hash),
+            Scalar::Inet | Scalar::Interval => matches!(self, Class::Copy | Class::Eq | Class::Hash),
             _ => true,
         }
     }
@@ -129,7 +130,8 @@ impl<'a> Context<'a> {
             }
             match ty {
                 Type::Scalar(scalar) if !class.is_had_by(*scalar) => return None,
-                Type::Scalar(_) | Type::Enum(_) => {}
+                Type::Range(_) if matches!(class, Class::PartialOrd | Class::Ord) => return None,
+                Type::Scalar(_) | Type::Enum(_) | Type::Range(_) => {}
                 Type::Maybe(inner) => pending.push((inner, at)),
                 Type::List(_) | Type::Array(_) | Type::Set(_) | Type::Map(_) | Type::IntMap(_) | Type::Embedded(_)
                     if class == Class::Copy =>
@@ -145,7 +147,7 @@ impl<'a> Context<'a> {
                     (Some(_), _) => return None,
                     (None, _) => conditions.push(self.rust_type(ty, at)),
                 },
-                Type::Extern(_) | Type::Json(_) | Type::Range(_) => conditions.push(self.rust_type(ty, at)),
+                Type::Extern(_) | Type::Json(_) => conditions.push(self.rust_type(ty, at)),
             }
         }
         Some(conditions)

@@ -1,12 +1,13 @@
 //! One entity: its record, `New…` struct, uniques, columns and table constant.
 
-use orm_schema::{Entity, Field, Nullability};
+use orm_schema::{Entity, Field, Key, Nullability};
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::Member;
 
 use super::classes::Class;
 use super::context::{Context, docs, listed};
+use super::structure::{is_array, push, read};
 use super::table::Table;
 use super::{embedded, key};
 
@@ -19,7 +20,9 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
     out.extend(structure(context, entity, &record, &fields));
     out.extend(insertable(context, entity, &record, &fields, None));
     out.extend(record_impl(context, &table, &fields));
-    out.extend(key::expand(context, entity));
+    if entity.key != Key::None {
+        out.extend(key::expand(context, entity));
+    }
     out.extend(uniques(context, &table));
     out.extend(columns(context, &table));
     if entity.has_new_struct() {
@@ -75,9 +78,9 @@ fn insertable<'a>(
     more_items: Option<TokenStream>,
 ) -> TokenStream {
     let record = context.type_name(&entity.name, "");
-    let (written, types): (Vec<_>, Vec<_>) = (fields.iter().filter(|field| field.generated.is_none()))
-        .map(|field| (context.field_name(field), context.turbofish(field)))
-        .unzip();
+    let given = || fields.iter().filter(|field| field.generated.is_none());
+    let written: Vec<_> = given().map(|field| context.field_name(field)).collect();
+    let (pushes, types) = (given().map(|field| push(field)), given().map(|field| context.turbofish(field)));
     let out = if written.is_empty() { quote!(_) } else { quote!(out) };
     let sum_check = (entity.sum && !written.is_empty() && more_items.is_none())
         .then(|| quote!(::orm::__private::require_one(&[#(self.#written.is_some()),*], out);));
@@ -88,7 +91,7 @@ fn insertable<'a>(
             #more_items
             fn write<'a>(&'a self, #out: &mut ::orm::__private::RowWriter<'a>) {
                 #sum_check
-                #(out.push #types(&self.#written);)*
+                #(out.#pushes #types(&self.#written);)*
             }
         }
     }
@@ -114,24 +117,35 @@ fn new_struct<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStream {
 
 fn record_impl<'a>(context: &Context<'a>, table: &Table<'a>, fields: &[&'a Field]) -> TokenStream {
     let entity = table.entity;
-    let (record, key) = (context.type_name(&entity.name, ""), context.type_name(&entity.name, "Id"));
+    let record = context.type_name(&entity.name, "");
+    let key = match entity.key {
+        Key::None => quote!(::orm::NoKey<#record>),
+        _ => context.type_name(&entity.name, "Id").into_token_stream(),
+    };
     let definition = table.definition(context);
     let members = fields.iter().map(|field| context.field_name(field));
     let types = fields.iter().map(|field| context.turbofish(field));
+    let reads = fields.iter().map(|field| read(field));
     let row = if fields.is_empty() { quote!(_) } else { quote!(row) };
     let parts = entity.key_fields();
+    let made_of = |values: Vec<TokenStream>| match entity.key {
+        Key::None => quote!(::core::default::Default::default()),
+        _ => quote!(#key(#(#values),*)),
+    };
+    let key_row = if parts.is_empty() { quote!(_) } else { quote!(row) };
     let read_key = match parts.len() {
         1 => quote!(row.read()),
-        count => {
-            let reads = std::iter::repeat_n(quote!(row.read()?), count);
-            quote!(::core::result::Result::Ok(#key(#(#reads),*)))
+        _ => {
+            let key = made_of(parts.iter().map(|part| read(part)).map(|read| quote!(row.#read()?)).collect());
+            quote!(::core::result::Result::Ok(#key))
         }
     };
     let own_key = entity.id().is_none().then(|| {
         let parts = parts.iter().map(|part| context.field_name(part));
+        let own = made_of(parts.map(|part| quote!(::core::clone::Clone::clone(&self.#part))).collect());
         quote! {
             fn own_key(&self) -> ::core::option::Option<#key> {
-                ::core::option::Option::Some(#key(#(::core::clone::Clone::clone(&self.#parts)),*))
+                ::core::option::Option::Some(#own)
             }
         }
     });
@@ -145,10 +159,10 @@ fn record_impl<'a>(context: &Context<'a>, table: &Table<'a>, fields: &[&'a Field
                 &TABLE__
             }
             fn read(#row: &mut ::orm::__private::RowReader<'_>) -> ::orm::Result<Self> {
-                ::core::result::Result::Ok(Self { #(#members: row.read #types()?),* })
+                ::core::result::Result::Ok(Self { #(#members: row.#reads #types()?),* })
             }
             #[inline]
-            fn read_key(row: &mut ::orm::__private::RowReader<'_>) -> ::orm::Result<#key> { #read_key }
+            fn read_key(#key_row: &mut ::orm::__private::RowReader<'_>) -> ::orm::Result<#key> { #read_key }
             #own_key
         }
         #[automatically_derived]
@@ -167,6 +181,7 @@ fn uniques<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
         let docs = docs(&unique.docs, &unique.span, || format!("Finds a `{record}` by {}.", listed(&parts)));
         let types = parts.iter().map(|part| table.column_type(context, part));
         let turbofishes = parts.iter().map(|part| context.turbofish(part).filter(|_| !table.is_id(part)));
+        let pushes = parts.iter().map(|part| push(part));
         let (members, index) = ((0..parts.len()).map(Member::from), Literal::usize_unsuffixed(index));
         quote! {
             #docs
@@ -177,7 +192,7 @@ fn uniques<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
                 type Record = #record;
                 const INDEX: usize = #index;
                 fn write<'a>(&'a self, out: &mut ::orm::__private::RowWriter<'a>) {
-                    #(out.push #turbofishes(&self.#members);)*
+                    #(out.#pushes #turbofishes(&self.#members);)*
                 }
             }
         }
@@ -193,6 +208,7 @@ fn columns<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
     let doc = format!("The columns of `{record}`, as a query sees them.");
 
     let id = entity.record_fields().all(|field| field.rust_name() != "id").then(|| match table.key()[..] {
+        [] => TokenStream::new(),
         [position] => quote!(#[doc = "The key."] id: required #key = #position,),
         // A key that a field holds is read from one column, so it cannot also be selected from several.
         _ if context.keys_in_use.contains(&*entity.name) => TokenStream::new(),
@@ -204,7 +220,8 @@ fn columns<'a>(context: &Context<'a>, table: &Table<'a>) -> TokenStream {
         let ty = context.checked_type(field).unwrap_or_else(|| context.base_type(entity, field));
         let mode = if field.nullability == Nullability::Required { quote!(required) } else { quote!(optional) };
         let position = first + position;
-        quote!(#docs #name: #mode #ty = #position,)
+        let array = is_array(field).then(|| quote!(__array));
+        quote!(#docs #name: #mode #ty = #position #array,)
     });
     quote! {
         ::orm::__private::entity_cols! { #[doc = #doc] #name for #record { #id #(#fields)* } }

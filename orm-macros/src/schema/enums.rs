@@ -9,9 +9,9 @@ use super::text_forms::TextForms;
 
 pub(super) fn expand(context: &Context<'_>, declared: &Enum) -> TokenStream {
     let name = context.name(&declared.rust_name(), &declared.span);
-    let enum_docs = docs(&declared.docs, &declared.span, || "Stored as the name of its variant.".into());
+    let enum_docs = docs(&declared.docs, &declared.span, || "Stored as the label of its variant.".into());
     let variants: Vec<_> = (declared.variants.iter())
-        .map(|variant| (context.name(&variant.rust_name(), &variant.span), variant.name.clone()))
+        .map(|variant| (context.name(&variant.rust_name(), &variant.span), variant.label().to_owned()))
         .collect();
     let definitions = declared.variants.iter().zip(&variants).map(|(variant, (name, text))| {
         let docs = docs(&variant.docs, &variant.span, || format!("Stored as `{text}`."));

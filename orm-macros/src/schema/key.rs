@@ -7,6 +7,7 @@ use syn::Member;
 
 use super::Context;
 use super::classes::Class;
+use super::structure::{is_array, push};
 use super::text_forms::TextForms;
 
 pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStream {
@@ -23,10 +24,12 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
     let (derive, class_impls) = context.derives(&name, Class::ALL, &parts, &members);
     let field_items = match (&parts[..], &types[..], &members[..]) {
         ([part], ..) if part.ty == Type::Scalar(Scalar::Int) => Some(integer_items()),
+        ([part], ..) if is_array(part) => Some(array_items()),
         (_, [ty], [member]) => Some(crate::field::newtype_items(member, ty)),
         _ => context.keys_in_use.contains(&*entity.name).then(|| composite_items(&members)),
     };
     let field_impl = field_items.map(|items| quote!(#[automatically_derived] impl ::orm::Field for #name { #items }));
+    let pushes = parts.iter().map(|part| push(part));
     let text_forms = text_forms(&name.to_string(), &parts, &members).impls(&name);
     quote! {
         #[doc = #doc]
@@ -37,7 +40,7 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
         #[diagnostic::do_not_recommend]
         impl ::orm::Key for #name {
             type Record = #record;
-            fn write<'a>(&'a self, out: &mut ::orm::__private::RowWriter<'a>) { #(out.push(&self.#members);)* }
+            fn write<'a>(&'a self, out: &mut ::orm::__private::RowWriter<'a>) { #(out.#pushes(&self.#members);)* }
         }
         #field_impl
         #text_forms
@@ -52,6 +55,25 @@ fn integer_items() -> TokenStream {
         fn to_stored(&self) -> ::orm::__private::Converted<i64> { ::core::result::Result::Ok(self.0) }
         #[inline]
         fn from_stored(id: i64) -> ::orm::__private::Converted<Self> { ::core::result::Result::Ok(Self(id)) }
+    }
+}
+
+/// The `Vec` itself would be stored as a tagged list.
+fn array_items() -> TokenStream {
+    quote! {
+        type Stored = ::orm::serde_json::Value;
+        fn to_stored(&self) -> ::orm::__private::Converted<Self::Stored> {
+            ::orm::Stored::out_of_value(::orm::Field::to_value(self)?)
+        }
+        fn from_stored(json: Self::Stored) -> ::orm::__private::Converted<Self> {
+            ::orm::Field::from_value(::orm::Stored::into_value(json))
+        }
+        fn to_value(&self) -> ::orm::__private::Converted<::orm::__private::Value<'_>> {
+            ::orm::Field::to_array_value(&self.0)
+        }
+        fn from_value(value: ::orm::__private::Value<'_>) -> ::orm::__private::Converted<Self> {
+            ::orm::Field::from_array_value(value).map(Self)
+        }
     }
 }
 
@@ -81,7 +103,7 @@ fn has_text_forms(part: &Field) -> bool {
     part.nullability == Nullability::Required
         && match part.ty {
             Type::Scalar(scalar) => scalar != Scalar::Bytes,
-            Type::Enum(_) | Type::Key(_) => true,
+            Type::Enum(_) | Type::Key(_) | Type::Range(_) => true,
             _ => false,
         }
 }

@@ -7,6 +7,7 @@ mod entity;
 mod enums;
 mod key;
 mod report;
+mod structure;
 mod table;
 mod text_forms;
 mod tokens;

@@ -5,7 +5,7 @@ use orm_schema::{Entity, Field, ForeignKey, Storage, Unique};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Context;
+use super::{Context, structure};
 
 /// The columns of an entity that Rust code sees.
 pub(super) struct Table<'a> {
@@ -100,25 +100,10 @@ impl<'a> Table<'a> {
     }
 
     fn kind(&self, context: &Context<'a>, column: &'a Field) -> TokenStream {
-        let kind = match column.storage {
-            Storage::Text | Storage::Inet | Storage::Interval | Storage::Range => quote!(Text),
-            Storage::Bytes => quote!(Bytes),
-            Storage::Bool => quote!(Bool),
-            Storage::Int32 | Storage::Int64 => quote!(Int),
-            Storage::Double => quote!(Float),
-            Storage::Decimal { .. } => quote!(Decimal),
-            Storage::Timestamp => quote!(Timestamp),
-            Storage::DateTime => quote!(DateTime),
-            Storage::Date => quote!(Date),
-            Storage::Time => quote!(Time),
-            Storage::Uuid => quote!(Uuid),
-            Storage::Json | Storage::Array => quote!(Json),
-            Storage::Unresolved => {
-                let ty = context.base_type(self.entity, column);
-                return quote!(<#ty as ::orm::__private::Cell>::KIND);
-            }
-        };
-        quote!(::orm::__private::Kind::#kind)
+        structure::kind(column.storage).unwrap_or_else(|| {
+            let ty = context.base_type(self.entity, column);
+            quote!(<#ty as ::orm::__private::Cell>::KIND)
+        })
     }
 
     fn column(&self, context: &Context<'a>, column: &'a Field) -> TokenStream {
@@ -128,7 +113,7 @@ impl<'a> Table<'a> {
         let plain = quote!(::orm::__private::ColumnDef::new(#entity, #field, #name, #kind));
 
         let is_time = matches!(column.storage, Storage::Timestamp | Storage::DateTime | Storage::Date | Storage::Time);
-        let digits = match column.storage {
+        let digits = match column.element.unwrap_or(column.storage) {
             Storage::Decimal { precision, scale } => Some(quote!((#precision, #scale))),
             _ => None,
         };
@@ -137,6 +122,7 @@ impl<'a> Table<'a> {
             column.is_nullable().then(|| quote!(nullable: true)),
             fill(column).map(|fill| quote!(fill: ::orm::__private::Fill::#fill)),
             column.sql_type.as_ref().map(|sql_type| quote!(sql_type: #some(#sql_type))),
+            context.structure(column).map(|structure| quote!(structure: #structure)),
             digits.map(|digits| quote!(digits: #some(#digits))),
             (is_time && (column.any_layout || column.sql_type.is_some())).then(|| quote!(any_time_layout: true)),
         ];

@@ -73,7 +73,9 @@ impl<'a> Context<'a> {
                 quote!(::orm::Json<#inner>)
             }
             // A `Vec<u8>` would be stored as bytes.
-            Type::List(inner) if **inner == Type::Scalar(Scalar::Word8) => quote!(::std::collections::VecDeque<u8>),
+            Type::List(inner) | Type::Array(inner) if **inner == Type::Scalar(Scalar::Word8) => {
+                quote!(::std::collections::VecDeque<u8>)
+            }
             Type::Set(inner) if self.can(Class::Ord, inner) => holding(quote!(::std::collections::BTreeSet<), inner),
             Type::Range(bound) => {
                 let bound = self.rust_type(&Type::Scalar(*bound), at);

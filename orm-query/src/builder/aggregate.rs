@@ -2,11 +2,12 @@
 
 use std::ops::Deref;
 
+use super::array_form::{array_element, as_text, shape_among};
 use super::order::sorts;
 use super::typing::shape;
 use super::{Expr, Number, Ordering, PerGroup, PerRow, SqlType, Text, Within};
-use crate::tree::{Agg, Aggregate, Node};
-use crate::{Field, FieldError, Value, text_form};
+use crate::tree::{Agg, Aggregate, Func, Node, Shape};
+use crate::{Field, FieldError, Kind, Value, text_form};
 
 /// How many rows there are, in the group or in the whole query: `count(*)`.
 pub fn count_rows() -> Expr<i64, PerGroup> {
@@ -14,7 +15,9 @@ pub fn count_rows() -> Expr<i64, PerGroup> {
 }
 
 fn aggregate<T: SqlType>(func: Agg, distinct: bool, operand: Node) -> Expr<T, PerGroup> {
-    Expr::new(Node::aggregate(Aggregate { distinct, ..Aggregate::new(func, vec![operand]) }, shape::<T>()))
+    let args = vec![operand];
+    let shape = shape_among::<T>(&args);
+    Expr::new(Node::aggregate(Aggregate { distinct, ..Aggregate::new(func, args) }, shape))
 }
 
 /// A result's type is a parameter, since naming it through `Number` would hide that trait's message behind `Iterator`'s.
@@ -59,7 +62,7 @@ on_expressions! {
         L: Within<PerRow>,
         T::Base: Text,
     {
-        let args = vec![self.node(), Node::value(Value::Text(separator.to_owned().into()))];
+        let args = vec![as_text(self.node()), Node::value(Value::Text(separator.to_owned().into()))];
         let joined = Aggregate { order: sorts(order), ..Aggregate::new(Agg::Join, args) };
         Expr::new(Node::aggregate(joined, shape::<Option<String>>()))
     }
@@ -69,9 +72,21 @@ on_expressions! {
     where
         L: Within<PerRow>,
     {
-        let collected = Aggregate { order: sorts(order), ..Aggregate::new(Agg::Collect, vec![self.node()]) };
+        let collected = Aggregate { order: sorts(order), ..Aggregate::new(Agg::Collect, vec![marked::<T>(self.node())]) };
         Expr::new(Node::aggregate(collected, shape::<Collected<T>>()))
     }
+}
+
+/// What the text of a collected array starts with, so that it is not read as a tagged list.
+const ARRAY_MARK: &str = "array";
+
+fn marked<T: SqlType>(node: Node) -> Node {
+    if array_element::<T>(&node).is_none() {
+        return node;
+    }
+    let text = Shape { kind: Kind::Text, ..node.shape };
+    let parts = vec![Node::value(Value::Text(ARRAY_MARK.into())), Node::call(Func::Cast, vec![node], text)];
+    Node::call(Func::Concat, parts, text)
 }
 
 /// The result of [`array_agg`](super::Col::array_agg).
@@ -105,10 +120,10 @@ impl<T: SqlType> Field for Collected<T> {
 
     fn from_stored(stored: Self::Stored) -> Result<Self, FieldError> {
         let texts: Vec<Option<String>> = serde_json::from_value(stored)?;
-        texts
-            .into_iter()
-            .map(|text| T::decode(text_form::from_text(text, T::KIND)?))
-            .collect::<Result<_, _>>()
-            .map(Self)
+        let decode = |text: Option<String>| match text.as_deref().and_then(|text| text.strip_prefix(ARRAY_MARK)) {
+            Some(array) if T::ELEMENT.is_some() => T::decode_array(Value::Json(array.into())),
+            _ => T::decode(text_form::from_text(text, T::KIND)?),
+        };
+        texts.into_iter().map(decode).collect::<Result<_, _>>().map(Self)
     }
 }

@@ -43,7 +43,7 @@ impl<T: SqlType, L: Level> Case<T, L> {
         L: Mix<O::Level>,
     {
         self.branches.push(result.into_operand());
-        Expr::call(Func::Case, self.branches)
+        Expr::choice(Func::Case, self.branches)
     }
 }
 

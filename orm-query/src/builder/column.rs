@@ -4,7 +4,8 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::marker::{NotNull, PerRow};
-use crate::tree::ColumnId;
+use crate::Kind;
+use crate::tree::{ColumnId, Node};
 
 /// A column of a table, of a subquery, or of a query's group keys.
 ///
@@ -12,7 +13,18 @@ use crate::tree::ColumnId;
 /// It means something only inside the query that gave it out.
 pub struct Col<T, L = PerRow> {
     pub(crate) id: ColumnId,
+    pub(crate) form: Form,
     marker: PhantomData<fn() -> (T, L)>,
+}
+
+/// How a column holds a `Vec`, which its Rust type does not tell.
+#[derive(Clone, Copy)]
+pub enum Form {
+    /// As a tagged list; or it holds no `Vec`.
+    Plain,
+    Array,
+    /// As a tagged list, and the source's column at this position has the same as an array.
+    Both(usize),
 }
 
 /// The key of an entity whose `Primary` line names several fields. It compares and sorts part by part.
@@ -31,7 +43,7 @@ impl Anchor {
     /// The column `ahead` places after the first.
     #[inline]
     pub fn col<T, L>(self, ahead: usize) -> Col<T, L> {
-        Col { id: self.0.plus(ahead), marker: PhantomData }
+        Col { id: self.0.plus(ahead), form: Form::Plain, marker: PhantomData }
     }
 
     /// The key of the entity that starts here.
@@ -44,6 +56,52 @@ impl Anchor {
     #[inline]
     pub fn take(&mut self, width: usize) -> Self {
         std::mem::replace(self, Self(self.0.plus(width)))
+    }
+}
+
+/// The columns of a source, handed out from left to right.
+#[doc(hidden)]
+pub trait Columns {
+    /// Where the next column is.
+    fn anchor(&mut self) -> &mut Anchor;
+
+    /// The form of the next column, which is a `Vec` of such elements.
+    fn form(&mut self, element: Kind) -> Form;
+}
+
+/// For where only the columns' positions matter.
+impl Columns for Anchor {
+    #[inline]
+    fn anchor(&mut self) -> &mut Anchor {
+        self
+    }
+
+    fn form(&mut self, _: Kind) -> Form {
+        Form::Plain
+    }
+}
+
+/// The columns that stand for these expressions.
+pub(super) struct ColumnsFor<'a>(pub Anchor, pub &'a [Node]);
+
+impl Columns for ColumnsFor<'_> {
+    #[inline]
+    fn anchor(&mut self) -> &mut Anchor {
+        &mut self.0
+    }
+
+    fn form(&mut self, _: Kind) -> Form {
+        let is_array = self.1.get(self.0.0.index).is_some_and(|node| node.shape.kind == Kind::Json);
+        if is_array { Form::Array } else { Form::Plain }
+    }
+}
+
+impl<T, L> Col<T, L> {
+    /// The column of an `(Array T)` field.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __array(self) -> Self {
+        Self { form: Form::Array, ..self }
     }
 }
 

@@ -2,11 +2,19 @@
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Not};
 
+use super::array_form::{alike, array_element, as_array};
 use super::operand::Truth;
-use super::{Col, Condition, Expr, Fits, Level, List, Mix, Mixed, NotNull, Nullness, Operand, Within};
+use super::{Col, Condition, Expr, Fits, Level, List, Mix, Mixed, NotNull, Nullness, Operand, SqlType, Within};
 use crate::tree::{Func, Node};
 
-fn equality(left: Node, right: Node, right_is_value: bool) -> Node {
+fn membership<T: SqlType>(operand: Node, list: impl List<T::Base>) -> Node {
+    list.into_membership_test(operand, T::ELEMENT)
+}
+
+fn equality<T: SqlType>(mut left: Node, mut right: Node, right_is_value: bool) -> Node {
+    if let Some(element) = array_element::<T>(&left).or(array_element::<T>(&right)) {
+        (left, right) = (as_array(left, element), as_array(right, element));
+    }
     if right_is_value { left.equals_value(right) } else { Node::test(Func::Eq, vec![left, right]) }
 }
 
@@ -16,7 +24,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::new(equality(self.node(), other.into_operand(), O::IS_VALUE))
+        Expr::new(equality::<T>(self.node(), other.into_operand(), O::IS_VALUE))
     }
 
     /// The exact opposite of [`eq`](Self::eq), so a NULL differs from every value.
@@ -24,7 +32,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::new(equality(self.node(), other.into_operand(), O::IS_VALUE).negated())
+        Expr::new(equality::<T>(self.node(), other.into_operand(), O::IS_VALUE).negated())
     }
 
     /// Whether this is less. False if either is NULL.
@@ -32,7 +40,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Lt, vec![self.node(), other.into_operand()])
+        Expr::call(Func::Lt, alike::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this is less or equal. False if either is NULL.
@@ -40,7 +48,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Le, vec![self.node(), other.into_operand()])
+        Expr::call(Func::Le, alike::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this is greater. False if either is NULL.
@@ -48,7 +56,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Gt, vec![self.node(), other.into_operand()])
+        Expr::call(Func::Gt, alike::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this is greater or equal. False if either is NULL.
@@ -56,7 +64,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Ge, vec![self.node(), other.into_operand()])
+        Expr::call(Func::Ge, alike::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this lies from `low` to `high`, both included. False if any is NULL.
@@ -66,19 +74,19 @@ on_expressions! {
         B: Operand<T::Base>,
         L: Mix<A::Level, Out: Mix<B::Level>>,
     {
-        Expr::call(Func::Between, vec![self.node(), low.into_operand(), high.into_operand()])
+        Expr::call(Func::Between, alike::<T>(vec![self.node(), low.into_operand(), high.into_operand()]))
     }
 
     /// Whether this equals a member of a list of any length, or a row of a subquery.
     ///
     /// A `None` in a list matches NULL; a NULL from a subquery matches nothing.
     pub fn is_in(self, list: impl List<T::Base>) -> Expr<bool, L> {
-        Expr::new(list.into_membership_test(self.node()))
+        Expr::new(membership::<T>(self.node(), list))
     }
 
     /// The exact opposite of [`is_in`](Self::is_in), whatever NULLs are on either side.
     pub fn not_in(self, list: impl List<T::Base>) -> Expr<bool, L> {
-        Expr::new(list.into_membership_test(self.node()).negated())
+        Expr::new(membership::<T>(self.node(), list).negated())
     }
 
     /// Whether this is NULL.
@@ -99,7 +107,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Coalesce, vec![self.node(), other.into_operand()])
+        Expr::choice(Func::Coalesce, vec![self.node(), other.into_operand()])
     }
 
     /// This, or `fallback` where this is NULL. The fallback cannot be optional, so the result is not.
@@ -107,7 +115,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Coalesce, vec![self.node(), fallback.into_operand()])
+        Expr::choice(Func::Coalesce, vec![self.node(), fallback.into_operand()])
     }
 
     /// This where `condition` holds, and NULL elsewhere.
@@ -117,7 +125,7 @@ on_expressions! {
     where
         L: Mix<C::Level>,
     {
-        Expr::call(Func::Case, vec![condition.into_condition(), self.node()])
+        Expr::choice(Func::Case, vec![condition.into_condition(), self.node()])
     }
 }
 

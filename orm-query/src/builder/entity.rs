@@ -25,7 +25,7 @@ pub trait EntityCols: Copy {
 #[macro_export]
 macro_rules! entity_cols {
     ($(#[$attribute:meta])* $cols:ident for $record:ty {
-        $($(#[$field_attribute:meta])* $field:ident: $mode:ident $type:ty = $index:expr,)*
+        $($(#[$field_attribute:meta])* $field:ident: $mode:ident $type:ty = $index:literal $($array:ident)?,)*
     }) => {
         $(#[$attribute])*
         pub struct $cols<Null__: $crate::Nullness = $crate::NotNull, Level__ = $crate::PerRow> {
@@ -55,7 +55,7 @@ macro_rules! entity_cols {
             type Cols<Null__: $crate::Nullness, Level__> = $cols<Null__, Level__>;
 
             fn cols<Null__: $crate::Nullness, Level__>(__at: $crate::Anchor) -> $cols<Null__, Level__> {
-                $cols { $($field: $crate::entity_col!($mode __at at $index),)* __at: __at.composite(0) }
+                $cols { $($field: $crate::entity_col!($mode __at at $index) $(.$array())?,)* __at: __at.composite(0) }
             }
         }
 
@@ -83,8 +83,8 @@ macro_rules! entity_col {
         impl $crate::FromRow for $type {
             type Cols<Null__: $crate::Nullness, Level__> = $crate::CompositeKey<$record, Null__, Level__>;
 
-            fn cols<Null__: $crate::Nullness, Level__>(__at: &mut $crate::Anchor) -> Self::Cols<Null__, Level__> {
-                $crate::CompositeKey::packed(__at)
+            fn cols<Null__: $crate::Nullness, Level__>(__at: &mut impl $crate::Columns) -> Self::Cols<Null__, Level__> {
+                $crate::CompositeKey::packed(__at.anchor())
             }
 
             fn read(__row: &mut $crate::RowReader<'_>) -> $crate::Result<Self> {

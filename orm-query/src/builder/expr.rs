@@ -3,10 +3,12 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use super::array_form::as_text;
+use super::column::Form;
 use super::typing::shape;
 use super::{Col, Level, PerGroup, PerRow, SqlType};
-use crate::Field;
-use crate::tree::{Func, Node};
+use crate::tree::{ColumnId, Func, Node, Shape};
+use crate::{Field, Kind};
 
 /// Something that the database computes: `T` is its Rust type, and `L` its [level](Level).
 ///
@@ -40,7 +42,13 @@ impl<T: SqlType, L> Expr<T, L> {
 impl<T: SqlType, L> Col<T, L> {
     #[inline]
     pub(crate) fn node(self) -> Node {
-        Node::column(self.id, shape::<T>())
+        let own = Node::column(self.id, shape::<T>());
+        let array = |index| Node::column(ColumnId { index, ..self.id }, Shape { kind: Kind::Json, ..shape::<T>() });
+        match self.form {
+            Form::Array if T::ELEMENT.is_some() => array(self.id.index),
+            Form::Both(index) if T::ELEMENT.is_some() => Node::call(Func::Same, vec![own, array(index)], shape::<T>()),
+            _ => own,
+        }
     }
 }
 
@@ -64,12 +72,12 @@ on_expressions! {
         Expr::new(self.node())
     }
 
-    /// The value as it is stored: the `i64` in a key or a newtype, or the name of an enum's variant.
+    /// The value as it is stored: the `i64` in a key or a newtype, or the label of an enum's variant.
     pub fn stored(self) -> Expr<super::Like<T, <T::Base as Field>::Stored>, L>
     where
         <T::Base as Field>::Stored: Field,
     {
-        Expr::new(self.node())
+        Expr::new(if T::ELEMENT.is_some() { as_text(self.node()) } else { self.node() })
     }
 }
 

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use super::source::SourceColumns;
 use super::{
-    Anchor, Assignments, Change, ColsOf, Condition, FromRow, IntoSelect, Level, Lock, NotNull, Ordering, PerRow,
-    Projection, Queryable, Select, Source, Table, Within, assigned, limit_of,
+    Anchor, Assignments, Change, ColsOf, Condition, IntoSelect, Level, Lock, NotNull, Ordering, PerRow, Projection,
+    Queryable, Select, Source, Table, Within, assigned, limit_of,
 };
 use crate::tree::{Assign, ChangeTree, Renaming, SelectTree, SourceId, SourceTree};
 use crate::{Entity, TableDef};
@@ -151,7 +152,7 @@ on_rows! {
         set: impl FnOnce(E::Cols<NotNull, PerRow>, ColsOf<S::Row>) -> A,
     ) -> Change<E> {
         let (mut this, mut source) = (self.filtered(), source.into_source());
-        let (own, other) = (this.cols(), S::Row::cols(&mut Anchor(source.first_column())));
+        let (own, other) = (this.cols(), SourceColumns::of(&mut source).next::<S::Row, NotNull>());
         source.on = Some(on(own, other).into_condition());
         this.rows.tree.sources.push(source);
         Change::new(this.rows.change(Some(assigned(set(own, other)))))

@@ -2,10 +2,11 @@
 
 use std::marker::PhantomData;
 
+use super::source::SourceColumns;
 use super::statement::{counts_rows, plain_value};
 use super::{
-    Anchor, Assignments, ColsOf, FromRow, NotNull, PerRow, Projection, Queryable, Returning, SameLevel, Source,
-    Statement, Table, assigned, projected,
+    Anchor, Assignments, ColsOf, NotNull, PerRow, Projection, Queryable, Returning, SameLevel, Source, Statement,
+    Table, assigned, projected,
 };
 use crate::tree::{ColumnId, Conflict, InsertTree, SourceId, SourceTree, StatementTree};
 use crate::{Decode, Unique};
@@ -53,9 +54,9 @@ impl<E: Queryable> Table<E> {
         source: S,
         set: impl FnOnce(E::Cols<NotNull, PerRow>, ColsOf<S::Row>) -> A,
     ) -> Insert<E> {
-        let (table, source) = (E::table(), source.into_source());
+        let (table, mut source) = (E::table(), source.into_source());
         let target = SourceTree::table(table);
-        let set = set(E::cols(Anchor(target.first_column())), S::Row::cols(&mut Anchor(source.first_column())));
+        let set = set(E::cols(Anchor(target.first_column())), SourceColumns::of(&mut source).next::<S::Row, _>());
         let tree = InsertTree { table, target, source, assignments: assigned(set), conflict: None, returning: None };
         Insert { tree: Box::new(tree), marker: PhantomData }
     }

@@ -22,6 +22,8 @@ macro_rules! for_tuples {
 }
 
 mod aggregate;
+mod array;
+mod array_form;
 mod case;
 mod column;
 mod compare;
@@ -51,8 +53,9 @@ mod typing;
 mod window;
 
 pub use aggregate::{Collected, count_rows};
+pub use array::Sequence;
 pub use case::{Case, when};
-pub use column::{Anchor, Col, CompositeKey};
+pub use column::{Anchor, Col, Columns, CompositeKey};
 pub use compare::{all, any};
 pub use entity::{EntityCols, Table};
 pub use expr::Expr;

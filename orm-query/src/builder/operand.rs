@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 
 use super::{Col, Constant, Expr, Level, Maybe, NotNull, Nullness, SqlType};
 use crate::tree::{Flaw, Node, Op, Shape};
+use crate::types::array;
 use crate::{Cell, Field, FieldError, Kind, Value};
 
 pub(crate) mod sealed {
@@ -93,8 +94,9 @@ pub trait List<B> {
     #[doc(hidden)]
     const SEAL: Seal;
 
+    /// `element` is given if `B` is a `Vec`.
     #[doc(hidden)]
-    fn into_membership_test(self, operand: Node) -> Node;
+    fn into_membership_test(self, operand: Node, element: Option<Kind>) -> Node;
 }
 
 macro_rules! expressions {
@@ -238,8 +240,12 @@ text_terms!(&str, &String);
 impl<B, I: IntoIterator<Item: ListItem<B>>> List<B> for I {
     const SEAL: Seal = Seal;
 
-    fn into_membership_test(self, operand: Node) -> Node {
-        let values = self.into_iter().map(|item| item.to_item().map(Value::into_owned)).collect();
+    fn into_membership_test(self, operand: Node, element: Option<Kind>) -> Node {
+        let encode = |item: I::Item| match element {
+            Some(element) if operand.shape.kind == Kind::Json => array::from_tagged(&item.to_item()?, element),
+            _ => item.to_item().map(Value::into_owned),
+        };
+        let values = self.into_iter().map(encode).collect();
         in_list(vec![operand], values)
     }
 }

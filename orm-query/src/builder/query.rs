@@ -2,11 +2,16 @@
 
 use std::fmt;
 
+use super::array_form::match_outputs;
+use super::column::ColumnsFor;
 use super::row::GroupProjection;
+use super::source::SourceColumns;
 use super::{
-    Anchor, ColsOf, Condition, Cte, Expr, FromRow, IntoSelect, Level, Lock, Maybe, Ordering, PerGroup, PerRow,
-    Projection, SameLevel, SameRow, Select, Source, SqlType, Term, Window, Within, limit_of, projected,
+    Anchor, ColsOf, Condition, Cte, Expr, FromRow, IntoSelect, Level, Lock, Maybe, NotNull, Nullness, Ordering,
+    PerGroup, PerRow, Projection, SameLevel, SameRow, Select, Source, SqlType, Term, Window, Within, limit_of,
+    projected,
 };
+use crate::Kind;
 use crate::tree::{
     ColumnId, CteTree, Flaw, Func, GroupTree, Join, Node, SelectTree, SetOp, Sort, SourceId, SourceTree,
 };
@@ -34,11 +39,6 @@ pub struct Group {
     offset: Option<Option<u64>>,
 }
 
-/// The same source, as its own join condition names it.
-fn in_condition(source: &SourceTree) -> Anchor {
-    Anchor(ColumnId { source: source.id.in_join_condition(), index: 0 })
-}
-
 impl Query {
     fn finish(mut self, aggregates: bool) -> SelectTree {
         if aggregates {
@@ -47,7 +47,7 @@ impl Query {
         self.tree.finished(self.distinct_on)
     }
 
-    fn add(&mut self, mut source: SourceTree, join: Join, on: Option<Node>) -> Anchor {
+    fn add(&mut self, mut source: SourceTree, join: Join, on: Option<Node>) {
         source.join = join;
         if !self.tree.sources.is_empty() {
             source.on = on;
@@ -56,14 +56,23 @@ impl Query {
         } else {
             self.tree.note_flaw(Flaw::query("a left join needs a `from` before it"));
         }
-        let anchor = Anchor(source.first_column());
         self.tree.sources.push(source);
-        anchor
+    }
+
+    fn add_rows<R: FromRow, N: Nullness>(
+        &mut self,
+        mut source: SourceTree,
+        join: Join,
+        on: Option<Node>,
+    ) -> ColsOf<R, N> {
+        let cols = SourceColumns::of(&mut source).next::<R, N>();
+        self.add(source, join, on);
+        cols
     }
 
     /// Reads a table, a query or a CTE, and gives its columns. A second `from` pairs every row with every other.
     pub fn from<S: Source>(&mut self, source: S) -> ColsOf<S::Row> {
-        S::Row::cols(&mut self.add(source.into_source(), Join::Inner, None))
+        self.add_rows::<S::Row, _>(source.into_source(), Join::Inner, None)
     }
 
     /// Pairs every row so far with every row of `source`; the same as a further [`from`](Self::from).
@@ -77,8 +86,8 @@ impl Query {
         source: S,
         on: impl FnOnce(ColsOf<S::Row>) -> C,
     ) -> ColsOf<S::Row> {
-        let source = source.into_source();
-        let cols = S::Row::cols(&mut Anchor(source.first_column()));
+        let mut source = source.into_source();
+        let cols = SourceColumns::of(&mut source).next::<S::Row, NotNull>();
         self.add(source, Join::Inner, Some(on(cols).into_condition()));
         cols
     }
@@ -89,9 +98,12 @@ impl Query {
         source: S,
         on: impl FnOnce(ColsOf<S::Row>) -> C,
     ) -> ColsOf<S::Row, Maybe> {
-        let source = source.into_source();
-        let on = on(S::Row::cols(&mut in_condition(&source))).into_condition();
-        S::Row::cols(&mut self.add(source, Join::Left, Some(on)))
+        let mut source = source.into_source();
+        let mut columns = SourceColumns::of(&mut source);
+        let cols = columns.next::<S::Row, Maybe>();
+        let on = on(columns.in_condition().next::<S::Row, NotNull>()).into_condition();
+        self.add(source, Join::Left, Some(on));
+        cols
     }
 
     /// Reads two sources and keeps every row of `right`, so the columns of `left` are optional.
@@ -115,43 +127,37 @@ impl Query {
         on: impl FnOnce(ColsOf<A::Row>, ColsOf<B::Row>) -> C,
     ) -> (ColsOf<A::Row, Maybe>, ColsOf<B::Row, Maybe>) {
         let (left, right) = (left.into_source(), right.into_source());
-        let on = on(A::Row::cols(&mut Anchor(left.first_column())), B::Row::cols(&mut Anchor(right.first_column())));
-        let mut both = self.add_full(left, right, on.into_condition());
-        (A::Row::cols(&mut both), B::Row::cols(&mut both))
-    }
-
-    fn add_full(&mut self, left: SourceTree, right: SourceTree, on: Node) -> Anchor {
-        let mut outputs = left.columns();
-        outputs.extend(right.columns());
-        outputs.iter_mut().for_each(|output| output.shape.nullable = true);
-        let sources = vec![left, SourceTree { join: Join::Full, on: Some(on), ..right }];
-        self.add(SourceTree::derived(SelectTree { sources, outputs, ..SelectTree::default() }), Join::Inner, None)
+        let on = on(
+            A::Row::cols(&mut ColumnsFor(Anchor(left.first_column()), &left.columns())),
+            B::Row::cols(&mut ColumnsFor(Anchor(right.first_column()), &right.columns())),
+        );
+        self.add_rows::<(A::Row, B::Row), Maybe>(full_join(left, right, on.into_condition()), Join::Inner, None)
     }
 
     /// Pairs each row so far with the rows of a query that may use that row's columns. PostgreSQL and MySQL only.
     pub fn join_lateral<Q: IntoSelect>(&mut self, query: Q) -> ColsOf<Q::Row> {
-        Q::Row::cols(&mut self.add(lateral(query.into_tree()), Join::Inner, None))
+        self.add_rows::<Q::Row, _>(lateral(query.into_tree()), Join::Inner, None)
     }
 
     /// Like [`join_lateral`](Self::join_lateral), but a row for which the query is empty is kept.
     pub fn left_join_lateral<Q: IntoSelect>(&mut self, query: Q) -> ColsOf<Q::Row, Maybe> {
-        Q::Row::cols(&mut self.add(lateral(query.into_tree()), Join::Left, Some(Node::truth(true))))
+        self.add_rows::<Q::Row, _>(lateral(query.into_tree()), Join::Left, Some(Node::truth(true)))
     }
 
     /// Names a query, so that it can be a source several times: `WITH`.
     pub fn with<Q: IntoSelect>(&mut self, query: Q) -> Cte<Q::Row> {
-        Cte::new(self.add_cte(query.into_tree(), None))
+        self.add_cte(query.into_tree(), None)
     }
 
     /// [`with`](Self::with), telling SQLite and PostgreSQL whether to compute the query once or to inline it.
     pub fn with_materialized<Q: IntoSelect>(&mut self, query: Q, materialized: bool) -> Cte<Q::Row> {
-        Cte::new(self.add_cte(query.into_tree(), Some(materialized)))
+        self.add_cte(query.into_tree(), Some(materialized))
     }
 
-    fn add_cte(&mut self, base: SelectTree, materialized: Option<bool>) -> SourceId {
-        let id = SourceId::fresh();
-        self.tree.ctes.push(CteTree { id, base: base.with_depth(), step: None, materialized });
-        id
+    fn add_cte<R: FromRow>(&mut self, mut base: SelectTree, materialized: Option<bool>) -> Cte<R> {
+        let cte = Cte::new(&mut base);
+        self.tree.ctes.push(CteTree { id: cte.id(), base: base.with_depth(), step: None, materialized });
+        cte
     }
 
     /// The rows of `base`, and those that `step` makes from rows found so far, until it finds no new one.
@@ -162,9 +168,7 @@ impl Query {
         base: Q,
         step: impl FnOnce(Cte<Q::Row>) -> S,
     ) -> Cte<Q::Row> {
-        let id = SourceId::fresh();
-        self.add_recursive(id, base.into_tree(), SetOp::Union, step(Cte::new(id)).into_tree());
-        Cte::new(id)
+        self.recursive(base.into_tree(), SetOp::Union, |so_far| step(so_far).into_tree())
     }
 
     /// Like [`with_recursive`](Self::with_recursive), but repeated rows are kept. It is faster, and a cycle never ends.
@@ -173,9 +177,24 @@ impl Query {
         base: Q,
         step: impl FnOnce(Cte<Q::Row>) -> S,
     ) -> Cte<Q::Row> {
-        let id = SourceId::fresh();
-        self.add_recursive(id, base.into_tree(), SetOp::UnionAll, step(Cte::new(id)).into_tree());
-        Cte::new(id)
+        self.recursive(base.into_tree(), SetOp::UnionAll, |so_far| step(so_far).into_tree())
+    }
+
+    fn recursive<R: FromRow>(
+        &mut self,
+        mut base: SelectTree,
+        op: SetOp,
+        step: impl FnOnce(Cte<R>) -> SelectTree,
+    ) -> Cte<R> {
+        let cte = Cte::new(&mut base);
+        let mut step = step(cte);
+        match_outputs::<R>(&mut step, &base);
+        if base.outputs.iter().zip(&step.outputs).any(|(a, b)| a.shape.kind == Kind::Text && b.shape.kind == Kind::Json)
+        {
+            self.tree.note_flaw(Flaw::query("where the step of a recursive query gives an array, so must its base"));
+        }
+        self.add_recursive(cte.id(), base, op, step);
+        cte
     }
 
     fn add_recursive(&mut self, id: SourceId, base: SelectTree, op: SetOp, step: SelectTree) {
@@ -250,12 +269,14 @@ impl Query {
     pub fn group_by<K: Projection<Level: SameLevel<PerRow>>, P: GroupProjection>(
         &mut self,
         keys: K,
-        block: impl FnOnce(&mut Group, ColsOf<K::Row, super::NotNull, PerGroup>) -> P,
+        block: impl FnOnce(&mut Group, ColsOf<K::Row, NotNull, PerGroup>) -> P,
     ) -> P::Checked {
         let id = SourceId::fresh();
         let mut group = Group { having: Vec::new(), order: Vec::new(), limit: None, offset: None };
-        let selected = block(&mut group, K::Row::cols(&mut Anchor(ColumnId { source: id, index: 0 })));
-        self.add_group(id, projected(keys), group);
+        let keys = projected(keys);
+        let selected =
+            block(&mut group, K::Row::cols(&mut ColumnsFor(Anchor(ColumnId { source: id, index: 0 }), &keys)));
+        self.add_group(id, keys, group);
         selected.checked()
     }
 
@@ -272,6 +293,14 @@ impl Query {
             tree.offset = limit_of(tree, count);
         }
     }
+}
+
+fn full_join(left: SourceTree, right: SourceTree, on: Node) -> SourceTree {
+    let mut outputs = left.columns();
+    outputs.extend(right.columns());
+    outputs.iter_mut().for_each(|output| output.shape.nullable = true);
+    let sources = vec![left, SourceTree { join: Join::Full, on: Some(on), ..right }];
+    SourceTree::derived(SelectTree { sources, outputs, ..SelectTree::default() })
 }
 
 fn lateral(query: SelectTree) -> SourceTree {

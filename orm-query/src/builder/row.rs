@@ -1,12 +1,13 @@
 //! What a query selects, and the Rust value that each of its rows becomes.
 
+use super::column::Form;
 use super::typing::shape;
 use super::{
-    Anchor, Col, EntityCols, Expr, FromRow, Level, Maybe, Nullness, PerGroup, PerRow, Queryable, SameLevel, SqlType,
-    Widen,
+    Anchor, Col, Columns, EntityCols, Expr, FromRow, Level, Maybe, Nullness, PerGroup, PerRow, Queryable, SameLevel,
+    SqlType, Widen,
 };
-use crate::tree::{Node, Shape};
-use crate::{Entity, FieldError, Record, Result, RowReader, TableDef, Value, read_entity};
+use crate::tree::{Flaw, Node, Shape};
+use crate::{Entity, FieldError, Kind, Record, Result, RowReader, TableDef, Value, read_entity};
 
 /// What a query can select: a column, an expression, an entity's columns, a tuple of those, or a derived `…Cols` struct.
 #[diagnostic::on_unimplemented(
@@ -94,8 +95,11 @@ impl<T: SqlType> FromRow for T {
     type Cols<N: Nullness, L> = Col<Widen<T, N>, L>;
 
     #[inline]
-    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
-        at.take(1).col(0)
+    fn cols<N: Nullness, L>(at: &mut impl Columns) -> Self::Cols<N, L> {
+        let form = T::ELEMENT.map_or(Form::Plain, |element| at.form(element));
+        let mut column = at.anchor().take(1).col(0);
+        column.form = form;
+        column
     }
 
     #[inline]
@@ -105,6 +109,10 @@ impl<T: SqlType> FromRow for T {
 
     fn shapes(out: &mut Vec<Shape>) {
         out.push(shape::<T>());
+    }
+
+    fn array_elements(out: &mut Vec<Option<Kind>>) {
+        out.push(T::ELEMENT);
     }
 }
 
@@ -126,8 +134,8 @@ impl<E: Queryable> FromRow for Entity<E> {
     type Cols<N: Nullness, L> = E::Cols<N, L>;
 
     #[inline]
-    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
-        E::cols(at.take(E::table().columns.len()))
+    fn cols<N: Nullness, L>(at: &mut impl Columns) -> Self::Cols<N, L> {
+        E::cols(at.anchor().take(E::table().columns.len()))
     }
 
     #[inline]
@@ -145,15 +153,19 @@ impl<E: Queryable> FromRow for Option<Entity<E>> {
     type Cols<N: Nullness, L> = E::Cols<Maybe, L>;
 
     #[inline]
-    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
-        E::cols(at.take(E::table().columns.len()))
+    fn cols<N: Nullness, L>(at: &mut impl Columns) -> Self::Cols<N, L> {
+        E::cols(at.anchor().take(E::table().columns.len()))
     }
 
-    /// The key decides, since every other field of a row that is there may be NULL.
+    /// The key decides, since every other field of a row that is there may be NULL. Without one, all columns do.
     #[inline]
     fn read(row: &mut RowReader<'_>) -> Result<Self> {
         let table = E::table();
-        if table.key.iter().all(|&at| row.is_null(at)) {
+        let is_absent = match table.key {
+            [] => (0..table.columns.len()).all(|at| row.is_null(at)),
+            key => key.iter().all(|&at| row.is_null(at)),
+        };
+        if is_absent {
             row.skip(table.columns.len());
             return Ok(None);
         }
@@ -166,6 +178,13 @@ impl<E: Queryable> FromRow for Option<Entity<E>> {
 }
 
 fn project_table(table: &TableDef, at: Anchor, outer: bool, out: &mut Vec<Node>) {
+    if outer && table.key.is_empty() && table.columns.iter().all(|def| def.nullable) {
+        let flaw = Flaw::query(format!(
+            "{} has no key and no required field, so an outer join cannot tell a row of NULLs from no row; select its fields",
+            table.entity
+        ));
+        return out.extend(table.columns.iter().map(|def| Node::invalid(flaw.clone(), Shape::of_column(def, true))));
+    }
     out.reserve(table.columns.len() + 4);
     let columns = table.columns.iter().enumerate();
     out.extend(columns.map(|(index, def)| Node::column(at.0.plus(index), Shape::of_column(def, outer))));
@@ -211,7 +230,7 @@ impl Projection for () {
 impl FromRow for () {
     type Cols<N: Nullness, L> = ();
 
-    fn cols<N: Nullness, L>(_: &mut Anchor) {}
+    fn cols<N: Nullness, L>(_: &mut impl Columns) {}
 
     fn read(_: &mut RowReader<'_>) -> Result<Self> {
         Ok(())
@@ -241,7 +260,7 @@ macro_rules! tuple {
             type Cols<N: Nullness, L> = ($($name::Cols<N, L>,)*);
 
             #[inline]
-            fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L> {
+            fn cols<N: Nullness, L>(at: &mut impl Columns) -> Self::Cols<N, L> {
                 ($($name::cols(at),)*)
             }
 
@@ -252,6 +271,10 @@ macro_rules! tuple {
 
             fn shapes(out: &mut Vec<Shape>) {
                 $($name::shapes(out);)*
+            }
+
+            fn array_elements(out: &mut Vec<Option<Kind>>) {
+                $($name::array_elements(out);)*
             }
         }
 

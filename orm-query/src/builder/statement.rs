@@ -4,6 +4,7 @@ use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
 
+use super::array_form::{array_element, as_array};
 use super::{
     Anchor, Col, Fits, FromRow, NotNull, Operand, PerRow, Projection, Queryable, SameLevel, SqlType, Within, projected,
 };
@@ -18,7 +19,13 @@ pub struct Assignment(Assign);
 impl<T: SqlType> Col<T> {
     /// Sets the field to a value or an expression. Only an optional field takes one that can be NULL.
     pub fn set<O: Operand<T::Base, Null: Fits<T::Null>, Level: Within<PerRow>>>(self, value: O) -> Assignment {
-        let value = value.into_operand();
+        let (value, own) = (value.into_operand(), self.node());
+        let value = match (array_element::<T>(&own), array_element::<T>(&value)) {
+            (Some(element), _) => as_array(value, element),
+            // A tagged list's column cannot become an array, so this is the refusal.
+            (None, Some(element)) => as_array(own, element),
+            (None, None) => value,
+        };
         Assignment(Assign { column: self.id, range: range_of(TypeId::of::<T::Base>(), &value), value })
     }
 }

@@ -1,16 +1,23 @@
 //! One query inside another: as a value, a condition, a list, a source, or one side of a set operation.
 
+use super::array_form::{as_array, match_outputs, output_as_array, shape_among};
 use super::operand::sealed::Seal;
-use super::typing::shape;
 use super::{Expr, Filtered, FromRow, IntoSelect, List, Queryable, SameRow, Select, Source, SqlType, Table};
-use crate::Entity;
-use crate::tree::{Node, SetOp, Shape, SourceTree};
+use crate::tree::{Node, SelectTree, SetOp, Shape, SourceTree};
+use crate::{Entity, Kind};
 
 impl<T: SqlType> Select<T> {
     /// The value in the first row as an expression; `None` if there is no row. It may use columns of the query around it.
     pub fn scalar(self) -> Expr<Option<T::Base>> {
-        Expr::new(Node::scalar(self.tree.at_most(1), shape::<Option<T::Base>>()))
+        let shape = shape_among::<Option<T::Base>>(&self.tree.outputs);
+        Expr::new(Node::scalar(self.tree.at_most(1), shape))
     }
+}
+
+fn combined<R: FromRow>(mut first: SelectTree, op: SetOp, mut second: SelectTree) -> Select<R> {
+    match_outputs::<R>(&mut first, &second);
+    match_outputs::<R>(&mut second, &first);
+    Select::new(first.combine(op, second))
 }
 
 macro_rules! on_queries {
@@ -28,22 +35,22 @@ macro_rules! on_queries {
 
             /// The rows of either query, each once.
             pub fn union(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::Union, other.into_tree()))
+                combined(self.into_tree(), SetOp::Union, other.into_tree())
             }
 
             /// The rows of both queries, repeats included.
             pub fn union_all(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::UnionAll, other.into_tree()))
+                combined(self.into_tree(), SetOp::UnionAll, other.into_tree())
             }
 
             /// The rows that are in both queries, each once. Here NULL is the same as NULL.
             pub fn intersect(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::Intersect, other.into_tree()))
+                combined(self.into_tree(), SetOp::Intersect, other.into_tree())
             }
 
             /// The rows that are not in `other`, each once. Here NULL is the same as NULL.
             pub fn except(self, other: impl IntoSelect<Row: SameRow<$row>>) -> Select<$row> {
-                Select::new(self.into_tree().combine(SetOp::Except, other.into_tree()))
+                combined(self.into_tree(), SetOp::Except, other.into_tree())
             }
         }
     )*};
@@ -59,8 +66,14 @@ on_queries! {
 impl<T: SqlType> List<T::Base> for Select<T> {
     const SEAL: Seal = Seal;
 
-    fn into_membership_test(self, operand: Node) -> Node {
-        Node::in_select(vec![operand], self.into_tree())
+    fn into_membership_test(self, mut operand: Node, element: Option<Kind>) -> Node {
+        let mut tree = self.into_tree();
+        let has_array = tree.outputs.iter().chain([&operand]).any(|node| node.shape.kind == Kind::Json);
+        if let Some(element) = element.filter(|_| has_array) {
+            output_as_array(&mut tree, 0, element);
+            operand = as_array(operand, element);
+        }
+        Node::in_select(vec![operand], tree)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Text functions.
 
+use super::array_form::as_text;
 use super::{Either, Expr, Integer, Like, Mix, Mixed, Nullness, Operand};
 use crate::tree::{Func, Node, Op};
 use crate::{Field, Value};
@@ -40,7 +41,7 @@ on_expressions! {
         T::Base: Text,
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Contains, vec![self.node(), part.into_operand()])
+        Expr::call(Func::Contains, vec![as_text(self.node()), part.into_operand()])
     }
 
     /// Whether the text starts with `prefix`. Case matters, and no character is a wildcard.
@@ -49,7 +50,7 @@ on_expressions! {
         T::Base: Text,
         L: Mix<O::Level>,
     {
-        Expr::call(Func::StartsWith, vec![self.node(), prefix.into_operand()])
+        Expr::call(Func::StartsWith, vec![as_text(self.node()), prefix.into_operand()])
     }
 
     /// Whether the text ends with `suffix`. Case matters, and no character is a wildcard.
@@ -58,7 +59,7 @@ on_expressions! {
         T::Base: Text,
         L: Mix<O::Level>,
     {
-        Expr::call(Func::EndsWith, vec![self.node(), suffix.into_operand()])
+        Expr::call(Func::EndsWith, vec![as_text(self.node()), suffix.into_operand()])
     }
 
     /// Whether the text matches a pattern: `%` is any run of characters, `_` is any one, and `\` escapes. Case matters.
@@ -67,7 +68,7 @@ on_expressions! {
         T::Base: Text,
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Like, vec![self.node(), pattern(like.into_operand())])
+        Expr::call(Func::Like, vec![as_text(self.node()), pattern(like.into_operand())])
     }
 
     /// [`like`](Self::like), ignoring case.
@@ -76,7 +77,7 @@ on_expressions! {
         T::Base: Text,
         L: Mix<O::Level>,
     {
-        Expr::call(Func::ILike, vec![self.node(), pattern(like.into_operand())])
+        Expr::call(Func::ILike, vec![as_text(self.node()), pattern(like.into_operand())])
     }
 
     /// The text followed by `other`. NULL if either is.
@@ -85,7 +86,7 @@ on_expressions! {
         T::Base: Text,
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Concat, vec![self.node(), other.into_operand()])
+        Expr::call(Func::Concat, vec![as_text(self.node()), other.into_operand()])
     }
 
     /// The text with every `from` replaced by `to`. An empty `from` changes nothing.
@@ -98,7 +99,7 @@ on_expressions! {
         T::Base: Text,
         L: Mix<A::Level, Out: Mix<B::Level>>,
     {
-        Expr::call(Func::Replace, vec![self.node(), from.into_operand(), to.into_operand()])
+        Expr::call(Func::Replace, vec![as_text(self.node()), from.into_operand(), to.into_operand()])
     }
 
     /// The text in lower case, letter by letter.
@@ -106,7 +107,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::Lower, vec![self.node()])
+        Expr::call(Func::Lower, vec![as_text(self.node())])
     }
 
     /// The text in upper case, letter by letter, so `ß` stays as it is.
@@ -114,7 +115,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::Upper, vec![self.node()])
+        Expr::call(Func::Upper, vec![as_text(self.node())])
     }
 
     /// The text without spaces at either end. Tabs and line breaks stay.
@@ -122,7 +123,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::Trim, vec![self.node()])
+        Expr::call(Func::Trim, vec![as_text(self.node())])
     }
 
     /// The text without spaces at its start.
@@ -130,7 +131,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::TrimStart, vec![self.node()])
+        Expr::call(Func::TrimStart, vec![as_text(self.node())])
     }
 
     /// The text without spaces at its end.
@@ -138,15 +139,18 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::TrimEnd, vec![self.node()])
+        Expr::call(Func::TrimEnd, vec![as_text(self.node())])
     }
 
-    /// How many characters (code points) the text has.
+    /// How many characters (code points) the text has; or how many elements an array, a list or a set has.
     pub fn length(self) -> Expr<Like<T, i64>, L>
     where
         T::Base: Text,
     {
-        Expr::call(Func::Length, vec![self.node()])
+        if T::ELEMENT.is_some() {
+            return Expr::new(super::array::length::<Like<T, i64>>(self.node()));
+        }
+        Expr::call(Func::Length, vec![as_text(self.node())])
     }
 
     /// The first `length` characters.
@@ -154,7 +158,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::Left, vec![self.node(), count(length)])
+        Expr::call(Func::Left, vec![as_text(self.node()), count(length)])
     }
 
     /// The last `length` characters.
@@ -162,7 +166,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::Right, vec![self.node(), count(length)])
+        Expr::call(Func::Right, vec![as_text(self.node()), count(length)])
     }
 
     /// `length` characters, after passing over the first `skip`.
@@ -170,7 +174,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::Substring, vec![self.node(), count(skip.saturating_add(1)), count(length)])
+        Expr::call(Func::Substring, vec![as_text(self.node()), count(skip.saturating_add(1)), count(length)])
     }
 
     /// The integer that the text spells: an optional sign, then one to eighteen digits. `None` for anything else.
@@ -178,7 +182,7 @@ on_expressions! {
     where
         T::Base: Text,
     {
-        Expr::call(Func::ParseInt, vec![self.node()])
+        Expr::call(Func::ParseInt, vec![as_text(self.node())])
     }
 
     /// The character with this code point.

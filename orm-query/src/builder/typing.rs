@@ -1,9 +1,9 @@
 //! The Rust types of columns and rows, and how NULL changes them. These traits are defined in terms of each other.
 
 use super::marker::sealed::Sealed;
-use super::{Anchor, Maybe, NotNull, PerRow};
+use super::{Anchor, Columns, Maybe, NotNull, PerRow};
 use crate::tree::Shape;
-use crate::{Cell, Entity, Field, Record, Result, RowReader};
+use crate::{Cell, Entity, Field, Kind, Record, Result, RowReader};
 
 /// Whether an expression can be NULL: [`NotNull`] or [`Maybe`].
 pub trait Nullness: Sealed + Copy + Send + Sync + 'static {
@@ -105,13 +105,19 @@ pub trait FromRow: Sized + Send + 'static {
     type Cols<N: Nullness, L>: Copy;
 
     #[doc(hidden)]
-    fn cols<N: Nullness, L>(at: &mut Anchor) -> Self::Cols<N, L>;
+    fn cols<N: Nullness, L>(at: &mut impl Columns) -> Self::Cols<N, L>;
 
     #[doc(hidden)]
     fn read(row: &mut RowReader<'_>) -> Result<Self>;
 
     #[doc(hidden)]
     fn shapes(out: &mut Vec<Shape>);
+
+    /// For each column, the kind of its elements if it could be either an array or a tagged list.
+    #[doc(hidden)]
+    fn array_elements(out: &mut Vec<Option<Kind>>) {
+        out.extend(shapes_of::<Self>().iter().map(|_| None));
+    }
 }
 
 /// The columns of a source whose rows are `R`: `GameCols` for `Entity<Game>`, and a tuple of columns for a tuple.

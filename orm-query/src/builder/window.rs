@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};
 
-use super::typing::shape;
+use super::array_form::shape_among;
 use super::{Expr, Level, Number, Ordering, PerRow, Projection, SameLevel, SqlType, Term, Windowed, Within};
 use crate::tree::{Agg, Aggregate, Flaw, Frame, FrameUnit, Node, Shape, WindowTree};
 
@@ -47,7 +47,8 @@ impl<L: Level> Window<L> {
     }
 
     fn call<T: SqlType>(&self, func: Agg, args: Vec<Node>) -> Expr<T, Windowed<L>> {
-        Expr::new(windowed(&self.tree, func, args, shape::<T>()))
+        let shape = shape_among::<T>(&args);
+        Expr::new(windowed(&self.tree, func, args, shape))
     }
 
     /// Starts afresh for each value of `keys`: a column, an expression, an entity or a tuple.

@@ -24,6 +24,10 @@ pub trait Field: Sized + Send + Sync + 'static {
     /// What the column holds.
     type Stored: Stored;
 
+    /// For a sequence, which an `(Array T)` column can hold as well as a tagged list: the kind of its elements.
+    #[doc(hidden)]
+    const ARRAY_ELEMENT: Option<Kind> = None;
+
     /// The value to store.
     fn to_stored(&self) -> Result<Self::Stored, FieldError>;
 
@@ -55,12 +59,24 @@ pub trait Field: Sized + Send + Sync + 'static {
     fn from_tagged(tree: tagged_scalar::Tree) -> Result<Self, FieldError> {
         Self::from_value(tagged_scalar::read_scalar(&tree, Self::Stored::KIND)?)
     }
+
+    /// As `to_value`, for an `(Array T)` column.
+    #[doc(hidden)]
+    fn to_array_value(&self) -> Result<Value<'_>, FieldError> {
+        self.to_value()
+    }
+
+    /// As `from_value`, for an `(Array T)` column.
+    #[doc(hidden)]
+    fn from_array_value(value: Value<'_>) -> Result<Self, FieldError> {
+        Self::from_value(value)
+    }
 }
 
 /// A type that databases hold directly.
 ///
 /// These are `bool`, `i64`, `f64`, `Decimal`, `String`, `Vec<u8>`, jiff's `Date`, `Time`, `DateTime` and `Timestamp`,
-/// `Uuid` and `serde_json::Value`.
+/// `Uuid`, `serde_json::Value`, `Inet`, `Interval` and `Range`.
 #[diagnostic::on_unimplemented(
     message = "a database cannot hold `{Self}` directly",
     note = "store it as bool, i64, f64, Decimal, String, Vec<u8>, a jiff date or time, Uuid or serde_json::Value"
@@ -76,14 +92,17 @@ pub trait Stored: sealed::Stored + Sized + Send + Sync + 'static {
     fn out_of_value(value: Value<'_>) -> Result<Self, FieldError>;
 }
 
-mod sealed {
+pub(super) mod sealed {
     pub trait Stored {}
 }
 
 /// Kept apart, since a function that calls itself is never inlined.
 #[inline(never)]
 fn out_of_other_kind<T: Stored>(value: Value<'_>) -> Result<T, FieldError> {
-    T::out_of_value(coerce(value, T::KIND)?)
+    match value {
+        Value::List(..) => Err(format!("found an array where {} is required; read it as a `Vec`", T::KIND).into()),
+        single => T::out_of_value(coerce(single, T::KIND)?),
+    }
 }
 
 macro_rules! stored {
@@ -139,6 +158,15 @@ pub trait Cell: Sized + Send + Sync + 'static {
 
     /// Reads what a driver gave.
     fn decode(value: Value<'_>) -> Result<Self, FieldError>;
+
+    /// The kind of its elements, if an `(Array T)` column can hold it.
+    const ELEMENT: Option<Kind>;
+
+    /// The value to bind for an `(Array T)` column.
+    fn encode_array(&self) -> Result<Value<'_>, FieldError>;
+
+    /// Reads what a driver gave for an `(Array T)` column.
+    fn decode_array(value: Value<'_>) -> Result<Self, FieldError>;
 }
 
 #[diagnostic::do_not_recommend]
@@ -154,6 +182,16 @@ impl<T: Field> Cell for T {
     fn decode(value: Value<'_>) -> Result<Self, FieldError> {
         T::from_value(value)
     }
+
+    const ELEMENT: Option<Kind> = T::ARRAY_ELEMENT;
+
+    fn encode_array(&self) -> Result<Value<'_>, FieldError> {
+        self.to_array_value()
+    }
+
+    fn decode_array(value: Value<'_>) -> Result<Self, FieldError> {
+        T::from_array_value(value)
+    }
 }
 
 impl<T: Field> Cell for Option<T> {
@@ -167,5 +205,15 @@ impl<T: Field> Cell for Option<T> {
     #[inline]
     fn decode(value: Value<'_>) -> Result<Self, FieldError> {
         if value.is_null() { Ok(None) } else { T::from_value(value).map(Some) }
+    }
+
+    const ELEMENT: Option<Kind> = T::ARRAY_ELEMENT;
+
+    fn encode_array(&self) -> Result<Value<'_>, FieldError> {
+        self.as_ref().map_or(Ok(Value::Null(Kind::Json)), T::to_array_value)
+    }
+
+    fn decode_array(value: Value<'_>) -> Result<Self, FieldError> {
+        if value.is_null() { Ok(None) } else { T::from_array_value(value).map(Some) }
     }
 }

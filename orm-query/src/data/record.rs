@@ -22,7 +22,7 @@ pub trait Record: Insertable<Record = Self> + Sized + 'static {
     #[doc(hidden)]
     fn read_key(row: &mut RowReader<'_>) -> Result<Self::Id>;
 
-    /// The key, for an entity with a `Primary` line.
+    /// The key, for an entity with a `Primary` line or with `!nokey`.
     #[doc(hidden)]
     fn own_key(&self) -> Option<Self::Id> {
         None

@@ -53,6 +53,12 @@ impl<'a> RowReader<'a> {
     /// Reads the next column.
     #[inline]
     pub fn read<T: Cell>(&mut self) -> Result<T> {
+        // A tagged list has the Rust type of an array, but is text.
+        if T::ELEMENT.is_some()
+            && matches!(self.outputs.get(self.next), Some(Some(column)) if column.kind == Kind::Json)
+        {
+            return self.read_array();
+        }
         let index = self.next;
         self.next += 1;
         let decoded = if matches!(T::KIND, Kind::Int)
@@ -67,6 +73,13 @@ impl<'a> RowReader<'a> {
             self.row.value(index).and_then(T::decode)
         };
         decoded.map_err(|cause| self.error(index, cause))
+    }
+
+    /// Reads the next column, which is an `(Array T)`.
+    pub fn read_array<T: Cell>(&mut self) -> Result<T> {
+        let index = self.next;
+        self.next += 1;
+        self.row.value(index).and_then(T::decode_array).map_err(|cause| self.error(index, cause))
     }
 
     /// The next column, untyped.
@@ -101,7 +114,7 @@ impl<'a> RowReader<'a> {
     #[cold]
     fn error(&self, index: usize, cause: FieldError) -> Error {
         match self.outputs.get(index) {
-            Some(Some(column)) => Error::field("read", column, cause),
+            Some(Some(column)) if !column.entity.is_empty() => Error::field("read", column, cause),
             _ => {
                 Error::new(ErrorKind::InvalidValue, format!("cannot read column {} of the result: {cause}", index + 1))
             }
@@ -129,6 +142,14 @@ impl<'a> RowWriter<'a> {
     #[inline]
     pub fn push<T: Cell>(&mut self, cell: &'a T) {
         match cell.encode() {
+            Ok(value) => self.values.push(value),
+            Err(cause) => self.fail(cause),
+        }
+    }
+
+    /// Adds the next value, which is that of an `(Array T)`.
+    pub fn push_array<T: Cell>(&mut self, cell: &'a T) {
+        match cell.encode_array() {
             Ok(value) => self.values.push(value),
             Err(cause) => self.fail(cause),
         }

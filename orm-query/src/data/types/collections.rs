@@ -1,9 +1,10 @@
-//! Lists, sets and maps, each stored in one text column as tagged JSON.
+//! Lists, sets and maps, each stored in one text column as tagged JSON. A sequence can also be an array.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use super::array::{self, Item};
 use super::tagged::{self, Nested, Tree};
-use crate::{Field, FieldError, Key, Stored, Value};
+use crate::{Field, FieldError, Key, Kind, Stored, Value};
 
 /// A type that a `Vec` field can hold.
 ///
@@ -13,7 +14,7 @@ use crate::{Field, FieldError, Key, Stored, Value};
     message = "`{Self}` cannot be an element of a stored list",
     note = "add `#[derive(orm::Field)]`, or beside your own `Field` impl write `impl orm::Element for {Self} {{}}`"
 )]
-pub trait Element: Nested {}
+pub trait Element: Item {}
 
 // One impl here spares every entity's key an impl of its own.
 #[diagnostic::do_not_recommend]
@@ -32,7 +33,11 @@ macro_rules! stored_as_text {
 
         // Persistent reads NULL as empty, so a list can be added to an old table as a nullable column.
         fn from_value(value: Value<'_>) -> Result<Self, FieldError> {
-            if value.is_null() { Ok(Self::new()) } else { Self::from_stored(String::out_of_value(value)?) }
+            match value {
+                Value::Null(_) => Ok(Self::new()),
+                Value::List(..) if Self::ARRAY_ELEMENT.is_some() => Self::from_array_value(value),
+                text => Self::from_stored(String::out_of_value(text)?),
+            }
         }
     };
 }
@@ -56,6 +61,16 @@ macro_rules! sequences {
                 }
                 tagged::read_list(tree)?.into_iter().map(T::read_nested).collect()
             }
+
+            const ARRAY_ELEMENT: Option<Kind> = Some(T::ITEM_KIND);
+
+            fn to_array_value(&self) -> Result<Value<'_>, FieldError> {
+                array::write(self.iter().map(T::to_array_item))
+            }
+
+            fn from_array_value(value: Value<'_>) -> Result<Self, FieldError> {
+                array::elements(value, T::ITEM_KIND)?.into_iter().map(T::from_array_item).collect()
+            }
         }
 
         impl<T: $bound $(+ $also)?> Element for $collection<T> {}
@@ -63,7 +78,7 @@ macro_rules! sequences {
 }
 
 // `VecDeque<u8>` is what `[Word8]` becomes: a list of numbers, not bytes.
-sequences!(Vec<T: Element> VecDeque<T: Nested> BTreeSet<T: Nested + Ord>);
+sequences!(Vec<T: Element> VecDeque<T: Item> BTreeSet<T: Item + Ord>);
 
 fn entries<V: Nested>(map: &BTreeMap<String, V>) -> impl Iterator<Item = (&str, &dyn Nested)> {
     map.iter().map(|(key, value)| (key.as_str(), value as &dyn Nested))

@@ -1,0 +1,149 @@
+//! The value of an `(Array T)` column: a plain JSON array, in which equal arrays have equal text.
+//!
+//! Numbers and booleans are JSON's own, an element that is JSON stands as it is, and any other is a string that
+//! PostgreSQL reads as the element's type.
+
+use std::fmt::Write;
+
+use super::depth::check_depth;
+use super::literal;
+use super::tagged::Nested;
+use crate::data::tagged_scalar::{Tree, read_scalar};
+use crate::{Field, FieldError, Kind, Stored, Value, convert};
+
+/// What can stand in a sequence, whether that is stored as a tagged list or as an array.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be stored inside a list, a set or an array",
+    note = "for a type of your own, add `#[derive(orm::Field)]` or implement `orm::Field`"
+)]
+pub trait Item: Nested + Sized {
+    #[doc(hidden)]
+    const ITEM_KIND: Kind;
+
+    #[doc(hidden)]
+    fn to_array_item(&self) -> Result<Value<'_>, FieldError>;
+
+    #[doc(hidden)]
+    fn from_array_item(value: Value<'_>) -> Result<Self, FieldError>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Field> Item for T {
+    const ITEM_KIND: Kind = T::Stored::KIND;
+
+    fn to_array_item(&self) -> Result<Value<'_>, FieldError> {
+        self.to_value()
+    }
+
+    fn from_array_item(value: Value<'_>) -> Result<Self, FieldError> {
+        if !value.is_null() {
+            return T::from_value(value);
+        }
+        let null = if Self::ITEM_KIND == Kind::Json { Value::Json("null".into()) } else { value };
+        T::from_value(null).map_err(|_| "the array has a NULL element, which only `(Array (Maybe T))` can hold".into())
+    }
+}
+
+impl<T: Field> Item for Option<T> {
+    const ITEM_KIND: Kind = T::Stored::KIND;
+
+    fn to_array_item(&self) -> Result<Value<'_>, FieldError> {
+        match self.as_ref().map(T::to_value).transpose()? {
+            Some(Value::Json(json)) if json == "null" => Err("in an array, JSON's null would be read as `None`".into()),
+            value => Ok(value.unwrap_or(Value::Null(Self::ITEM_KIND))),
+        }
+    }
+
+    fn from_array_item(value: Value<'_>) -> Result<Self, FieldError> {
+        if value.is_null() { Ok(None) } else { T::from_value(value).map(Some) }
+    }
+}
+
+/// The array of these elements.
+pub fn write<'a>(
+    elements: impl IntoIterator<Item = Result<Value<'a>, FieldError>>,
+) -> Result<Value<'static>, FieldError> {
+    let mut text = String::from("[");
+    for element in elements {
+        text.push_str(if text.len() > 1 { "," } else { "" });
+        write_element(&element?, &mut text)?;
+    }
+    text.push(']');
+    check_depth(&text)?;
+    Ok(Value::Json(text.into()))
+}
+
+fn write_element(element: &Value<'_>, out: &mut String) -> Result<(), FieldError> {
+    match element {
+        Value::Null(_) => out.push_str("null"),
+        Value::Bool(truth) => write!(out, "{truth}")?,
+        Value::Int(number) => write!(out, "{number}")?,
+        Value::Float(number) if !number.is_finite() => return Err("an array cannot hold NaN or infinity".into()),
+        // The sum has no sign where the number is zero.
+        Value::Float(number) => write!(out, "{}", Tree::from(number + 0.0))?,
+        Value::Json(json) => out.push_str(json),
+        other => write!(out, "{}", Tree::from(literal::write(other).ok_or(NESTED)?))?,
+    }
+    Ok(())
+}
+
+const NESTED: &str = "the array has more than one dimension";
+
+/// The elements of an array, each NULL or of `kind`. It takes a list, or JSON as [`write()`] makes it, or JSON that has
+/// PostgreSQL's text for each element. Elements that are JSON must stand as they are.
+pub fn elements(array: Value<'_>, kind: Kind) -> Result<Vec<Value<'_>>, FieldError> {
+    if let Value::List(_, items) = array {
+        return items
+            .into_iter()
+            .map(|item| if item.is_null() { Ok(item) } else { convert::coerce(item, kind) })
+            .collect();
+    }
+    let Value::Json(text) = convert::coerce(array, Kind::Json)? else { return Err(NESTED.into()) };
+    items_of(&text)?.into_iter().map(|item| read_element(item, kind)).collect()
+}
+
+fn items_of(json: &str) -> Result<Vec<Tree>, FieldError> {
+    serde_json::from_str(json).map_err(|_| "found something else where a JSON array is required".into())
+}
+
+fn read_element(item: Tree, kind: Kind) -> Result<Value<'static>, FieldError> {
+    match (item, kind) {
+        (Tree::Null, _) => Ok(Value::Null(kind)),
+        (item, Kind::Json) => Ok(Value::Json(item.to_string().into())),
+        (Tree::String(text), _) => literal::read(text, kind),
+        (Tree::Array(_), _) => Err(NESTED.into()),
+        (item @ (Tree::Bool(_) | Tree::Number(_)), Kind::Bool | Kind::Int | Kind::Float | Kind::Decimal) => {
+            convert::coerce(read_scalar(&item, kind)?, kind).map(Value::into_owned)
+        }
+        _ => Err(format!("the array has an element that is not {kind}").into()),
+    }
+}
+
+/// The array with the elements of a tagged list. NULL stays NULL, and an array stays as it is.
+pub(crate) fn from_tagged(list: &Value<'_>, kind: Kind) -> Result<Value<'static>, FieldError> {
+    let Value::Text(text) = list else {
+        return Ok(if list.is_null() { Value::Null(Kind::Json) } else { list.clone().into_owned() });
+    };
+    write(items_of(text)?.iter().map(|item| match read_scalar(item, kind)? {
+        null @ Value::Null(_) => Ok(null),
+        element => convert::coerce(element, kind),
+    }))
+}
+
+/// PostgreSQL's type for an array whose elements are only known to be of `kind`.
+pub const fn type_name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Bool => "bool[]",
+        Kind::Int => "int8[]",
+        Kind::Float => "float8[]",
+        Kind::Decimal => "numeric[]",
+        Kind::Text => "text[]",
+        Kind::Bytes => "bytea[]",
+        Kind::Date => "date[]",
+        Kind::Time => "time[]",
+        Kind::DateTime => "timestamp[]",
+        Kind::Timestamp => "timestamptz[]",
+        Kind::Uuid => "uuid[]",
+        Kind::Json => "jsonb[]",
+    }
+}
