@@ -168,6 +168,7 @@ fn func_tag(func: Func) -> &'static str {
         Func::JsonScalar => "JsonScalar",
         Func::JsonLength => "JsonLength",
         Func::JsonMerge => "JsonMerge",
+        Func::JsonCanonical => "JsonCanonical",
     }
 }
 

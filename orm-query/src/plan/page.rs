@@ -1,7 +1,7 @@
 //! Keyset paging: each page starts after the sort keys of the last row of the page before.
 
 use super::cursor::Position;
-use super::ties::break_ties;
+use super::ties::{break_ties, with_documents_as_text};
 use super::{cursor, fingerprint, render};
 use crate::tree::{Func, Node, SelectTree, Sort};
 use crate::{Command, Dialect, Error, ErrorKind, Kind, Result, Value, text_form};
@@ -14,6 +14,7 @@ pub struct PageQuery {
     pub size: usize,
     kinds: Vec<Kind>,
     fingerprint: u64,
+    dialect: Dialect,
     /// Where this page starts, and how many rows there were returned before.
     start: Option<(u64, Position)>,
 }
@@ -30,8 +31,12 @@ impl PageQuery {
                 "a random order cannot be paged: it differs for each page",
             ));
         }
+        let own_keys = query.order.len();
         let is_total = break_ties(&mut query);
         let fingerprint = fingerprint::of(&query);
+        if !render::orders_documents(dialect) {
+            query = with_documents_as_text(query, own_keys);
+        }
         if !query.can_add_filter() {
             query = query.into_subquery();
         }
@@ -46,7 +51,7 @@ impl PageQuery {
         query.outputs.extend(keys);
         query.limit = Some(size.saturating_add(1));
         let size = usize::try_from(size).unwrap_or(usize::MAX);
-        Ok(Self { command: render::select(&query, dialect)?, size, kinds, fingerprint, start })
+        Ok(Self { command: render::select(&query, dialect)?, size, kinds, fingerprint, dialect, start })
     }
 
     /// The cursor that follows the page with these sort keys.
@@ -58,6 +63,7 @@ impl PageQuery {
             texts.collect::<Result<_, _>>().map_err(unreadable)
         };
         let Some(last) = backwards.next().map(position).transpose()? else { return Ok(None) };
+        self.check_length(&last)?;
         let mut ties = 1_u64;
         for keys in backwards {
             if position(keys)? != last {
@@ -67,6 +73,16 @@ impl PageQuery {
         }
         let earlier = self.start.as_ref().filter(|(_, start)| *start == last).map_or(0, |(ties, _)| *ties);
         Ok(Some(cursor::encode(self.fingerprint, &last, ties.saturating_add(earlier))))
+    }
+
+    /// Rows that agree in all that a sort sees come in any order, so no page can start among them.
+    fn check_length(&self, position: &Position) -> Result<()> {
+        let Some(most) = render::longest_sort_key(self.dialect) else { return Ok(()) };
+        if position.iter().flatten().any(|key| key.chars().nth(most).is_some()) {
+            let message = format!("{} cannot end a page at a sort key of more than {most} characters", self.dialect);
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
+        Ok(())
     }
 }
 

@@ -34,3 +34,17 @@ pub(super) fn needs_key_steps(tree: &ChangeTree, dialect: Dialect) -> bool {
         Language::Sql(dialect) => sql::needs_key_steps(tree, dialect),
     }
 }
+
+/// Whether whole JSON documents can be sorted by.
+pub(super) fn orders_documents(dialect: Dialect) -> bool {
+    match dialect.language() {
+        Language::Sql(dialect) => sql::orders_documents(dialect),
+    }
+}
+
+/// How many characters of a key a sort sees at most.
+pub(super) fn longest_sort_key(dialect: Dialect) -> Option<usize> {
+    match dialect.language() {
+        Language::Sql(dialect) => sql::longest_sort_key(dialect),
+    }
+}

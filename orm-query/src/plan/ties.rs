@@ -4,7 +4,7 @@
 //! So these are as few as can be, and are keys wherever there are any.
 
 use crate::Kind;
-use crate::tree::{ColumnId, CteTree, Func, Join, Node, Op, Relation, SelectTree, Sort, SourceTree, Visit};
+use crate::tree::{ColumnId, CteTree, Func, Join, Node, Op, Relation, SelectTree, Shape, Sort, SourceTree, Visit};
 
 /// Extends the order until only rows with the same outputs can tie. Returns whether no rows can.
 pub(super) fn break_ties(query: &mut SelectTree) -> bool {
@@ -21,6 +21,19 @@ pub(super) fn break_ties(query: &mut SelectTree) -> bool {
         }
     }
     is_total
+}
+
+/// Breaks ties by the text of JSON documents, which has an order everywhere. The first `own_keys` are the user's.
+pub(super) fn with_documents_as_text(mut query: SelectTree, own_keys: usize) -> SelectTree {
+    let is_document = |sort: &Sort| sort.node.shape.kind == Kind::Json;
+    if query.distinct && query.order.iter().skip(own_keys).any(is_document) {
+        // The text must not become one of the things that are told apart.
+        query = query.sorted_outside();
+    }
+    for sort in query.order.iter_mut().skip(own_keys).filter(|sort| is_document(sort)) {
+        sort.node = Node::call(Func::Cast, vec![sort.node.clone()], Shape { kind: Kind::Text, ..sort.node.shape });
+    }
+    query
 }
 
 /// Expressions on which no two rows agree, if any are known. `ctes` are those in sight.

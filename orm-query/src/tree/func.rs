@@ -89,6 +89,8 @@ pub enum Func {
     JsonScalar,
     JsonLength,
     JsonMerge,
+    /// A document as text that is the same for all documents of the same value.
+    JsonCanonical,
 }
 
 impl Func {

@@ -7,6 +7,7 @@ mod func;
 mod id;
 mod node;
 mod parts;
+mod regroup;
 mod rename;
 mod reshape;
 mod select;

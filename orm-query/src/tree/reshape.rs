@@ -32,7 +32,7 @@ impl SelectTree {
     }
 
     /// The position of `node` among the outputs, to which it is added if need be.
-    fn output_position(&mut self, node: &Node) -> usize {
+    pub(super) fn output_position(&mut self, node: &Node) -> usize {
         self.outputs.iter().position(|output| output == node).unwrap_or_else(|| {
             self.outputs.push(node.clone());
             self.outputs.len() - 1

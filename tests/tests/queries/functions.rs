@@ -21,7 +21,7 @@ every_backend!(
     a_json_key_with_a_dash_is_found_or_refused,
     json_operators_mean_what_postgres_means,
 );
-every_backend!(needs(NativeDates): a_date_past_the_last_is_on_one_side_of_a_condition);
+quirk_of!(postgres: a_date_past_the_last_is_on_one_side_of_a_condition);
 quirk_of!(sqlite: times_in_other_layouts_compare_as_times);
 quirk_of!(postgres: columns_of_other_postgres_types_work_as_text);
 
@@ -354,6 +354,6 @@ async fn a_date_past_the_last_is_on_one_side_of_a_condition(backend: Backend) {
     let db = samples(backend).await;
     db.execute(Sample.update(|s| s.day.set(Date::MAX))).await.unwrap();
     let is_later = |s: SampleCols| s.day.add_days(1).gt(Date::MAX);
-    let kept = db.count(Sample.filter(is_later)).await.unwrap();
-    assert_eq!(kept + db.count(Sample.filter(|s| !is_later(s))).await.unwrap(), 3);
+    assert_eq!(db.count(Sample.filter(is_later)).await.unwrap(), 3);
+    assert_eq!(db.count(Sample.filter(|s| !is_later(s))).await.unwrap(), 0);
 }

@@ -3,10 +3,14 @@
 mod aggregates;
 mod chinook;
 mod conditions;
+mod documents;
 mod functions;
 mod golden;
+mod letter_case;
 mod limits;
 mod locks;
+mod long_keys;
+mod out_of_range;
 mod paging;
 mod random;
 mod raw;

@@ -1,9 +1,6 @@
 //! Keyset pages and streams.
 
-use std::fmt::Debug;
-
 use futures_util::{StreamExt, TryStreamExt};
-use orm::FromRow;
 use orm::query::{Order, Select, random};
 use orm_tests::script;
 
@@ -21,25 +18,6 @@ every_backend!(
     a_stream_gives_the_rows_and_can_be_dropped,
 );
 quirk_of!(mysql: pages_by_a_native_enum_miss_no_row, large_rows_are_sorted);
-
-async fn paged<R: FromRow>(db: &Db, query: &Select<R>, size: usize) -> Vec<R> {
-    let (mut rows, mut cursor) = (Vec::new(), None::<String>);
-    loop {
-        let page = db.read(async |tx| tx.page(query, size, cursor.as_deref()).await).await.unwrap();
-        assert!(page.rows.len() == size || (page.next.is_none() && !page.rows.is_empty()));
-        rows.extend(page.rows);
-        let Some(next) = page.next else { return rows };
-        assert!(rows.len() < 100 && next.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)));
-        cursor = Some(next);
-    }
-}
-
-async fn pages_are<R: FromRow + Debug>(db: &Db, query: Select<R>, expected: &str) {
-    for size in [1, 2, 3] {
-        let found = format!("{:?}", paged(db, &query, size).await).replace('"', "");
-        assert_eq!(found, format!("[{expected}]"), "in pages of {size}: {query:?}");
-    }
-}
 
 async fn pages_are_right_under_ties_and_nulls(backend: Backend) {
     let db = people(backend).await;

@@ -10,6 +10,7 @@ every_backend!(
     declared_functions_are_called,
     explain_shows_the_index,
 );
+quirk_of!(mysql: raw_sql_computes_with_the_types_of_its_values);
 quirk_of!(mysql: statements_that_cannot_be_prepared_run, an_error_says_how_to_compare_json_text);
 
 orm::sql_function! {
@@ -136,4 +137,26 @@ async fn typed_rows_keep_their_own_order(backend: Backend) {
     let names = sql!("SELECT name FROM {Pet} ORDER BY legs, name DESC").rows::<String>();
     assert_eq!(db.first(&names).await.unwrap().as_deref(), Some("Tweety"));
     gives(&db, names, "Tweety, Stray, Spot, Rex").await;
+}
+
+async fn raw_sql_computes_with_the_types_of_its_values(backend: Backend) {
+    let db = people(backend).await;
+    let (odd, two, tenth, word) = (9_007_199_254_740_993_i64, 2_i64, dec("0.1"), "b");
+    for _ in 0..2 {
+        let numbers = [
+            sql!("SELECT {odd} + {two} - {two}"),
+            sql!("SELECT -{odd} * -1"),
+            sql!("SELECT abs({odd})"),
+            sql!("SELECT max({odd}) FROM person"),
+            sql!("SELECT coalesce({odd}, {two})"),
+            sql!("SELECT CASE WHEN id > 0 THEN {odd} END FROM person LIMIT /* no more */ {} OFFSET {two}", 1),
+            sql!("SELECT lag({odd}, {two}) OVER (ORDER BY id) AS n FROM person ORDER BY n DESC LIMIT {}, {}", 0, 1),
+        ];
+        for query in numbers {
+            assert_eq!(db.one(query.rows::<i64>()).await.unwrap(), odd);
+        }
+        gives(&db, sql!("SELECT {tenth} + {tenth} + {tenth} = 0.3").rows::<bool>(), "true").await;
+        gives(&db, sql!("SELECT min({word}) FROM person").rows::<String>(), "b").await;
+        gives(&db, sql!("SELECT age * {tenth} = 3.5 FROM person WHERE id = {two}").rows::<bool>(), "true").await;
+    }
 }

@@ -175,3 +175,22 @@ pub fn assert_error<T: Debug>(result: orm::Result<T>, kind: ErrorKind, words: &s
     let is_right = result.as_ref().is_err_and(|error| error.kind() == kind && error.to_string().contains(words));
     assert!(is_right, "expected {kind:?} with {words:?}, found {result:?}");
 }
+
+pub async fn paged<R: FromRow>(db: &Db, query: &Select<R>, size: usize) -> Vec<R> {
+    let (mut rows, mut cursor) = (Vec::new(), None::<String>);
+    loop {
+        let page = db.read(async |tx| tx.page(query, size, cursor.as_deref()).await).await.unwrap();
+        assert!(page.rows.len() == size || (page.next.is_none() && !page.rows.is_empty()));
+        rows.extend(page.rows);
+        let Some(next) = page.next else { return rows };
+        assert!(rows.len() < 100 && next.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)));
+        cursor = Some(next);
+    }
+}
+
+pub async fn pages_are<R: FromRow + Debug>(db: &Db, query: Select<R>, expected: &str) {
+    for size in [1, 2, 3] {
+        let found = format!("{:?}", paged(db, &query, size).await).replace('"', "");
+        assert_eq!(found, format!("[{expected}]"), "in pages of {size}: {query:?}");
+    }
+}

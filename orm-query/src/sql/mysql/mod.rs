@@ -1,6 +1,7 @@
 //! What MySQL and MariaDB can hold, and how they treat a column's type.
 
 pub mod json;
+pub mod raised;
 
 use crate::convert::year;
 use crate::{ColumnDef, FieldError, Value};

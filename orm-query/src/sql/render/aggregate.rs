@@ -8,22 +8,30 @@ use crate::{Kind, Result, SqlDialect};
 
 impl Renderer<'_, '_> {
     pub(super) fn aggregate(&mut self, scope: &Scope<'_>, aggregate: &Aggregate) -> Result<()> {
+        // The renderer itself writes a computed group key as its least value, and does so from before the grouping.
+        let is_group_key = scope.group.is_some() && !scope.keys_only;
         // A window function runs after grouping, and an aggregate before it.
         let scope = &Scope { keys_only: scope.keys_only && aggregate.window.is_some(), ..*scope };
         let tied = tied_to_its_query(scope, aggregate)?;
         let aggregate = tied.as_deref().unwrap_or(aggregate);
         let first = aggregate.args.first();
         let kind = first.map_or(Kind::Int, |arg| arg.shape.kind);
-        if kind == Kind::Json && matches!(aggregate.func, Agg::Min | Agg::Max) {
+        if kind == Kind::Json && !is_group_key && matches!(aggregate.func, Agg::Min | Agg::Max) {
             return Err(invalid("JSON documents have no least or greatest; take a part of them with `json_as`"));
         }
         let by_key = first.is_some_and(|arg| self.needs_sort_key(scope, arg));
         let template = pick(self.dialect, spellings(aggregate.func, kind, by_key));
-        let write = |r: &mut Self| r.template(scope, template, &aggregate.args, Some(aggregate));
+        let args =
+            if aggregate.distinct { self.comparable_keys(scope, &aggregate.args) } else { (&aggregate.args).into() };
+        let write = |r: &mut Self| r.template(scope, template, &args, Some(aggregate));
         match aggregate.func {
             _ if self.dialect != SqlDialect::MySql => write(self),
             // These are unsigned, and so would be any arithmetic with them.
             Agg::RowNumber | Agg::Rank | Agg::DenseRank | Agg::Ntile(_) => self.between("CAST(", " AS SIGNED)", write),
+            // MySQL counts a NULL that is the same for every row, even one that comes out of a subquery.
+            Agg::Count if aggregate.distinct && first.is_some_and(|arg| scope.table_column(arg).is_none()) => {
+                self.template(scope, "least(count(«0»), count(DISTINCT «0»))", &args, None)
+            }
             // Where it knows that there is one row, MySQL puts that row in every frame.
             func if leaves_out_own_row(aggregate) => {
                 let end = if matches!(func, Agg::Count | Agg::CountRows) { " ELSE 0 END" } else { " END" };
@@ -37,7 +45,9 @@ impl Renderer<'_, '_> {
     pub(super) fn aggregate_slot(&mut self, scope: &Scope<'_>, slot: &str, aggregate: &Aggregate) -> Result<()> {
         match (slot, aggregate.func, &aggregate.window) {
             ("distinct", ..) if aggregate.distinct => _ = self.push("DISTINCT "),
-            ("order", ..) if !aggregate.order.is_empty() => self.push(" ORDER BY ").sorts(scope, &aggregate.order)?,
+            ("order", ..) if !aggregate.order.is_empty() => {
+                self.push(" ORDER BY ").inner_order(scope, &aggregate.order)?
+            }
             ("over", func, Some(window)) => self.window(scope, window, func)?,
             ("n", Agg::Ntile(0) | Agg::NthValue(0), _) => return Err(invalid("`ntile` and `nth_value` count from 1")),
             // MariaDB takes no parameter here.
@@ -55,10 +65,12 @@ impl Renderer<'_, '_> {
         let start = self.out.text.len();
         let space = |r: &Self| if r.out.text.len() > start { " " } else { "" };
         if !window.partition.is_empty() {
-            self.push("PARTITION BY ").values(scope, &window.partition)?;
+            let keys = self.comparable_keys(scope, &window.partition);
+            self.push("PARTITION BY ").values(scope, &keys)?;
+            self.length_checks(scope, keys.iter())?;
         }
         if !window.order.is_empty() {
-            self.push(space(self)).push("ORDER BY ").sorts(scope, &window.order)?;
+            self.push(space(self)).push("ORDER BY ").inner_order(scope, &window.order)?;
         } else if self.dialect == SqlDialect::MariaDb
             && func != Agg::RowNumber
             && (frame.is_some() || !func.uses_frame())

@@ -50,6 +50,9 @@ impl Renderer<'_, '_> {
     }
 
     fn condition(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
+        if let Some(other) = self.by_value(node)? {
+            return self.between("(", ")", |r| r.condition(scope, &other));
+        }
         match &node.op {
             Op::Call(func @ (Func::And | Func::Or), terms) => self.connected(scope, *func, terms),
             Op::Call(func, args) if func.is_predicate() => self.predicate(scope, *func, args),
@@ -88,7 +91,9 @@ impl Renderer<'_, '_> {
     fn negation(&mut self, scope: &Scope<'_>, operand: &Node) -> Result<()> {
         match &operand.op {
             _ if is_three_valued(scope, operand) => self.between("(", ") IS NOT TRUE", |r| r.condition(scope, operand)),
-            Op::Call(Func::Eq, args) => self.comparison(scope, args, &[" <> "], false),
+            Op::Call(Func::Eq, args) if self.by_value(operand)?.is_none() => {
+                self.comparison(scope, args, &[" <> "], false)
+            }
             Op::Call(Func::IsNull, args) => self.each(args, "", |r, arg| r.null_test(scope, arg, " IS NOT NULL")),
             Op::Exists(_) => self.push("NOT ").condition(scope, operand),
             _ => self.between("NOT (", ")", |r| r.condition(scope, operand)),

@@ -6,17 +6,23 @@ mod aggregate;
 mod array;
 mod change;
 mod condition;
+mod document;
 mod grammar;
+mod guessed;
 mod insert;
 mod list;
+mod long_sort;
 mod mysql;
+mod out_of_range;
 mod scope;
 mod select;
 mod spelling;
 mod value;
 
 pub(crate) use change::{change, do_update, needs_key_steps};
+pub(crate) use document::orders_documents;
 pub(crate) use insert::insert;
+pub(crate) use long_sort::longest_sort_key;
 pub(crate) use scope::Proposed;
 
 use std::fmt::{Display, Write};

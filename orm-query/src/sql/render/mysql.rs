@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use super::Renderer;
+use super::list::longest_run_of_placeholders;
 use super::scope::Scope;
-use crate::tree::{Join, Node, Relation, SelectTree, SetOp, SourceTree};
-use crate::{Kind, Result, SqlDialect, Value};
+use crate::tree::{Flaw, Join, Node, Op, RawPart, RawTree, Relation, SelectTree, SetOp, SourceTree, Visit};
+use crate::{ErrorKind, Kind, Result, SqlDialect, Value};
 
 /// The most digits that a `Decimal` has before its point.
 const DECIMAL_DIGITS: u32 = 29;
@@ -38,14 +39,28 @@ impl Renderer<'_, '_> {
             (Kind::Bytes, _) => "BINARY".into(),
             _ => return self.bind(value),
         };
-        if guesses && value.is_null() {
-            // As a parameter, `count(DISTINCT …)` would count it.
-            self.push("CAST(NULL AS ");
-        } else {
-            self.between("CAST(", " AS ", |r| r.bind(value))?;
-        }
+        self.between("CAST(", " AS ", |r| r.bind(value))?;
         self.push(&sql_type).push(")");
         Ok(())
+    }
+
+    /// Another query with the same answer, if MySQL would get `tree` wrong or refuse it.
+    pub(super) fn steered(&self, scope: &Scope<'_>, tree: &SelectTree) -> Option<SelectTree> {
+        if self.dialect != SqlDialect::MySql {
+            return None;
+        }
+        if tree.outputs.iter().chain(tree.order.iter().map(|sort| &sort.node)).any(has_window_over_subquery) {
+            let message = "MySQL does not support a window function over a subquery, beside one that is in `sql!` or is \
+                tested against a subquery; select the subquery's value in an inner query";
+            let flaw = Box::new(Flaw { kind: ErrorKind::Unsupported, message: message.into() });
+            return Some(tree.windows_outside().unwrap_or(SelectTree { flaw: Some(flaw), ..SelectTree::default() }));
+        }
+        let target = self.target_name.filter(|_| scope.parent.is_some() && !tree.has_limit_or_offset())?;
+        // MySQL refuses to change a table that is read in a clause which it has found needless. Under a limit none is.
+        let is_target = |visit: Visit<'_>| matches!(visit, Visit::Table(table) if table.name == target);
+        let compared = tree.outputs.iter().filter(|_| tree.distinct || tree.group.is_some());
+        let keys = tree.group.iter().flat_map(|group| &group.keys).chain(tree.order.iter().map(|sort| &sort.node));
+        compared.chain(keys).any(|node| node.any(&is_target)).then(|| tree.clone().at_most(u64::MAX).into_subquery())
     }
 
     /// Once MySQL has merged a left-joined subquery into its query, date functions see the times that the subquery
@@ -63,6 +78,38 @@ impl Renderer<'_, '_> {
             })
         })
     }
+}
+
+/// MySQL computes such a subquery with the columns of whichever row it read last. A long list is a subquery too.
+fn has_window_over_subquery(node: &Node) -> bool {
+    let is_subquery = |visit: Visit<'_>| match visit {
+        Visit::Node(Node { op: Op::InList { list, .. }, .. }) => {
+            list.values.len() > longest_run_of_placeholders(SqlDialect::MySql)
+        }
+        Visit::Node(Node { op: Op::Raw(raw), .. }) => says_select(raw),
+        Visit::Node(node) => matches!(node.op, Op::Scalar(_) | Op::Exists(_) | Op::InSelect(..)),
+        Visit::Table(_) | Visit::Raw => false,
+    };
+    match &node.op {
+        Op::Call(_, operands) | Op::InList { operands, .. } | Op::InSelect(operands, _) => {
+            operands.iter().any(has_window_over_subquery)
+        }
+        Op::Aggregate(aggregate) if aggregate.window.is_some() => {
+            aggregate.operands().any(|operand| operand.any(&is_subquery))
+        }
+        Op::Raw(raw) => {
+            raw.parts.iter().any(|part| matches!(part, RawPart::Node(node) if has_window_over_subquery(node)))
+        }
+        _ => false,
+    }
+}
+
+fn says_select(raw: &RawTree) -> bool {
+    let is_select = |word: &str| word.eq_ignore_ascii_case("select");
+    raw.parts.iter().any(|part| match part {
+        RawPart::Text(text) => text.split(|letter: char| !letter.is_alphanumeric()).any(is_select),
+        other => matches!(other, RawPart::Select(_)),
+    })
 }
 
 /// Whether it is an `INTERSECT` or an `EXCEPT`.

@@ -2,7 +2,7 @@
 
 use super::grammar::Grammar;
 use super::{invalid, unsupported};
-use crate::tree::{ColumnId, CteTree, Func, GroupTree, Node, Op, SourceId, SourceTree};
+use crate::tree::{ColumnId, CteTree, GroupTree, Node, Op, SourceId, SourceTree};
 use crate::{ColumnDef, Error, ErrorKind, Kind, Result, SqlDialect, Value};
 
 /// The sources of one query, linked to those of the queries around it.
@@ -172,8 +172,6 @@ impl<'s> Scope<'s> {
                 Op::Value(_) => false,
                 Op::Raw(_) => true,
                 _ if node.is_predicate() => false,
-                // MySQL gives NULL for a date that is out of its range.
-                Op::Call(..) if node.calls(|func| matches!(func, Func::AddDays | Func::AddSeconds)) => true,
                 _ => self.table_column(node).map_or(node.shape.kind == Kind::Bool, |def| def.nullable),
             }
     }

@@ -58,14 +58,13 @@ impl Renderer<'_, '_> {
         self.push(if tree.distinct { "DISTINCT " } else { "" });
         self.outputs(grouped, &tree.outputs, outputs, tree.distinct)?;
         self.from(scope)?;
-        self.clause(scope, " WHERE ", &tree.filters)?;
+        self.filters(scope, tree)?;
         if let Some(group) = tree.group.as_ref().filter(|group| !group.keys.is_empty()) {
-            self.push(" GROUP BY ")
-                .each(group.keys.iter().enumerate(), ", ", |r, (at, key)| r.group_key(scope, at, key))?;
+            self.group_by(scope, &group.keys)?;
         }
         self.clause(grouped, " HAVING ", tree.group.as_ref().map_or(&[], |group| &group.having))?;
         if !tree.order.is_empty() {
-            self.push(" ORDER BY ").sorts(grouped, &tree.order)?;
+            self.order_by(grouped, &tree.order)?;
         }
         self.limit_and_offset(tree.limit, tree.offset)?;
         self.locks(scope, &tree.locks)
@@ -81,6 +80,9 @@ impl Renderer<'_, '_> {
                 SqlDialect::MySql | SqlDialect::MariaDb => false,
             };
             return if is_native { None } else { tree.without_full_join().map(Box::new) };
+        }
+        if let Some(other) = self.steered(scope, tree).or_else(|| self.distinct_by_value(tree)) {
+            return Some(Box::new(other));
         }
         // After DISTINCT, the servers sort only by what is spelled exactly as an output is.
         let is_plain = |node: &Node| scope.table_column(node).is_some_and(|def| def.cast(self.dialect).is_none());
@@ -203,7 +205,10 @@ impl Renderer<'_, '_> {
     fn relation(&mut self, scope: &Scope<'_>, source: &SourceTree) -> Result<()> {
         match &source.relation {
             Relation::Select(select) => self.select(Some(scope), select, Outputs::Named),
-            Relation::Compound { op, branches, .. } => self.compound(scope, *op, branches),
+            Relation::Compound { op, branches, .. } => match self.set_by_value(*op, branches) {
+                Some(groups) => self.select(Some(scope), &groups, Outputs::Named),
+                None => self.compound(scope, *op, branches),
+            },
             Relation::Values(rows) => self.rows(rows, "SELECT "),
             Relation::Raw(raw) => {
                 let name = self.take_aliases(1);

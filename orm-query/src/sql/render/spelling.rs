@@ -64,6 +64,10 @@ pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: K
             let spellings = ["orm_json_merge(«0», «1»)", "(CAST(«0» AS jsonb) || CAST(«1» AS jsonb))"];
             return on_whole_documents(dialect, "`json_merge`", spellings);
         }
+        Func::JsonCanonical => Some(["orm_json_canonical(«0»)", "CAST(CAST(«0» AS jsonb) AS text)", MARIADB_CANONICAL]),
+        Func::Sub if dialect == SqlDialect::MariaDb && operand == Kind::Int && may_be_zero_minus_least(args) => {
+            return Ok("((CAST(«0» AS DECIMAL(20,0)) - «1») DIV 1)");
+        }
         Func::Same => Some(everywhere("«0»")),
         Func::Widest => Some(widest(operand)),
         Func::Cast => Some(cast(operand, result)),
@@ -73,6 +77,20 @@ pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: K
             .or_else(|| json(func, result)),
     };
     spellings.map(|spellings| pick(dialect, spellings)).ok_or_else(|| invalid("an operator is used as a function"))
+}
+
+/// `json_normalize` sorts keys and respells numbers, but leaves strings alone. So first the escapes that a string can do
+/// without are decoded: the document is quoted, those lose the backslash that protects them, and it is unquoted.
+const MARIADB_CANONICAL: &str = concat!(
+    "CAST(json_normalize(json_unquote(regexp_replace(",
+    r"replace(CAST(json_quote(«0») AS CHAR), '\\\\\\\\', '\\u005c\\u005c'), ",
+    r"'\\\\(\\\\(/|u(?!00[01]|0022|005[cC])))', '\\1'))) AS CHAR)",
+);
+
+/// That is the one overflow which MariaDB misses.
+fn may_be_zero_minus_least(args: &[Node]) -> bool {
+    let may_be = |arg: &Node, number: i64| arg.as_value().is_none_or(|value| *value == Value::Int(number));
+    matches!(args, [left, right] if may_be(left, 0) && may_be(right, i64::MIN))
 }
 
 fn on_whole_documents(dialect: SqlDialect, name: &str, [sqlite, postgres]: [&'static str; 2]) -> Result<&'static str> {
@@ -115,7 +133,8 @@ fn cast(from: Kind, to: Kind) -> Spellings {
             "CAST(trim_scale(«0») AS text)",
             "TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM CAST(CAST(«0» AS DECIMAL(65,30)) AS CHAR)))",
         ],
-        _ => ["CAST(«0» AS TEXT)", "CAST(«0» AS text)", "CAST(«0» AS CHAR)"],
+        // When MySQL moves a condition into a union, a cast in it loses the session's collation.
+        _ => ["CAST(«0» AS TEXT)", "CAST(«0» AS text)", "(CAST(«0» AS CHAR) COLLATE «binary»)"],
     }
 }
 
@@ -234,7 +253,7 @@ fn text(func: Func, args: &[Node]) -> Option<Spellings> {
         Func::Chr => [
             "orm_chr(«0»)",
             "chr(CAST(«0» AS int4))",
-            "CAST(CONVERT(unhex(lpad(hex(«0»), 8, '0')) USING utf32) AS CHAR)",
+            "(CAST(CONVERT(unhex(lpad(hex(«0»), 8, '0')) USING utf32) AS CHAR) COLLATE «binary»)",
         ],
         Func::ParseInt => [
             "orm_parse_int(«0»)",
@@ -350,7 +369,7 @@ fn json(func: Func, result: Kind) -> Option<Spellings> {
         (Func::JsonScalar, Kind::Text) => [
             "CASE WHEN json_type(«0») = 'text' THEN «0» ->> '$' END",
             "CASE WHEN jsonb_typeof(CAST(«0» AS jsonb)) = 'string' THEN CAST(«0» AS jsonb) #>> '{}' END",
-            "CASE WHEN json_type(«0») = _binary'STRING' THEN CAST(json_unquote(«0») AS CHAR) END",
+            "CASE WHEN json_type(«0») = _binary'STRING' THEN CAST(json_unquote(«0») AS CHAR) COLLATE «binary» END",
         ],
         (Func::JsonScalar, Kind::Bool) => [
             "CASE «0» WHEN 'true' THEN TRUE WHEN 'false' THEN FALSE END",

@@ -204,6 +204,7 @@ impl Renderer<'_, '_> {
     fn call(&mut self, scope: &Scope<'_>, func: Func, args: &[Node], result: Kind) -> Result<()> {
         match func {
             Func::Case => self.case(scope, args),
+            Func::AddDays | Func::AddSeconds | Func::Chr => self.checked_call(scope, func, args, result),
             Func::Coalesce => self.between("COALESCE(", ")", |r| r.values(scope, args)),
             _ => {
                 let template = spelling::function(self.dialect, func, args, result)?;
@@ -261,10 +262,10 @@ impl Renderer<'_, '_> {
         let written = raw.parts.iter().map(|part| if let RawPart::Text(text) = part { text } else { " _ " });
         self.out.hand_written.extend(written.chain(["\n"]));
         let scope = &Scope { keys_only: scope.keys_only && !raw.aggregate, ..*scope };
-        for part in &raw.parts {
+        for (at, part) in raw.parts.iter().enumerate() {
             match part {
                 RawPart::Text(text) => _ = self.push(text),
-                RawPart::Node(Node { op: Op::Value(value), .. }) => self.bind(value)?,
+                RawPart::Node(Node { op: Op::Value(value), .. }) => self.raw_value(value, raw.parts.get(at + 1))?,
                 RawPart::Node(node) => self.uncast_value(scope, node)?,
                 RawPart::Select(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Named))?,
                 RawPart::List(list) => self.list_items(list)?,

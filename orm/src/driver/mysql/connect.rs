@@ -13,6 +13,7 @@ use sqlx_mysql::MySqlConnection;
 
 use super::endpoint::{Endpoint, Endpoints};
 use super::session::Session;
+use super::sort_room::USUAL_LENGTH;
 use super::stop::{SERVER_RUN, Thread, client_of};
 use super::{MySql, errors};
 use crate::driver::functions::{Functions, Verdicts};
@@ -22,7 +23,7 @@ use crate::url::Url;
 
 /// The same on every server, whatever its own settings: no value is cut, rounded or invented in silence.
 const SESSION: &str = "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED; \
-    SET SESSION autocommit = 1, time_zone = '+00:00', group_concat_max_len = 1073741824, max_sort_length = 8192, \
+    SET SESSION autocommit = 1, time_zone = '+00:00', group_concat_max_len = 1073741824, \
     sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION,\
     NO_UNSIGNED_SUBTRACTION,PIPES_AS_CONCAT'";
 const MARIADB_SESSION: &str = "max_recursive_iterations = 4294967295, NAMES utf8mb4 COLLATE utf8mb4_nopad_bin";
@@ -79,7 +80,8 @@ async fn greet(
     };
     let is_galera = text(5)? != "0";
     let galera = if is_galera { GALERA_SESSION } else { "" };
-    let session = Session::start(&mut connection, &format!("{SESSION}, {session}{galera}"), functions).await?;
+    let set_up = format!("{SESSION}, max_sort_length = {USUAL_LENGTH}, {session}{galera}");
+    let session = Session::start(&mut connection, &set_up, functions).await?;
     let about = About {
         dialect,
         profile,

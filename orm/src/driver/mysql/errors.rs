@@ -1,8 +1,10 @@
 //! MySQL's errors, in our kinds.
 
+use orm_query::sql::mysql::raised::Raised;
 use orm_query::{Culprit, Error, ErrorKind, Sql};
 use sqlx_mysql::MySqlDatabaseError;
 
+use super::sort_room::OUT_OF_ROOM;
 use crate::driver::server::{lost, without_quoted};
 use crate::driver::{Cause, Failure, Reach};
 
@@ -11,6 +13,9 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         return lost(error);
     };
     let (number, text) = (cause.number(), cause.message());
+    if let Some(raised) = Raised::named_in(text).filter(|_| number == 1690) {
+        return Failure::new(Reach::Statement, of_raised(raised).with_source(error));
+    }
     let (kind, reach) = match number {
         1062 | 1586 => (ErrorKind::UniqueViolation, Reach::Statement),
         1216 | 1217 | 1451 | 1452 => (ErrorKind::ForeignKeyViolation, Reach::Statement),
@@ -52,6 +57,19 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         reach,
         Error::new(kind, message).with_code(number.to_string()).with_culprit(culprit).with_source(error),
     )
+}
+
+fn of_raised(raised: Raised) -> Error {
+    let (kind, code, message) = match raised {
+        Raised::LongSortKey => (
+            ErrorKind::Unsupported,
+            OUT_OF_ROOM,
+            "a subquery sorts by a very long value, and the stream cannot start again with room for it; use `all`",
+        ),
+        Raised::TimeOutOfRange => (ErrorKind::InvalidValue, "1441", "cannot compute a value: the time is out of range"),
+        Raised::NoCharacter => (ErrorKind::InvalidValue, "1690", "cannot compute a value: the number is no character"),
+    };
+    Error::new(kind, message).with_code(code)
 }
 
 pub(super) fn cause_of(error: &Error) -> Option<Cause> {

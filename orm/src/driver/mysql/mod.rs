@@ -5,12 +5,14 @@ mod endpoint;
 mod errors;
 mod relayed;
 mod session;
+mod sort_room;
 mod stop;
 mod values;
 
 use std::sync::Arc;
 
 use futures_core::future::BoxFuture;
+use futures_util::StreamExt;
 use orm_migrate::lex;
 use orm_query::{Command, Dialect, Effect, Row, Sql};
 use sqlx_core::connection::Connection;
@@ -21,6 +23,7 @@ use sqlx_mysql::{MySqlConnection, MySqlQueryResult, MySqlRow};
 
 pub(super) use connect::MySqlConnector;
 use session::Session;
+use sort_room::SortRoom;
 use stop::Thread;
 
 use super::server::{Answers, Protocol, collect, end_and_reset, forward, isolation_sql};
@@ -106,7 +109,19 @@ impl MySql {
     }
 
     async fn statement(&mut self, sql: &Sql<'_>, sink: &mut dyn Sink) -> Reply {
-        let reply = async { collect::<Wire<true>>(self.send(sql).await?, &sql.outputs, sink).await }.await;
+        let (mut room, earlier_rows) = (SortRoom::default(), sink.count());
+        let reply = loop {
+            let reply = async { collect::<Wire<true>>(self.send(sql).await?, &sql.outputs, sink).await }.await;
+            let can_start_again = earlier_rows == 0 || sink.count() == earlier_rows;
+            let Some(set) = can_start_again.then(|| room.enlarge(sql, &reply)).flatten() else { break reply };
+            if earlier_rows == 0 {
+                sink.clear();
+            }
+            self.set(set).await?;
+        };
+        if let Some(set) = room.restore() {
+            self.set(set).await?;
+        }
         match self.noted(reply) {
             Ok(outcome) => Ok(outcome),
             Err(failure) if errors::cannot_be_prepared(&failure) && sql.params.is_empty() => {
@@ -114,6 +129,32 @@ impl MySql {
             }
             Err(failure) => Err(errors::of_statement(self.verified(failure).await, sql)),
         }
+    }
+
+    /// Runs a `SET` of our own.
+    fn set(&mut self, set: String) -> BoxFuture<'_, Reply> {
+        self.session.count_own_set();
+        Box::pin(async move { self.script(&set, &mut Discard).await })
+    }
+
+    /// Hands on the rows of `sql`. Once one has gone, it cannot start again.
+    async fn forward(&mut self, sql: &Sql<'_>, batches: BatchSender) -> Reply {
+        let mut room = SortRoom::default();
+        let reply = loop {
+            let mut has_answered = false;
+            let batches = BatchSender { batch: batches.batch.fresh(), channel: batches.channel.clone() };
+            let attempt = async {
+                let answers = self.send(sql).await?.inspect(|answer| has_answered |= answer.is_ok());
+                forward::<Wire<true>>(answers.boxed(), &sql.outputs, batches).await
+            };
+            let reply = attempt.await;
+            let Some(set) = (!has_answered).then(|| room.enlarge(sql, &reply)).flatten() else { break reply };
+            self.set(set).await?;
+        };
+        if let Some(set) = room.restore() {
+            self.set(set).await?;
+        }
+        reply
     }
 
     fn noted(&mut self, reply: Reply) -> Reply {
@@ -192,7 +233,7 @@ impl Driver for MySql {
     fn stream<'a>(&'a mut self, command: &'a Command<'a>, batches: BatchSender) -> BoxFuture<'a, Reply> {
         let Command::Sql(sql) = command;
         Box::pin(async move {
-            let reply = async { forward::<Wire<true>>(self.send(sql).await?, &sql.outputs, batches).await }.await;
+            let reply = self.forward(sql, batches).await;
             match self.noted(reply) {
                 Ok(outcome) => Ok(outcome),
                 Err(failure) => Err(errors::of_statement(self.verified(failure).await, sql)),

@@ -14,7 +14,7 @@ use sqlx_postgres::PgConnection;
 use super::endpoint::{Endpoint, Endpoints};
 use super::session::Session;
 use super::stop::{AS_LOGIN_ROLE, Backend, Proof, SERVER_START};
-use super::{Postgres, errors};
+use super::{Postgres, errors, letter_case};
 use crate::driver::functions::{Functions, Verdicts};
 use crate::driver::server::Hosts;
 use crate::driver::{About, Connector, Driver, Role};
@@ -61,7 +61,7 @@ impl PostgresConnector {
         let dialled = Instant::now();
         let mut connection = host.endpoint.connect().await?;
         let greeted = greet(&mut connection, &host.endpoint, dialled, Functions::new(&self.verdicts)).await;
-        let (backend, session, is_standby) = greeted.map_err(|error| errors::translate(error).error)?;
+        let (backend, session, is_standby, case_collation) = greeted.map_err(|error| errors::translate(error).error)?;
         if let Err(refusal) = host.endpoint.admit(&mut connection, is_standby).await {
             let _ = connection.close().await;
             return Err(refusal);
@@ -79,24 +79,26 @@ impl PostgresConnector {
             backend: Arc::new(backend),
             session,
             asks_whether_written: false,
+            case_collation,
         })
     }
 }
 
-/// Also says whether the server is a standby.
+/// Also says whether the server is a standby, and which collation knows the case of letters.
 async fn greet(
     connection: &mut PgConnection,
     endpoint: &Arc<Endpoint>,
     dialled: Instant,
     functions: Functions,
-) -> Result<(Backend, Session, bool), sqlx_core::Error> {
+) -> Result<(Backend, Session, bool, Option<String>), sqlx_core::Error> {
     // One script, which a pooler gives to one process.
     let who = format!(
         "{}; {AS_LOGIN_ROLE}; \
          SELECT pg_backend_pid(), (extract(epoch FROM backend_start) * 1e6)::int8, {SERVER_START}, \
-         extract(epoch FROM now() - backend_start)::float8, ({TOOK_OUR_START_UP}), pg_is_in_recovery() \
+         extract(epoch FROM now() - backend_start)::float8, ({TOOK_OUR_START_UP}), pg_is_in_recovery(), {} \
          FROM pg_stat_get_activity(pg_backend_pid())",
-        Session::INQUIRY
+        Session::INQUIRY,
+        letter_case::INQUIRY
     );
     let rows = connection.fetch_all(AssertSqlSafe(who)).await?;
     let [settings, row] = &rows[..] else { return Err(sqlx_core::Error::RowNotFound) };
@@ -108,7 +110,7 @@ async fn greet(
     };
     let backend = Backend { endpoint: Arc::clone(endpoint), server_start: row.try_get(2)?, proof };
     let session = Session::start(connection, settings, backend.is_shared(), endpoint.options(), functions).await?;
-    Ok((backend, session, row.try_get(5)?))
+    Ok((backend, session, row.try_get(5)?, row.try_get(6)?))
 }
 
 impl Connector for PostgresConnector {

@@ -40,7 +40,7 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         "54000"
             if matches!(
                 cause.routine(),
-                Some("_bt_check_third_page" | "index_form_tuple" | "index_form_tuple_context")
+                Some("chr" | "_bt_check_third_page" | "index_form_tuple" | "index_form_tuple_context")
             ) =>
         {
             (ErrorKind::InvalidValue, Reach::Statement)

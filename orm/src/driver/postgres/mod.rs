@@ -5,6 +5,7 @@ mod decode;
 mod encode;
 mod endpoint;
 mod errors;
+mod letter_case;
 mod relayed;
 mod replication;
 mod session;
@@ -49,6 +50,8 @@ struct Postgres {
     session: Session,
     /// See [`Driver::ask_whether_written`].
     asks_whether_written: bool,
+    /// See [`letter_case::INQUIRY`].
+    case_collation: Option<String>,
 }
 
 impl Protocol for Postgres {
@@ -71,6 +74,7 @@ impl Protocol for Postgres {
 impl Postgres {
     fn send(&mut self, sql: &Sql<'_>) -> Result<Answers<'_, Self>, Failure> {
         let (text, arguments) = encode::statement(self.backend.mark(), sql).map_err(Self::failure)?;
+        let text = letter_case::with_collation(text, self.case_collation.as_deref());
         let query = sqlx_core::query::query_with(AssertSqlSafe(text), arguments).persistent(!self.about.behind_pooler);
         Ok(self.connection.fetch_many(query))
     }

@@ -4,10 +4,10 @@ use fastrand::Rng;
 use orm::Decimal;
 use orm::jiff::Timestamp;
 use orm::prelude::*;
-use orm::query::{val, when};
+use orm::query::{count_rows, val, when};
 use orm_tests::{Backend, TestDb, every_backend};
 
-use super::data::{Item, SCHEMA, random_item};
+use super::data::{Item, ItemCols, SCHEMA, random_item};
 
 every_backend!(
     an_aggregate_of_outer_columns_belongs_to_its_own_query,
@@ -15,6 +15,9 @@ every_backend!(
     a_bound_null_or_time_keeps_its_type_in_a_case,
     a_constant_condition_is_a_key_like_any_other,
     an_empty_subquery_is_in_no_other,
+    a_constant_null_is_no_distinct_value,
+    a_subquery_under_a_window_sees_its_own_row,
+    a_change_can_read_its_table_where_that_makes_no_difference,
 );
 
 async fn with_amounts(backend: Backend, amounts: &[i64]) -> TestDb {
@@ -67,4 +70,64 @@ async fn an_empty_subquery_is_in_no_other(backend: Backend) {
     let nothing = Item.filter(|_| false).order_by(|i| i.id.asc()).select(|_| val(1_i64)).scalar();
     let found = Item.filter(|outer| nothing.is_in(Item.filter(|i| i.id.eq(outer.id)).select(|i| i.amount)));
     assert_eq!(db.count(found).await.unwrap(), 0);
+}
+
+async fn a_constant_null_is_no_distinct_value(backend: Backend) {
+    let db = with_amounts(backend, &[1, 2]).await;
+    let (no_text, no_number) = (|| val(None::<String>), || val(1_i64) % val(0_i64));
+    let counts =
+        Item.select(|_| (no_text().count_distinct(), no_number().count_distinct(), val(7_i64).count_distinct()));
+    assert_eq!(db.one(counts).await.unwrap(), (0, 0, 1));
+    let through_a_subquery = select(|q| q.from(Item.select(|i| (i.id, no_text()))).1.count_distinct());
+    assert_eq!(db.one(through_a_subquery).await.unwrap(), 0);
+}
+
+async fn a_subquery_under_a_window_sees_its_own_row(backend: Backend) {
+    let db = with_amounts(backend, &[30, 10, 20, 10]).await;
+    let per_row = select(|q| {
+        let item = q.from(Item);
+        let smaller = || Item.filter(|other| other.amount.lt(item.amount));
+        let (by_id, by_count) =
+            (q.window().order_by(item.id.asc()), q.window().order_by((smaller().count().asc(), item.id.asc())));
+        q.order_by(item.id.asc());
+        (
+            by_id.lag(smaller().exists(), 1),
+            by_id.rows(0..=1).last_value(smaller().count()),
+            by_count.lead(item.amount, 1),
+        )
+    });
+    let expected = [
+        (None, Some(0), None),
+        (Some(true), Some(2), Some(10)),
+        (Some(false), Some(0), Some(30)),
+        (Some(true), Some(0), Some(20)),
+    ];
+    assert_eq!(db.all(per_row).await.unwrap(), expected);
+
+    let per_group = select(|q| {
+        let item = q.from(Item);
+        q.group_by(item.amount, |g, amount| {
+            let smaller = Item.filter(|other| other.amount.lt(item.amount)).count().per_group();
+            g.order_by(amount.desc());
+            (amount, g.window().order_by(amount.asc()).lead(smaller + count_rows(), 1))
+        })
+    });
+    assert_eq!(db.all(per_group.limit(2).offset(1)).await.unwrap(), [(20, Some(4)), (10, Some(3))]);
+}
+
+async fn a_change_can_read_its_table_where_that_makes_no_difference(backend: Backend) {
+    let db = with_amounts(backend, &[1, 2, 3]).await;
+    let smaller = |than: ItemCols| Item.filter(|i| i.amount.lt(than.amount));
+    let never = Item.filter(|_| val(None::<bool>)).filter(|i| smaller(i).exists());
+    assert_eq!(db.execute(never.delete()).await.unwrap(), 0);
+
+    let ranks = || {
+        select(|q| {
+            q.distinct();
+            smaller(q.from(Item)).count()
+        })
+    };
+    assert_eq!(db.execute(Item.filter(|_| ranks().exists()).update(|i| i.amount.set(i.amount * 2))).await.unwrap(), 3);
+    let sorted = Item.filter(|i| i.amount.gt(2)).order_by(|i| smaller(i).count().asc()).select(|i| i.id);
+    assert_eq!(db.execute(Item.filter(|i| i.id.is_in(sorted)).delete()).await.unwrap(), 2);
 }

@@ -3,6 +3,7 @@
 //! Only queries call them. Nothing that is stored in a database file does.
 
 mod decimal;
+mod document;
 mod json;
 mod text;
 mod time;
@@ -47,7 +48,9 @@ fn overflow() -> FieldError {
 /// Adds them to a connection.
 pub(super) fn register(connection: &Connection) -> rusqlite::Result<()> {
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
-    for &(name, count, function) in [NUMBERS, decimal::ALL, json::ALL, text::ALL, time::ALL].into_iter().flatten() {
+    for &(name, count, function) in
+        [NUMBERS, decimal::ALL, document::ALL, json::ALL, text::ALL, time::ALL].into_iter().flatten()
+    {
         connection.create_scalar_function(name, count, flags, move |context| {
             let has_null = (0..context.len()).any(|at| matches!(context.get_raw(at), ValueRef::Null));
             if has_null { Ok(Answer::Null) } else { function(&Operands(context)).map_err(failed) }
