@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::diagnostic::Report;
 use crate::naming::MAX_SQL_NAME;
-use crate::{Diagnostic, Entity, Enum, Model, Severity, Span};
+use crate::{Diagnostic, Entity, Enum, Model, Severity, Span, Type};
 
 /// How a back end tells SQL names apart.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub struct NameRules {
     pub kept_bytes: Option<usize>,
     /// Whether `schema=` keeps two tables of one name apart.
     pub has_schemas: bool,
-    /// Whether a `native=` enum is a type of its own, whose name no table can have.
+    /// Whether a `native=` enum is a type of its own, whose name no table can have. Such a back end has arrays too.
     pub has_enum_types: bool,
 }
 
@@ -81,6 +81,7 @@ impl Checker<'_> {
         }
         if self.rules.has_enum_types {
             self.enum_types(model);
+            model.entities.iter().filter(|entity| !entity.no_migrate).for_each(|entity| self.lists_in_arrays(entity));
         }
     }
 
@@ -135,6 +136,22 @@ impl Checker<'_> {
         let help = format!("give one another name with `{attribute}`");
         self.report.add(Diagnostic { severity, ..Diagnostic::error(span, message).help(help) });
         false
+    }
+
+    /// A native array takes no tagged text, so such a column could be neither written nor read.
+    fn lists_in_arrays(&mut self, entity: &Entity) {
+        for field in entity.record_fields() {
+            let is_tagged =
+                matches!(field.ty, Type::List(_) | Type::Set(_) | Type::Map(_) | Type::IntMap(_) | Type::Embedded(_));
+            let is_array = |name: &&str| name.ends_with(']') || name.to_ascii_lowercase().ends_with(" array");
+            if let Some(sql_type) = field.sql_type.as_deref().map(str::trim).filter(|name| is_tagged && is_array(name))
+            {
+                let name = format!("{}.{}", entity.name, field.name);
+                let message = format!("`{name}` is stored as tagged text, which the array `{sql_type}` cannot hold");
+                let help = "write `(Array T)` for a native array, or leave `sqltype=` out";
+                self.problem(Diagnostic::error(&field.span, message).help(help));
+            }
+        }
     }
 
     fn columns(&mut self, entity: &Entity) {
