@@ -13,7 +13,7 @@ mod tree;
 pub use builder::*;
 pub use command::Command;
 pub use data::error::{Culprit, Error, ErrorKind, Result};
-pub use data::field::{Cell, Field, Stored};
+pub use data::field::{Cell, Field, Native, Stored};
 pub use data::record::{Entity, Insertable, Key, Record, Unique, read_entity};
 pub use data::row::{Decode, Row, RowReader, RowWriter};
 pub use data::table::{

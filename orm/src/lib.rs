@@ -30,7 +30,7 @@ mod url;
 
 pub use db::{Db, DbBuilder};
 pub use options::{Isolation, Options};
-pub use orm_query::types::{Checkmark, Element, Inet, Interval, Json, NoKey, Range, RangeBound};
+pub use orm_query::types::{Array, Checkmark, Element, Inet, Interval, Json, NoKey, Range, RangeBound};
 pub use orm_query::{
     Dialect, Entity, Error, ErrorKind, Field, FieldError, FromRow, Insertable, Key, Record, Stored, Unique,
 };

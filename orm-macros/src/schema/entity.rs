@@ -7,7 +7,7 @@ use syn::Member;
 
 use super::classes::Class;
 use super::context::{Context, docs, listed};
-use super::structure::{is_array, push, read};
+use super::structure::{is_array, push, read, sequence_columns};
 use super::table::Table;
 use super::{embedded, key};
 
@@ -25,6 +25,7 @@ pub(super) fn expand<'a>(context: &Context<'a>, entity: &'a Entity) -> TokenStre
     }
     out.extend(uniques(context, &table));
     out.extend(columns(context, &table));
+    out.extend(sequence_columns(entity, &fields));
     if entity.has_new_struct() {
         out.extend(new_struct(context, entity));
     }

@@ -5,6 +5,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::context::{Context, docs};
+use super::structure::native_name;
 use super::text_forms::TextForms;
 
 pub(super) fn expand(context: &Context<'_>, declared: &Enum) -> TokenStream {
@@ -18,6 +19,10 @@ pub(super) fn expand(context: &Context<'_>, declared: &Enum) -> TokenStream {
         quote!(#docs #name)
     });
     let field_items = crate::field::enum_items(&declared.name, &variants);
+    let native = native_name(declared).map(|name| {
+        let native = quote!(::orm::__private::Native);
+        quote!(const NATIVE: ::core::option::Option<#native> = ::core::option::Option::Some(#native::Type(#name));)
+    });
     let text_forms = TextForms {
         display: quote!(::orm::__private::enums::display(self, f)),
         parse: quote!(::orm::__private::enums::parse(text)),
@@ -33,7 +38,7 @@ pub(super) fn expand(context: &Context<'_>, declared: &Enum) -> TokenStream {
         )]
         pub enum #name { #(#definitions),* }
         #[automatically_derived]
-        impl ::orm::Field for #name { #field_items }
+        impl ::orm::Field for #name { #native #field_items }
         #[automatically_derived]
         impl ::orm::Element for #name {}
         #text_forms

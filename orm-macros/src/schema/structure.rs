@@ -21,6 +21,23 @@ pub(super) fn read(field: &Field) -> TokenStream {
     if is_array(field) { quote!(read_array) } else { quote!(read) }
 }
 
+/// Adds the entity's arrays and tagged lists to those of the program.
+pub(super) fn sequence_columns(entity: &Entity, fields: &[&Field]) -> Option<TokenStream> {
+    let (table, module) = (&entity.table, quote!(::orm::__private::sequence_columns));
+    let sequences = fields.iter().filter(|field| matches!(field.ty, Type::Array(_) | Type::List(_) | Type::Set(_)));
+    let (names, are_arrays): (Vec<_>, Vec<_>) = sequences.map(|field| (&field.column, is_array(field))).unzip();
+    (!names.is_empty()).then(|| {
+        quote! {
+            const _: () = {
+                #[::orm::__private::linkme::distributed_slice(#module::ORM_0_1_SEQUENCE_COLUMNS)]
+                #[linkme(crate = ::orm::__private::linkme)]
+                static COLUMNS: &[#module::SequenceColumn] =
+                    &[#(#module::SequenceColumn { table: #table, name: #names, is_array: #are_arrays }),*];
+            };
+        }
+    })
+}
+
 /// The `Kind`, unless only the compiler knows it.
 pub(super) fn kind(storage: Storage) -> Option<TokenStream> {
     let kind = match storage {
@@ -107,7 +124,7 @@ impl<'a> Context<'a> {
     }
 }
 
-fn native_name(declared: &Enum) -> Option<String> {
+pub(super) fn native_name(declared: &Enum) -> Option<String> {
     let parts = declared.schema.iter().chain([declared.native.as_ref()?]);
     Some(parts.map(|part| format!("\"{}\"", part.replace('"', "\"\""))).collect::<Vec<_>>().join("."))
 }

@@ -1,14 +1,12 @@
 //! The elements of arrays and of tagged lists.
 
-use std::any::TypeId;
 use std::collections::{BTreeSet, VecDeque};
 
 use super::operand::sealed::Seal;
-use super::typing::shape;
 use super::{Col, Expr, Level, ListItem, Mix, Mixed, Operand, SqlType};
 use crate::tree::{Flaw, Func, Node, Op, Shape};
-use crate::types::{Element, Inet, Interval};
-use crate::{Cell, Field, FieldError, Kind, Value};
+use crate::types::Element;
+use crate::{Cell, Field, FieldError, Kind, Native, Stored, Value};
 
 /// The type of an `(Array T)`, a `[T]` or a `(Set T)` field.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an array or a list")]
@@ -112,21 +110,9 @@ fn tagged<B: Field>(value: Value<'static>) -> Result<Value<'static>, FieldError>
 
 /// Where a server has several spellings for one element, a third operand names the type to compare them in.
 fn test<B: Field>(func: Func, array: Node, wanted: Node) -> Node {
-    let typed = [(TypeId::of::<Inet>(), "inet"), (TypeId::of::<Interval>(), "interval")];
-    let name = typed.into_iter().find(|(id, _)| *id == TypeId::of::<B::Stored>());
-    Node::test(
-        func,
-        [array, wanted].into_iter().chain(name.map(|(_, name)| Node::value(Value::Text(name.into())))).collect(),
-    )
-}
-
-/// How many elements `sequence` has, as a `T`.
-pub(super) fn length<T: SqlType>(sequence: Node) -> Node {
-    let reads_null_as_empty = sequence.shape.kind != Kind::Json && !sequence.shape.nullable;
-    let length = Node::call(Func::JsonLength, vec![sequence], shape::<T>());
-    if reads_null_as_empty {
-        Node::call(Func::Coalesce, vec![length, Node::value(Value::Int(0))], Shape::INT)
-    } else {
-        length
-    }
+    let name = match B::Stored::NATIVE_TYPE {
+        Some(Native::Type(name)) => Some(Node::value(Value::Text(name.into()))),
+        Some(Native::Array { .. }) | None => None,
+    };
+    Node::test(func, [array, wanted].into_iter().chain(name).collect())
 }

@@ -42,6 +42,7 @@ mod order;
 mod parent;
 mod query;
 mod raw;
+mod raw_values;
 mod row;
 mod select;
 mod source;

@@ -104,7 +104,7 @@ impl<T: SqlType> FromRow for T {
 
     #[inline]
     fn read(row: &mut RowReader<'_>) -> Result<Self> {
-        row.read()
+        row.read_output()
     }
 
     fn shapes(out: &mut Vec<Shape>) {

@@ -1,6 +1,6 @@
 //! Text functions.
 
-use super::array_form::as_text;
+use super::array_form::{array_element, as_text};
 use super::{Either, Expr, Integer, Like, Mix, Mixed, Nullness, Operand};
 use crate::tree::{Func, Node, Op};
 use crate::{Field, Value};
@@ -142,15 +142,13 @@ on_expressions! {
         Expr::call(Func::TrimEnd, vec![as_text(self.node())])
     }
 
-    /// How many characters (code points) the text has; or how many elements an array, a list or a set has.
+    /// How many characters (code points) the text has, or how many elements an `(Array T)` has. A `[T]` is text here.
     pub fn length(self) -> Expr<Like<T, i64>, L>
     where
         T::Base: Text,
     {
-        if T::ELEMENT.is_some() {
-            return Expr::new(super::array::length::<Like<T, i64>>(self.node()));
-        }
-        Expr::call(Func::Length, vec![as_text(self.node())])
+        let operand = self.node();
+        Expr::call(if array_element::<T>(&operand).is_some() { Func::JsonLength } else { Func::Length }, vec![operand])
     }
 
     /// The first `length` characters.

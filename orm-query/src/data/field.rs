@@ -28,6 +28,10 @@ pub trait Field: Sized + Send + Sync + 'static {
     #[doc(hidden)]
     const ARRAY_ELEMENT: Option<Kind> = None;
 
+    /// How hand-written SQL binds it on PostgreSQL, if not by its kind.
+    #[doc(hidden)]
+    const NATIVE: Option<Native> = Self::Stored::NATIVE_TYPE;
+
     /// The value to store.
     fn to_stored(&self) -> Result<Self::Stored, FieldError>;
 
@@ -73,6 +77,14 @@ pub trait Field: Sized + Send + Sync + 'static {
     }
 }
 
+/// A type of PostgreSQL's that no [`Kind`] stands for. Each name is SQL.
+#[derive(Clone, Copy)]
+#[doc(hidden)]
+pub enum Native {
+    Type(&'static str),
+    Array { element: Kind, element_type: Option<&'static str> },
+}
+
 /// A type that databases hold directly.
 ///
 /// These are `bool`, `i64`, `f64`, `Decimal`, `String`, `Vec<u8>`, jiff's `Date`, `Time`, `DateTime` and `Timestamp`,
@@ -84,6 +96,9 @@ pub trait Field: Sized + Send + Sync + 'static {
 pub trait Stored: sealed::Stored + Sized + Send + Sync + 'static {
     #[doc(hidden)]
     const KIND: Kind;
+
+    #[doc(hidden)]
+    const NATIVE_TYPE: Option<Native> = None;
 
     #[doc(hidden)]
     fn into_value(self) -> Value<'static>;

@@ -1,5 +1,6 @@
 //! Reading a row into Rust values, and writing Rust values into parameters. Neither is generic over the driver.
 
+use crate::types::sequence_columns;
 use crate::{Cell, ColumnDef, Error, ErrorKind, FieldError, Kind, Result, Value};
 
 /// One row of a result, as a driver holds it.
@@ -53,12 +54,6 @@ impl<'a> RowReader<'a> {
     /// Reads the next column.
     #[inline]
     pub fn read<T: Cell>(&mut self) -> Result<T> {
-        // A tagged list has the Rust type of an array, but is text.
-        if T::ELEMENT.is_some()
-            && matches!(self.outputs.get(self.next), Some(Some(column)) if column.kind == Kind::Json)
-        {
-            return self.read_array();
-        }
         let index = self.next;
         self.next += 1;
         let decoded = if matches!(T::KIND, Kind::Int)
@@ -77,9 +72,23 @@ impl<'a> RowReader<'a> {
 
     /// Reads the next column, which is an `(Array T)`.
     pub fn read_array<T: Cell>(&mut self) -> Result<T> {
+        self.read_with(T::decode_array)
+    }
+
+    /// Reads the next column, of which only the statement tells whether it is an array or a tagged list.
+    #[inline]
+    pub(crate) fn read_output<T: Cell>(&mut self) -> Result<T> {
+        if T::ELEMENT.is_none() {
+            return self.read();
+        }
+        let (outputs, index) = (self.outputs, self.next);
+        self.read_with(|value| sequence_columns::decode(value, outputs, index))
+    }
+
+    fn read_with<T>(&mut self, decode: impl FnOnce(Value<'a>) -> Result<T, FieldError>) -> Result<T> {
         let index = self.next;
         self.next += 1;
-        self.row.value(index).and_then(T::decode_array).map_err(|cause| self.error(index, cause))
+        self.row.value(index).and_then(decode).map_err(|cause| self.error(index, cause))
     }
 
     /// The next column, untyped.

@@ -119,6 +119,7 @@ fn func_tag(func: Func) -> &'static str {
         Func::Same => "Same",
         Func::Exact => "Exact",
         Func::Cast => "Cast",
+        Func::Native => "Native",
         Func::ParseInt => "ParseInt",
         Func::Add => "Add",
         Func::Sub => "Sub",

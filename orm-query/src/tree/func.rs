@@ -18,7 +18,7 @@ pub enum Func {
     EndsWith,
     Like,
     ILike,
-    /// The operands are an array, and a JSON array of the elements to look for.
+    /// The operands are an array, and a list of the elements to look for.
     ArrayHasAll,
     ArrayHasAny,
     /// The operands are an array and one element.
@@ -35,6 +35,8 @@ pub enum Func {
     /// Text that compares by code point, whatever its column's collation.
     Exact,
     Cast,
+    /// A Rust value in hand-written SQL, and the name of the type that it has on PostgreSQL.
+    Native,
     ParseInt,
 
     Add,

@@ -43,7 +43,7 @@ pub use orm_query::{
     Cte, EntityCols, Exact, Expr, Fetch, Filtered, Fits, Group, HasDate, HasTime, Insert, Integer, Interpolate,
     IntoSelect, JsonField, JsonScalar, Level, List, ListItem, Lock, Maybe, Mix, NotNull, Nullness, Number, Operand,
     Order, Ordering, Parent, PerGroup, PerRow, Projection, Query, Queryable, RawSql, Returning, SameLevel, SameRow,
-    Select, Source, SqlText, SqlType, Statement, Table, Term, Text, Truth, UniqueName, Upsert, ValueRow, Window,
-    Windowed, Within, all, any, count_rows, now, random, select, val, values, when,
+    Select, Sequence, Source, SqlText, SqlType, Statement, Table, Term, Text, Truth, UniqueName, Upsert, ValueRow,
+    Window, Windowed, Within, all, any, count_rows, now, random, select, val, values, when,
 };
 pub use page::Page;

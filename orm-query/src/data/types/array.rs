@@ -4,12 +4,13 @@
 //! PostgreSQL reads as the element's type.
 
 use std::fmt::Write;
+use std::ops::{Deref, DerefMut};
 
 use super::depth::check_depth;
 use super::literal;
 use super::tagged::Nested;
 use crate::data::tagged_scalar::{Tree, read_scalar};
-use crate::{Field, FieldError, Kind, Stored, Value, convert};
+use crate::{Field, FieldError, Kind, Native, Stored, Value, convert};
 
 /// What can stand in a sequence, whether that is stored as a tagged list or as an array.
 #[diagnostic::on_unimplemented(
@@ -21,6 +22,9 @@ pub trait Item: Nested + Sized {
     const ITEM_KIND: Kind;
 
     #[doc(hidden)]
+    const NATIVE_ARRAY: Native;
+
+    #[doc(hidden)]
     fn to_array_item(&self) -> Result<Value<'_>, FieldError>;
 
     #[doc(hidden)]
@@ -30,6 +34,7 @@ pub trait Item: Nested + Sized {
 #[diagnostic::do_not_recommend]
 impl<T: Field> Item for T {
     const ITEM_KIND: Kind = T::Stored::KIND;
+    const NATIVE_ARRAY: Native = array_of::<T>();
 
     fn to_array_item(&self) -> Result<Value<'_>, FieldError> {
         self.to_value()
@@ -46,6 +51,7 @@ impl<T: Field> Item for T {
 
 impl<T: Field> Item for Option<T> {
     const ITEM_KIND: Kind = T::Stored::KIND;
+    const NATIVE_ARRAY: Native = array_of::<T>();
 
     fn to_array_item(&self) -> Result<Value<'_>, FieldError> {
         match self.as_ref().map(T::to_value).transpose()? {
@@ -56,6 +62,53 @@ impl<T: Field> Item for Option<T> {
 
     fn from_array_item(value: Value<'_>) -> Result<Self, FieldError> {
         if value.is_null() { Ok(None) } else { T::from_value(value).map(Some) }
+    }
+}
+
+const fn array_of<T: Field>() -> Native {
+    let element_type = if let Some(Native::Type(name)) = T::NATIVE { Some(name) } else { None };
+    Native::Array { element: T::Stored::KIND, element_type }
+}
+
+/// A `Vec` that `sql!` always binds and reads as an array: a native one on PostgreSQL, JSON elsewhere.
+///
+/// A bare `Vec` is an array only where the SQL shows that. It derefs to the `Vec`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Array<T>(pub Vec<T>);
+
+impl<T> Deref for Array<T> {
+    type Target = Vec<T>;
+
+    fn deref(&self) -> &Vec<T> {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Array<T> {
+    fn deref_mut(&mut self) -> &mut Vec<T> {
+        &mut self.0
+    }
+}
+
+impl<T: Item> Field for Array<T> {
+    type Stored = serde_json::Value;
+
+    const NATIVE: Option<Native> = Some(T::NATIVE_ARRAY);
+
+    fn to_stored(&self) -> Result<Self::Stored, FieldError> {
+        Stored::out_of_value(self.to_value()?)
+    }
+
+    fn from_stored(json: Self::Stored) -> Result<Self, FieldError> {
+        Self::from_value(json.into_value())
+    }
+
+    fn to_value(&self) -> Result<Value<'_>, FieldError> {
+        write(self.iter().map(T::to_array_item))
+    }
+
+    fn from_value(value: Value<'_>) -> Result<Self, FieldError> {
+        elements(value, T::ITEM_KIND)?.into_iter().map(T::from_array_item).collect::<Result<_, _>>().map(Self)
     }
 }
 
@@ -89,21 +142,29 @@ fn write_element(element: &Value<'_>, out: &mut String) -> Result<(), FieldError
 
 const NESTED: &str = "the array has more than one dimension";
 
+/// Why a `Vec` cannot stand for a native array.
+pub const IRREGULAR: &str = "the array has more than one dimension, or does not count its elements from 1";
+
 /// The elements of an array, each NULL or of `kind`. It takes a list, or JSON as [`write()`] makes it, or JSON that has
 /// PostgreSQL's text for each element. Elements that are JSON must stand as they are.
 pub fn elements(array: Value<'_>, kind: Kind) -> Result<Vec<Value<'_>>, FieldError> {
     if let Value::List(_, items) = array {
-        return items
-            .into_iter()
-            .map(|item| if item.is_null() { Ok(item) } else { convert::coerce(item, kind) })
-            .collect();
+        let element = |item| match item {
+            Value::Null(_) => Ok(Value::Null(kind)),
+            other => convert::coerce(other, kind),
+        };
+        return items.into_iter().map(element).collect();
     }
     let Value::Json(text) = convert::coerce(array, Kind::Json)? else { return Err(NESTED.into()) };
     items_of(&text)?.into_iter().map(|item| read_element(item, kind)).collect()
 }
 
 fn items_of(json: &str) -> Result<Vec<Tree>, FieldError> {
-    serde_json::from_str(json).map_err(|_| "found something else where a JSON array is required".into())
+    // SQL gives a native array that no `Vec` can stand for as a string of its text.
+    let is_irregular = json.starts_with("\"{{") || json.starts_with("\"[");
+    serde_json::from_str(json).map_err(|_| {
+        if is_irregular { IRREGULAR } else { "found something else where a JSON array is required" }.into()
+    })
 }
 
 fn read_element(item: Tree, kind: Kind) -> Result<Value<'static>, FieldError> {

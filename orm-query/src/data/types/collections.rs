@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::array::{self, Item};
 use super::tagged::{self, Nested, Tree};
-use crate::{Field, FieldError, Key, Kind, Stored, Value};
+use crate::{Field, FieldError, Key, Kind, Native, Stored, Value};
 
 /// A type that a `Vec` field can hold.
 ///
@@ -63,6 +63,7 @@ macro_rules! sequences {
             }
 
             const ARRAY_ELEMENT: Option<Kind> = Some(T::ITEM_KIND);
+            const NATIVE: Option<Native> = Some(T::NATIVE_ARRAY);
 
             fn to_array_value(&self) -> Result<Value<'_>, FieldError> {
                 array::write(self.iter().map(T::to_array_item))

@@ -98,4 +98,4 @@ impl FromStr for Inet {
     }
 }
 
-stored_as_literal!([] Inet);
+stored_as_literal!([] Inet, "inet");

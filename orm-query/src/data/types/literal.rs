@@ -55,11 +55,12 @@ fn before_christ(text: &str) -> Option<DateTime> {
 ///
 /// It is its own stored type, so that the builder does not take it for text to search or to cut.
 macro_rules! stored_as_literal {
-    ([$($generics:tt)*] $type:ty $(, $check:path)?) => {
+    ([$($generics:tt)*] $type:ty, $name:expr $(, $check:path)?) => {
         impl<$($generics)*> $crate::data::field::sealed::Stored for $type {}
 
         impl<$($generics)*> $crate::Stored for $type {
             const KIND: $crate::Kind = $crate::Kind::Text;
+            const NATIVE_TYPE: Option<$crate::Native> = Some($crate::Native::Type($name));
 
             fn into_value(self) -> $crate::Value<'static> {
                 $crate::Value::Text(self.to_string().into())

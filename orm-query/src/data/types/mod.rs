@@ -15,8 +15,10 @@ pub mod literal;
 mod no_key;
 mod range;
 mod scalars;
+pub mod sequence_columns;
 pub mod tagged;
 
+pub use array::Array;
 pub use checkmark::Checkmark;
 pub use collections::Element;
 pub use inet::Inet;

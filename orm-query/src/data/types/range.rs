@@ -22,6 +22,9 @@ pub trait RangeBound: sealed::Point + Field + Copy + Ord + Hash {}
 
 mod sealed {
     pub trait Point: Sized {
+        /// PostgreSQL's name for a range of them.
+        const RANGE_TYPE: &str;
+
         /// Whether each value has a next one.
         const IS_DISCRETE: bool = false;
 
@@ -37,10 +40,12 @@ mod sealed {
 }
 
 macro_rules! bounds {
-    ($($type:ty: $(following = $following:expr)? $(, kept = $kept:path)?;)*) => {$(
+    ($($type:ty as $name:literal: $(following = $following:expr)? $(, kept = $kept:path)?;)*) => {$(
         impl RangeBound for $type {}
 
         impl sealed::Point for $type {
+            const RANGE_TYPE: &str = $name;
+
             $(
                 const IS_DISCRETE: bool = true;
 
@@ -58,12 +63,12 @@ macro_rules! bounds {
 }
 
 bounds! {
-    i32: following = |number: i32| number.checked_add(1);
-    i64: following = |number: i64| number.checked_add(1);
-    Date: following = |date: Date| date.tomorrow().ok();
-    Decimal: ;
-    DateTime: , kept = convert::cut_datetime;
-    Timestamp: , kept = convert::cut_timestamp;
+    i32 as "int4range": following = |number: i32| number.checked_add(1);
+    i64 as "int8range": following = |number: i64| number.checked_add(1);
+    Date as "daterange": following = |date: Date| date.tomorrow().ok();
+    Decimal as "numrange": ;
+    DateTime as "tsrange": , kept = convert::cut_datetime;
+    Timestamp as "tstzrange": , kept = convert::cut_timestamp;
 }
 
 /// One of PostgreSQL's ranges: the values between two bounds, each of which is included, excluded or absent.
@@ -192,4 +197,4 @@ fn read_bound<T: RangeBound>(text: &str, is_included: bool) -> Result<Bound<T>, 
     Ok(if is_included { Included(value) } else { Excluded(value) })
 }
 
-stored_as_literal!([T: RangeBound] Range<T>, Self::check_end);
+stored_as_literal!([T: RangeBound] Range<T>, T::RANGE_TYPE, Self::check_end);

@@ -66,6 +66,7 @@ pub(crate) fn select(tree: &SelectTree, dialect: SqlDialect) -> Result<Sql<'stat
 pub(crate) fn raw(tree: &RawTree, dialect: SqlDialect) -> Result<Sql<'static>> {
     let mut out = SqlWriter::new(dialect);
     Renderer::new(&mut out).raw(&Scope::default(), tree)?;
+    out.outputs = crate::types::sequence_columns::outputs_of(&out.text);
     out.finish(None, Effect::Any)
 }
 

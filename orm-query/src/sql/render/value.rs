@@ -203,6 +203,7 @@ impl Renderer<'_, '_> {
 
     fn call(&mut self, scope: &Scope<'_>, func: Func, args: &[Node], result: Kind) -> Result<()> {
         match func {
+            Func::Native => self.native_value(args),
             Func::Case => self.case(scope, args),
             Func::AddDays | Func::AddSeconds | Func::Chr => self.checked_call(scope, func, args, result),
             Func::Coalesce => self.between("COALESCE(", ")", |r| r.values(scope, args)),

@@ -163,4 +163,4 @@ impl FromStr for Interval {
     }
 }
 
-stored_as_literal!([] Interval);
+stored_as_literal!([] Interval, "interval");

@@ -13,7 +13,7 @@ pub(super) const ALL: &[Function] = &[("orm_json_canonical", 1, |args| {
 })];
 
 /// The text is only ever compared. The parser limits how deep a document is, and so how deep this goes.
-fn spell(json: &Json, text: &mut String) -> std::fmt::Result {
+pub(super) fn spell(json: &Json, text: &mut String) -> std::fmt::Result {
     match json {
         Json::Array(items) => {
             text.push('[');

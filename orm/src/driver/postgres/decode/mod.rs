@@ -1,5 +1,7 @@
 //! PostgreSQL's binary result format, as our values.
 
+mod parts;
+
 use std::borrow::Cow;
 use std::fmt::Write;
 
@@ -17,6 +19,7 @@ use super::encode::{EPOCH, JSONB_VERSION, NUMERIC_NEGATIVE};
 use crate::driver::server::cell;
 
 const OUT_OF_RANGE: &str = "the date or time is outside the years -9999 to 9999";
+const LTREE_VERSION: u8 = 1;
 const MALFORMED: &str = "the server sent a malformed value";
 
 pub(super) struct PostgresRow<'a>(pub &'a PgRow);
@@ -57,6 +60,8 @@ fn binary<'a>(type_info: &PgTypeInfo, bytes: &'a [u8]) -> Result<Value<'a>, Fiel
         2950 => Value::Uuid(Uuid::from_slice(bytes)?),
         114 => Value::Json(text(bytes)?),
         3802 => Value::Json(text(bytes.strip_prefix(&[JSONB_VERSION]).ok_or(MALFORMED)?)?),
+        650 | 869 => parts::inet(bytes)?,
+        1186 => parts::interval(bytes)?,
         2278 => Value::Null(Kind::Text),
         _ => return other(type_info, bytes),
     })
@@ -69,6 +74,11 @@ fn other<'a>(type_info: &PgTypeInfo, bytes: &'a [u8]) -> Result<Value<'a>, Field
     match is_resolved.then(|| type_info.kind()) {
         Some(PgTypeKind::Domain(base)) => binary(base, bytes),
         Some(PgTypeKind::Enum(_)) => text(bytes).map(Value::Text),
+        Some(PgTypeKind::Array(element)) => parts::array(element, bytes),
+        Some(PgTypeKind::Range(bound)) => parts::range(bound, bytes),
+        _ if type_info.name() == "ltree" => {
+            text(bytes.strip_prefix(&[LTREE_VERSION]).ok_or(MALFORMED)?).map(Value::Text)
+        }
         _ if type_info.name() == "citext" => text(bytes).map(Value::Text),
         _ => Err(format!("PostgreSQL's type {} has no Rust type here; cast it to text", type_info.name()).into()),
     }
