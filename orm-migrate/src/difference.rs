@@ -1,6 +1,6 @@
 //! How two catalogs differ, as data.
 
-use crate::{Catalog, Change, Check, Column, ColumnEdit, Dialect, ForeignKey, Index, Problem, Table};
+use crate::{Catalog, Change, Check, Column, ColumnEdit, Dialect, ForeignKey, Index, NativeEnum, Problem, Table};
 
 /// Starts the name of a column that is still being filled, or a table that is being rebuilt.
 pub(crate) const STAGED: &str = "_orm_new_";
@@ -11,7 +11,9 @@ pub(crate) struct Difference<'a> {
     pub live: &'a Catalog,
     /// Whether `live` comes from a model, and so lacks whatever was made by hand.
     pub is_from_model: bool,
-    pub labels: Vec<NewLabel>,
+    /// Whether it is one part of a migration, whose other parts may still need a type that it replaces.
+    pub is_partial: bool,
+    pub groundwork: Groundwork,
     pub created: Vec<Table>,
     /// Each after those of the tables that it inherits from.
     pub deltas: Vec<Delta<'a>>,
@@ -70,7 +72,10 @@ pub(crate) struct ColumnChange<'a> {
     pub live: &'a Column,
     /// What it becomes: the wanted column, but for whatever of the live one is no difference.
     pub result: Column,
+    /// Also where only its collation changes.
     pub retyped: bool,
+    /// Whether the schema's `collate=` changes its collation.
+    pub recollated: bool,
     pub default_changed: bool,
     pub generation_changed: bool,
     /// PostgreSQL cannot change a generated column in place, so it is dropped and added again.
@@ -88,6 +93,10 @@ impl ColumnChange<'_> {
 
     pub fn as_data(&self) -> Change {
         Change::AlterColumn(Box::new(ColumnEdit { before: self.live.clone(), after: self.result.clone() }))
+    }
+
+    pub fn only_recollates(&self) -> bool {
+        self.recollated && self.live.sql_type == self.result.sql_type
     }
 
     /// Whether anything but the default changes.
@@ -148,7 +157,33 @@ pub(crate) struct Rename {
     pub to: String,
 }
 
-/// A label that a type of PostgreSQL lacks.
+/// What tables rest on, and the database lacks.
+#[derive(Default)]
+pub(crate) struct Groundwork {
+    pub schemas: Vec<String>,
+    pub extensions: Vec<String>,
+    pub enums: Vec<EnumChange>,
+    pub labels: Vec<NewLabel>,
+}
+
+impl Groundwork {
+    /// Each type that is made anew, as it is wanted and as it is.
+    pub fn replaced(&self) -> impl Iterator<Item = (&NativeEnum, &NativeEnum)> {
+        self.enums.iter().filter_map(|change| match change {
+            EnumChange::Replace { wanted, live } => Some((wanted, live)),
+            EnumChange::Create(_) | EnumChange::Extend { .. } => None,
+        })
+    }
+}
+
+/// What becomes of the type of an enum with `native=`.
+pub(crate) enum EnumChange {
+    Create(NativeEnum),
+    Extend { wanted: NativeEnum, present: Vec<String> },
+    Replace { wanted: NativeEnum, live: NativeEnum },
+}
+
+/// A label that a type of PostgreSQL lacks, which only a `sqltype=` names.
 pub(crate) struct NewLabel {
     /// As SQL.
     pub sql_type: String,

@@ -19,9 +19,9 @@ mod wanted;
 mod words;
 
 pub use catalog::{
-    Action, Catalog, Check, Class, Column, ColumnSettings, Counter, Coverage, DefaultForm, Extension, ForeignKey,
-    Index, IndexOptions, IndexPart, MARK, Namesake, NativeEnum, Object, ObjectKind, SqlType, Table, qualified,
-    readable, split_name,
+    Action, Catalog, Check, Class, CollationSource, Column, ColumnSettings, Content, Counter, Coverage, DefaultForm,
+    Extension, ForeignKey, Index, IndexOptions, IndexPart, MARK, MARK_WITH_PARAMETERS, Namesake, NativeEnum, Object,
+    ObjectKind, SqlType, Table, qualified, readable, split_name,
 };
 pub use changes::{
     Change, Changes, ColumnEdit, Conversion, Finding, Probe, Problem, Severity, Step, StepKind, TableChange, Test,

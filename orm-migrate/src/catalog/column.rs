@@ -9,6 +9,7 @@ pub struct Column {
     /// Its name.
     pub name: String,
     /// The type as the database spells it, without a collation. MariaDB's `longtext` with a JSON check is `json`.
+    /// It may start with a comment that gives its [`Content`](super::Content).
     pub sql_type: String,
     /// Whether it takes NULL. A key column never does.
     pub nullable: bool,
@@ -38,6 +39,8 @@ pub struct Column {
     pub settings: ColumnSettings,
     /// The collation, where one is set.
     pub collation: Option<String>,
+    /// What a schema says of that.
+    pub collation_source: CollationSource,
     /// Clauses that we do not model and must repeat when redefining it: `ON UPDATE …`, `COMMENT …`, `ON CONFLICT …`.
     pub extra: String,
     /// The field's name, for a column that comes from a model.
@@ -48,8 +51,16 @@ pub struct Column {
     pub accepts: Vec<String>,
     /// What the field holds, where the type does not show it: on SQLite, under `sqltype=`.
     pub holds: Option<Class>,
-    /// The variants of the field's enum, which a native enum type must have too.
+    /// Whether the type is that of a `sqltype=`.
+    pub is_type_written: bool,
+    /// The labels of the field's enum, which a type that `sqltype=` names must have too if it is a native enum.
     pub variants: Vec<String>,
+    /// The labels of the field's enum, if that has `native=`. The column takes no others.
+    pub labels: Vec<String>,
+    /// On PostgreSQL, the [`qualified`](super::qualified) name of that enum's type.
+    pub enum_type: Option<String>,
+    /// Whether the field is a list, a map or an embedded entity, whose JSON has a tag in each string.
+    pub is_tagged: bool,
 }
 
 impl Column {
@@ -70,6 +81,18 @@ impl Column {
         (self.default, self.exact_default) = (other.default.clone(), other.exact_default.clone());
         (self.default_form, self.is_default_garbled) = (other.default_form, other.is_default_garbled);
     }
+}
+
+/// What a schema says of a column's collation.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum CollationSource {
+    /// Nothing, so a column that exists may have any.
+    #[default]
+    Unsaid,
+    /// `collate=name`.
+    Named,
+    /// `collate=default`.
+    Database,
 }
 
 /// How a database numbers new rows.

@@ -2,11 +2,15 @@
 
 use orm_schema::Action;
 
+use crate::Dialect;
+
 /// A unique constraint or an index.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Index {
     /// Its name; empty for an unnamed constraint on SQLite.
     pub name: String,
+    /// Whether a schema gives it that name, rather than deriving it.
+    pub is_named: bool,
     /// The plain columns among its parts, in order.
     pub columns: Vec<String>,
     /// Every part, if one of them is more than a column, and always from PostgreSQL; see [`Index::all_parts`].
@@ -47,6 +51,11 @@ impl Index {
         }
         parts
     }
+
+    /// Those of its parts that are expressions.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &String> {
+        self.parts.iter().filter_map(|part| part.expression.as_ref())
+    }
 }
 
 /// One part of an index: a column or an expression, and how it is indexed.
@@ -73,6 +82,11 @@ pub struct IndexPart {
 }
 
 impl IndexPart {
+    /// The column or the expression, as SQL.
+    pub(crate) fn subject(&self, dialect: Dialect) -> String {
+        self.column.as_ref().map(|name| dialect.quote(name)).or_else(|| self.expression.clone()).unwrap_or_default()
+    }
+
     /// Its column, if that is all there is to say of it.
     pub fn plain_column(&self) -> Option<&str> {
         let is_plain = self.prefix.is_none() && self.collation.is_none() && self.class.is_none();
@@ -91,6 +105,8 @@ pub struct IndexOptions {
     pub included: Vec<String>,
     /// What is in the parentheses after `WITH`.
     pub parameters: String,
+    /// Whether a schema gave it those, so that they go when it stops saying them.
+    pub are_parameters_ours: bool,
     /// Its tablespace, unless that is the database's.
     pub tablespace: Option<String>,
     /// The clause that ends it: `DEFERRABLE`, `ON CONFLICT IGNORE`, `INVISIBLE`.
@@ -120,6 +136,8 @@ pub struct ForeignKey {
     pub deferred: bool,
     /// Whether a transaction may ask for that.
     pub deferrable: bool,
+    /// Whether a schema made it deferred, so that this ends when it stops saying so.
+    pub is_deferral_ours: bool,
     /// Whether it is `MATCH FULL`, on PostgreSQL.
     pub matches_full: bool,
     /// The columns that a deletion sets to NULL or to their defaults, if not all.

@@ -2,11 +2,14 @@
 
 mod column;
 mod constraint;
+mod content;
 mod name;
 mod sql_type;
 
-pub use column::{Column, ColumnSettings, Counter, DefaultForm};
+pub use column::{CollationSource, Column, ColumnSettings, Counter, DefaultForm};
 pub use constraint::{Check, ForeignKey, Index, IndexOptions, IndexPart};
+pub use content::Content;
+pub(crate) use content::{kind_of_element, shown_type, unmarked};
 pub use name::{qualified, readable, split_name};
 pub use orm_schema::Action;
 pub use sql_type::{Class, SqlType};
@@ -36,6 +39,8 @@ pub struct Catalog {
     pub namesakes: Vec<Namesake>,
     /// On MySQL, the database's own collation.
     pub default_collation: Option<String>,
+    /// For a catalog that comes from a model, notes on what that says and the back end goes without.
+    pub omissions: Vec<String>,
 }
 
 /// What to read of a PostgreSQL database beyond its current schema.
@@ -63,8 +68,6 @@ pub struct Namesake {
     pub name: String,
     /// The names of its columns.
     pub columns: Vec<String>,
-    /// Whether we created it for an entity with `schema=`.
-    pub managed: bool,
 }
 
 impl Catalog {
@@ -72,10 +75,30 @@ impl Catalog {
     pub fn table(&self, name: &str) -> Option<&Table> {
         self.tables.iter().find(|table| table.name == name)
     }
+
+    /// What must be read of a database to compare it with this catalog.
+    pub fn coverage(&self) -> Coverage {
+        let mut coverage = Coverage::default();
+        for table in &self.tables {
+            let targets = table.foreign_keys.iter().map(|key| &key.target_table);
+            targets.chain(&table.former_names).chain([&table.name]).for_each(|name| coverage.add_schema_of(name));
+            coverage.tables.push(split_name(&table.name).1.into());
+        }
+        coverage
+    }
+}
+
+impl Coverage {
+    /// Has the schema of a table with this [`qualified`] name read too.
+    pub fn add_schema_of(&mut self, name: &str) {
+        if let Some(schema) = split_name(name).0.filter(|schema| !self.schemas.iter().any(|known| known == schema)) {
+            self.schemas.push(schema.into());
+        }
+    }
 }
 
 /// A type of PostgreSQL that takes only certain labels.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct NativeEnum {
     /// Its [`qualified`] name.
     pub name: String,
@@ -87,7 +110,27 @@ pub struct NativeEnum {
     pub labels: Vec<String>,
     /// The extension that it belongs to.
     pub extension: Option<String>,
+    /// Its comment.
+    pub comment: Option<String>,
+    /// What rests on it, as in `column mood of table diary`. A column of a table comes with that table's name.
+    pub users: Vec<(Option<String>, String)>,
+    /// For a wanted one, whether it is enough that the labels are among those of the live one, in any order.
+    pub may_have_others: bool,
 }
+
+impl NativeEnum {
+    /// What it is called while its columns go over to the type that replaces it.
+    pub(crate) fn retired_name(&self) -> String {
+        let (schema, name) = split_name(&self.name);
+        qualified(schema, orm_schema::naming::cut(&format!("{RETIRED}{name}")))
+    }
+
+    pub(crate) fn is_retired(&self) -> bool {
+        split_name(&self.name).1.starts_with(RETIRED)
+    }
+}
+
+const RETIRED: &str = "_orm_old_";
 
 /// A table.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -112,6 +155,8 @@ pub struct Table {
     pub partitioned: bool,
     /// On SQLite, whether we created it. Other tables are allowed more spellings of a type.
     pub managed: bool,
+    /// On MySQL, the collation of a new column that names none.
+    pub collation: Option<String>,
     /// On SQLite, the statement that made it.
     pub sql: Option<String>,
     /// On PostgreSQL, the tables that it inherits from, of the schemas that were read.
@@ -156,6 +201,9 @@ impl Table {
 
 /// What marks the tables, indexes and checks that we create: a comment, or on MySQL the end of a check's name.
 pub const MARK: &str = "orm";
+
+/// On PostgreSQL, the mark of an index whose storage parameters are the schema's too.
+pub const MARK_WITH_PARAMETERS: &str = "orm, with its parameters";
 
 /// Something in a database that the schema language cannot say, and that belongs to no extension.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,28 +1,36 @@
 //! What a step does, as data.
 
-use crate::{Check, Column, ForeignKey, Index, Table};
+use crate::{Check, Column, ForeignKey, Index, NativeEnum, Table};
 
 /// A change, and the table that it is made to.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TableChange {
-    /// By the name that it has when the step starts.
+    /// By the name that it has when the step starts. For a schema, an extension or a type, the name of that.
     pub table: String,
     /// What becomes of it.
     pub change: Change,
 }
 
-/// One change to one table.
+/// One change to one table, or to something that tables rest on.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[allow(missing_docs)]
 pub enum Change {
     CreateTable(Box<Table>),
     DropTable,
-    RenameTable { to: String },
+    RenameTable {
+        to: String,
+    },
     AddColumn(Box<Column>),
     AlterColumn(Box<ColumnEdit>),
     DropColumn(Box<Column>),
-    RenameColumn { from: String, to: String },
-    AddKey { columns: Vec<String>, name: Option<String> },
+    RenameColumn {
+        from: String,
+        to: String,
+    },
+    AddKey {
+        columns: Vec<String>,
+        name: Option<String>,
+    },
     DropKey,
     AddIndex(Box<Index>),
     DropIndex(Box<Index>),
@@ -30,7 +38,26 @@ pub enum Change {
     DropCheck(Check),
     AddForeignKey(Box<ForeignKey>),
     DropForeignKey(Box<ForeignKey>),
-    RenameConstraint { from: String, to: String, is_index: bool },
+    RenameConstraint {
+        from: String,
+        to: String,
+        is_index: bool,
+    },
+    CreateSchema,
+    CreateExtension,
+    /// Creates the type, or gives it the labels that it lacks.
+    ProvideEnum(Box<NativeEnum>),
+    /// Renames the type out of the way, and creates this one.
+    ReplaceEnum(Box<NativeEnum>),
+    DropEnum,
+}
+
+/// When a change is made. What one stage does can be judged only once the one before it is done.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Groundwork,
+    Tables,
+    Clearing,
 }
 
 /// A column before and after a change.
@@ -50,6 +77,9 @@ impl Change {
         };
         match (self, other) {
             (Self::CreateTable(_), Self::CreateTable(_)) => true,
+            (Self::ProvideEnum(own), Self::ProvideEnum(other)) | (Self::ReplaceEnum(own), Self::ReplaceEnum(other)) => {
+                own.labels == other.labels
+            }
             (Self::AddColumn(own), Self::AddColumn(other)) | (Self::DropColumn(own), Self::DropColumn(other)) => {
                 own.name == other.name
             }
@@ -68,6 +98,14 @@ impl Change {
                 own.columns == other.columns && own.target_table == other.target_table
             }
             _ => self == other,
+        }
+    }
+
+    pub(crate) fn stage(&self) -> Stage {
+        match self {
+            Self::CreateSchema | Self::CreateExtension | Self::ProvideEnum(_) => Stage::Groundwork,
+            Self::DropEnum => Stage::Clearing,
+            _ => Stage::Tables,
         }
     }
 

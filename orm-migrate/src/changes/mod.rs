@@ -3,8 +3,11 @@
 mod change;
 mod probe;
 
+pub(crate) use change::Stage;
 pub use change::{Change, ColumnEdit, TableChange};
 pub use probe::{Conversion, Finding, Probe, Problem, Severity, Test};
+
+use crate::readable;
 
 /// The way from one catalog to another.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -17,6 +20,16 @@ pub struct Changes {
     pub problems: Vec<Problem>,
     /// What a reader should know that is not a change.
     pub notes: Vec<String>,
+}
+
+impl Changes {
+    /// Spells each qualified name in its messages with a dot.
+    pub(crate) fn make_readable(&mut self) {
+        let summaries = self.steps.iter_mut().map(|step| &mut step.summary);
+        let subjects = self.probes.iter_mut().map(|probe| &mut probe.subject);
+        let messages = self.problems.iter_mut().map(|problem| &mut problem.message);
+        summaries.chain(subjects).chain(messages).chain(&mut self.notes).for_each(|text| *text = readable(text));
+    }
 }
 
 /// One change.
@@ -34,6 +47,10 @@ pub struct Step {
     pub kind: StepKind,
     /// Whether it copies a table into a new one, for which foreign keys must be off.
     pub is_rebuild: bool,
+    /// Whether it only adds a schema, an extension, a type or a label. Such steps come first, and a probe may need them.
+    pub is_groundwork: bool,
+    /// Whether the steps after it can run only once it is committed.
+    pub must_commit: bool,
 }
 
 impl Step {

@@ -139,6 +139,8 @@ pub struct Conversion {
     /// The new type, as it is written.
     pub(crate) sql_type: String,
     pub(crate) collation: Option<String>,
+    /// Those of the native enum that it leads to.
+    pub(crate) labels: Vec<String>,
 }
 
 /// How bad a [`Problem`] is.

@@ -6,7 +6,7 @@ mod reading;
 mod sources;
 
 use self::reading::{Certainty, Reader};
-use crate::{Change, Dialect, Problem, Severity, TableChange, token};
+use crate::{Change, Dialect, Problem, Severity, TableChange, readable, token};
 
 /// Something in a database that is kept as code.
 #[derive(Debug, Clone, Default)]
@@ -33,7 +33,7 @@ pub struct Code {
     pub follows_renames: bool,
     /// Whether it is in another schema, where a bare table name may mean something else.
     pub is_elsewhere: bool,
-    /// The names of tables that its own schema has too.
+    /// The tables whose names its own schema has for others.
     pub namesakes: Vec<String>,
 }
 
@@ -122,7 +122,7 @@ pub fn breakages(removals: &[Removal<'_>], code: &[Code], namespace: &str, diale
                     ),
                 ),
             };
-            problems.push(Problem { severity, message: format!("{verb} {what} {verdict}") });
+            problems.push(Problem { severity, message: readable(&format!("{verb} {what} {verdict}")) });
         }
     }
     problems.dedup();

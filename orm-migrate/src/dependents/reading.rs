@@ -2,11 +2,11 @@
 
 use super::sources::{Source, sources};
 use super::{Code, Removal};
-use crate::Dialect;
 use crate::flavour::flavour;
 use crate::flavour::script::Grammar;
 use crate::lexical::Lexical;
 use crate::token::{self, Kind, Token};
+use crate::{Dialect, split_name};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Certainty {
@@ -52,7 +52,7 @@ impl<'a> Reader<'a> {
         });
         let by_argument = match column {
             Some(column) if is_passed(column) && self.is_trigger_on(table) => Some(Certainty::Sure),
-            _ => (is_passed(table) && column.is_none_or(is_passed)).then_some(Certainty::Likely),
+            _ => (is_passed(split_name(table).1) && column.is_none_or(is_passed)).then_some(Certainty::Likely),
         };
         let found = self.in_tokens(&self.tokens, removal).max(self.as_content(removal));
         // One function may serve the triggers of several tables, and ask which it is on.
@@ -81,11 +81,12 @@ impl<'a> Reader<'a> {
 
     /// How sure it is that a name with this qualifier is our table.
     fn is_table(&self, name: &Token<'_>, qualifier: Option<&Token<'_>>, table: &str) -> Option<Certainty> {
+        let (schema, own) = split_name(table);
         match qualifier {
-            _ if !self.is(name, table) => None,
-            Some(qualifier) => self.is(qualifier, self.namespace).then_some(Certainty::Sure),
-            None if self.code.namesakes.iter().any(|own| own == table) => None,
-            None => Some(if self.code.is_elsewhere { Certainty::Likely } else { Certainty::Sure }),
+            _ if !self.is(name, own) => None,
+            Some(qualifier) => self.is(qualifier, schema.unwrap_or(self.namespace)).then_some(Certainty::Sure),
+            None if self.code.namesakes.iter().any(|other| other == table) => None,
+            None => Some(if self.code.is_elsewhere || schema.is_some() { Certainty::Likely } else { Certainty::Sure }),
         }
     }
 
@@ -103,8 +104,9 @@ impl<'a> Reader<'a> {
     fn in_tokens(&self, tokens: &[Token<'_>], removal: &Removal<'_>) -> Option<Certainty> {
         let statements = || tokens.split(|token| token.is(";"));
         let as_source = |source: &Source<'_, '_>| self.is_table(source.name, source.qualifier, removal.table);
-        let is_defined_here =
-            tokens.windows(3).any(|run| self.is(&run[0], removal.table) && run[1].is("as") && run[2].is("("));
+        let is_defined_here = tokens
+            .windows(3)
+            .any(|run| self.is(&run[0], split_name(removal.table).1) && run[1].is("as") && run[2].is("("));
         let read = statements().flat_map(sources).filter_map(|source| as_source(&source)).max();
         let read = read.map(|read| if is_defined_here { Certainty::Likely } else { read });
         // As the type of a variable: `memo%ROWTYPE`, `row memo`, `SETOF memo`.
@@ -118,8 +120,9 @@ impl<'a> Reader<'a> {
                 is_declared && self.is_table(&run[1], qualifier, removal.table).is_some()
             });
         let is_anchor = |column: Option<&str>| {
-            let names =
-                |run: &[Token<'_>]| self.is(&run[0], removal.table) && column.is_none_or(|name| self.is(&run[2], name));
+            let names = |run: &[Token<'_>]| {
+                self.is(&run[0], split_name(removal.table).1) && column.is_none_or(|name| self.is(&run[2], name))
+            };
             tokens.windows(5).any(|run| names(run) && run[1].is(".") && run[3].is("%") && run[4].is("type"))
         };
         let anchored = is_anchor(removal.column).then_some(Certainty::Sure);

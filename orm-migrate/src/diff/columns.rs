@@ -6,7 +6,7 @@ use super::{Comparison, Scope};
 use crate::difference::{ColumnChange, Delta};
 use crate::flavour::defaults::DefaultValue;
 use crate::flavour::{facts, flavour};
-use crate::{Class, Column, Counter, DefaultForm, Dialect, Table, token};
+use crate::{Class, CollationSource, Column, Counter, DefaultForm, Dialect, NativeEnum, Table, token};
 
 impl Comparison<'_> {
     pub(super) fn columns(&mut self, delta: &mut Delta<'_>) {
@@ -39,12 +39,27 @@ impl Comparison<'_> {
         let dialect = self.dialect;
         let mut result = Column { field: wanted.field.clone(), nullable: wanted.nullable, ..live.clone() };
 
-        let recollated = flavour(dialect).needs_exact_collation(delta, live, wanted);
-        let retyped = recollated
+        (result.labels, result.variants) = (wanted.labels.clone(), wanted.variants.clone());
+        (result.enum_type, result.collation_source) = (wanted.enum_type.clone(), wanted.collation_source);
+        (result.is_tagged, result.is_type_written) = (wanted.is_tagged, wanted.is_type_written);
+
+        // Only a snapshot shows that a `collate=` was taken away.
+        let is_said = [live, wanted].iter().any(|column| column.collation_source != CollationSource::Unsaid);
+        let recollated = is_said && !wanted.has_collation_of(live, dialect);
+        let follows_target = !is_said && flavour(dialect).needs_exact_collation(delta, live, wanted);
+        let has_new_type = follows_target
             || !wanted.is_satisfied_by(live, delta.live, dialect)
+            || !self.keeps_enum_type(live, wanted)
             || flavour(dialect).needs_exact_type(delta, live, wanted);
-        if retyped {
+        let retyped = has_new_type || recollated;
+        // The catalog may have garbled the labels.
+        if has_new_type || (!wanted.labels.is_empty() && live.sql_type.contains('?')) {
             result.sql_type = wanted.sql_type.clone();
+        }
+        if recollated {
+            result.collation.clone_from(&wanted.collation);
+        }
+        if has_new_type {
             result.holds = wanted.holds;
             result.accepts = wanted.accepts.clone();
             let keeps_collation = match self.has_exact_names() {
@@ -55,7 +70,7 @@ impl Comparison<'_> {
                         && !wanted.type_names_collation(dialect)
                 }
             };
-            if recollated || !keeps_collation {
+            if follows_target || !keeps_collation {
                 result.collation = wanted.collation.clone();
             }
         }
@@ -97,7 +112,14 @@ impl Comparison<'_> {
         if generation_changed || !facts(dialect).keeps_definitions_as_written {
             result.generated.clone_from(&wanted.generated);
         }
-        ColumnChange { live, result, retyped, default_changed, generation_changed, recreated: false }
+        ColumnChange { live, result, retyped, recollated, default_changed, generation_changed, recreated: false }
+    }
+
+    /// Types of one name may be in several schemas, and one that is replaced is not what it was.
+    fn keeps_enum_type(&self, live: &Column, wanted: &Column) -> bool {
+        let is_its_type = |native: &NativeEnum| native.is_type_of(live, self.dialect);
+        let has = |name: &String| self.enums.iter().any(|native| native.name == *name && is_its_type(native));
+        wanted.enum_type.as_ref().is_none_or(has) && !self.replaced.iter().any(is_its_type)
     }
 
     fn same_default(&mut self, table: &Table, live: &Column, wanted: &Column) -> bool {

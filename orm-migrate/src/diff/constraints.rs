@@ -7,11 +7,12 @@ use std::collections::{HashMap, HashSet};
 
 use super::Comparison;
 use super::listed::Removal;
+use super::shapes::{same_parameters, same_shape};
 use crate::difference::{Delta, RenamedConstraint, same_set};
 use crate::flavour::columns::index_uses;
 use crate::flavour::names::Sort;
 use crate::flavour::{facts, flavour};
-use crate::{Check, Dialect, Index, Table, token};
+use crate::{Check, Dialect, Index, Table, split_name, token};
 
 impl Comparison<'_> {
     /// Whether a constraint that does the right thing can stay, which where names matter may take a rename.
@@ -42,7 +43,11 @@ impl Comparison<'_> {
                 listed.is_none_or(|listed| Removal::may_stay_as(listed, *at, &found.name, &index.name))
             });
             candidates.sort_by_key(|(_, found)| found.name != index.name);
-            let found = candidates.into_iter().find(|(_, found)| self.same_index(delta, found, &index));
+            let found = candidates.into_iter().find(|&(at, found)| {
+                let removal = listed.and_then(|listed| Removal::at(listed, at));
+                let owns_parameters = removal.map_or(found, |removal| &removal.declared).options.are_parameters_ours;
+                self.same_index(delta, found, &index, owns_parameters)
+            });
             match found.filter(|(_, found)| self.keep_under_name(delta, &found.name, &index.name, Sort::of(&index))) {
                 Some((at, _)) => _ = declared.insert(at),
                 None => delta.indexes.added.push(index),
@@ -50,11 +55,16 @@ impl Comparison<'_> {
         }
         delta.result.indexes.clear();
         for (at, index) in live.indexes.iter().enumerate() {
-            // No line of the schema stood for an exotic index, so a line with its name is a coincidence.
-            let is_replaced = (!index.exotic || index.constraint || index.invalid)
-                && delta.indexes.added.iter().any(|added| !index.name.is_empty() && added.name == index.name);
+            // A schema may have left an exotic index out, so a line that only derives its name is a coincidence.
+            let is_replaced = delta.indexes.added.iter().any(|added| {
+                let is_meant = added.is_named || !index.exotic || index.constraint || index.invalid;
+                is_meant && !index.name.is_empty() && added.name == index.name
+            });
             let loses_column = delta.columns.dropped.iter().any(|column| index_uses(index, &column.name, dialect));
-            let repeats_key = !delta.key_changed && index.constraint && same_set(&index.columns, &live.key);
+            let repeats_key = !delta.key_changed
+                && index.constraint
+                && !(index.managed && index.exotic)
+                && same_set(&index.columns, &live.key);
             let is_unwanted = match listed {
                 Some(listed) => Removal::at(listed, at).is_some(),
                 None => is_replaced || (!repeats_key && is_ours_to_drop(index, dialect)),
@@ -73,15 +83,12 @@ impl Comparison<'_> {
         }
     }
 
-    fn same_index(&mut self, delta: &Delta<'_>, live: &Index, wanted: &Index) -> bool {
-        let same_columns =
-            if wanted.constraint { same_set(&live.columns, &wanted.columns) } else { live.columns == wanted.columns };
-        // A descending or collated unique still refuses duplicates.
-        let usable = !live.invalid && (!live.exotic || (live.constraint && wanted.unique));
+    /// `owns_parameters` says whether those of `live` came from a schema.
+    fn same_index(&mut self, delta: &Delta<'_>, live: &Index, wanted: &Index, owns_parameters: bool) -> bool {
         let is_recreated = |name: &String| delta.change_of(name).is_some_and(|change| change.recreated);
-        same_columns
-            && usable
+        !live.invalid
             && live.unique == wanted.unique
+            && self.same_parts(delta, live, wanted, owns_parameters)
             && (!self.has_exact_names() || live.constraint == wanted.constraint && live.managed)
             && flavour(self.dialect).index_lasts(delta, live, wanted)
             && !wanted.columns.iter().any(is_recreated)
@@ -91,16 +98,31 @@ impl Comparison<'_> {
             }
     }
 
-    fn same_condition(&mut self, delta: &Delta<'_>, live: &str, wanted: &str) -> bool {
+    fn same_parts(&mut self, delta: &Delta<'_>, live: &Index, wanted: &Index, owns_parameters: bool) -> bool {
         let dialect = self.dialect;
-        let mut rebound = delta.changed_columns.iter().filter(|change| change.retyped || change.recreated);
-        if facts(dialect).binds_expressions_to_types
-            && rebound.any(|change| token::mentions(live, &change.live.name, dialect))
-        {
-            return false;
+        let is_this_line = live.managed || (wanted.is_named && live.name == wanted.name);
+        let same_columns =
+            if wanted.constraint { same_set(&live.columns, &wanted.columns) } else { live.columns == wanted.columns };
+        if !wanted.exotic {
+            // We cut no column of a unique unasked.
+            let is_plain = !live.exotic && !(live.managed && live.unique && !live.prefixes.is_empty());
+            // A descending or collated unique still refuses duplicates.
+            let will_do = is_plain || (live.constraint && wanted.unique && !live.managed);
+            if will_do || !is_this_line {
+                return will_do && same_columns && live.expressions().next().is_none();
+            }
         }
-        !delta.columns.added.iter().any(|column| token::mentions(wanted, &column.name, dialect))
-            && self.spellings.are_same([live, wanted], None, delta.live, dialect)
+        let says_parameters = owns_parameters || wanted.options.are_parameters_ours;
+        (!says_parameters || same_parameters(live, wanted, dialect))
+            && !live.expressions().any(|sql| is_rebound(delta, sql, dialect))
+            && !wanted.expressions().any(|sql| uses_new_column(delta, sql, dialect))
+            && same_shape([live, wanted], delta.live, self.spellings, dialect)
+    }
+
+    fn same_condition(&mut self, delta: &Delta<'_>, live: &str, wanted: &str) -> bool {
+        !is_rebound(delta, live, self.dialect)
+            && !uses_new_column(delta, wanted, self.dialect)
+            && self.spellings.are_same([live, wanted], None, delta.live, self.dialect)
     }
 
     pub(super) fn checks(&mut self, delta: &mut Delta<'_>) {
@@ -154,6 +176,16 @@ impl Comparison<'_> {
     }
 }
 
+/// Whether a stored expression is bound to a type that changes.
+fn is_rebound(delta: &Delta<'_>, sql: &str, dialect: Dialect) -> bool {
+    let mut rebound = delta.changed_columns.iter().filter(|change| change.retyped || change.recreated);
+    facts(dialect).binds_expressions_to_types && rebound.any(|change| token::mentions(sql, &change.live.name, dialect))
+}
+
+fn uses_new_column(delta: &Delta<'_>, sql: &str, dialect: Dialect) -> bool {
+    delta.columns.added.iter().any(|column| token::mentions(sql, &column.name, dialect))
+}
+
 fn is_ours_to_drop(index: &Index, dialect: Dialect) -> bool {
     let is_constraint = flavour(dialect).is_unique_constraint(index);
     index.managed || (is_constraint && !index.exotic && !index.name.starts_with("__manual_"))
@@ -167,11 +199,12 @@ fn could_be_declared_unique(index: &Index, table: &Table) -> bool {
 
 /// Whether `added` is an edit of the line that stood for `check`, which is at this position of `table`.
 pub(crate) fn replaces(added: &Check, check: &Check, position: usize, table: &Table, dialect: Dialect) -> bool {
-    let is_called = |name: &str| added.name == name || added.name == flavour(dialect).check_name(name, &table.name);
+    let own = split_name(&table.name).1;
+    let is_called = |name: &str| added.name == name || added.name == flavour(dialect).check_name(name, own);
     // The alias may be a coincidence, so it counts only for a check on the same column.
     let both_use = |name: &str| [added, check].iter().all(|check| token::mentions(&check.sql, name, dialect));
     (!check.name.is_empty() && is_called(&check.name))
-        || is_called(&check.alias(&table.name, position))
+        || is_called(&check.alias(own, position))
             && table.checks.iter().all(|other| other.name != added.name)
             && table.columns.iter().any(|column| both_use(&column.name))
 }

@@ -1,4 +1,4 @@
-//! Giving a server's own enum types the variants that the schema declares.
+//! Giving the enum types that `sqltype=` names the variants that the schema declares.
 
 use crate::difference::NewLabel;
 use crate::flavour::flavour;
@@ -8,6 +8,11 @@ use crate::{Catalog, Dialect, SqlType};
 /// On MySQL the labels are part of a column's type, so they are added to the wanted one instead.
 pub(super) fn missing_labels(live: &Catalog, wanted: &mut Catalog) -> Vec<NewLabel> {
     let mut missing: Vec<NewLabel> = Vec::new();
+    let is_declared = |base: &String| {
+        live.enums
+            .iter()
+            .any(|found| found.sql_type == *base && wanted.enums.iter().any(|native| native.name == found.name))
+    };
     for table in &mut wanted.tables {
         for column in table.columns.iter_mut().filter(|column| !column.variants.is_empty()) {
             if let Some(extended) = with_variants(&column.sql_type, &column.variants, live.dialect) {
@@ -24,7 +29,8 @@ pub(super) fn missing_labels(live: &Catalog, wanted: &mut Catalog) -> Vec<NewLab
             else {
                 continue;
             };
-            for label in column.variants.iter().filter(|variant| !native.labels.contains(variant)) {
+            let lacks = |label: &&String| !native.labels.contains(label) && !is_declared(&native.base);
+            for label in column.variants.iter().filter(lacks) {
                 if !missing.iter().any(|other| other.sql_type == native.base && other.label == *label) {
                     let (sql_type, label, table) = (native.base.clone(), label.clone(), table.name.clone());
                     missing.push(NewLabel { sql_type, label, table });

@@ -54,10 +54,10 @@ impl Comparison<'_> {
             &live.indexes,
             listed.map_or(&[], |listed| &listed.indexes),
             [&|old, new| old.is_called(&new.name), &|old, new| {
-                !old.item.exotic && old.item.unique == new.unique && old.item.columns == new.columns
+                !old.item.exotic && !new.exotic && old.item.unique == new.unique && old.item.columns == new.columns
             }],
-            |old, new| {
-                inherit_index(old, new, facts(dialect).tells_uniques_from_indexes);
+            |old, declared, new| {
+                inherit_index(old, declared, new, facts(dialect).tells_uniques_from_indexes);
                 new.options.included.retain(|name| result.column(name).is_some());
             },
         );
@@ -72,7 +72,7 @@ impl Comparison<'_> {
                 },
                 &|old, new| token::same_spelling(&old.item.sql, &new.sql, dialect),
             ],
-            |old, new| {
+            |old, _, new| {
                 (new.managed, new.spares_children) = (old.managed, old.spares_children);
                 new.comment.clone_from(&old.comment);
             },
@@ -90,13 +90,14 @@ impl Comparison<'_> {
     }
 }
 
-/// Gives each added constraint the first predecessor that passes a test, trying the surer test first.
+/// Gives each added constraint the first predecessor that passes a test, trying the surer test first. `inherit` gets
+/// that as the database has it, and as the migration does.
 fn pair<'a, T: Named + PartialEq>(
     edit: &mut Edit<'a, T>,
     live: &'a [T],
     removals: &[Removal<T>],
     tests: [Test<'_, T>; 2],
-    inherit: impl Fn(&T, &mut T),
+    inherit: impl Fn(&T, &T, &mut T),
 ) {
     let present = live.iter().enumerate().filter(|(_, item)| edit.drops(item));
     let past = removals.iter().filter(|removal| removal.position.is_none());
@@ -111,7 +112,7 @@ fn pair<'a, T: Named + PartialEq>(
             let Some(found) = unclaimed.iter().position(|old| test(old, new)) else { return true };
             let old = unclaimed.remove(found);
             if old.item != new {
-                inherit(old.item, new);
+                inherit(old.item, old.removal.map_or(old.item, |removal| &removal.declared), new);
             }
             if !old.removal.is_some_and(|removal| removal.is_renamed(old.item.name(), new.name())) {
                 new.rename(old.item.name().to_owned());
@@ -122,36 +123,52 @@ fn pair<'a, T: Named + PartialEq>(
     }
 }
 
-fn inherit_index(old: &Index, new: &mut Index, has_constraints: bool) {
+fn inherit_index(old: &Index, declared: &Index, new: &mut Index, has_constraints: bool) {
     new.managed &= old.managed || (old.constraint && has_constraints);
-    new.options = old.options.clone();
-    let stays_unique = old.unique && new.unique && new.condition.is_none();
+    let said = std::mem::replace(&mut new.options, old.options.clone());
+    // No line says what a constraint includes, and parameters belong to their method.
+    if !old.constraint || !said.included.is_empty() {
+        new.options.included = said.included;
+    }
+    if said.are_parameters_ours || declared.options.are_parameters_ours || old.method != new.method {
+        (new.options.parameters, new.options.are_parameters_ours) = (said.parameters, said.are_parameters_ours);
+    }
+    let stays_unique = old.unique && new.unique && new.condition.is_none() && new.parts.is_empty();
     if stays_unique && !old.managed && (!old.constraint || !old.options.ending.is_empty()) {
         new.constraint = old.constraint;
     }
     if has_constraints && !new.constraint {
         new.options.ending.clear();
     }
-    if new.condition.is_some() || (old.unique && !new.unique) {
+    if new.condition.is_some()
+        || (old.unique && !stays_unique && (!new.unique || new.exotic))
+        || old.method != new.method
+    {
         new.options.roles.clear();
     }
     new.options.nulls_not_distinct &= new.unique;
 }
 
-fn inherit_foreign_key(old: &ForeignKey, new: &mut ForeignKey) {
+fn inherit_foreign_key(old: &ForeignKey, declared: &ForeignKey, new: &mut ForeignKey) {
+    let says_deferral = new.deferred || declared.is_deferral_ours;
     let rejects = |action| matches!(action, Action::NoAction | Action::Restrict);
     // A schema's `Restrict` also stands for `NO ACTION`, which alone can be deferred.
     let unsaid = |old: Action, new: Action| old == Action::NoAction && new == Action::Restrict;
     let prefers_no_action =
         old.deferrable || old.deferred || unsaid(old.on_delete, new.on_delete) || unsaid(old.on_update, new.on_update);
     for (before, after) in [(old.on_delete, &mut new.on_delete), (old.on_update, &mut new.on_update)] {
-        if rejects(*after) && rejects(before) {
+        if says_deferral {
+            break;
+        } else if rejects(*after) && rejects(before) {
             *after = before;
         } else if rejects(*after) && prefers_no_action {
             *after = Action::NoAction;
         }
     }
-    (new.deferred, new.deferrable, new.matches_full) = (old.deferred, old.deferrable, old.matches_full);
+    if !says_deferral {
+        (new.deferred, new.deferrable) = (old.deferred, old.deferrable);
+    }
+    new.matches_full = old.matches_full;
     new.comment.clone_from(&old.comment);
     if matches!(new.on_delete, Action::SetNull | Action::SetDefault) {
         new.cleared_columns = old.cleared_columns.iter().filter(|name| new.columns.contains(name)).cloned().collect();

@@ -20,6 +20,8 @@ pub(crate) struct Listed {
 pub(crate) struct Removal<T> {
     /// As the database has it.
     pub live: T,
+    /// As the migration has it.
+    pub declared: T,
     /// What the migration calls it.
     pub called: String,
     /// Among its like in the live table; `None` once an earlier part of the migration has dropped it.

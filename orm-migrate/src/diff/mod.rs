@@ -6,26 +6,31 @@
 mod columns;
 mod constraints;
 mod enums;
+mod groundwork;
 mod heirs;
 mod inheritance;
 mod listed;
+mod locality;
 mod names;
 mod references;
 mod rename;
+mod shapes;
 mod spelling;
 
 use std::collections::HashMap;
 
 pub(crate) use constraints::replaces;
 pub(crate) use listed::{Listed, Listing, Removal};
+pub(crate) use locality::settle;
 pub(crate) use names::make_distinct;
 pub(crate) use rename::to_live_names;
+pub(crate) use shapes::same_shape;
 pub use spelling::{Question, Spellings};
 
 use crate::difference::{Delta, Difference, Edit, Rename};
 use crate::flavour::flavour;
 use crate::flavour::names::Sort;
-use crate::{Catalog, Dialect, Table};
+use crate::{Catalog, Dialect, NativeEnum, Table};
 
 /// What is being compared, which decides what becomes of a constraint that only the live side has.
 #[derive(Clone, Copy)]
@@ -49,10 +54,14 @@ pub(crate) fn compare<'a>(
     let (dialect, is_from_model) = (live.dialect, matches!(scope, Scope::Models));
     let live_tables: HashMap<&str, &Table> = live.tables.iter().map(|table| (table.name.as_str(), table)).collect();
     wanted.tables.iter_mut().for_each(|table| flavour(dialect).suit_to_live(table, &live_tables));
-    let labels = if matches!(scope, Scope::Schema) { enums::missing_labels(live, wanted) } else { Vec::new() };
+    let (mut groundwork, problems) = groundwork::compare(live, wanted, scope);
+    if matches!(scope, Scope::Schema) {
+        groundwork.labels = enums::missing_labels(live, wanted);
+    }
     let wanted = &*wanted;
 
-    let mut comparison = Comparison { dialect, spellings, scope };
+    let replaced = groundwork.replaced().map(|(_, live)| live.clone()).collect();
+    let mut comparison = Comparison { dialect, spellings, scope, enums: &live.enums, replaced };
     let (mut created, mut deltas) = (Vec::new(), Vec::new());
     for table in &wanted.tables {
         match live_tables.get(table.name.as_str()) {
@@ -60,9 +69,19 @@ pub(crate) fn compare<'a>(
             None => created.push(table.clone()),
         }
     }
-    let (overrides, problems) = (Vec::new(), Vec::new());
-    let mut difference =
-        Difference { dialect, live, is_from_model, labels, created, deltas, overrides, renames, problems };
+    let (overrides, is_partial) = (Vec::new(), matches!(scope, Scope::Listed(_)));
+    let mut difference = Difference {
+        dialect,
+        live,
+        is_from_model,
+        is_partial,
+        groundwork,
+        created,
+        deltas,
+        overrides,
+        renames,
+        problems,
+    };
     inheritance::leave_to_parents(&mut difference);
     for delta in &mut difference.deltas {
         comparison.indexes(delta);
@@ -81,6 +100,10 @@ struct Comparison<'s> {
     dialect: Dialect,
     spellings: &'s mut Spellings,
     scope: Scope<'s>,
+    /// The database's enum types.
+    enums: &'s [NativeEnum],
+    /// Those of them that are made anew.
+    replaced: Vec<NativeEnum>,
 }
 
 impl<'s> Comparison<'s> {

@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use crate::difference::Difference;
 use crate::flavour::names::{NameScope, Sort, with_suffix};
 use crate::flavour::{facts, flavour};
-use crate::{Check, Dialect, ForeignKey, Index};
+use crate::{Check, Dialect, ForeignKey, Index, split_name};
 
-/// A name in use: its scope, its table if that is the scope, and itself.
+/// A name in use: its scope, the table or the schema that it is in, and itself.
 type Entry = (NameScope, String, String);
 
 struct Taken {
@@ -19,7 +19,11 @@ impl Taken {
     fn entry(&self, sort: Sort, table: &str, name: &str) -> Option<Entry> {
         let scope = flavour(self.dialect).name_scope(sort)?;
         let name = if facts(self.dialect).folds_other_names { name.to_lowercase() } else { name.into() };
-        Some((scope, if scope == NameScope::Table { table.into() } else { String::new() }, name))
+        Some((
+            scope,
+            if scope == NameScope::Table { table } else { split_name(table).0.unwrap_or_default() }.into(),
+            name,
+        ))
     }
 
     fn add(&mut self, sort: Sort, table: &str, name: &str) -> bool {
@@ -63,11 +67,12 @@ pub(crate) fn make_distinct(difference: &mut Difference<'_>) {
         let tables = live.tables.iter().chain(&*created).map(|table| &table.name);
         let rekeyed: HashSet<_> =
             deltas.iter().filter(|delta| delta.key_changed).map(|delta| &delta.live.name).collect();
-        let keys =
-            live.tables.iter().filter(|table| !rekeyed.contains(&table.name)).filter_map(|t| t.key_name.as_ref());
+        for table in live.tables.iter().filter(|table| !rekeyed.contains(&table.name)) {
+            table.key_name.iter().for_each(|name| _ = taken.add(Sort::Index, &table.name, name));
+        }
         let future = renames.iter().filter(|rename| rename.table.is_none()).map(|rename| &rename.to);
-        let names = tables.chain(keys).chain(future).chain(live.objects.iter().map(|object| &object.name));
-        names.for_each(|name| _ = taken.add(Sort::Index, "", name));
+        let names = tables.chain(future).chain(live.objects.iter().map(|object| &object.name));
+        names.for_each(|name| _ = taken.add(Sort::Index, name, split_name(name).1));
     }
     for delta in deltas.iter() {
         for renamed in &delta.renamed_constraints {

@@ -9,7 +9,7 @@ use super::listed::Removal;
 use crate::difference::{Delta, same_set};
 use crate::flavour::names::Sort;
 use crate::flavour::{facts, flavour};
-use crate::{Action, Catalog, Dialect, ForeignKey, Table};
+use crate::{Action, Catalog, Dialect, ForeignKey, Table, split_name};
 
 impl Comparison<'_> {
     /// Runs after everything else, since a foreign key must make way for changes at either of its ends.
@@ -34,8 +34,11 @@ impl Comparison<'_> {
             for (position, (key, disturbed)) in table.foreign_keys.iter().zip(disturbed).enumerate() {
                 // A table in another namespace is meant only if the current one has none of that name.
                 let is_namesake = key.target_namespace.is_some() && in_schema.contains(key.target_table.as_str());
+                let removal = listed.and_then(|listed| Removal::at(listed, position));
+                let owns_deferral = removal.map_or(key, |removal| &removal.declared).is_deferral_ours;
                 let declared = missing.iter().position(|wanted| {
                     !is_namesake
+                        && (key.deferred == wanted.deferred || !(wanted.deferred || owns_deferral))
                         && same_foreign_key(key, wanted, dialect)
                         && listed.is_none_or(|listed| Removal::may_stay_as(listed, position, &key.name, &wanted.name))
                 });
@@ -51,7 +54,8 @@ impl Comparison<'_> {
                         let stays = match listed {
                             Some(listed) => Removal::at(listed, position).is_none(),
                             None => {
-                                !self.has_exact_names() && (is_left_out || leads_outside(table, key, &in_schema, live))
+                                !self.has_exact_names()
+                                    && (is_left_out || leads_outside(table, key, wanted, &in_schema, live))
                             }
                         };
                         stays && !loses_column
@@ -89,11 +93,20 @@ fn same_foreign_key(live: &ForeignKey, wanted: &ForeignKey, dialect: Dialect) ->
 }
 
 /// Whether an undeclared foreign key points at something that the schema knows nothing of, and is not one of ours.
-fn leads_outside(table: &Table, key: &ForeignKey, in_schema: &HashSet<&str>, live: &HashMap<&str, &Table>) -> bool {
+fn leads_outside(
+    table: &Table,
+    key: &ForeignKey,
+    wanted: &Catalog,
+    in_schema: &HashSet<&str>,
+    live: &HashMap<&str, &Table>,
+) -> bool {
     let target = key.target_table.as_str();
-    if key.target_namespace.is_some() || live.get(target).is_none_or(|target| target.key.is_empty()) {
+    let is_undeclared =
+        |found: &&Table| found.key.is_empty() && wanted.table(target).is_none_or(|own| !own.key.is_empty());
+    if key.target_namespace.is_some() || live.get(target).is_none_or(is_undeclared) {
         return true;
     }
-    let has_our_name = matches!(&*key.columns, [column] if key.name == naming::foreign_key_name(&table.name, column));
+    let has_our_name =
+        matches!(&*key.columns, [column] if key.name == naming::foreign_key_name(split_name(&table.name).1, column));
     !in_schema.contains(target) && !has_our_name
 }

@@ -6,7 +6,7 @@ use super::defaults::DefaultValue;
 use super::types::any_labels;
 use super::{STANDARD_SQL, facts, flavour};
 use crate::token::{self, Kind};
-use crate::{Class, Column, DefaultForm, Dialect, Index, SqlType, Table};
+use crate::{Class, Column, Content, DefaultForm, Dialect, Index, SqlType, Table};
 
 impl Column {
     /// Whether the type of `live`, a column of `table`, will do for this wanted column.
@@ -14,7 +14,38 @@ impl Column {
         let found = SqlType::parse(&live.sql_type, dialect);
         let is_found = |spelling: &String| SqlType::parse(spelling, dialect) == found;
         let ours = table.managed || flavour(dialect).is_our_column(live);
-        is_found(&self.sql_type) || (!ours && self.accepts.iter().any(is_found))
+        let says_content = match (Content::of(&self.sql_type), Content::of(&live.sql_type)) {
+            // Only a column that we made, and that has no comment of its own, would have said it.
+            (Some(_), None) => {
+                let is_in_our_table =
+                    table.collation.is_some() && table.collation.as_deref() == facts(dialect).collation;
+                !(ours || is_in_our_table) || live.has_comment()
+            }
+            (wanted, found) => wanted == found || self.is_type_written,
+        };
+        let has_labels = !self.labels.is_empty() && self.lists_labels_of(live, dialect);
+        says_content && (is_found(&self.sql_type) || has_labels || (!ours && self.accepts.iter().any(is_found)))
+    }
+
+    /// Whether its type lists the same labels as that of `live`, as far as the catalog can show them.
+    fn lists_labels_of(&self, live: &Column, dialect: Dialect) -> bool {
+        let flavour = flavour(dialect);
+        let [Some(own), Some(shown)] = [self, live].map(|column| flavour.labels(&column.sql_type, "enum")) else {
+            return false;
+        };
+        own.len() == shown.len()
+            && own.iter().zip(shown).all(|(own, shown)| *own == shown || flavour.garbles_as(own, shown))
+    }
+
+    /// Whether a comment is part of its definition.
+    pub(crate) fn has_comment(&self) -> bool {
+        self.extra.contains("COMMENT '")
+    }
+
+    /// Whether it has the collation of `other`, by whichever name.
+    pub(crate) fn has_collation_of(&self, other: &Column, dialect: Dialect) -> bool {
+        let usual = |column: &Column| flavour(dialect).collation_name(column.collation.as_deref()?);
+        usual(self) == usual(other)
     }
 
     /// Whether its default may use other columns.
@@ -66,7 +97,12 @@ impl Column {
 pub(crate) fn index_uses(index: &Index, column: &str, dialect: Dialect) -> bool {
     let parts = index.sql.as_deref().filter(|_| index.exotic).and_then(|sql| sql.split_once('(')).map(|(_, rest)| rest);
     index.columns.iter().chain(&index.options.included).any(|name| name == column)
-        || index.condition.as_deref().into_iter().chain(parts).any(|sql| token::mentions(sql, column, dialect))
+        || index
+            .expressions()
+            .chain(&index.condition)
+            .map(String::as_str)
+            .chain(parts)
+            .any(|sql| token::mentions(sql, column, dialect))
 }
 
 /// For some names, what else each is called.
@@ -84,15 +120,19 @@ pub(crate) fn replace_names<'a>(all: impl IntoIterator<Item = &'a mut String>, n
 pub(crate) fn rename_columns(table: &mut Table, names: &OtherNames, dialect: Dialect) {
     replace_names(table.columns.iter_mut().map(|column| &mut column.name), names);
     replace_names(&mut table.key, names);
-    replace_names(table.indexes.iter_mut().flat_map(|index| &mut index.columns), names);
+    for Index { columns, parts, options, .. } in &mut table.indexes {
+        let among_parts = parts.iter_mut().filter_map(|part| part.column.as_mut());
+        replace_names(among_parts.chain(columns).chain(&mut options.included), names);
+    }
     replace_names(table.foreign_keys.iter_mut().flat_map(|key| &mut key.columns), names);
     let computed = table.columns.iter_mut().filter_map(|column| match column.has_computed_default(dialect) {
         true => column.default.as_mut(),
         false => column.generated.as_mut(),
     });
-    let indexed = table.indexes.iter_mut().filter_map(|index| {
+    let indexed = table.indexes.iter_mut().flat_map(|Index { sql, condition, parts, .. }| {
         // Where an index is a clause of its table, that clause has its expressions.
-        if flavour(dialect).has_index_clauses() { index.sql.as_mut() } else { index.condition.as_mut() }
+        let own = if flavour(dialect).has_index_clauses() { sql } else { condition };
+        parts.iter_mut().filter_map(|part| part.expression.as_mut()).chain(own)
     });
     for sql in computed.chain(indexed).chain(table.checks.iter_mut().map(|check| &mut check.sql)) {
         *sql = token::map_columns(sql, dialect, |token| {

@@ -1,10 +1,12 @@
 //! How a column's values get from one type to another.
 
+use orm_schema::Storage;
+
 use super::types::any_labels;
 use super::{facts, flavour};
 use crate::difference::ColumnChange;
 use crate::number::Number;
-use crate::{Class, Conversion, Dialect, SqlType, Test};
+use crate::{Class, Content, Conversion, Dialect, SqlType, Test};
 
 /// Each `column` and `table` here is quoted.
 pub(crate) trait Conversions {
@@ -40,7 +42,11 @@ impl Conversion {
     pub(crate) fn of(change: &ColumnChange<'_>, dialect: Dialect) -> Option<Self> {
         let ColumnChange { live, result, .. } = change;
         let conversion = || Self::between(&live.sql_type, &result.sql_type, dialect);
-        change.retyped.then(|| Self { collation: result.collation.clone(), ..conversion() })
+        change.retyped.then(|| Self {
+            collation: result.collation.clone(),
+            labels: result.labels.clone(),
+            ..conversion()
+        })
     }
 
     pub(crate) fn between(from: &str, to: &str, dialect: Dialect) -> Self {
@@ -55,6 +61,7 @@ impl Conversion {
             former_type: from.into(),
             sql_type: to.into(),
             collation: None,
+            labels: Vec::new(),
         }
     }
 
@@ -67,7 +74,14 @@ impl Conversion {
     pub(crate) fn keeps_every_value(&self) -> bool {
         let within = |old: Option<u32>, new: Option<u32>| new.is_none_or(|new| old.is_some_and(|old| old <= new));
         let enforces_types = facts(self.dialect).enforces_types;
+        match self.types().map(Content::of) {
+            [Some(Content::Array(Storage::Int32)), Some(Content::Array(Storage::Int64))] => return true,
+            [old, Some(new)] => return old == Some(new),
+            [_, None] => {}
+        }
         match (self.from, self.to) {
+            (Class::Other, Class::Other) if self.only_adds_labels() => true,
+            (Class::Other, Class::Json) if self.arrays() == [true, false] => true,
             (Class::Int { min, max }, Class::Int { min: least, max: most }) => least <= min && max <= most,
             (Class::Decimal(_) | Class::Int { .. }, Class::Decimal(None)) => true,
             (Class::Decimal(Some((digits, scale))), Class::Decimal(Some((new_digits, new_scale)))) => {
@@ -85,6 +99,21 @@ impl Conversion {
             (Class::Bool, to) if to.is_numeric() => true,
             (from, to) => to == Class::Text(None) || from == to,
         }
+    }
+
+    /// Which of the old type and the new is a native array.
+    pub(crate) fn arrays(&self) -> [bool; 2] {
+        self.types()
+            .map(|name| facts(self.dialect).has_arrays && SqlType::parse(name, self.dialect).name.ends_with("[]"))
+    }
+
+    /// For a native enum whose labels are part of the column's type.
+    fn only_adds_labels(&self) -> bool {
+        let [Some(old), Some(new)] = self.types().map(|sql_type| flavour(self.dialect).labels(sql_type, "enum")) else {
+            return false;
+        };
+        // A question mark may stand for what the catalog cannot show.
+        !self.labels.is_empty() && old.iter().all(|label| new.contains(label) && !label.contains('?'))
     }
 
     /// A set's members come out in the order of its labels, so that order must stay.
@@ -136,6 +165,8 @@ impl Conversion {
             // MySQL would go by a label's position, not by its text.
             (from, Class::Other) if is_number(from) && has_labels(&self.sql_type) => false,
             (Class::Other, to) if is_number(to) && has_labels(&self.former_type) => false,
+            // The empty object would pass for the empty array.
+            (Class::Json, Class::Other) if self.arrays()[1] => false,
             (Class::Other, _) | (_, Class::Other | Class::Text(_)) | (Class::Text(_), _) => true,
             (from, Class::Bool) if from.is_numeric() => true,
             (from, to) if to.is_numeric() => from.is_numeric() || matches!(from, Class::Bool | Class::Json),

@@ -3,7 +3,11 @@
 use std::fmt::Write;
 
 use super::{facts, flavour};
-use crate::{Action, Check, Column, Counter, Dialect, ForeignKey, Index, IndexOptions, MARK, Table, split_name};
+use crate::catalog::unmarked;
+use crate::{
+    Action, Check, Column, Content, Counter, Dialect, ForeignKey, Index, IndexOptions, MARK, MARK_WITH_PARAMETERS,
+    Table, qualified, split_name,
+};
 
 pub(crate) trait Definitions {
     /// The words that make a column count.
@@ -43,6 +47,11 @@ impl Ddl {
         }
     }
 
+    /// The name of an index, which is in the schema of its `table`.
+    pub fn index_name(self, table: &str, name: &str) -> String {
+        self.name(&qualified(split_name(table).0, name))
+    }
+
     pub fn names(self, names: &[String]) -> String {
         names.iter().map(|name| self.name(name)).collect::<Vec<_>>().join(", ")
     }
@@ -53,13 +62,17 @@ impl Ddl {
 
     /// The type with its collation.
     pub fn column_type(self, column: &Column) -> String {
+        let is_kept = facts(self.0).keeps_definitions_as_written;
+        self.collated(if is_kept { &column.sql_type } else { unmarked(&column.sql_type) }, column)
+    }
+
+    /// A type or a value, with the collation of `column`.
+    pub fn collated(self, sql: &str, column: &Column) -> String {
         let is_word = |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         match column.collation.as_deref() {
-            Some(name) if facts(self.0).folds_other_names && is_word(name) => {
-                format!("{} COLLATE {name}", column.sql_type)
-            }
-            Some(name) => format!("{} COLLATE {}", column.sql_type, self.name(name)),
-            None => column.sql_type.clone(),
+            Some(name) if facts(self.0).folds_other_names && is_word(name) => format!("{sql} COLLATE {name}"),
+            Some(name) => format!("{sql} COLLATE {}", self.name(name)),
+            None => sql.into(),
         }
     }
 
@@ -81,6 +94,8 @@ impl Ddl {
             parts.push(flavour(self.0).counter().into());
         }
         parts.extend(column.default_sql(self.0).map(|sql| format!("DEFAULT {sql}")));
+        let content = Content::of(&column.sql_type).filter(|_| !column.has_comment());
+        parts.extend(content.and_then(|content| flavour(self.0).comment_clause(&content.comment())));
         if !is_conflict_clause {
             parts.push(column.extra.clone());
         }
@@ -147,7 +162,7 @@ impl Ddl {
     }
 
     pub fn add_index(self, table: &str, index: &Index) -> Vec<String> {
-        let (name, comment) = (self.name(&index.name), index.options.comment.as_deref());
+        let (name, comment) = (self.index_name(table, &index.name), index.options.comment.as_deref());
         let (create, comment) = if self.is_clause(index) {
             let add = self.alter(table, format!("ADD {}", self.index_clause(index)));
             (add, self.comment_on_constraint(table, &index.name, comment))
@@ -155,11 +170,14 @@ impl Ddl {
             let create = index.sql.clone().unwrap_or_else(|| {
                 let unique = if index.unique { "UNIQUE " } else { "" };
                 let condition = index.condition.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
-                let (mark, table, columns) = (self.mark(index.managed), self.name(table), self.names(&index.columns));
-                let options = self.options(&index.options, false);
-                format!("CREATE {unique}INDEX {name}{mark} ON {table} ({columns}){options}{condition}")
+                let (name, mark, table) = (self.name(&index.name), self.mark(index.managed), self.name(table));
+                let method = index.method.as_ref().map(|name| format!(" USING {name}")).unwrap_or_default();
+                let parts: Vec<_> = index.all_parts().iter().map(|part| part.to_ddl(self.0)).collect();
+                let (parts, options) = (parts.join(", "), self.options(&index.options, false));
+                format!("CREATE {unique}INDEX {name}{mark} ON {table}{method} ({parts}){options}{condition}")
             });
-            (create, self.comment(&format!("INDEX {name}"), if index.managed { Some(MARK) } else { comment }))
+            let mark = if index.options.are_parameters_ours { MARK_WITH_PARAMETERS } else { MARK };
+            (create, self.comment(&format!("INDEX {name}"), if index.managed { Some(mark) } else { comment }))
         };
         // PostgreSQL's own statement for an index leaves out where it is kept.
         let tablespace = index.options.tablespace.as_ref().filter(|_| index.sql.is_some() && !index.constraint);
@@ -180,6 +198,10 @@ impl Ddl {
     pub fn comment_on_check(self, table: &str, check: &Check) -> Option<String> {
         let text = if check.managed { Some(MARK) } else { check.comment.as_deref() };
         self.comment_on_constraint(table, &check.name, text)
+    }
+
+    pub fn comment_on_foreign_key(self, table: &str, key: &ForeignKey) -> Option<String> {
+        self.comment_on_constraint(table, &key.name, key.comment.as_deref().or(key.is_deferral_ours.then_some(MARK)))
     }
 
     pub fn foreign_key(self, key: &ForeignKey) -> String {
@@ -209,7 +231,7 @@ impl Ddl {
             }
         }
         if key.deferred {
-            body.push_str(" DEFERRABLE INITIALLY DEFERRED");
+            let _ = write!(body, " DEFERRABLE{} INITIALLY DEFERRED", self.mark(key.is_deferral_ours));
         } else if key.deferrable {
             body.push_str(" DEFERRABLE");
         }

@@ -70,7 +70,7 @@ impl DefaultValue {
     }
 
     /// The value as a column of this class would hold it.
-    fn stored_as(self, class: Class) -> Self {
+    pub fn stored_as(self, class: Class) -> Self {
         let numeric = class.is_numeric();
         let stored = match (&self, class) {
             (Self::Text(text), Class::Bool) => match text.to_ascii_lowercase().as_str() {

@@ -1,11 +1,17 @@
 //! The words of step summaries.
 
+use crate::catalog::shown_type;
 use crate::difference::ColumnChange;
-use crate::{Check, ForeignKey, Index};
+use crate::{Check, Column, ForeignKey, Index};
 
 pub(crate) fn index(table: &str, index: &Index) -> String {
     let noun = if index.unique { "unique" } else { "index" };
-    format!("{} on {table} ({})", named(noun, &index.name), index.columns.join(", "))
+    format!("{} on {table} ({})", named(noun, &index.name), parts(index).join(", "))
+}
+
+/// The column or the expression of each part.
+pub(crate) fn parts(index: &Index) -> Vec<String> {
+    index.all_parts().into_iter().filter_map(|part| part.column.or(part.expression)).collect()
 }
 
 pub(crate) fn check(table: &str, check: &Check) -> String {
@@ -23,9 +29,12 @@ pub(super) fn key(table: &str, columns: &[String]) -> String {
 pub(super) fn change(table: &str, change: &ColumnChange<'_>) -> String {
     let ColumnChange { live, result, .. } = change;
     let either = |condition: bool, yes: &str, no: &str| String::from(if condition { yes } else { no });
+    let [old_type, new_type] = [live, result].map(|column| shown_type(&column.sql_type));
+    let collation = |column: &Column| column.collation.clone().or(change.recollated.then(|| "default".into()));
     let parts = [
-        change.retyped.then(|| format!("type {} to {}", live.sql_type.to_lowercase(), result.sql_type.to_lowercase())),
-        (live.collation.as_ref().zip(result.collation.as_ref()))
+        (change.retyped && !(change.recollated && old_type == new_type))
+            .then(|| format!("type {old_type} to {new_type}")),
+        (collation(live).zip(collation(result)))
             .and_then(|(old, new)| (old != new).then(|| format!("collation {old} to {new}"))),
         change.nullability_changed().then(|| either(result.nullable, "optional", "required")),
         change.default_changed.then(|| either(result.default.is_some(), "new default", "no default")),

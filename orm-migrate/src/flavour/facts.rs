@@ -1,6 +1,17 @@
 //! What a back end does or lacks, where a yes or a no is all that the migrator needs.
 
+use orm_schema::NameRules;
+
 pub(crate) struct Facts {
+    pub names: NameRules,
+    pub indexes: IndexesCan,
+    pub has_extensions: bool,
+    /// It has types for arrays. Otherwise they are JSON.
+    pub has_arrays: bool,
+    /// A reference can be checked at commit.
+    pub defers_references: bool,
+    /// A column that names no collation takes its table's, not the database's.
+    pub tables_have_collations: bool,
     /// The collation that compares by code point with no padding, if text must ask for it.
     pub collation: Option<&'static str>,
     /// Table names that differ only in case are the same, whatever the server's settings.
@@ -17,7 +28,6 @@ pub(crate) struct Facts {
     pub rolls_back_definitions: bool,
     /// A column is changed by giving its whole definition again.
     pub redefines_columns_whole: bool,
-    pub has_partial_indexes: bool,
     /// A reference can take its default when its target goes.
     pub has_set_default_action: bool,
     /// A unique constraint is another thing than a unique index.
@@ -36,4 +46,17 @@ pub(crate) struct Facts {
     pub can_store_virtual_columns: bool,
     /// A check that older rows were not tested against still applies to new ones.
     pub unvalidated_checks_bind: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct IndexesCan {
+    pub be_partial: bool,
+    pub have_expressions: bool,
+    /// Cover only the start of a column.
+    pub have_prefixes: bool,
+    /// Give a column another collation, without that being an expression.
+    pub collate_columns: bool,
+    /// Have operator classes, a place for NULLs, included columns and storage parameters.
+    pub be_tuned: bool,
+    pub use_method: fn(&str) -> bool,
 }

@@ -9,6 +9,9 @@ pub(crate) trait Files {
     /// How to drop a unique that a database may have as a constraint or as an index, if that makes a difference.
     fn drop_unique(&self, table: &str, name: &str) -> Option<UniqueDrop>;
 
+    /// Whether the schema with this text leaves something to the database that even a plain addition must suit.
+    fn is_left_open(&self, snapshot: &str) -> bool;
+
     /// What follows `orm:rebuild`, for a step that rebuilds the table `old`.
     fn rebuild_argument(&self, old: &Table, step: &Step) -> Option<String>;
 }

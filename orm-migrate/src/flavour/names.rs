@@ -14,6 +14,9 @@ pub(crate) trait Names {
     /// The database's name for a check that the schema calls `name`.
     fn check_name(&self, name: &str, table: &str) -> String;
 
+    /// One spelling for all the names of a collation; `None` for that of a column which names none.
+    fn collation_name(&self, name: &str) -> Option<String>;
+
     /// What a name of this sort must differ from; `None` if it serves only in messages.
     fn name_scope(&self, sort: Sort) -> Option<NameScope>;
 

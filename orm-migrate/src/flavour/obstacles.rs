@@ -17,6 +17,9 @@ pub(crate) trait Obstacles {
     /// `sql` as a value of the column's type, where a probe would otherwise get another.
     fn as_column_type(&self, sql: &str, column: &Column) -> String;
 
+    /// The converted value `sql`, so that it compares by the new collation of `column`.
+    fn recollated(&self, sql: &str, column: &Column) -> String;
+
     /// What stands in a probe for the default of a new column, if that default itself cannot.
     fn stand_in_default(&self, column: &Column) -> Option<&'static str>;
 

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::ddl::Ddl;
 use super::{describe, facts, flavour};
 use crate::difference::{Delta, Difference, Rename};
-use crate::{Change, Column, Dialect, ForeignKey, Index, Step, StepKind, Table};
+use crate::{Change, Column, Dialect, ForeignKey, Index, Step, StepKind, Table, readable};
 
 pub(crate) trait Altering {
     /// Adds every step, with the renames last.
@@ -52,7 +52,20 @@ pub fn drop_tables(tables: &[&Table], dialect: Dialect) -> Vec<Step> {
         steps.push(StepKind::Drop, &table.name, format!("drop table {}", table.name), [sql]);
         steps.record(Change::DropTable);
     }
+    steps.list.iter_mut().for_each(|step| step.summary = readable(&step.summary));
     steps.list
+}
+
+/// The step that drops the enum type with this qualified name.
+pub(crate) fn drop_enum(name: &str, dialect: Dialect) -> Step {
+    Step {
+        summary: format!("drop enum type {}", readable(name)),
+        sql: vec![format!("DROP TYPE {}", Ddl(dialect).name(name))],
+        changes: vec![Change::DropEnum.of(name)],
+        table: name.into(),
+        kind: StepKind::Drop,
+        ..Step::default()
+    }
 }
 
 pub(crate) struct Steps {
@@ -111,7 +124,7 @@ impl Steps {
     pub fn add_foreign_key(&mut self, table: &str, key: &ForeignKey, first: &str) {
         let (ddl, summary) = (self.ddl, format!("add {}", describe::foreign_key(table, key)));
         let add = ddl.alter(table, format!("{first}ADD {}", ddl.foreign_key(key)));
-        let comment = ddl.comment_on_constraint(table, &key.name, key.comment.as_deref());
+        let comment = ddl.comment_on_foreign_key(table, key);
         self.push(StepKind::Create, table, summary, [add].into_iter().chain(comment));
         self.record(Change::AddForeignKey(Box::new(key.clone())));
     }
@@ -149,6 +162,8 @@ impl Steps {
             let created = Table { foreign_keys: now.into_iter().cloned().collect(), ..table.clone() };
             let sql = [ddl.create_table(&table.name, &created)].into_iter().chain(ddl.separate_indexes(table));
             let marks = table.checks.iter().filter_map(|check| ddl.comment_on_check(&table.name, check));
+            let marks =
+                marks.chain(created.foreign_keys.iter().filter_map(|key| ddl.comment_on_foreign_key(&table.name, key)));
             self.push(StepKind::Create, &table.name, format!("create table {}", table.name), sql.chain(marks));
             self.record(Change::CreateTable(Box::new(created)));
             waiting.extend(later.into_iter().map(|key| (table, key)));

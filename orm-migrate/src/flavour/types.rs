@@ -6,9 +6,9 @@ use std::fmt::Write;
 
 use orm_schema::{Field, Storage};
 
-use super::flavour;
+use super::{STANDARD_SQL, flavour};
 use crate::token::{self, Kind};
-use crate::{Class, Column, Dialect, SqlType};
+use crate::{Catalog, Check, Class, Column, Content, Dialect, NativeEnum, SqlType};
 
 pub(crate) trait Types {
     /// The usual name of the type with these `words`. It may drop or add `args` that go without saying.
@@ -17,11 +17,23 @@ pub(crate) trait Types {
     /// What a type holds, given its usual name.
     fn class(&self, name: &str, args: &[u32]) -> Class;
 
-    /// The type that we create, without a decimal's digits.
-    fn standard_type(&self, storage: Storage) -> &'static str;
+    /// The type that we create, if it has one. `element` is that of an array or a range.
+    fn standard_type(&self, storage: Storage, element: Option<Storage>) -> Option<String>;
+
+    /// The type of a column that holds a native enum; `None` if that is text. The error says why there can be none.
+    fn enum_type(&self, native: &NativeEnum) -> Result<Option<String>, String>;
+
+    /// The check that holds a column to its labels, if its type does not.
+    fn check_of_labels(&self, table: &str, column: &Column) -> Option<Check>;
+
+    /// Whether `sqltype=` names a native array or address, for a field that is stored in another way here.
+    fn is_others_type(&self, written: &str, storage: Storage) -> bool;
+
+    /// Adjusts how the wanted types are spelled to the `live` database.
+    fn suit_types(&self, wanted: &mut Catalog, live: &Catalog);
 
     /// Others that an existing column may have in its place.
-    fn accepted_types(&self, storage: Storage) -> &'static [&'static str];
+    fn accepted_types(&self, storage: Storage, element: Option<Storage>) -> &'static [&'static str];
 
     /// What `sqltype=` means here; `None` if it is only another database's word for what we would choose anyway.
     fn written_type(&self, written: &str) -> Option<String>;
@@ -39,32 +51,37 @@ pub(crate) trait Types {
     fn is_our_column(&self, column: &Column) -> bool;
 }
 
-/// The type to create for a field, and the others that an existing column may have.
-pub(crate) fn of_field(field: &Field, dialect: Dialect) -> (String, Vec<String>) {
+/// The type to create for a field with no `sqltype=`, and the others that an existing column may have.
+pub(crate) fn of_field(field: &Field, dialect: Dialect) -> Option<(String, Vec<String>)> {
     let flavour = flavour(dialect);
-    if let Some(written) = field.sql_type.as_deref().and_then(|written| flavour.written_type(written)) {
-        return (written, Vec::new());
-    }
-    let mut accepts: Vec<String> = flavour.accepted_types(field.storage).iter().map(|&name| name.into()).collect();
+    let mut accepts: Vec<String> =
+        flavour.accepted_types(field.storage, field.element).iter().map(|&name| name.into()).collect();
     let limited = match (field.storage, field.max_len) {
         (Storage::Text, Some(length)) => Some(format!("VARCHAR({length})")),
         (Storage::Bytes, Some(length)) => Some(format!("VARBINARY({length})")),
         _ => None,
     };
     match limited {
-        Some(limited) if flavour.applies_max_len() => (limited, Vec::new()),
+        Some(limited) if flavour.applies_max_len() => Some((limited, Vec::new())),
         limited => {
             accepts.extend(limited);
-            (standard(field.storage, dialect), accepts)
+            Some((flavour.standard_type(field.storage, field.element)?, accepts))
         }
     }
 }
 
-pub(crate) fn standard(storage: Storage, dialect: Dialect) -> String {
-    let name = flavour(dialect).standard_type(storage);
+/// The type of an array that is stored as `json`, unless its elements have no exact form.
+pub(super) fn json_array(json: &str, element: Option<Storage>) -> Option<String> {
+    element.filter(|element| *element != Storage::Interval).map(|element| Content::Array(element).mark(json))
+}
+
+/// Whether `written` is how a back end that has them names an array or an address.
+pub(super) fn is_native_spelling(written: &str, storage: Storage) -> bool {
+    let name = SqlType::parse(written, STANDARD_SQL).name;
     match storage {
-        Storage::Decimal { precision, scale } => format!("{name}({precision},{scale})"),
-        _ => name.into(),
+        Storage::Array => name.ends_with("[]"),
+        Storage::Inet => matches!(&*name, "inet" | "cidr"),
+        _ => false,
     }
 }
 

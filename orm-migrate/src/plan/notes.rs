@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::difference::{Delta, Difference};
 use crate::flavour::columns::index_uses;
 use crate::flavour::{describe, facts};
-use crate::{Action, Dialect, Index, Table};
+use crate::{Action, Dialect, Index, Namesake, Table, qualified, readable, split_name};
 
 pub(crate) fn of(difference: &Difference<'_>) -> Vec<String> {
     let mut notes = likely_renames(difference);
@@ -41,7 +41,8 @@ fn undeclared_constraints(delta: &Delta<'_>, dialect: Dialect) -> Vec<String> {
 /// What the schema does not say, and cannot outlive a change that it asks for.
 fn losses_in_passing(delta: &Delta<'_>, dialect: Dialect) -> Vec<String> {
     let (table, mut notes) = (&delta.live.name, Vec::new());
-    for change in delta.changed_columns.iter().filter(|change| change.result.collation.is_none()) {
+    for change in delta.changed_columns.iter().filter(|change| change.result.collation.is_none() && !change.recollated)
+    {
         let own = change.live.collation.as_deref().filter(|&name| Some(name) != facts(dialect).collation);
         notes
             .extend(own.map(|name| format!("the collation {name} of {table}.{} goes with its type", change.live.name)));
@@ -64,16 +65,19 @@ fn losses_in_passing(delta: &Delta<'_>, dialect: Dialect) -> Vec<String> {
 
 /// Tables that the schema has left behind, though an entity seems to be their heir.
 fn likely_renames(difference: &Difference<'_>) -> Vec<String> {
-    let shape = |table: &Table| {
-        let mut names: Vec<_> = table.columns.iter().map(|column| column.name.to_lowercase()).collect();
-        names.sort();
-        names
-    };
+    let shape = |table: &Table| sorted(table.columns.iter().map(|column| &column.name));
     let declared: HashSet<_> = difference.deltas.iter().map(|delta| &delta.live.name).collect();
     let left_behind = || difference.live.tables.iter().filter(|table| !declared.contains(&table.name));
     let by_shape: HashMap<_, _> = left_behind().map(|table| (shape(table), &table.name)).collect();
     let unhinted = difference.created.iter().filter_map(|table| {
-        let (old, entity) = (by_shape.get(&shape(table))?, table.label());
+        let entity = table.label();
+        if let Some(old) = former_place(table, difference, &declared) {
+            return Some(format!(
+                "{entity} starts empty, and the table {old} is left alone; if it was moved, write `{entity} {}`",
+                was(&old)
+            ));
+        }
+        let old = by_shape.get(&shape(table))?;
         Some(format!(
             "{entity} starts empty, and the table {old} with the same columns is left alone; if it was renamed, write \
              `{entity} {}`",
@@ -88,8 +92,27 @@ fn likely_renames(difference: &Difference<'_>) -> Vec<String> {
     unhinted.chain(too_late).collect()
 }
 
+fn sorted<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
+    let mut names: Vec<_> = names.map(|name| name.to_lowercase()).collect();
+    names.sort();
+    names
+}
+
+/// The table of another schema that a new one seems to be, with that schema. Several are more likely one per tenant.
+fn former_place(table: &Table, difference: &Difference<'_>, declared: &HashSet<&String>) -> Option<String> {
+    let (live, name) = (difference.live, split_name(&table.name).1);
+    let is_alike = |other: &&Namesake| {
+        let shared = other.columns.iter().filter(|name| table.column(name).is_some()).count();
+        split_name(&other.name).1 == name && !declared.contains(&other.name) && 2 * shared > other.columns.len()
+    };
+    let mut alike = live.namesakes.iter().filter(is_alike);
+    let only = alike.next().filter(|_| alike.next().is_none())?;
+    Some(qualified(split_name(&only.name).0.or(live.current_schema.as_deref()), name))
+}
+
 /// The attribute that renames from `name`.
 pub(crate) fn was(name: &str) -> String {
-    let is_word = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    let is_word = name.chars().all(|letter| letter.is_alphanumeric() || matches!(letter, '_' | '\0'));
+    let name = readable(name);
     if is_word { format!("was={name}") } else { format!("was={name:?}") }
 }

@@ -2,12 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
+use orm_schema::Storage;
+
 use super::notes;
+use crate::catalog::shown_type;
 use crate::difference::{ColumnChange, Delta, Difference, STAGED};
 use crate::flavour::ddl::Ddl;
 use crate::flavour::obstacles::is_orphan;
-use crate::flavour::{facts, flavour};
-use crate::{Column, Conversion, Finding, ForeignKey, Probe, Test, token};
+use crate::flavour::{describe, facts, flavour};
+use crate::{Column, Content, Conversion, Finding, ForeignKey, Index, IndexPart, Probe, Test, token};
 
 pub(super) fn of(difference: &Difference<'_>) -> Vec<Probe> {
     let deltas: HashMap<_, _> = difference.deltas.iter().map(|delta| (delta.live.name.as_str(), delta)).collect();
@@ -92,9 +95,11 @@ impl Prober<'_, '_> {
             let test = Finding::ReplacedValues.counted("allow data loss to go ahead");
             self.ask(format!("generating {field}"), self.count(&[], &format!("{name} IS NOT NULL")), test);
         } else if let Some(conversion) = Conversion::of(change, self.ddl.0).filter(|_| result.generated.is_none())
-            && let Some((sql, test)) = conversion.question(&name, &self.ddl.name(&self.delta.live.name))
+            && let Some((sql, test)) = self.untagged(change, &conversion).or_else(|| {
+                conversion.question(&name, &self.ddl.name(&self.delta.live.name)).filter(|_| !change.only_recollates())
+            })
         {
-            let (from, to) = (live.sql_type.to_lowercase(), result.sql_type.to_lowercase());
+            let (from, to) = (shown_type(&live.sql_type), shown_type(&result.sql_type));
             self.ask(format!("changing {field} from {from} to {to}"), sql, test);
         }
         let is_regenerated = change.generation_changed && result.generated.is_some();
@@ -103,6 +108,19 @@ impl Prober<'_, '_> {
             let test = Finding::Nulls.counted("give them a value first, or keep it `Maybe`");
             self.ask(format!("making {field} required"), self.count(uses, &format!("{name} IS NULL")), test);
         }
+    }
+
+    /// The probe for an array that becomes a list, whose strings would need tags.
+    fn untagged(&self, change: &ColumnChange<'_>, conversion: &Conversion) -> Option<(String, Test)> {
+        let name = self.ddl.name(&change.live.name);
+        let condition = match Content::of(&change.live.sql_type) {
+            _ if !change.result.is_tagged => return None,
+            Some(Content::Array(Storage::Int32 | Storage::Int64 | Storage::Bool)) => return None,
+            Some(Content::Array(_)) => format!("length({name}) > 2"),
+            _ if conversion.arrays()[0] => format!("{name} IS NOT NULL"),
+            _ => return None,
+        };
+        Some((self.count(&[], &condition), Test::unconvertible()))
     }
 
     fn added(&mut self, column: &Column) {
@@ -157,31 +175,46 @@ impl Prober<'_, '_> {
         let (delta, ddl) = (self.delta, self.ddl);
         let changes = |columns: &[String]| {
             columns.iter().filter_map(|name| delta.change_of(name)).any(|change| match Conversion::of(change, ddl.0) {
-                _ if change.result.generated.is_some() => true,
+                _ if change.result.generated.is_some() || change.recollated => true,
                 conversion => conversion.is_some_and(|conversion| !conversion.keeps_every_value()),
             })
         };
-        let key = &delta.result.key;
-        let mut uniques = Vec::new();
-        if !key.is_empty() && (delta.key_changed || changes(key)) {
-            uniques.push(("the key", key, None));
+        let key = Index { columns: delta.result.key.clone(), ..Index::default() };
+        if !key.columns.is_empty() && (delta.key_changed || changes(&key.columns)) {
+            self.duplicates("the key", &key);
         }
-        let kept = delta.result.indexes.iter().filter(|index| !index.exotic && changes(&index.columns));
-        let indexes = delta.indexes.added.iter().chain(kept).filter(|index| index.unique && !index.exotic);
-        uniques.extend(indexes.map(|index| ("unique", &index.columns, index.condition.as_ref())));
-        for (role, columns, condition) in uniques {
-            let mut uses = columns.clone();
-            uses.extend(condition.map(|sql| self.columns_in(sql)).unwrap_or_default());
-            let mut conditions: Vec<_> = columns.iter().map(|name| format!("{} IS NOT NULL", ddl.name(name))).collect();
-            conditions.extend(condition.map(|sql| format!("({sql})")));
-            let (rows, filter, group) = (future_rows(delta, &uses, ddl), conditions.join(" AND "), ddl.names(columns));
-            let sql = format!(
-                "SELECT coalesce(sum(n), 0) FROM \
-                 (SELECT count(*) AS n FROM {rows} AS t WHERE {filter} GROUP BY {group} HAVING count(*) > 1) AS d"
-            );
-            let test = Finding::Duplicates.counted("change or delete the duplicates first");
-            self.ask(format!("making {} {role}", delta.result.describe(columns)), sql, test);
-        }
+        let kept = delta.result.indexes.iter().filter(|index| changes(&self.columns_of(index)));
+        let uniques: Vec<_> =
+            delta.indexes.added.iter().chain(kept).filter(|index| index.unique && !index.invalid).collect();
+        uniques.into_iter().for_each(|index| self.duplicates("unique", index));
+    }
+
+    fn columns_of(&self, index: &Index) -> Vec<String> {
+        index.columns.iter().cloned().chain(index.expressions().flat_map(|sql| self.columns_in(sql))).collect()
+    }
+
+    fn duplicates(&mut self, role: &str, index: &Index) {
+        let (delta, ddl) = (self.delta, self.ddl);
+        let mut uses = self.columns_of(index);
+        uses.extend(index.condition.iter().flat_map(|sql| self.columns_in(sql)));
+        let value = |part: &IndexPart| {
+            let subject = match (part.subject(ddl.0), part.prefix) {
+                (column, Some(length)) => format!("left({column}, {length})"),
+                (column, None) if part.column.is_some() => column,
+                (expression, None) => format!("({expression})"),
+            };
+            part.collation.as_ref().map_or(subject.clone(), |name| format!("({subject} COLLATE {name})"))
+        };
+        let values: Vec<_> = index.all_parts().iter().map(value).collect();
+        let mut conditions: Vec<_> = values.iter().map(|value| format!("{value} IS NOT NULL")).collect();
+        conditions.extend(index.condition.iter().map(|sql| format!("({sql})")));
+        let (rows, filter, group) = (future_rows(delta, &uses, ddl), conditions.join(" AND "), values.join(", "));
+        let sql = format!(
+            "SELECT coalesce(sum(n), 0) FROM \
+             (SELECT count(*) AS n FROM {rows} AS t WHERE {filter} GROUP BY {group} HAVING count(*) > 1) AS d"
+        );
+        let test = Finding::Duplicates.counted("change or delete the duplicates first");
+        self.ask(format!("making {} {role}", delta.result.describe(&describe::parts(index))), sql, test);
     }
 
     fn checks(&mut self) {
@@ -230,7 +263,11 @@ fn future_rows(delta: &Delta<'_>, names: &[String], ddl: Ddl) -> String {
     let value = |column: &Column| {
         let name = ddl.name(&column.name);
         let default = column.default_sql(dialect).unwrap_or_else(|| "NULL".into());
-        let value = match delta.change_of(&column.name).and_then(|change| Conversion::of(change, dialect)) {
+        let change = delta.change_of(&column.name);
+        let value = match change.and_then(|change| Conversion::of(change, dialect)) {
+            Some(conversion) if change.is_some_and(|change| change.recollated) => {
+                flavour(dialect).recollated(&conversion.expression(&name), column)
+            }
             Some(conversion) => conversion.expression(&name),
             None if delta.live.column(&column.name).is_some() => return name,
             // Asking a sequence would change it.

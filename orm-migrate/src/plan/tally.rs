@@ -1,11 +1,15 @@
 //! Judging values one by one, since no database can be asked which of them would convert.
 
 use jiff::civil::{DateTime, Time};
+use orm_query::types::{Inet, array};
 use orm_query::{Kind, Value, convert};
+use orm_schema::Storage;
+use serde_json::Value as Json;
 
+use crate::catalog::kind_of_element;
 use crate::flavour::flavour;
 use crate::number::Number;
-use crate::{Class, Conversion, Probe, Problem, Test};
+use crate::{Class, Content, Conversion, Probe, Problem, Test};
 
 /// What became of the values that a [`Test::Values`](crate::Test::Values) probe gave.
 #[derive(Debug, Default)]
@@ -39,6 +43,11 @@ impl Conversion {
             return fits(bytes.len(), most);
         }
         let Ok(Value::Text(text)) = convert::coerce(value, Kind::Text) else { return None };
+        match Content::of(&self.sql_type) {
+            Some(Content::Inet) => return is_address(&text).then_some(true),
+            Some(Content::Array(element)) => self.is_array_of(element, &text).then_some(())?,
+            None => {}
+        }
         match self.to {
             Class::Text(_) if !flavour(self.dialect).holds_text(&text) => None,
             Class::Text(most) if !self.counts_bytes() => fits(text.chars().count(), most),
@@ -63,6 +72,34 @@ impl Conversion {
             }
             Class::Other => Some(true),
         }
+    }
+
+    /// Whether the JSON is what writing an array of such elements would give. No step changes the elements.
+    fn is_array_of(&self, element: Storage, text: &str) -> bool {
+        let Ok(items) = serde_json::from_str::<Vec<Json>>(text) else { return false };
+        let Ok(values) = array::elements(Value::Json(text.into()), kind_of_element(element)) else { return false };
+        let fits = |value: &Value<'_>| match (value, element) {
+            (Value::Int(number), Storage::Int32) => i32::try_from(*number).is_ok(),
+            (Value::Text(text), Storage::Inet) => is_address(text),
+            (Value::Decimal(number), Storage::Decimal { precision, scale }) => Number::parse(&number.to_string())
+                .is_some_and(|number| {
+                    number.rounded(scale) == number && number.whole_digits() <= precision.saturating_sub(scale) as usize
+                }),
+            _ => true,
+        };
+        // Nothing tells the tagged list `["sun"]`, which holds `un`, from an array.
+        let mut present = items.iter().filter(|item| !item.is_null()).peekable();
+        let may_be_tagged = matches!(self.from, Class::Text(_))
+            && present.peek().is_some()
+            && present.all(|item| item.as_str().is_some_and(|text| text.starts_with('s')));
+        let same = |(new, old): (&Json, &Json)| match (new.as_number(), old.as_number()) {
+            (Some(new), Some(old)) => Number::parse(&new.to_string()) == Number::parse(&old.to_string()),
+            _ => new == old,
+        };
+        !may_be_tagged
+            && values.iter().all(fits)
+            && matches!(array::write(values.into_iter().map(Ok)), Ok(Value::Json(written))
+                if serde_json::from_str::<Vec<Json>>(&written).is_ok_and(|written| written.iter().zip(&items).all(same)))
     }
 
     fn is_exact_number(&self, text: &str) -> Option<bool> {
@@ -91,6 +128,11 @@ impl Conversion {
         let is_iso = has_shape(&plain, "0000-00-00T00:00:00.000000000", 10) && !matches!(plain.len(), 11..16);
         convert::to_datetime(&Value::Text(text.into())).filter(|moment| is_iso && moment.year() > 0)
     }
+}
+
+/// Whether it is an IP address in the one spelling that a filter finds.
+fn is_address(text: &str) -> bool {
+    text.parse::<Inet>().is_ok_and(|address| address.to_string() == text)
 }
 
 /// How many keys valid JSON has, repeats included: each has a colon outside any string.

@@ -22,10 +22,10 @@ pub(super) fn wanted_again<'a>(
     after: &Model,
 ) -> Result<Vec<Abandoned<'a>>> {
     let is_known = |table: &String| before.table(table).is_some();
-    let newcomers = after.entities.iter().filter(|entity| !entity.no_migrate && !is_known(&entity.table));
-    let mut wanted: Vec<String> =
-        newcomers.flat_map(|entity| [vec![entity.table.clone()], entity.former_tables()].concat()).collect();
-    wanted.retain(|table| !is_known(table));
+    let newcomers: Vec<_> =
+        after.entities.iter().filter(|entity| !entity.no_migrate && !has_table_of(before, entity)).collect();
+    let former = newcomers.iter().flat_map(|entity| entity.former_tables()).filter(|table| !is_known(table));
+    let mut wanted: Vec<String> = newcomers.iter().map(|entity| entity.table.clone()).chain(former).collect();
     wanted.sort();
     wanted.dedup();
 
@@ -41,13 +41,21 @@ pub(super) fn wanted_again<'a>(
         }
         let snapshot = migration.snapshot()?.unwrap_or_default();
         let since = &migrations[index + 1..];
-        for entity in wanted.iter().filter_map(|table| snapshot.table(table)).filter(|entity| !entity.no_migrate) {
+        let left_behind = |table: &String| {
+            let namesakes = snapshot.entities.iter().filter(|old| old.table == *table && !has_table_of(before, old));
+            namesakes.min_by_key(|old| !has_table_of(after, old))
+        };
+        for entity in wanted.iter().filter_map(left_behind).filter(|entity| !entity.no_migrate) {
             found.push(Abandoned { entity: Entity { was: None, ..entity.clone() }, since });
         }
-        wanted.retain(|table| snapshot.table(table).is_none());
+        wanted.retain(|table| left_behind(table).is_none());
     }
     found.iter_mut().try_for_each(Abandoned::follow_renames)?;
     Ok(found)
+}
+
+fn has_table_of(model: &Model, entity: &Entity) -> bool {
+    model.entities.iter().any(|other| other.table == entity.table && other.schema == entity.schema)
 }
 
 /// Those of them that no migration has removed on this back end.
@@ -87,8 +95,12 @@ impl Abandoned<'_> {
 /// A database keeps a reference pointing at its target when that is renamed.
 fn follow_renames(key: &mut ForeignKey, snapshot: &Model) {
     let renamed = || snapshot.entities.iter().find(|entity| entity.former_tables().contains(&key.target_table));
-    let Some(target) = snapshot.table(&key.target_table).or_else(renamed) else { return };
-    (key.target, key.target_table) = (target.name.clone(), target.table.clone());
+    let namesakes = snapshot.entities.iter().filter(|entity| entity.table == key.target_table);
+    let Some(target) = namesakes.min_by_key(|entity| entity.schema != key.target_schema).or_else(renamed) else {
+        return;
+    };
+    (key.target, key.target_table, key.target_schema) =
+        (target.name.clone(), target.table.clone(), target.schema.clone());
     for column in &mut key.target_columns {
         let same = target.columns().find(|field| field.column == *column);
         if let Some(field) = same.or_else(|| target.columns().find(|field| field.former_columns().contains(column))) {

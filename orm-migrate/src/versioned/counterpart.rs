@@ -1,11 +1,12 @@
 //! Finding in a database what a snapshot speaks of. Constraints go by what they do, since their names may be guesses.
 
-use crate::diff::{Removal, replaces};
+use crate::diff::{Removal, replaces, same_shape};
 use crate::difference::same_set;
 use crate::flavour::facts;
 use crate::{Catalog, Check, Column, Dialect, ForeignKey, Index, Spellings, Table, token};
 
 pub(super) fn table<'a>(live: &'a Catalog, name: &str) -> Option<&'a Table> {
+    let name = live.local_name(name);
     let any_case = || live.tables.iter().find(|table| live.folds_table_names && table.name.eq_ignore_ascii_case(name));
     live.table(name).or_else(any_case)
 }
@@ -44,7 +45,7 @@ pub(super) fn index(
     let columns = spelled(table, &index.columns, dialect);
     let mut is_alike = |found: &Index| {
         let same_columns = if index.unique { same_set(&found.columns, &columns) } else { found.columns == columns };
-        same_columns
+        (if index.exotic { same_shape([found, index], table, spellings, dialect) } else { same_columns })
             && found.unique == index.unique
             && match (&found.condition, &index.condition) {
                 (Some(live), Some(sql)) => {
@@ -53,15 +54,18 @@ pub(super) fn index(
                 (live, sql) => live == sql,
             }
     };
-    let ranked =
-        free(&table.indexes, taken).filter(|(_, found)| !found.exotic || found.constraint).filter_map(|(at, found)| {
-            let (is_namesake, is_alike) = (found.name == index.name, is_alike(found));
-            let is_candidate = is_namesake || (is_alike && !found.name.starts_with("__manual_"));
-            is_candidate.then_some((
-                (!is_alike, !is_namesake, !found.managed, found.exotic, found.constraint != index.constraint),
-                at,
-            ))
-        });
+    let may_be_meant = |found: &Index| {
+        let is_this_line = (found.managed || index.is_named) && found.name == index.name;
+        index.exotic || !found.exotic || found.constraint || is_this_line
+    };
+    let ranked = free(&table.indexes, taken).filter(|(_, found)| may_be_meant(found)).filter_map(|(at, found)| {
+        let (is_namesake, is_alike) = (found.name == index.name, is_alike(found));
+        let is_candidate = is_namesake || (is_alike && !found.name.starts_with("__manual_"));
+        is_candidate.then_some((
+            (!is_alike, !is_namesake, !found.managed, found.exotic, found.constraint != index.constraint),
+            at,
+        ))
+    });
     ranked.min().map(|(_, at)| at)
 }
 

@@ -10,12 +10,13 @@ use super::abridge::first_few;
 use super::backends::{script_name, sharing_files_of};
 use super::direction::Direction;
 use super::folder::Folder;
-use super::generate::{Generated, generate};
+use super::generate::{Generated, generate, refusing};
 use super::invalid;
 use super::script::GUARDED;
 use super::snapshot::{Origin, snapshot_text};
 use super::version::version_number;
 use crate::Step;
+use crate::wanted::require_migratable;
 
 /// Leaves room for the version within the 255 bytes of a file name and of the history table's column.
 const LONGEST_TITLE: usize = 200;
@@ -145,9 +146,13 @@ fn generate_for(
     consent: bool,
 ) -> Result<Vec<(Dialect, Generated)>> {
     let generate = |dialect| generate(before, &returning(abandoned, dialect), after, dialect, consent);
+    require_migratable(after, backend)?;
     let mut own = generate(backend)?;
     let Some(sibling) = sharing_files_of(backend) else { return Ok(vec![(backend, own)]) };
-    let siblings = generate(sibling)?;
+    let siblings = match generate(sibling) {
+        Err(error) if error.kind() == ErrorKind::Unsupported => refusing(sibling, &error.to_string())?,
+        siblings => siblings?,
+    };
     // One may want parentheses around a default, and the other does not mind them.
     let comparable = |generated: &Generated| {
         let lines = |sql: &String| sql.lines().filter(|line| !line.contains(GUARDED)).collect::<String>();

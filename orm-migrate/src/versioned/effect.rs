@@ -174,7 +174,7 @@ impl Statement {
         drops && words.names().iter().any(|name| name.is(table))
     }
 
-    /// Whether it drops or renames this table.
+    /// Whether it drops, renames or moves this table.
     pub(super) fn removes_table(&self, table: &str) -> bool {
         let mut words = self.words();
         if words.eat(&["RENAME", "TABLE"]) {
@@ -186,7 +186,8 @@ impl Statement {
             }
         }
         let alters = words.altered_table().is_some_and(|name| name.is(table));
-        alters && words.eat(&["RENAME"]) && words.eat_any(&["TO", "AS"]) || self.drops_table(table)
+        let moves = words.eat(&["SET", "SCHEMA"]) || words.eat(&["RENAME"]) && words.eat_any(&["TO", "AS"]);
+        alters && moves || self.drops_table(table)
     }
 
     /// The table and the column of a `DROP COLUMN`.

@@ -5,18 +5,36 @@
 use std::collections::HashMap;
 
 use super::counterpart::{self, spelled};
-use crate::diff::{Listed, Listing, Removal, Scope};
+use crate::diff::{Listed, Listing, Removal, Scope, settle};
 use crate::difference::{Rename, RenamedConstraint, STAGED};
+use crate::flavour::steps::drop_enum;
 use crate::flavour::{describe, facts, flavour};
 use crate::plan::plan;
 use crate::{
-    Catalog, Change, Changes, Column, Counter, DefaultForm, Dialect, ForeignKey, Index, Problem, Spellings, SqlType,
-    Table, TableChange, token,
+    Catalog, Change, Changes, CollationSource, Column, Content, Counter, Coverage, DefaultForm, Dialect, Extension,
+    ForeignKey, Index, NativeEnum, Problem, Spellings, SqlType, Step, Table, TableChange, token,
 };
 
 /// The constraints that the passages of a file have dropped so far. A later one may add them back.
 #[derive(Clone, Default)]
 pub struct Dropped(Listing);
+
+/// What must be read of a database to [`fit`] these changes.
+pub fn coverage(changes: &[&TableChange], snapshot: &Catalog) -> Coverage {
+    let mut coverage = Coverage { tables: Vec::new(), ..snapshot.coverage() };
+    for TableChange { table, change } in changes {
+        coverage.add_schema_of(table);
+        match change {
+            Change::CreateTable(new) => {
+                new.foreign_keys.iter().for_each(|key| coverage.add_schema_of(&key.target_table))
+            }
+            Change::AddForeignKey(key) => coverage.add_schema_of(&key.target_table),
+            Change::RenameTable { to } => coverage.add_schema_of(to),
+            _ => {}
+        }
+    }
+    coverage
+}
 
 /// The steps that make `changes` to the database, and all that is dropped after them. `None` if a table is out of the
 /// catalog's sight, so that only the server can tell what becomes of the statements.
@@ -43,8 +61,12 @@ pub fn fit(
         renames: Vec::new(),
         problems: Vec::new(),
         notes: Vec::new(),
+        last_steps: Vec::new(),
     };
     for TableChange { table, change } in changes.iter().skip(finished.unwrap_or_default()) {
+        if fitting.groundwork(table, change) {
+            continue;
+        }
         match (counterpart::table(live, table), change) {
             (Some(found), _) => fitting.change(found, change),
             (None, Change::CreateTable(created)) => {
@@ -66,10 +88,13 @@ pub fn fit(
     for child in live.tables.iter().filter(|table| !table.parents.is_empty() && snapshot.table(&table.name).is_some()) {
         fitting.wanted(child);
     }
-    let Fitting { wanted, listing, renames, problems, notes, spellings, .. } = fitting;
+    let Fitting { mut wanted, listing, renames, mut problems, notes, spellings, last_steps, .. } = fitting;
+    problems.extend(settle(live, &mut wanted));
     let mut changes = plan(live, wanted, renames, spellings, Scope::Listed(&listing));
+    changes.steps.extend(last_steps);
     changes.problems.extend(problems);
     changes.notes.extend(notes);
+    changes.make_readable();
     Some((changes, Dropped(listing.into_iter().map(|(table, listed)| (table, listed.into_past())).collect())))
 }
 
@@ -98,6 +123,7 @@ struct Fitting<'a> {
     renames: Vec<Rename>,
     problems: Vec<Problem>,
     notes: Vec<String>,
+    last_steps: Vec<Step>,
 }
 
 impl Fitting<'_> {
@@ -140,15 +166,50 @@ impl Fitting<'_> {
         ForeignKey { target_table: target.name.clone(), target_columns, ..key.clone() }
     }
 
+    /// Takes up a change to the schema, the extension or the type `name`. False if it is to a table.
+    fn groundwork(&mut self, name: &str, change: &Change) -> bool {
+        let (live, snapshot) = (self.live, self.snapshot);
+        let found = live.enums.iter().find(|found| found.name == live.local_name(name));
+        match change {
+            Change::CreateSchema => self.wanted.schemas.push(name.into()),
+            Change::CreateExtension => self.wanted.extensions.push(Extension { name: name.into(), schema: None }),
+            Change::ProvideEnum(native) => {
+                self.wanted.enums.push(NativeEnum { may_have_others: true, ..(**native).clone() })
+            }
+            Change::ReplaceEnum(native) => {
+                let is_known = |table: &str| snapshot.tables.iter().any(|known| live.local_name(&known.name) == table);
+                let replaced = found.filter(|found| found.labels != native.labels);
+                self.problems.extend(replaced.and_then(|found| found.obstacle_to_replacing(is_known)));
+                self.wanted.enums.push((**native).clone());
+            }
+            Change::DropEnum => match found {
+                // It may have been there before the migration that declared it.
+                Some(found) if !found.users.is_empty() && !found.is_retired() => {
+                    self.notes.push(format!("the enum type {name} stays, for the sake of {}", found.users[0].1));
+                }
+                Some(_) => self.last_steps.push(drop_enum(name, live.dialect)),
+                None => {}
+            },
+            _ => return false,
+        }
+        true
+    }
+
     fn change(&mut self, live: &Table, change: &Change) {
         let (dialect, table) = (self.live.dialect, &live.name);
         self.wanted(live);
         match change {
             Change::CreateTable(_) if self.is_resumed => {}
             Change::CreateTable(_) => self.refuse(format!("table {table} exists already")),
-            Change::DropTable => {}
+            Change::DropTable
+            | Change::CreateSchema
+            | Change::CreateExtension
+            | Change::ProvideEnum(_)
+            | Change::ReplaceEnum(_)
+            | Change::DropEnum => {}
             Change::RenameTable { to } => {
-                self.renames.push(Rename { table: None, from: table.clone(), to: to.clone() })
+                let to = Some(self.live.local_name(to)).filter(|to| to != table);
+                self.renames.extend(to.map(|to| Rename { table: None, from: table.clone(), to: to.into() }));
             }
             Change::AddColumn(column) => self.add_column(live, column),
             Change::AlterColumn(edit) => self.alter_column(live, &edit.before, &edit.after),
@@ -164,15 +225,17 @@ impl Fitting<'_> {
                 wanted.key_name = live.key_name.clone().or_else(|| name.clone());
             }
             Change::AddIndex(index) => {
-                let columns = spelled(live, &index.columns, dialect);
-                self.wanted(live).indexes.push(Index { columns, ..(**index).clone() });
+                let mut index = Index { columns: spelled(live, &index.columns, dialect), ..(**index).clone() };
+                let among_parts = index.parts.iter_mut().filter_map(|part| part.column.as_mut());
+                among_parts.zip(&index.columns).for_each(|(name, spelled)| name.clone_from(spelled));
+                self.wanted(live).indexes.push(index);
             }
             // The index that MySQL made for a foreign key goes with that key, whatever its name.
             Change::DropIndex(index) if !index.managed => {}
             Change::DropIndex(index) => {
                 let taken = &self.listing[table].indexes;
                 match counterpart::index(live, index, taken, self.spellings, dialect) {
-                    Some(at) => self.listed(live).indexes.push(removal(&live.indexes, at, &index.name)),
+                    Some(at) => self.listed(live).indexes.push(removal(&live.indexes, at, index, &index.name)),
                     None => self.is_gone(describe::index(table, index)),
                 }
             }
@@ -180,7 +243,7 @@ impl Fitting<'_> {
             Change::DropCheck(check) => {
                 let taken = &self.listing[table].checks;
                 match counterpart::check(live, check, taken, self.spellings, dialect) {
-                    Some(at) => self.listed(live).checks.push(removal(&live.checks, at, &check.name)),
+                    Some(at) => self.listed(live).checks.push(removal(&live.checks, at, check, &check.name)),
                     None if !self.is_resumed && counterpart::may_have_check(live, check, taken, dialect) => {
                         self.refuse(format!(
                             "{table} has no check called {}, nor one that says {}",
@@ -197,7 +260,7 @@ impl Fitting<'_> {
             Change::DropForeignKey(key) => {
                 let key = ForeignKey { columns: spelled(live, &key.columns, dialect), ..self.with_live_target(key) };
                 match counterpart::foreign_key(live, &key, &self.listing[table].foreign_keys) {
-                    Some(at) => self.listed(live).foreign_keys.push(removal(&live.foreign_keys, at, &key.name)),
+                    Some(at) => self.listed(live).foreign_keys.push(removal(&live.foreign_keys, at, &key, &key.name)),
                     None => self.is_gone(describe::foreign_key(table, &key)),
                 }
             }
@@ -259,21 +322,36 @@ impl Fitting<'_> {
     }
 }
 
-fn removal<T: Clone>(live: &[T], position: usize, called: &str) -> Removal<T> {
-    Removal { live: live[position].clone(), called: called.into(), position: Some(position) }
+fn removal<T: Clone>(live: &[T], position: usize, declared: &T, called: &str) -> Removal<T> {
+    Removal {
+        live: live[position].clone(),
+        declared: declared.clone(),
+        called: called.into(),
+        position: Some(position),
+    }
 }
 
 /// `live` with whatever differs between `before` and `after`, and nothing else.
 fn edited(live: &Column, before: &Column, after: &Column, dialect: Dialect) -> Column {
     let mut column = Column { default_form: DefaultForm::Declared, ..live.clone() };
-    let type_of = |column: &Column| SqlType::parse(&column.sql_type, dialect);
-    if type_of(before) != type_of(after) {
+    let type_of = |column: &Column| (SqlType::parse(&column.sql_type, dialect), Content::of(&column.sql_type));
+    (column.labels, column.is_tagged) = (after.labels.clone(), after.is_tagged);
+    let has_new_enum =
+        after.enum_type.is_some() && (&before.enum_type, &before.labels) != (&after.enum_type, &after.labels);
+    if type_of(before) != type_of(after) || has_new_enum {
+        (column.enum_type, column.is_type_written) = (after.enum_type.clone(), after.is_type_written);
+        column.collation_source = after.collation_source;
         (column.sql_type, column.collation, column.holds) =
             (after.sql_type.clone(), after.collation.clone(), after.holds);
         // A type that did for the old schema stays if it does for the new one too.
         if type_of(live) != type_of(before) {
             column.accepts.clone_from(&after.accepts);
         }
+    }
+    let is_said = |column: &Column| column.collation_source != CollationSource::Unsaid;
+    if (is_said(before) || is_said(after)) && !before.has_collation_of(after, dialect) {
+        column.collation.clone_from(&after.collation);
+        column.collation_source = if is_said(after) { after.collation_source } else { CollationSource::Named };
     }
     if before.nullable != after.nullable {
         column.nullable = after.nullable;

@@ -8,8 +8,12 @@ use orm_schema::{Entity, Key, Model, Presence};
 use super::direction::Direction;
 use super::script::ALLOW_DATA_LOSS;
 use super::writer::{Mark, Writer, Written};
-use crate::{Changes, Probe, Severity, Step, Table, Test, between, drop_tables};
+use crate::changes::Stage;
+use crate::flavour::steps::drop_enum;
+use crate::wanted::names::{exact_was, former_tables, table_name, with_moves};
+use crate::{Catalog, Changes, NativeEnum, Probe, Severity, Step, Table, Test, between, drop_tables, quoted_table};
 
+#[derive(Default)]
 pub(super) struct Generated {
     pub up: String,
     pub down: String,
@@ -28,9 +32,11 @@ pub(super) fn generate(
     dialect: Dialect,
     allow_data_loss: bool,
 ) -> Result<Generated> {
-    let before = &with_entities(before, returning);
+    let before = &with_entities(before, returning, dialect);
+    let moved = with_moves(before, after, dialect);
+    let after = moved.as_ref().unwrap_or(after);
     let Changes { steps, probes, mut notes, .. } = between(before, after, dialect)?;
-    let pairs = Pairs::new(before, after);
+    let pairs = Pairs::new(before, after, dialect);
     let mut up = Writer::new(before, dialect)?;
     let (losing, guards): (Vec<&Probe>, Vec<&Probe>) =
         probes.iter().partition(|probe| matches!(probe.test, Test::Count { .. }) && probe.severity() == Severity::Loss);
@@ -38,8 +44,7 @@ pub(super) fn generate(
     if allow_data_loss && (may_round || !losing.is_empty()) {
         up.comment(ALLOW_DATA_LOSS);
     }
-    guards.iter().for_each(|probe| up.guard(probe));
-    steps.iter().for_each(|step| up.step(step, Mark::Nothing));
+    up.start(&guards, &steps).iter().for_each(|step| up.step(step, Mark::Nothing));
     for entity in returning {
         let note = format!("table {} is back in the schema, with the rows that it was left with", entity.table);
         up.comment(&note);
@@ -48,7 +53,7 @@ pub(super) fn generate(
     for entity in pairs.abandoned.iter().filter(|entity| !entity.no_migrate) {
         let note = format!("{} has left the schema, and its table is left alone", entity.name);
         up.comment(&format!("{note}. To drop the table and its rows, run this here:"));
-        up.comment(&format!("DROP TABLE {};", dialect.quote(&entity.table)));
+        up.comment(&format!("DROP TABLE {};", quoted_table(&table_name(entity, dialect), dialect)));
         notes.push(format!("{note}; the SQL says how to drop it"));
     }
     if !guards.is_empty() {
@@ -64,6 +69,14 @@ pub(super) fn generate(
     })
 }
 
+/// Files that refuse to run, for a back end that cannot have the schema and would otherwise run another's.
+pub(super) fn refusing(dialect: Dialect, why: &str) -> Result<Generated> {
+    let mut writer = Writer::new(&Model::default(), dialect)?;
+    writer.refuse(why);
+    let notes = vec![format!("this migration refuses to run on {dialect}: {why}")];
+    Ok(Generated { up: writer.text.clone(), down: writer.text, notes, ..Generated::default() })
+}
+
 /// What [`generate`] puts in one of its files.
 pub(super) fn written(
     before: &Model,
@@ -72,18 +85,21 @@ pub(super) fn written(
     dialect: Dialect,
     direction: Direction,
 ) -> Result<Written> {
-    let before = &with_entities(before, returning);
+    let before = &with_entities(before, returning, dialect);
+    let moved = with_moves(before, after, dialect);
+    let after = moved.as_ref().unwrap_or(after);
     if direction == Direction::Down {
-        return Ok(down(&Pairs::new(before, after), before, after, dialect)?.written);
+        return Ok(down(&Pairs::new(before, after, dialect), before, after, dialect)?.written);
     }
     let (changes, mut up) = (between(before, after, dialect)?, Writer::new(before, dialect)?);
-    changes.probes.iter().for_each(|probe| up.guard(probe));
-    changes.steps.iter().for_each(|step| up.step(step, Mark::Nothing));
+    up.start(&Vec::from_iter(&changes.probes), &changes.steps).iter().for_each(|step| up.step(step, Mark::Nothing));
     Ok(up.written)
 }
 
-fn with_entities(model: &Model, more: &[Entity]) -> Model {
-    Model { entities: [&model.entities, more].concat(), ..model.clone() }
+/// Where there are no schemas, two entities may have had one table.
+fn with_entities(model: &Model, more: &[Entity], dialect: Dialect) -> Model {
+    let is_new = |new: &&Entity| model.entities.iter().all(|old| table_name(old, dialect) != table_name(new, dialect));
+    Model { entities: model.entities.iter().chain(more.iter().filter(is_new)).cloned().collect(), ..model.clone() }
 }
 
 fn loss(probe: &Probe) -> String {
@@ -102,9 +118,10 @@ struct Pairs<'a> {
 }
 
 impl<'a> Pairs<'a> {
-    fn new(before: &'a Model, after: &'a Model) -> Self {
-        let old = before.entities.iter().map(|entity| (entity.table.as_str(), entity));
-        let new = after.entities.iter().map(|entity| (entity.table.as_str(), entity.former_tables(), entity));
+    fn new(before: &'a Model, after: &'a Model, dialect: Dialect) -> Self {
+        let old = before.entities.iter().map(|entity| (table_name(entity, dialect), entity));
+        let new =
+            after.entities.iter().map(|entity| (table_name(entity, dialect), former_tables(entity, dialect), entity));
         let (kept, created, abandoned) = pair_up(old.collect(), new.collect());
         Pairs { kept, created, abandoned }
     }
@@ -112,8 +129,8 @@ impl<'a> Pairs<'a> {
 
 /// The things that are kept or renamed, those that are new, and those that are gone. A rename can free a name.
 fn pair_up<'a, T>(
-    mut old: Vec<(&str, &'a T)>,
-    mut new: Vec<(&str, Vec<String>, &'a T)>,
+    mut old: Vec<(String, &'a T)>,
+    mut new: Vec<(String, Vec<String>, &'a T)>,
 ) -> (Vec<(&'a T, &'a T)>, Vec<&'a T>, Vec<&'a T>) {
     let mut kept = Vec::new();
     loop {
@@ -139,11 +156,10 @@ fn pair_up<'a, T>(
 /// `old`, with `was=` only where that undoes a rename.
 fn with_renames_reversed(old: &Entity, new: &Entity) -> Entity {
     let was = |present: &String, former: &String| (present != former).then(|| present.clone());
-    let old_fields = old.columns().map(|field| (field.column.as_str(), field));
-    let new_fields = new.columns().map(|field| (field.column.as_str(), field.former_columns(), field));
+    let old_fields = old.columns().map(|field| (field.column.clone(), field));
+    let new_fields = new.columns().map(|field| (field.column.clone(), field.former_columns(), field));
     let (kept, ..) = pair_up(old_fields.collect(), new_fields.collect());
-    let mut entity =
-        Entity { was: was(&new.table, &old.table), no_migrate: old.no_migrate || new.no_migrate, ..old.clone() };
+    let mut entity = Entity { was: Some(exact_was(new)), no_migrate: old.no_migrate || new.no_migrate, ..old.clone() };
     // That consent was for the values that the column had before this migration.
     entity.fields.retain(|field| field.presence != Presence::SafeToRemove);
     let id = if let Key::Id(id) = &mut entity.key { Some(&mut **id) } else { None };
@@ -171,10 +187,32 @@ fn down(pairs: &Pairs, before: &Model, after: &Model, dialect: Dialect) -> Resul
         from.entities.retain(|entity| !created.contains(entity.name.as_str()));
     }
     let changes = between(&from, &to, dialect)?;
-    changes.probes.iter().for_each(|probe| writer.guard(probe));
-    let (alterations, drops) = ((&changes.steps, Mark::Guarded), (&drops, Mark::Nothing));
+    let steps = writer.start(&Vec::from_iter(&changes.probes), &changes.steps);
+    // A type goes last of all, since the new tables may use it too.
+    let is_clearing = |step: &Step| step.changes.iter().any(|one| one.change.stage() == Stage::Clearing);
+    let (steps, clearing) = steps.split_at(steps.iter().position(is_clearing).unwrap_or(steps.len()));
+    let (alterations, drops) = ((steps, Mark::Guarded), (drops.as_slice(), Mark::Nothing));
     for (steps, mark) in if drop_last { [alterations, drops] } else { [drops, alterations] } {
         steps.iter().for_each(|step| writer.step(step, mark));
     }
+    clearing.iter().for_each(|step| writer.step(step, Mark::Nothing));
+    for name in new_enums(&writer.written.snapshot, before)? {
+        writer.step(&drop_enum(&name, dialect), Mark::Nothing);
+    }
     Ok(writer)
+}
+
+/// The enum types of `after` that `before` neither declares nor uses.
+fn new_enums(after: &Catalog, before: &Model) -> Result<Vec<String>> {
+    if after.enums.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut everything = before.clone();
+    everything.entities.iter_mut().for_each(|entity| entity.no_migrate = false);
+    let Catalog { enums, tables, dialect, .. } = Catalog::from_model(&everything, after.dialect)?;
+    let is_old = |native: &NativeEnum| {
+        enums.iter().any(|old| old.name == native.name)
+            || tables.iter().flat_map(|table| &table.columns).any(|column| native.is_type_of(column, dialect))
+    };
+    Ok(after.enums.iter().filter(|native| !is_old(native)).map(|native| native.name.clone()).collect())
 }

@@ -37,7 +37,7 @@ pub use compare::{Comparison, Entry, State};
 pub use direction::Direction;
 pub use draft::Draft;
 pub use effect::Loss;
-pub use fit::{Dropped, fit};
+pub use fit::{Dropped, coverage, fit};
 pub use folder::{Folder, find_by_name};
 pub use history::{Foreign, ForeignRow, HISTORY_TABLE, HistoryTable, Kind, Progress, Record};
 pub use migration::{File, Migration};

@@ -14,6 +14,7 @@ use super::folder::Folder;
 use super::generate::written;
 use super::script::{Action, Guard, Script, Statement};
 use super::writer::{Written, WrittenStep};
+use crate::changes::Stage;
 use crate::flavour::{facts, flavour};
 use crate::lexical::lex;
 use crate::token::Kind;
@@ -210,7 +211,7 @@ fn gather(draft: Written, found: Vec<Found>, script: &mut Script, dialect: Diale
 
     let mut passages =
         Passages { snapshot: Some(snapshot), guards: guards.into_iter().collect(), ..Passages::default() };
-    let (mut needless, mut previous) = (HashSet::new(), None::<(&Found, bool)>);
+    let (mut needless, mut previous) = (HashSet::new(), None::<(&Found, bool, Stage)>);
     for one in &found {
         let WrittenStep { changes, guard, .. } = std::mem::take(&mut steps[one.step]);
         let statements = positions[one.items.start]..positions[one.items.end];
@@ -224,8 +225,10 @@ fn gather(draft: Written, found: Vec<Found>, script: &mut Script, dialect: Diale
         // What comes after a rename goes by the new names.
         let is_rename =
             changes.iter().any(|one| matches!(one.change, Change::RenameColumn { .. } | Change::RenameTable { .. }));
-        let follows = previous.is_some_and(|(previous, was_rename)| {
+        let stage = changes.first().map_or(Stage::Tables, |first| first.change.stage());
+        let follows = previous.is_some_and(|(previous, was_rename, earlier_stage)| {
             previous.items.end == start
+                && stage == earlier_stage
                 && (is_rename || !was_rename)
                 && previous.step < one.step
                 && (!facts(dialect).rolls_back_definitions
@@ -247,7 +250,7 @@ fn gather(draft: Written, found: Vec<Found>, script: &mut Script, dialect: Diale
             passage.steps.push((statements.end, changes));
             passage.guards.extend(taken.into_iter().filter(|(at, _)| needless.insert(*at)).map(|(_, guard)| guard));
         }
-        previous = Some((one, is_rename));
+        previous = Some((one, is_rename, stage));
     }
     let mut at = 0..;
     script.items.retain(|_| at.next().is_some_and(|at| !needless.contains(&at)));

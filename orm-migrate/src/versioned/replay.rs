@@ -3,11 +3,14 @@
 //! Fitting a file means generating it again and reading the whole catalog. While every table is as its snapshot says, a
 //! file that only adds to them would come out as it is written.
 
+use orm_schema::encoding::decode_text;
+
 use super::folder::Folder;
+use super::migration::{File, Migration};
 use super::passage::Passages;
 use super::script::{Script, Statement};
-use crate::flavour::facts;
 use crate::flavour::script::CHANGES_OF_ROWS;
+use crate::flavour::{facts, flavour};
 use crate::words::Words;
 
 /// What is known of the tables while one file runs after another.
@@ -23,9 +26,16 @@ impl Replay {
 
     /// Whether `script`, the file of the migration `name`, must be fitted.
     pub fn must_fit(&self, folder: &Folder, name: &str, script: &Script) -> bool {
-        let is_generated =
-            || folder.migrations.iter().any(|migration| migration.name == name && migration.is_generated());
-        !(self.are_as_generated && script.statements().all(only_adds_plainly) && is_generated())
+        let is_settled = |migration: &Migration| {
+            let is_left_open = |(statement, file): (&Statement, &File)| {
+                flavour(statement.dialect).is_left_open(&decode_text(&file.bytes))
+            };
+            migration.is_generated()
+                && !script.statements().next().zip(migration.snapshot.as_ref()).is_some_and(is_left_open)
+        };
+        !(self.are_as_generated
+            && script.statements().all(only_adds_plainly)
+            && folder.migrations.iter().any(|migration| migration.name == name && is_settled(migration)))
     }
 
     /// Takes note of a file that was fitted.

@@ -9,7 +9,7 @@ use super::script::{
     ALLOW_DATA_LOSS, CONVERTS, DATA_LOSS_IF_ANY, END_REBUILD, GUARDED, REBUILD, REFUSE_IF_ANY, Statement,
 };
 use crate::flavour::{STANDARD_SQL, flavour};
-use crate::{Catalog, Change, Finding, Probe, Severity, Step, TableChange, Test};
+use crate::{Catalog, Change, Finding, Probe, Severity, Step, TableChange, Test, readable};
 
 /// What a generated file holds, as data.
 pub(super) struct Written {
@@ -52,7 +52,29 @@ impl Writer {
         Ok(Writer { text: String::new(), written })
     }
 
-    pub fn guard(&mut self, probe: &Probe) {
+    /// Writes the guards and the groundwork that `steps` start with, and gives the other steps.
+    pub fn start<'s>(&mut self, guards: &[&Probe], steps: &'s [Step]) -> &'s [Step] {
+        let (groundwork, rest) = steps.split_at(steps.iter().take_while(|step| step.is_groundwork).count());
+        // The guards come first if they can, where a dry run asks them.
+        let may_be_needed = |step: &Step| {
+            step.must_commit
+                || step.changes.iter().any(|one| match &one.change {
+                    Change::ProvideEnum(native) => guards.iter().any(|guard| guard.sql.contains(&native.sql_type)),
+                    change => *change == Change::CreateExtension,
+                })
+        };
+        let (early, late) = if groundwork.iter().any(may_be_needed) { (&[][..], guards) } else { (guards, &[][..]) };
+        early.iter().for_each(|probe| self.guard(probe));
+        groundwork.iter().for_each(|step| self.step(step, Mark::Nothing));
+        if groundwork.iter().any(|step| step.must_commit) {
+            self.comment("a new label cannot be used before it is committed");
+            self.statement("COMMIT");
+        }
+        late.iter().for_each(|probe| self.guard(probe));
+        rest
+    }
+
+    fn guard(&mut self, probe: &Probe) {
         let subject = &probe.subject;
         self.comment(&match &probe.test {
             Test::Count { finding, remedy } => {
@@ -80,6 +102,12 @@ impl Writer {
         if is_guess {
             self.written.catalog_guards.push([probe.table.clone(), probe.sql.clone()]);
         }
+    }
+
+    /// A guard that always fails.
+    pub fn refuse(&mut self, why: &str) {
+        self.comment(&format!("{REFUSE_IF_ANY} {why}"));
+        self.statement("SELECT 1");
     }
 
     pub fn step(&mut self, step: &Step, mark: Mark) {
@@ -129,7 +157,7 @@ impl Writer {
             self.text,
             "{}-- {}",
             if is_new_paragraph { "\n" } else { "" },
-            text.replace(char::is_control, " ")
+            readable(text).replace(char::is_control, " ")
         );
     }
 

@@ -2,18 +2,19 @@
 
 use std::collections::HashSet;
 
-use orm_migrate::{Catalog, Changes, Spellings};
+use orm_migrate::{Catalog, Changes, Coverage, Spellings};
 
-use crate::backend::migration::inspect;
+use crate::backend::migration::inspect_covering;
 use crate::{Result, Tx, backend};
 
 /// Runs `compare` on the catalog, and again if it was short of answers. `changes_of` finds the steps in its result.
 pub(super) async fn with_live<T>(
     tx: &mut Tx,
+    coverage: &Coverage,
     compare: impl Fn(&Catalog, &mut Spellings) -> T,
     changes_of: impl Fn(&T) -> Option<&Changes>,
 ) -> Result<(T, Catalog)> {
-    let (mut live, mut spellings) = (inspect(tx).await?, Spellings::default());
+    let (mut live, mut spellings) = (inspect_covering(tx, coverage).await?, Spellings::default());
     let mut result = compare(&live, &mut spellings);
     if !spellings.in_doubt.is_empty() {
         let in_doubt = Vec::from_iter(std::mem::take(&mut spellings.in_doubt));

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use futures_core::future::BoxFuture;
-use orm_migrate::Catalog;
 use orm_migrate::versioned::Kind;
+use orm_migrate::{Catalog, Coverage, readable};
 
 use super::history::{History, new_record};
 use super::refusal::shortened;
 use super::{MigrateOptions, Progress, Session, Step, session};
-use crate::backend::migration::inspect;
-use crate::{Db, Error, ErrorKind, Result, Schema, Tx, schema};
+use crate::backend::migration::inspect_covering;
+use crate::{Db, Dialect, Error, ErrorKind, Result, Schema, Tx, schema};
 
 /// What `#[orm::data_migration]` registers.
 #[allow(missing_docs)]
@@ -65,11 +65,18 @@ pub(super) async fn pending(db: &Db, scope: &Scope) -> Result<Vec<&'static DataM
     let history = History::read_without_lock(db).await?;
     pending.retain(|one| history.find(Kind::Data, one.name).is_none());
     if matches!(scope, Scope::Fitting) && !pending.is_empty() {
+        let wanted: Vec<_> = pending.iter().map(|one| tables_of(one, db.dialect())).collect();
+        let mut coverage = Coverage::default();
+        wanted
+            .iter()
+            .flatten()
+            .flat_map(|catalog| &catalog.tables)
+            .for_each(|table| coverage.add_schema_of(&table.name));
         let mut tx = session::read_only_connection(db).await?;
-        let live = inspect(&mut tx).await;
+        let live = inspect_covering(&mut tx, &coverage).await;
         tx.rollback().await;
-        let live = live?;
-        pending.retain(|one| fits(one, &live));
+        let (live, mut wanted) = (live?, wanted.into_iter());
+        pending.retain(|one| wanted.next().flatten().is_some_and(|wanted| fits(one, &wanted, &live)));
     }
     pending.sort_by_key(|one| one.name);
     Ok(pending)
@@ -89,22 +96,24 @@ fn require_distinct_names() -> Result<()> {
     Ok(())
 }
 
-fn fits(migration: &DataMigration, live: &Catalog) -> bool {
-    // A schema that this back end cannot hold is some other database's.
-    let wanted = schema::link(&[migration.schema]).and_then(|mut model| {
-        model.entities.iter_mut().for_each(|entity| entity.no_migrate = false);
-        Catalog::from_model(&model, live.dialect)
-    });
-    let Ok(wanted) = wanted else { return false };
+/// `None` for a schema that this back end cannot hold, which is some other database's.
+fn tables_of(migration: &DataMigration, dialect: Dialect) -> Option<Catalog> {
+    let mut model = schema::link(&[migration.schema]).ok()?;
+    model.entities.iter_mut().for_each(|entity| entity.no_migrate = false);
+    Catalog::from_model(&model, dialect).ok()
+}
+
+fn fits(migration: &DataMigration, wanted: &Catalog, live: &Catalog) -> bool {
     let mut absent = Vec::new();
     for table in &wanted.tables {
-        let Some(found) = live.tables.iter().find(|found| found.name.eq_ignore_ascii_case(&table.name)) else {
-            tracing::debug!(target: "orm", "data migration {} is not for this database: it has no table {}", migration.name, table.name);
+        let (own, shown) = (live.local_name(&table.name), readable(&table.name));
+        let Some(found) = live.tables.iter().find(|found| found.name.eq_ignore_ascii_case(own)) else {
+            tracing::debug!(target: "orm", "data migration {} is not for this database: it has no table {shown}", migration.name);
             return false;
         };
         let lacks = |name: &&String| !found.columns.iter().any(|column| column.name.eq_ignore_ascii_case(name));
         absent.extend(
-            table.columns.iter().map(|column| &column.name).filter(lacks).map(|name| format!("{}.{name}", table.name)),
+            table.columns.iter().map(|column| &column.name).filter(lacks).map(|name| format!("{shown}.{name}")),
         );
     }
     if !absent.is_empty() {

@@ -1,7 +1,7 @@
 //! Judging a plan against the rows.
 
 use futures_util::TryStreamExt;
-use orm_migrate::{Probe, Severity, Tally, Test};
+use orm_migrate::{Probe, Severity, Step, Tally, Test};
 use orm_query::Value;
 
 use super::Problem;
@@ -9,7 +9,20 @@ use crate::backend::migration::{read_only_sql, try_query};
 use crate::{Error, ErrorKind, Result, Tx, backend};
 
 pub(super) async fn judge(tx: &mut Tx, probes: &[Probe]) -> Result<Vec<Problem>> {
-    let mut problems: Vec<orm_migrate::Problem> = Vec::new();
+    Ok(judge_before(tx, probes, &[]).await?.0)
+}
+
+/// Also gives the probes that cannot be asked until the groundwork among `steps` has run.
+pub(super) async fn judge_before<'p>(
+    tx: &mut Tx,
+    probes: &'p [Probe],
+    steps: &[Step],
+) -> Result<(Vec<Problem>, Vec<&'p Probe>)> {
+    let (mut problems, mut waiting) = (Vec::<orm_migrate::Problem>::new(), Vec::new());
+    let backend = backend::of(tx.dialect());
+    let may_wait = |error: &Error| {
+        steps.iter().any(|step| step.must_commit || (step.is_groundwork && backend.says_does_not_exist(error)))
+    };
     for probe in probes {
         let error = match try_query_on_all_rows(tx, async |tx| ask(tx, probe).await).await? {
             Ok(found) => {
@@ -21,6 +34,7 @@ pub(super) async fn judge(tx: &mut Tx, probes: &[Probe]) -> Result<Vec<Problem>>
         match hidden_rows_problem(tx, &probe.subject, probe.severity(), &error) {
             Some(_) if probe.is_enforced_on_hidden_rows() => {}
             Some(problem) => problems.push(problem),
+            None if may_wait(&error) => waiting.push(probe),
             // A value that does not convert also fails every later probe that converts it.
             None if error.kind() == ErrorKind::InvalidValue && problems.iter().any(is_impossible) => {}
             None => {
@@ -29,7 +43,7 @@ pub(super) async fn judge(tx: &mut Tx, probes: &[Probe]) -> Result<Vec<Problem>>
             }
         }
     }
-    Ok(problems.into_iter().map(Problem).collect())
+    Ok((problems.into_iter().map(Problem).collect(), waiting))
 }
 
 /// As [`try_query`], but where row security would leave rows out of the answer, the query is refused.

@@ -6,7 +6,7 @@ use super::MySql;
 use crate::flavour::conversion::{Conversions, count_where, spelled_bool};
 use crate::flavour::types::Types;
 use crate::number::Number;
-use crate::{Class, Conversion, Finding, SqlType, Test};
+use crate::{Class, Conversion, Dialect, Finding, SqlType, Test};
 
 impl Conversions for MySql {
     /// Close enough to the server's own conversion to find duplicates and orphans.
@@ -17,8 +17,7 @@ impl Conversions for MySql {
             (Class::Date, _) => format!("CAST({column} AS DATE)"),
             (Class::Timestamp(places), _) => format!("CAST({column} AS DATETIME({places}))"),
             (Class::Text(_), Some(collation)) => {
-                let charset = collation.split('_').next().unwrap_or(collation);
-                format!("CONVERT({column} USING {charset}) COLLATE {collation}")
+                format!("CONVERT({column} USING {}) COLLATE {}", charset(collation), word(collation, self.dialect()))
             }
             _ => preparation(conversion, column).unwrap_or_else(|| column.into()),
         }
@@ -69,5 +68,19 @@ pub(super) fn preparation(conversion: &Conversion, column: &str) -> Option<Strin
         (Class::Text(_), Class::Bool) => Some(spelled_bool(column)),
         (Class::Text(_), Class::Uuid) => Some(format!("lower({column})")),
         _ => None,
+    }
+}
+
+/// The character set of a collation, as SQL.
+pub(super) fn charset(collation: &str) -> &str {
+    collation.split(|letter: char| !letter.is_ascii_alphanumeric()).next().unwrap_or_default()
+}
+
+/// A name, in quotes only if it needs them.
+fn word(name: &str, dialect: Dialect) -> String {
+    if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+        name.into()
+    } else {
+        dialect.quote(name)
     }
 }

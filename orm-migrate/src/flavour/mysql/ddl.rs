@@ -3,7 +3,7 @@
 use super::MySql;
 use crate::flavour::ddl::Definitions;
 use crate::token::string_literal;
-use crate::{Index, MARK, Table};
+use crate::{Index, IndexPart, MARK, Table};
 
 impl Definitions for MySql {
     fn counter(&self) -> &'static str {
@@ -25,14 +25,29 @@ impl Definitions for MySql {
 
     fn index_clause(&self, index: &Index) -> String {
         let ddl = self.ddl();
-        let part = |(at, column): (usize, &String)| match index.prefixes.get(at) {
-            Some(Some(length)) => format!("{}({length})", ddl.name(column)),
-            _ => ddl.name(column),
+        // A collation can only be part of an expression.
+        let part = |part: &IndexPart| match &part.collation {
+            Some(name) => {
+                let expression = Some(format!("({}) COLLATE {name}", part.subject(ddl.0)));
+                IndexPart { expression, descending: part.descending, ..IndexPart::default() }.to_ddl(ddl.0)
+            }
+            None => part.to_ddl(ddl.0),
         };
-        let parts: Vec<_> = index.columns.iter().enumerate().map(part).collect();
-        let kind = if index.unique { "UNIQUE KEY" } else { "KEY" };
+        let parts: Vec<_> = index.all_parts().iter().map(part).collect();
+        let (kind, method) = match index.method.as_deref() {
+            _ if index.unique => ("UNIQUE KEY", ""),
+            Some("fulltext") => ("FULLTEXT KEY", ""),
+            Some("spatial") => ("SPATIAL KEY", ""),
+            Some("hash") => ("KEY", " USING HASH"),
+            _ => ("KEY", ""),
+        };
         let mark = if index.managed { format!(" COMMENT '{MARK}'") } else { String::new() };
-        format!("{kind} {} ({}){mark}{}", ddl.name(&index.name), parts.join(", "), ddl.options(&index.options, false))
+        format!(
+            "{kind} {} ({}){method}{mark}{}",
+            ddl.name(&index.name),
+            parts.join(", "),
+            ddl.options(&index.options, false)
+        )
     }
 
     fn comment_clause(&self, text: &str) -> Option<String> {

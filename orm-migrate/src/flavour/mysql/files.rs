@@ -16,6 +16,10 @@ impl Files for MySql {
         None
     }
 
+    fn is_left_open(&self, snapshot: &str) -> bool {
+        snapshot.contains("collate=default")
+    }
+
     fn rebuild_argument(&self, _: &Table, _: &Step) -> Option<String> {
         None
     }

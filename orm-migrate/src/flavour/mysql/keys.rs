@@ -9,7 +9,7 @@ use orm_schema::{Field, Model};
 
 use crate::flavour::ddl::Ddl;
 use crate::flavour::flavour;
-use crate::{Catalog, Class, Column, Dialect, ForeignKey, Index, SqlType, Table};
+use crate::{Catalog, Class, Column, Dialect, ForeignKey, Index, SqlType, Table, token};
 
 /// The most that InnoDB takes for one index.
 const INDEX_BYTES: u32 = 3072;
@@ -49,7 +49,7 @@ pub(super) fn fit_keys(catalog: &mut Catalog, model: &Model) {
                 };
                 let (own, theirs) = (SqlType::parse(&column.sql_type, dialect), SqlType::parse(&target, dialect));
                 if own != theirs && applies(&own, &theirs) {
-                    column.collation.take_if(|_| !matches!(theirs.class, Class::Text(_)));
+                    column.collation.take_if(|_| !matches!(theirs.class, Class::Text(_)) && column.labels.is_empty());
                     column.sql_type = target;
                     changed = true;
                 }
@@ -62,10 +62,57 @@ pub(super) fn fit_keys(catalog: &mut Catalog, model: &Model) {
     inherit(&mut catalog.tables, |_, theirs| !theirs.is_large_object() && !theirs.name.starts_with("var"));
     catalog.tables.iter_mut().for_each(|table| narrow(table, dialect));
     inherit(&mut catalog.tables, |own, theirs| own.name == theirs.name && theirs.args < own.args);
-    for table in &mut catalog.tables {
+    for (table, entity) in catalog.tables.iter_mut().zip(&model.entities) {
+        let is_too_long = |index: &Index| {
+            let mut columns = text_sources(table, index, dialect).into_iter().filter_map(|name| table.column(&name));
+            !index.unique && columns.any(|column| SqlType::parse(&column.sql_type, dialect).is_large_object())
+        };
+        let (left_out, kept) = table.indexes.iter().cloned().partition::<Vec<_>, _>(is_too_long);
+        table.indexes = kept;
+        catalog.omissions.extend(left_out.iter().filter(|_| !entity.no_migrate).map(|index| {
+            format!(
+                "{dialect} cannot index an expression that gives text of any length, so the index `{}` of {} is left \
+                 out; give its fields a `maxlen=`",
+                index.name, entity.name
+            )
+        }));
         let prefixes: Vec<_> = table.indexes.iter().map(|index| prefixes(table, index, dialect)).collect();
         table.indexes.iter_mut().zip(prefixes).for_each(|(index, prefixes)| index.prefixes = prefixes);
     }
+}
+
+/// The columns whose length is that of an expression in the index, as `email`'s is that of `lower(email)`.
+pub(super) fn text_sources(table: &Table, index: &Index, dialect: Dialect) -> Vec<String> {
+    let functions = [
+        "lower",
+        "lcase",
+        "upper",
+        "ucase",
+        "trim",
+        "ltrim",
+        "rtrim",
+        "concat",
+        "concat_ws",
+        "coalesce",
+        "ifnull",
+        "nullif",
+        "replace",
+        "reverse",
+    ];
+    let gives_text = |sql: &&String| match token::tokens(sql, dialect).as_slice() {
+        [_] => true,
+        tokens => tokens.first().is_some_and(|name| name.is_any(&functions)),
+    };
+    let is_used =
+        |name: &&String| index.expressions().filter(gives_text).any(|sql| token::mentions(sql, name, dialect));
+    let is_text = |column: &&Column| matches!(column.class(dialect), Class::Text(_) | Class::Bytes(_));
+    table.columns.iter().filter(is_text).map(|column| &column.name).filter(is_used).cloned().collect()
+}
+
+/// The columns that a unique index holds whole.
+pub(super) fn held_whole(table: &Table, index: &Index, dialect: Dialect) -> Vec<String> {
+    let uncut = index.all_parts().into_iter().filter(|part| part.prefix.is_none()).filter_map(|part| part.column);
+    uncut.chain(text_sources(table, index, dialect)).collect()
 }
 
 /// Whether the type is ours to choose.
@@ -74,10 +121,11 @@ fn is_elastic(column: &Column) -> bool {
 }
 
 fn narrow(table: &mut Table, dialect: Dialect) {
-    let uniques = table.indexes.iter().filter(|index| index.unique).map(|index| &index.columns);
+    let uniques: Vec<_> =
+        table.indexes.iter().filter(|index| index.unique).map(|index| held_whole(table, index, dialect)).collect();
     let references = table.foreign_keys.iter().map(|key| &key.columns);
     let mut shares: HashMap<String, u32> = HashMap::new();
-    for names in uniques.chain(references).chain([&table.key]) {
+    for names in uniques.iter().chain(references).chain([&table.key]) {
         let (elastic, fixed): (Vec<_>, Vec<_>) =
             names.iter().filter_map(|name| table.column(name)).partition(|column| is_elastic(column));
         let left = fixed.iter().fold(INDEX_BYTES, |left, column| left.saturating_sub(index_bytes(column, dialect)));
@@ -113,7 +161,8 @@ pub(super) fn prefixes(table: &Table, index: &Index, dialect: Dialect) -> Vec<Op
     let columns: Vec<_> = index.columns.iter().filter_map(|name| table.column(name)).collect();
     let is_large = |column: &Column| SqlType::parse(&column.sql_type, dialect).is_large_object();
     let bytes = columns.iter().fold(0u32, |sum, column| sum.saturating_add(index_bytes(column, dialect)));
-    if index.unique || (bytes <= INDEX_BYTES && !columns.iter().any(|column| is_large(column))) {
+    let is_searched = matches!(index.method.as_deref(), Some("fulltext" | "spatial"));
+    if index.unique || is_searched || (bytes <= INDEX_BYTES && !columns.iter().any(|column| is_large(column))) {
         return Vec::new();
     }
     let share = (INDEX_BYTES / 4 / (columns.len() as u32).max(1)).min(PREFIX);
@@ -153,7 +202,8 @@ pub(super) fn add_implicit_indexes(table: &mut Table) {
 
 /// Whether a foreign key over `columns` can rest on this index.
 pub(super) fn serves(index: &Index, columns: &[String]) -> bool {
-    index.columns.starts_with(columns) && index.prefixes.iter().take(columns.len()).all(Option::is_none)
+    let whole = index.all_parts().into_iter().map_while(|part| part.column.filter(|_| part.prefix.is_none()));
+    !index.is_full_text && whole.collect::<Vec<_>>().starts_with(columns)
 }
 
 /// The actions that go before adding `key` back to `table`, so that its index keeps its name.

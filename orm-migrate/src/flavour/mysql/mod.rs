@@ -16,9 +16,11 @@ mod steps;
 mod tables;
 mod types;
 
+use orm_schema::NameRules;
+
 use super::Flavour;
 use super::ddl::Ddl;
-use super::facts::Facts;
+use super::facts::{Facts, IndexesCan};
 use crate::Dialect;
 
 pub(super) struct MySql {
@@ -26,6 +28,19 @@ pub(super) struct MySql {
 }
 
 const MYSQL_FACTS: Facts = Facts {
+    names: NameRules { kept_bytes: None, has_schemas: false, has_enum_types: false },
+    indexes: IndexesCan {
+        be_partial: false,
+        have_expressions: true,
+        have_prefixes: true,
+        collate_columns: false,
+        be_tuned: false,
+        use_method: |name| matches!(name, "fulltext" | "spatial" | "hash"),
+    },
+    has_extensions: false,
+    has_arrays: false,
+    defers_references: false,
+    tables_have_collations: true,
     collation: Some("utf8mb4_0900_bin"),
     folds_table_names: false,
     folds_other_names: true,
@@ -34,7 +49,6 @@ const MYSQL_FACTS: Facts = Facts {
     alters_constraints: true,
     rolls_back_definitions: false,
     redefines_columns_whole: true,
-    has_partial_indexes: false,
     has_set_default_action: false,
     tells_uniques_from_indexes: false,
     references_share_collations: true,
@@ -46,8 +60,12 @@ const MYSQL_FACTS: Facts = Facts {
     unvalidated_checks_bind: false,
 };
 
-const MARIADB_FACTS: Facts =
-    Facts { collation: Some("utf8mb4_nopad_bin"), can_require_generated_columns: false, ..MYSQL_FACTS };
+const MARIADB_FACTS: Facts = Facts {
+    collation: Some("utf8mb4_nopad_bin"),
+    can_require_generated_columns: false,
+    indexes: IndexesCan { have_expressions: false, ..MYSQL_FACTS.indexes },
+    ..MYSQL_FACTS
+};
 
 impl Flavour for MySql {
     fn facts(&self) -> &'static Facts {

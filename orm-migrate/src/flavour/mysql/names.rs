@@ -24,6 +24,10 @@ impl Names for MySql {
         with_suffix(&stem, &format!("_{MARK}"))
     }
 
+    fn collation_name(&self, name: &str) -> Option<String> {
+        Some(name.to_ascii_lowercase().replace("utf8_", "utf8mb3_"))
+    }
+
     fn name_scope(&self, sort: Sort) -> Option<NameScope> {
         Some(match sort {
             Sort::Index | Sort::Unique => NameScope::Table,

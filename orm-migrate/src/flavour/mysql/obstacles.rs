@@ -2,18 +2,29 @@
 
 use std::collections::HashMap;
 
+use super::conversions::charset;
 use super::keys::serves;
 use super::{MySql, filling, rename};
 use crate::difference::{ColumnChange, Delta, Difference};
+use crate::flavour::conversion::count_where;
 use crate::flavour::defaults::DefaultValue;
 use crate::flavour::describe;
 use crate::flavour::obstacles::{Obstacles, is_orphan};
-use crate::flavour::types::any_labels;
+use crate::flavour::types::{Types, any_labels};
 use crate::{Class, Column, Dialect, Finding, ForeignKey, Probe, Table, Test};
 
 impl Obstacles for MySql {
     fn table_probes(&self, difference: &Difference<'_>, delta: &Delta<'_>) -> Vec<Probe> {
-        Vec::from_iter(filling::probe(difference, delta))
+        let narrowed = delta.changed_columns.iter().filter(|change| change.recollated).filter_map(|change| {
+            let [old, new] = [change.live, &change.result].map(|column| column.collation.as_deref().map(charset));
+            let (name, new) =
+                (self.ddl().name(&change.live.name), new.filter(|&new| new != "utf8mb4" && Some(new) != old)?);
+            let bytes = |sql: &str| format!("hex(CONVERT({sql} USING utf8mb4))");
+            let is_lost = format!("{} <> {}", bytes(&format!("CONVERT({name} USING {new})")), bytes(&name));
+            let sql = count_where(&self.ddl().name(&delta.live.name), &is_lost);
+            Some(delta.probe(format!("changing {} to {new}", delta.describe(change.live)), sql, Test::unconvertible()))
+        });
+        filling::probe(difference, delta).into_iter().chain(narrowed).collect()
     }
 
     /// Rows that were loaded with checks turned off would keep a key that makes way from coming back.
@@ -37,6 +48,15 @@ impl Obstacles for MySql {
         Some(Finding::IgnoredReference.counted(format!("change its {engine} to InnoDB first")))
     }
 
+    fn recollated(&self, sql: &str, column: &Column) -> String {
+        match &column.collation {
+            Some(name) if !sql.contains(" COLLATE ") => {
+                self.ddl().collated(&format!("CONVERT({sql} USING {})", charset(name)), column)
+            }
+            _ => sql.into(),
+        }
+    }
+
     fn as_column_type(&self, sql: &str, _: &Column) -> String {
         sql.into()
     }
@@ -51,7 +71,10 @@ impl Obstacles for MySql {
         let is_wide = |name: &String| ["utf8mb4", "utf16", "utf32"].iter().any(|set| name.starts_with(set));
         let has_garbled_label = |column: &Column| {
             let labels = any_labels(&column.sql_type, dialect).unwrap_or_default();
-            live.collation.as_ref().is_some_and(is_wide) && labels.iter().any(|label| label.contains('?'))
+            let is_from_schema = !column.labels.is_empty() && self.is_our_column(live);
+            !is_from_schema
+                && live.collation.as_ref().is_some_and(is_wide)
+                && labels.iter().any(|label| label.contains('?'))
         };
         let is_restated = change.is_redefined() || !self.is_mariadb || live.updates_itself();
         let can_update_itself = result.generated.is_none() && matches!(result.class(dialect), Class::Timestamp(_));

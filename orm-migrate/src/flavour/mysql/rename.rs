@@ -67,7 +67,9 @@ fn restate(ddl: Ddl, table: &mut Table, from: &str, to: &str) -> Vec<String> {
         }
     }
     for index in &table.indexes {
-        let clause = index.sql.as_ref().filter(|sql| uses(sql));
+        let clause =
+            index.expressions().any(uses).then(|| index.sql.clone().unwrap_or_else(|| ddl.index_clause(index)));
+        let clause = clause.or_else(|| index.sql.clone().filter(uses));
         actions.extend(clause.map(|clause| format!("DROP INDEX {}, ADD {clause}", ddl.name(&index.name))));
     }
     for check in table.checks.iter().filter(|check| uses(&check.sql)) {
@@ -107,6 +109,7 @@ fn before_renames(difference: &Difference<'_>) -> Vec<Table> {
         let mut table = delta.result.clone();
         let is_validated = |check: &Check| delta.checks.validated.iter().any(|other| other.name == check.name);
         table.checks.iter_mut().for_each(|check| check.unvalidated &= !is_validated(check));
+        table.indexes.extend(delta.indexes.added.iter().filter(|index| index.exotic).cloned());
         table.checks.extend(delta.checks.added.iter().cloned());
         table.foreign_keys.extend(delta.foreign_keys.added.iter().cloned());
         table

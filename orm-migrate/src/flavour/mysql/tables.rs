@@ -7,7 +7,7 @@ use orm_schema::{Field, Model};
 use super::{MySql, keys};
 use crate::difference::{Delta, same_set};
 use crate::flavour::tables::Tables;
-use crate::{Catalog, Class, Column, Index, SqlType, Table};
+use crate::{Catalog, Class, CollationSource, Column, Index, SqlType, Table};
 
 const COMPRESSED: &str = " /*M!100301 COMPRESSED*/";
 
@@ -34,7 +34,11 @@ impl Tables for MySql {
                 let Some(collation) = parent.column(target).and_then(|target| target.collation.clone()) else {
                     continue;
                 };
-                if let Some(column) = table.columns.iter_mut().find(|c| c.name == *name && c.collation.is_some()) {
+                if let Some(column) = table
+                    .columns
+                    .iter_mut()
+                    .find(|c| c.name == *name && c.collation.is_some() && c.collation_source == CollationSource::Unsaid)
+                {
                     column.collation = Some(collation);
                 }
             }
@@ -49,10 +53,12 @@ impl Tables for MySql {
         }
         let exists = |columns| delta.live.indexes.iter().any(|index| index.unique && same_set(&index.columns, columns));
         let mut uniques =
-            delta.wanted.indexes.iter().filter(|index| index.unique && index.columns.contains(&live.name));
+            delta.wanted.indexes.iter().filter(|index| {
+                index.unique && keys::held_whole(delta.wanted, index, self.dialect()).contains(&live.name)
+            });
         is_reference(delta, wanted)
             || (delta.key_changed && delta.wanted.key.contains(&live.name))
-            || uniques.any(|index| !exists(&index.columns))
+            || uniques.any(|index| index.expressions().next().is_some() || !exists(&index.columns))
     }
 
     fn needs_exact_collation(&self, delta: &Delta<'_>, live: &Column, wanted: &Column) -> bool {
@@ -94,7 +100,8 @@ impl Tables for MySql {
             && delta.live.foreign_keys.iter().any(|key| key.name == live.name);
         let is_retyped = |name: &String| delta.change_of(name).is_some_and(|change| change.retyped);
         // Someone chose these lengths, so they stay for as long as the columns allow them.
-        let prefixes_fit = live.prefixes == wanted.prefixes
+        let lengths = |index: &Index| index.all_parts().iter().map(|part| part.prefix).collect::<Vec<_>>();
+        let prefixes_fit = lengths(live) == lengths(wanted)
             || !wanted.columns.iter().any(is_retyped)
             || (!live.managed && keys::allows_prefixes(&delta.result, live, self.dialect()));
         !is_implicit && prefixes_fit

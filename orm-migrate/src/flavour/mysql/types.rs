@@ -4,9 +4,9 @@ use orm_schema::Storage;
 
 use super::MySql;
 use crate::flavour::Flavour;
-use crate::flavour::types::{Types, standard_class};
+use crate::flavour::types::{Types, is_native_spelling, json_array, standard_class};
 use crate::token::{self, Kind};
-use crate::{Class, Column, SqlType};
+use crate::{Catalog, Check, Class, Column, Content, NativeEnum, SqlType};
 
 impl Types for MySql {
     fn type_name(&self, words: &str, args: &mut Vec<u32>) -> String {
@@ -45,26 +45,53 @@ impl Types for MySql {
         if name == "text" { Class::Text(Some(0xffff)) } else { standard_class(name, args, 0) }
     }
 
-    fn standard_type(&self, storage: Storage) -> &'static str {
-        match storage {
-            Storage::Text | Storage::Interval | Storage::Range => "LONGTEXT",
+    fn standard_type(&self, storage: Storage, element: Option<Storage>) -> Option<String> {
+        let name = match storage {
+            Storage::Text => "LONGTEXT",
             Storage::Bytes => "LONGBLOB",
             Storage::Bool => "TINYINT(1)",
             Storage::Int32 => "INT",
             Storage::Int64 | Storage::Unresolved => "BIGINT",
             Storage::Double => "DOUBLE",
-            Storage::Decimal { .. } => "NUMERIC",
+            Storage::Decimal { precision, scale } => return Some(format!("NUMERIC({precision},{scale})")),
             Storage::Timestamp => "DATETIME(6)",
             Storage::DateTime => "DATETIME(6)",
             Storage::Date => "DATE",
             Storage::Time => "TIME(6)",
             Storage::Uuid => "CHAR(36)",
-            Storage::Json | Storage::Array => "JSON",
-            Storage::Inet => "VARCHAR(49)",
-        }
+            Storage::Json => "JSON",
+            Storage::Array => return json_array("JSON", element),
+            Storage::Inet => return Some(Content::Inet.mark("VARCHAR(49)")),
+            Storage::Interval | Storage::Range => return None,
+        };
+        Some(name.into())
     }
 
-    fn accepted_types(&self, storage: Storage) -> &'static [&'static str] {
+    /// With the labels escaped as the catalog shows them.
+    fn enum_type(&self, native: &NativeEnum) -> Result<Option<String>, String> {
+        if let Some(label) = native.labels.iter().find(|label| label.ends_with(' ') || label.chars().count() > 255) {
+            let dialect = self.dialect();
+            return Err(format!(
+                "a label of {dialect} has at most 255 characters and no space at its end, unlike {label:?}"
+            ));
+        }
+        let literal = |label: &String| {
+            token::string_literal(label, self.dialect()).replace('\n', "\\n").replace('\r', "\\r").replace('\0', "\\0")
+        };
+        Ok(Some(format!("ENUM({})", native.labels.iter().map(literal).collect::<Vec<_>>().join(","))))
+    }
+
+    fn check_of_labels(&self, _: &str, _: &Column) -> Option<Check> {
+        None
+    }
+
+    fn is_others_type(&self, written: &str, storage: Storage) -> bool {
+        is_native_spelling(written, storage)
+    }
+
+    fn suit_types(&self, _: &mut Catalog, _: &Catalog) {}
+
+    fn accepted_types(&self, storage: Storage, _: Option<Storage>) -> &'static [&'static str] {
         match storage {
             Storage::Text | Storage::Json => &["text", "mediumtext", "longtext"],
             Storage::Bytes => &["blob", "mediumblob", "longblob"],

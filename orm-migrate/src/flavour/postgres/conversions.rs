@@ -3,6 +3,7 @@
 use super::Postgres;
 use crate::flavour::conversion::{Conversions, count_where};
 use crate::number::Number;
+use crate::token::string_literal;
 use crate::{Class, Conversion, Dialect, SqlType, Test};
 
 impl Conversions for Postgres {
@@ -10,6 +11,10 @@ impl Conversions for Postgres {
         let target = &conversion.sql_type;
         match (conversion.from, conversion.to) {
             _ if !conversion.is_possible() => format!("NULL::{target}"),
+            (_, Class::Json) if conversion.arrays()[0] => format!("to_{}({column})", name(target)),
+            _ if is_between_numbers(conversion) => format!("{column}::text::numeric[]::{target}"),
+            // An address's own cast to text adds `/32`.
+            (_, Class::Text(_)) if name(&conversion.former_type) == "inet" => format!("abbrev({column})"),
             // A cast to a limited length would cut the text; assigning it fails instead.
             (Class::Text(_), Class::Text(_)) => column.into(),
             (Class::Bytes(_), Class::Text(_)) => format!("convert_from({column}, 'UTF8')"),
@@ -24,16 +29,32 @@ impl Conversions for Postgres {
         }
     }
 
-    fn judged_value(&self, _: &Conversion, column: &str) -> String {
-        format!("{column}::text")
+    fn judged_value(&self, conversion: &Conversion, column: &str) -> String {
+        if name(&conversion.former_type) == "inet" { format!("abbrev({column})") } else { format!("{column}::text") }
     }
 
     /// Only the server knows these types: it fails on what does not convert.
     fn question_for_unknown_type(&self, conversion: &Conversion, column: &str, table: &str) -> (String, Test) {
-        (
-            count_where(table, &format!("{}::text <> {column}::text", self.converted(conversion, column))),
-            Test::altered(),
-        )
+        let new = self.converted(conversion, column);
+        // By their text, since the type or the label may have yet to be created.
+        let labels: Vec<_> = conversion.labels.iter().map(|label| string_literal(label, Dialect::Postgres)).collect();
+        let (condition, test) = match (labels.join(", "), conversion.arrays()[1]) {
+            (labels, false) if !labels.is_empty() => {
+                (format!("{column}::text NOT IN ({labels})"), Test::unconvertible())
+            }
+            (labels, true) if !labels.is_empty() => (
+                format!("EXISTS (SELECT FROM unnest({column}::text::text[]) AS e WHERE e NOT IN ({labels}))"),
+                Test::unconvertible(),
+            ),
+            _ if is_between_numbers(conversion) => {
+                (format!("{new}::text::numeric[] <> {column}::text::numeric[]"), Test::altered())
+            }
+            _ if name(&conversion.sql_type) == "inet" => {
+                (format!("{column}::text NOT IN ({new}::text, abbrev({new}))"), Test::altered())
+            }
+            _ => (format!("{new}::text <> {column}::text"), Test::altered()),
+        };
+        (count_where(table, &condition), test)
     }
 
     fn parses_json(&self, sql_type: &str) -> bool {
@@ -62,4 +83,18 @@ impl Conversions for Postgres {
         let zone = text.char_indices().skip(11).find(|(_, letter)| reads_zone && matches!(letter, 'Z' | '+' | '-'));
         zone.map_or(text, |(at, _)| &text[..at])
     }
+}
+
+fn name(sql_type: &str) -> String {
+    SqlType::parse(sql_type, Dialect::Postgres).name
+}
+
+/// Whether both types are arrays of numbers, where `1` and `1.00` are the same.
+fn is_between_numbers(conversion: &Conversion) -> bool {
+    let holds_numbers = |array| {
+        name(array)
+            .strip_suffix("[]")
+            .is_some_and(|element| SqlType::parse(element, Dialect::Postgres).class.is_numeric())
+    };
+    conversion.types().into_iter().all(holds_numbers)
 }

@@ -1,5 +1,6 @@
 //! PostgreSQL's generated files.
 
+use super::types::is_built_in;
 use super::{DDL, Postgres};
 use crate::flavour::files::{Files, UniqueDrop};
 use crate::token::string_literal;
@@ -11,7 +12,8 @@ impl Files for Postgres {
     }
 
     fn drop_unique(&self, table: &str, name: &str) -> Option<UniqueDrop> {
-        let [index, owner] = [name, table].map(|name| string_literal(&DDL.name(name), DDL.0));
+        let in_full = DDL.index_name(table, name);
+        let [index, owner] = [&in_full, &DDL.name(table)].map(|name| string_literal(name, DDL.0));
         let name = DDL.name(name);
         Some(UniqueDrop {
             guard: format!(
@@ -19,9 +21,13 @@ impl Files for Postgres {
             ),
             statements: vec![
                 DDL.alter(table, format!("DROP CONSTRAINT IF EXISTS {name}")),
-                format!("DROP INDEX IF EXISTS {name}"),
+                format!("DROP INDEX IF EXISTS {in_full}"),
             ],
         })
+    }
+
+    fn is_left_open(&self, snapshot: &str) -> bool {
+        snapshot.split("native=").skip(1).filter_map(|rest| rest.split_whitespace().next()).any(is_built_in)
     }
 
     fn rebuild_argument(&self, _: &Table, _: &Step) -> Option<String> {

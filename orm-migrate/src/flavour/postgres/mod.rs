@@ -4,6 +4,7 @@ mod conversions;
 mod ddl;
 mod defaults;
 mod files;
+mod groundwork;
 mod history;
 mod names;
 mod obstacles;
@@ -13,9 +14,11 @@ mod steps;
 mod tables;
 mod types;
 
+use orm_schema::{NameRules, naming};
+
 use super::Flavour;
 use super::ddl::Ddl;
-use super::facts::Facts;
+use super::facts::{Facts, IndexesCan};
 use crate::Dialect;
 
 const DDL: Ddl = Ddl(Dialect::Postgres);
@@ -23,6 +26,20 @@ const DDL: Ddl = Ddl(Dialect::Postgres);
 pub(super) struct Postgres;
 
 const FACTS: Facts = Facts {
+    names: NameRules { kept_bytes: Some(naming::MAX_SQL_NAME), has_schemas: true, has_enum_types: true },
+    indexes: IndexesCan {
+        be_partial: true,
+        have_expressions: true,
+        have_prefixes: false,
+        collate_columns: true,
+        be_tuned: true,
+        // An extension may bring any other.
+        use_method: |name| !matches!(name, "fulltext" | "spatial"),
+    },
+    has_extensions: true,
+    has_arrays: true,
+    defers_references: true,
+    tables_have_collations: false,
     collation: Some("C"),
     folds_table_names: false,
     folds_other_names: false,
@@ -31,7 +48,6 @@ const FACTS: Facts = Facts {
     alters_constraints: true,
     rolls_back_definitions: true,
     redefines_columns_whole: false,
-    has_partial_indexes: true,
     has_set_default_action: true,
     tells_uniques_from_indexes: true,
     references_share_collations: false,

@@ -18,6 +18,10 @@ impl Names for Postgres {
         self.sql_name(name)
     }
 
+    fn collation_name(&self, name: &str) -> Option<String> {
+        (name != "default").then(|| name.into())
+    }
+
     fn name_scope(&self, sort: Sort) -> Option<NameScope> {
         Some(match sort {
             Sort::Index | Sort::Unique => NameScope::Relations,

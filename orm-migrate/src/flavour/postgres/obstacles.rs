@@ -1,6 +1,6 @@
 //! What stands in the way of a change on PostgreSQL.
 
-use super::Postgres;
+use super::{DDL, Postgres};
 use crate::difference::{ColumnChange, Delta, Difference};
 use crate::flavour::obstacles::Obstacles;
 use crate::{Column, Probe, Table, Test};
@@ -16,6 +16,10 @@ impl Obstacles for Postgres {
 
     fn ignores_references(&self, _: &Table) -> Option<Test> {
         None
+    }
+
+    fn recollated(&self, sql: &str, column: &Column) -> String {
+        format!("({sql}) COLLATE {}", DDL.name(column.collation.as_deref().unwrap_or("default")))
     }
 
     fn as_column_type(&self, sql: &str, column: &Column) -> String {

@@ -1,18 +1,29 @@
 //! How PostgreSQL alters a table.
 
-use super::{DDL, Postgres};
-use crate::difference::{ColumnChange, Delta, Difference, NewLabel, Override, RenamedConstraint};
+use super::{DDL, Postgres, groundwork};
+use crate::difference::{ColumnChange, Delta, Difference, Override, Rename, RenamedConstraint};
 use crate::flavour::ddl::Definitions;
 use crate::flavour::in_place::InPlace;
-use crate::flavour::steps::{Altering, Steps};
+use crate::flavour::steps::{Altering, Steps, drop_enum};
 use crate::token::{self, Kind};
-use crate::{Check, Class, Column, Conversion, Counter, Dialect, ForeignKey, Index, StepKind, Table};
+use crate::{
+    Catalog, Change, Check, Class, Column, Conversion, Counter, Dialect, ForeignKey, Index, StepKind, Table, qualified,
+    split_name,
+};
 
 impl Altering for Postgres {
     fn add_steps(&self, steps: &mut Steps, difference: &Difference<'_>) {
-        difference.labels.iter().for_each(|label| add_label(steps, label));
+        groundwork::add_steps(steps, difference);
         steps.in_place(self, difference);
-        difference.renames.iter().for_each(|rename| steps.rename(rename, &[]));
+        for rename in &difference.renames {
+            match rename.table.is_none() && [&rename.from, &rename.to].iter().any(|name| split_name(name).0.is_some()) {
+                true => move_table(steps, rename, difference.live),
+                false => steps.rename(rename, &[]),
+            }
+        }
+        let replaced = difference.groundwork.replaced().filter(|_| !difference.is_partial);
+        steps.list.extend(replaced.map(|(wanted, _)| drop_enum(&wanted.retired_name(), DDL.0)));
+        groundwork::commit_new_labels(steps, difference);
     }
 
     fn add_column(&self, delta: &Delta<'_>, column: &Column) -> Vec<String> {
@@ -21,11 +32,10 @@ impl Altering for Postgres {
     }
 
     fn drop_index(&self, table: &str, index: &Index) -> String {
-        let name = DDL.name(&index.name);
         if index.constraint {
-            DDL.alter(table, format!("DROP CONSTRAINT {name}"))
+            DDL.alter(table, format!("DROP CONSTRAINT {}", DDL.name(&index.name)))
         } else {
-            format!("DROP INDEX {name}")
+            format!("DROP INDEX {}", DDL.index_name(table, &index.name))
         }
     }
 
@@ -115,7 +125,7 @@ impl InPlace for Postgres {
     fn rename_constraint(&self, table: &str, renamed: &RenamedConstraint) -> String {
         let (from, to) = (DDL.name(&renamed.from), DDL.name(&renamed.to));
         match renamed.is_index {
-            true => format!("ALTER INDEX {from} RENAME TO {to}"),
+            true => format!("ALTER INDEX {} RENAME TO {to}", DDL.index_name(table, &renamed.from)),
             false => DDL.alter(table, format!("RENAME CONSTRAINT {from} TO {to}")),
         }
     }
@@ -130,10 +140,22 @@ fn restore_settings(table: &str, column: &Column) -> Vec<String> {
         .collect()
 }
 
-fn add_label(steps: &mut Steps, new: &NewLabel) {
-    let NewLabel { sql_type, label, table } = new;
-    let sql = format!("ALTER TYPE {sql_type} ADD VALUE {}", token::string_literal(label, DDL.0));
-    steps.push(StepKind::Alter, table, format!("add label {label} to enum type {sql_type}"), [sql]);
+/// Gives a table another schema, another name within its schema, or both.
+fn move_table(steps: &mut Steps, Rename { from, to, .. }: &Rename, live: &Catalog) {
+    let ((old_schema, old_name), (schema, name)) = (split_name(from), split_name(to));
+    // A file is written with no database, and is fitted to one whose current schema is another.
+    let target = schema.or(live.current_schema.as_deref()).unwrap_or("public");
+    let moving =
+        |table: &str| (schema != old_schema).then(|| DDL.alter(table, format!("SET SCHEMA {}", DDL.name(target))));
+    let renaming = |table: &str| (name != old_name).then(|| DDL.alter(table, format!("RENAME TO {}", DDL.name(name))));
+    let renamed = qualified(old_schema, name);
+    let sql = match live.table(&renamed) {
+        Some(_) => [moving(from), renaming(&qualified(schema, old_name))],
+        None => [renaming(from), moving(&renamed)],
+    };
+    let verb = if schema == old_schema { "rename" } else { "move" };
+    steps.push(StepKind::Alter, from, format!("{verb} table {from} to {to}"), sql.into_iter().flatten());
+    steps.record(Change::RenameTable { to: to.clone() });
 }
 
 fn restore_override(steps: &mut Steps, own: &Override) {

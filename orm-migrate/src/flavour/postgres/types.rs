@@ -1,10 +1,10 @@
 //! PostgreSQL's column types.
 
-use orm_schema::Storage;
+use orm_schema::{Storage, naming};
 
-use super::Postgres;
+use super::{DDL, Postgres};
 use crate::flavour::types::{Types, standard_class};
-use crate::{Class, Column};
+use crate::{Catalog, Check, Class, Column, NativeEnum, qualified};
 
 impl Types for Postgres {
     fn type_name(&self, words: &str, args: &mut Vec<u32>) -> String {
@@ -40,31 +40,75 @@ impl Types for Postgres {
         standard_class(name, args, 6)
     }
 
-    fn standard_type(&self, storage: Storage) -> &'static str {
-        match storage {
+    fn standard_type(&self, storage: Storage, element: Option<Storage>) -> Option<String> {
+        let name = match storage {
             Storage::Text => "VARCHAR",
             Storage::Bytes => "BYTEA",
             Storage::Bool => "BOOLEAN",
             Storage::Int32 => "INTEGER",
             Storage::Int64 | Storage::Unresolved => "BIGINT",
             Storage::Double => "DOUBLE PRECISION",
-            Storage::Decimal { .. } => "NUMERIC",
+            Storage::Decimal { precision, scale } => return Some(format!("NUMERIC({precision},{scale})")),
             Storage::Timestamp => "TIMESTAMP WITH TIME ZONE",
             Storage::DateTime => "TIMESTAMP",
             Storage::Date => "DATE",
             Storage::Time => "TIME",
             Storage::Uuid => "UUID",
-            Storage::Json | Storage::Array => "JSONB",
+            Storage::Json => "JSONB",
             Storage::Inet => "INET",
             Storage::Interval => "INTERVAL",
-            Storage::Range => "INT8RANGE",
+            // Literals and functions give arrays of `text`, which no operator compares with one of `varchar`.
+            Storage::Array if element? == Storage::Text => "TEXT[]",
+            Storage::Array => return Some(format!("{}[]", self.standard_type(element?, None)?)),
+            Storage::Range => match element? {
+                Storage::Int32 => "INT4RANGE",
+                Storage::Int64 => "INT8RANGE",
+                Storage::Decimal { .. } => "NUMRANGE",
+                Storage::Date => "DATERANGE",
+                Storage::DateTime => "TSRANGE",
+                Storage::Timestamp => "TSTZRANGE",
+                _ => return None,
+            },
+        };
+        Some(name.into())
+    }
+
+    fn enum_type(&self, native: &NativeEnum) -> Result<Option<String>, String> {
+        match native.labels.iter().find(|label| label.len() > naming::MAX_SQL_NAME || label.contains('\0')) {
+            Some(label) => Err(format!("a label of PostgreSQL has at most 63 bytes and no NUL, unlike {label:?}")),
+            None => Ok(Some(native.sql_type.clone())),
         }
     }
 
-    fn accepted_types(&self, storage: Storage) -> &'static [&'static str] {
+    fn check_of_labels(&self, _: &str, _: &Column) -> Option<Check> {
+        None
+    }
+
+    fn is_others_type(&self, _: &str, _: Storage) -> bool {
+        false
+    }
+
+    /// The server's own types come first on every search path.
+    fn suit_types(&self, wanted: &mut Catalog, live: &Catalog) {
+        let Some(schema) = live.current_schema.as_deref() else { return };
+        let in_full = |name: &String| is_built_in(name).then(|| DDL.name(&qualified(Some(schema), name)));
+        for native in &mut wanted.enums {
+            if let Some(sql_type) = in_full(&native.name) {
+                (native.base, native.sql_type) = (sql_type.clone(), sql_type);
+            }
+        }
+        for column in wanted.tables.iter_mut().flat_map(|table| &mut table.columns) {
+            if let Some(sql_type) = column.enum_type.as_ref().and_then(in_full) {
+                column.sql_type = sql_type + if column.sql_type.ends_with("[]") { "[]" } else { "" };
+            }
+        }
+    }
+
+    fn accepted_types(&self, storage: Storage, element: Option<Storage>) -> &'static [&'static str] {
         match storage {
             Storage::Text => &["text"],
             Storage::Json => &["json"],
+            Storage::Array if element == Some(Storage::Text) => &["varchar[]"],
             _ => &[],
         }
     }
@@ -99,4 +143,11 @@ fn serial_base(sql_type: &str) -> Option<&'static str> {
         "bigserial" | "serial8" => Some("BIGINT"),
         _ => None,
     }
+}
+
+/// Whether the server has a type of this name, among those that are words which an enum might be called too.
+pub(super) fn is_built_in(name: &str) -> bool {
+    let names = "bit bool box char cidr circle date daterange inet internal interval json line money name numeric path \
+        point polygon record text time timestamp trigger unknown uuid void xml";
+    names.split(' ').any(|own| own == name)
 }

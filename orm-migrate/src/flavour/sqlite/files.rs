@@ -14,6 +14,10 @@ impl Files for Sqlite {
         None
     }
 
+    fn is_left_open(&self, _: &str) -> bool {
+        false
+    }
+
     fn rebuild_argument(&self, old: &Table, step: &Step) -> Option<String> {
         Some(Replacement::argument(old, step))
     }

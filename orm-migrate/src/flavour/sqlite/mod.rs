@@ -16,9 +16,11 @@ mod steps;
 mod tables;
 mod types;
 
+use orm_schema::NameRules;
+
 use super::Flavour;
 use super::ddl::Ddl;
-use super::facts::Facts;
+use super::facts::{Facts, IndexesCan};
 use crate::Dialect;
 
 const DDL: Ddl = Ddl(Dialect::Sqlite);
@@ -26,6 +28,19 @@ const DDL: Ddl = Ddl(Dialect::Sqlite);
 pub(super) struct Sqlite;
 
 const FACTS: Facts = Facts {
+    names: NameRules { kept_bytes: None, has_schemas: false, has_enum_types: false },
+    indexes: IndexesCan {
+        be_partial: true,
+        have_expressions: true,
+        have_prefixes: false,
+        collate_columns: true,
+        be_tuned: false,
+        use_method: |_| false,
+    },
+    has_extensions: false,
+    has_arrays: false,
+    defers_references: true,
+    tables_have_collations: false,
     collation: None,
     folds_table_names: true,
     folds_other_names: true,
@@ -34,7 +49,6 @@ const FACTS: Facts = Facts {
     alters_constraints: false,
     rolls_back_definitions: true,
     redefines_columns_whole: false,
-    has_partial_indexes: true,
     has_set_default_action: true,
     tells_uniques_from_indexes: true,
     references_share_collations: false,

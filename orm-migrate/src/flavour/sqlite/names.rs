@@ -16,6 +16,10 @@ impl Names for Sqlite {
         name.into()
     }
 
+    fn collation_name(&self, name: &str) -> Option<String> {
+        Some(name.to_ascii_lowercase()).filter(|name| name != "binary")
+    }
+
     fn name_scope(&self, sort: Sort) -> Option<NameScope> {
         (sort == Sort::Index).then_some(NameScope::Relations)
     }

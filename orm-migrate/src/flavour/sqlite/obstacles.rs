@@ -34,6 +34,10 @@ impl Obstacles for Sqlite {
         None
     }
 
+    fn recollated(&self, sql: &str, column: &Column) -> String {
+        format!("({sql}) COLLATE {}", DDL.name(column.collation.as_deref().unwrap_or("BINARY")))
+    }
+
     fn as_column_type(&self, sql: &str, _: &Column) -> String {
         sql.into()
     }

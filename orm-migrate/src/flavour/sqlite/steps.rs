@@ -89,7 +89,7 @@ fn rebuild(delta: &Delta<'_>, live: &Catalog) -> Step {
 
     let summary = format!("rebuild table {name}: {}", reasons(delta).join("; "));
     let (table, changes) = (name.clone(), changes(delta).map(|change| change.of(name)).collect());
-    Step { summary, sql, changes, table, kind: StepKind::Alter, is_rebuild: true }
+    Step { summary, sql, changes, table, kind: StepKind::Alter, is_rebuild: true, ..Step::default() }
 }
 
 fn copy_rows(delta: &Delta<'_>, staged: &str) -> String {
@@ -155,7 +155,10 @@ fn reasons(delta: &Delta<'_>) -> Vec<String> {
     let table = &delta.live.name;
     let mut reasons: Vec<_> = delta.changed_columns.iter().map(|change| describe::change(table, change)).collect();
     reasons.extend(delta.columns.added.iter().map(|column| format!("add column {table}.{}", column.name)));
-    reasons.extend(delta.key_changed.then(|| format!("set {}", describe::key(table, &delta.result.key))));
+    reasons.extend(delta.key_changed.then(|| match delta.result.key.as_slice() {
+        [] => format!("drop {}", describe::key(table, &delta.live.key)),
+        key => format!("set {}", describe::key(table, key)),
+    }));
     let dropped =
         (delta.indexes.dropped.iter().filter(|index| index.constraint).map(|index| describe::index(table, index)))
             .chain(delta.checks.dropped.iter().map(|check| describe::check(table, check)))

@@ -7,8 +7,8 @@ use orm_schema::{Field, Model};
 use super::Sqlite;
 use crate::difference::Delta;
 use crate::flavour::tables::Tables;
-use crate::flavour::types;
-use crate::{Catalog, Class, Column, Dialect, Index, SqlType, Table};
+use crate::flavour::types::Types;
+use crate::{Catalog, Class, Column, Content, Dialect, Index, SqlType, Table};
 
 impl Tables for Sqlite {
     /// Only a key that is spelled INTEGER counts by itself, and such a key ignores its default.
@@ -21,8 +21,7 @@ impl Tables for Sqlite {
     }
 
     fn unshown_class(&self, field: &Field) -> Option<Class> {
-        let standard = || SqlType::parse(&types::standard(field.storage, Dialect::Sqlite), Dialect::Sqlite).class;
-        field.sql_type.is_some().then(standard)
+        Some(SqlType::parse(&self.standard_type(field.storage, field.element)?, Dialect::Sqlite).class)
     }
 
     fn suit_tables(&self, _: &mut Catalog, _: &Model) {}
@@ -74,12 +73,12 @@ fn make_strict(column: &mut Column) {
         return;
     }
     let class = *column.holds.insert(column.class(Dialect::Sqlite));
-    column.sql_type = match class {
+    let name = match class {
         Class::Bool | Class::Int { .. } => "INTEGER",
         Class::Float(_) => "REAL",
         Class::Bytes(_) => "BLOB",
         Class::Decimal(_) | Class::Other => "ANY",
         _ => "TEXT",
-    }
-    .into();
+    };
+    column.sql_type = Content::of(&column.sql_type).map_or(name.into(), |content| content.mark(name));
 }

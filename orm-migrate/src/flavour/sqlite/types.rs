@@ -2,9 +2,10 @@
 
 use orm_schema::Storage;
 
-use super::Sqlite;
-use crate::flavour::types::{Types, digits, integers};
-use crate::{Class, Column};
+use super::{DDL, Sqlite};
+use crate::flavour::types::{Types, digits, integers, is_native_spelling, json_array};
+use crate::token::string_literal;
+use crate::{Catalog, Check, Class, Column, Content, NativeEnum};
 
 impl Types for Sqlite {
     fn type_name(&self, words: &str, _: &mut Vec<u32>) -> String {
@@ -30,27 +31,50 @@ impl Types for Sqlite {
         }
     }
 
-    fn standard_type(&self, storage: Storage) -> &'static str {
-        match storage {
+    fn standard_type(&self, storage: Storage, element: Option<Storage>) -> Option<String> {
+        let name = match storage {
             Storage::Text => "VARCHAR",
             Storage::Bytes => "BLOB",
             Storage::Bool => "BOOLEAN",
             Storage::Int32 => "INTEGER",
             Storage::Int64 | Storage::Unresolved => "INTEGER",
             Storage::Double => "REAL",
-            Storage::Decimal { .. } => "NUMERIC",
+            Storage::Decimal { precision, scale } => return Some(format!("NUMERIC({precision},{scale})")),
             Storage::Timestamp => "TIMESTAMP",
             Storage::DateTime => "DATETIME",
             Storage::Date => "DATE",
             Storage::Time => "TIME",
             // Without the word TEXT, SQLite would turn what looks like a number into one.
             Storage::Uuid => "UUID TEXT",
-            Storage::Json | Storage::Array => "JSON TEXT",
-            Storage::Inet | Storage::Interval | Storage::Range => "VARCHAR",
-        }
+            Storage::Json => "JSON TEXT",
+            Storage::Array => return json_array("JSON TEXT", element),
+            Storage::Inet => return Some(Content::Inet.mark("VARCHAR")),
+            Storage::Interval | Storage::Range => return None,
+        };
+        Some(name.into())
     }
 
-    fn accepted_types(&self, storage: Storage) -> &'static [&'static str] {
+    fn enum_type(&self, _: &NativeEnum) -> Result<Option<String>, String> {
+        Ok(None)
+    }
+
+    fn check_of_labels(&self, table: &str, column: &Column) -> Option<Check> {
+        let labels: Vec<_> = column.labels.iter().map(|label| string_literal(label, DDL.0)).collect();
+        (!labels.is_empty()).then(|| Check {
+            name: format!("{table}_{}_labels", column.name),
+            sql: format!("{} IN ({})", DDL.name(&column.name), labels.join(", ")),
+            managed: true,
+            ..Check::default()
+        })
+    }
+
+    fn is_others_type(&self, written: &str, storage: Storage) -> bool {
+        is_native_spelling(written, storage)
+    }
+
+    fn suit_types(&self, _: &mut Catalog, _: &Catalog) {}
+
+    fn accepted_types(&self, storage: Storage, _: Option<Storage>) -> &'static [&'static str] {
         match storage {
             Storage::Text => &["text", "clob", "nvarchar"],
             Storage::Bool => &["bool"],
@@ -59,6 +83,9 @@ impl Types for Sqlite {
             Storage::Timestamp | Storage::DateTime => &["timestamp", "datetime"],
             Storage::Uuid => &["uuid", "varchar", "text"],
             Storage::Json => &["json", "jsonb", "varchar", "text"],
+            // Not `varchar`, which is where Persistent keeps its tagged lists.
+            Storage::Array => &["json", "text"],
+            Storage::Inet => &["text"],
             _ => &[],
         }
     }

@@ -1,6 +1,6 @@
 //! Fitting the generated statements of a file to the database, just before they run.
 
-use orm_migrate::versioned::{Dropped, are_as_written, fit};
+use orm_migrate::versioned::{Dropped, are_as_written, coverage, fit};
 
 use super::guards;
 use super::job::Job;
@@ -31,6 +31,7 @@ impl Fitter {
         });
         let (fitted, _) = compare::with_live(
             tx,
+            &coverage(&changes, snapshot),
             |live, spellings| fit(&changes, snapshot, live, is_resumed, &self.dropped, spellings),
             |fitted| fitted.as_ref().map(|(changes, _)| changes),
         )

@@ -12,7 +12,8 @@ use self::layout::ColumnPlace;
 pub(crate) use self::layout::{Clause, Item, Layout};
 use crate::token::{self, Kind};
 use crate::{
-    Action, Catalog, Check, Column, Counter, DefaultForm, Dialect, ForeignKey, Index, Object, ObjectKind, Table,
+    Action, Catalog, Check, Column, Content, Counter, DefaultForm, Dialect, ForeignKey, Index, Object, ObjectKind,
+    Table,
 };
 
 /// One row of `sqlite_schema`.
@@ -101,9 +102,14 @@ fn read_table(name: &str, sql: &str) -> (Table, Layout) {
             let name = item.name();
             let start = item;
             item.skip_until(&COLUMN_CONSTRAINTS);
-            let sql_type = item.since(start);
-            place = Some(ColumnPlace { position: table.columns.len(), sql_type: sql_type.span(name_end) });
-            column = Some(Column { name, sql_type: sql_type.text(), nullable: true, ..Column::default() });
+            let mut sql_type = item.since(start).span(name_end);
+            let with_comments = sql.get(name_end..sql_type.end).unwrap_or_default().trim_start();
+            if Content::of(with_comments).is_some() {
+                sql_type.start = sql_type.end - with_comments.len();
+            }
+            let text = sql.get(sql_type.clone()).unwrap_or_default().into();
+            place = Some(ColumnPlace { position: table.columns.len(), sql_type });
+            column = Some(Column { name, sql_type: text, nullable: true, ..Column::default() });
         }
         while !item.rest.is_empty() {
             let start = item;
@@ -220,11 +226,13 @@ fn references(cursor: &mut Cursor<'_, '_>) -> ForeignKey {
             key.on_delete = action(cursor);
         } else if cursor.eat(&["on", "update"]) {
             key.on_update = action(cursor);
-        } else if cursor.eat(&["deferrable", "initially", "deferred"]) {
-            key.deferred = true;
+        } else if cursor.eat(&["deferrable"]) {
+            let is_marked = cursor.is_marked();
+            key.deferred = cursor.eat(&["initially", "deferred"]);
+            key.is_deferral_ours = key.deferred && is_marked;
         } else if cursor.eat(&["match"]) || cursor.eat(&["initially"]) {
             cursor.next();
-        } else if !cursor.eat(&["not", "deferrable"]) && !cursor.eat(&["deferrable"]) {
+        } else if !cursor.eat(&["not", "deferrable"]) {
             return key;
         }
     }

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use orm_migrate::{
-    Action, Catalog, Check, Class, Column, Counter, DefaultForm, ForeignKey, Index, IndexPart, MARK, Object,
+    Action, Catalog, Check, Class, Column, Content, Counter, DefaultForm, ForeignKey, Index, IndexPart, MARK, Object,
     ObjectKind, SqlType, Table,
 };
 
@@ -15,7 +15,7 @@ use crate::backend::migration::{Tables, read_only_sql};
 use crate::{Dialect, ReadTx, Result};
 
 const TABLES: &str = "
-    SELECT table_name, table_type, create_options, engine, @@lower_case_table_names
+    SELECT table_name, table_type, create_options, engine, table_collation, @@lower_case_table_names
     FROM information_schema.tables WHERE table_schema = DATABASE()";
 const DEFAULT_COLLATION: &str =
     "SELECT default_collation_name FROM information_schema.schemata WHERE schema_name = DATABASE()";
@@ -69,7 +69,7 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
     let mut catalog = Catalog::new(dialect);
     catalog.default_collation = rows(tx, DEFAULT_COLLATION).await?.pop().map(|[name]| name);
     let mut tables = Tables::default();
-    for [name, kind, options, engine, folds_names] in rows(tx, TABLES).await? {
+    for [name, kind, options, engine, collation, folds_names] in rows(tx, TABLES).await? {
         catalog.folds_table_names = folds_names != "0";
         let kind = match kind.as_str() {
             "VIEW" => ObjectKind::View,
@@ -80,6 +80,7 @@ pub(super) async fn catalog(tx: &mut ReadTx) -> Result<Catalog> {
                     name,
                     partitioned: options.contains("partitioned"),
                     options: engine,
+                    collation: present(collation),
                     ..Table::default()
                 });
                 continue;
@@ -138,17 +139,18 @@ fn column(described: [String; 10], dialect: Dialect) -> Column {
     } else {
         Some(format!("'{}'", default.replace('\'', "''")))
     };
+    let content = Content::from_comment(&comment);
     let on_update = extra.split_once("ON UPDATE ").and_then(|(_, rest)| rest.split([' ', ',']).next());
     let clauses = [
         on_update.map(|value| format!("ON UPDATE {value}")),
         extra.contains("INVISIBLE").then(|| "INVISIBLE".into()),
         extra.contains("WITHOUT SYSTEM VERSIONING").then(|| "WITHOUT SYSTEM VERSIONING".into()),
         present(srid).map(|id| format!("SRID {id}")),
-        comment_clause(comment),
+        comment_clause(comment).filter(|_| content.is_none()),
     ];
     let column = Column {
         name,
-        sql_type,
+        sql_type: content.map_or(sql_type.clone(), |content| content.mark(&sql_type)),
         nullable: nullable == "YES",
         default,
         default_form: if is_computed { DefaultForm::Expression } else { DefaultForm::Literal },
@@ -269,8 +271,8 @@ fn add_check(table: &mut Table, check: Check, is_of_column: bool) {
     let mut column = owner.filter(|_| is_of_column).and_then(|at| table.columns.get_mut(at));
     match &mut column {
         // This is all that MariaDB's JSON type is.
-        Some(column) if is_json(column) && column.sql_type == "longtext" => {
-            column.sql_type = "json".into();
+        Some(column) if is_json(column) && column.sql_type.ends_with("longtext") => {
+            column.sql_type = column.sql_type.replace("longtext", "json");
             column.collation.take_if(|name| name == "utf8mb4_bin");
             return;
         }

@@ -2,7 +2,7 @@
 
 use orm_migrate::{
     Action, Catalog, Check, Column, ColumnSettings, Counter, Coverage, DefaultForm, Extension, ForeignKey, Index,
-    IndexOptions, MARK, Namesake, NativeEnum, Object, ObjectKind, Table, qualified,
+    IndexOptions, MARK, MARK_WITH_PARAMETERS, Namesake, NativeEnum, Object, ObjectKind, Table, qualified,
 };
 use orm_query::{Sql, Value};
 use serde::Deserialize;
@@ -14,10 +14,10 @@ use crate::{Dialect, Error, ErrorKind, ReadTx, Result};
 
 /// A schema, unless it is the current one, and a name in it.
 #[derive(Deserialize)]
-struct Name(Option<String>, String);
+pub(super) struct Name(Option<String>, String);
 
 impl Name {
-    fn qualified(self) -> String {
+    pub fn qualified(self) -> String {
         qualified(self.0.as_deref(), &self.1)
     }
 }
@@ -38,13 +38,15 @@ struct EnumRow {
     base: String,
     labels: Vec<String>,
     extension: Option<String>,
+    comment: Option<String>,
+    users: Option<Vec<(Option<Name>, String)>>,
+    has_privileges: bool,
 }
 
 #[derive(Deserialize)]
 struct NamesakeRow {
     name: Name,
     columns: Vec<String>,
-    comment: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -190,26 +192,22 @@ pub(super) async fn catalog(tx: &mut ReadTx, coverage: &Coverage) -> Result<Cata
 }
 
 fn database(row: DatabaseRow) -> Catalog {
-    let native = |EnumRow { name, sql_type, base, labels, extension }| NativeEnum {
-        name: name.qualified(),
-        sql_type,
-        base,
-        labels,
-        extension,
-    };
-    let namesake = |NamesakeRow { name, columns, comment }| Namesake {
-        name: name.qualified(),
-        columns,
-        managed: comment.as_deref() == Some(MARK),
-    };
+    let namesake = |NamesakeRow { name, columns }| Namesake { name: name.qualified(), columns };
     Catalog {
         current_schema: row.current_schema,
         schemas: row.schemas,
         extensions: row.extensions.into_iter().flatten().map(|Name(schema, name)| Extension { name, schema }).collect(),
-        enums: row.enums.into_iter().flatten().map(native).collect(),
+        enums: row.enums.into_iter().flatten().map(native_enum).collect(),
         namesakes: row.namesakes.into_iter().flatten().map(namesake).collect(),
         ..Catalog::new(Dialect::Postgres)
     }
+}
+
+fn native_enum(row: EnumRow) -> NativeEnum {
+    let EnumRow { name, sql_type, base, labels, extension, comment, users, has_privileges } = row;
+    let users = users.into_iter().flatten().map(|(table, user)| (table.map(Name::qualified), user));
+    let users = users.chain(has_privileges.then(|| (None, "the privileges on it".into()))).collect();
+    NativeEnum { name: name.qualified(), sql_type, base, labels, extension, comment, users, may_have_others: false }
 }
 
 fn column(row: ColumnRow) -> Column {
@@ -243,7 +241,8 @@ fn column(row: ColumnRow) -> Column {
 
 fn index(row: IndexRow, columns: &[Column]) -> Index {
     let condition = row.condition.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
-    let managed = row.comment.as_deref() == Some(MARK);
+    let are_parameters_ours = row.comment.as_deref() == Some(MARK_WITH_PARAMETERS);
+    let managed = are_parameters_ours || row.comment.as_deref() == Some(MARK);
     let roles = [(row.is_clustered, "CLUSTER ON"), (row.is_replica_identity, "REPLICA IDENTITY USING INDEX")];
     let options = IndexOptions {
         comment: row.comment.filter(|_| !managed),
@@ -253,6 +252,7 @@ fn index(row: IndexRow, columns: &[Column]) -> Index {
             .is_some_and(|sql| sql.contains(") NULLS NOT DISTINCT")),
         included: row.included,
         parameters: row.parameters.unwrap_or_default(),
+        are_parameters_ours,
         tablespace: row.tablespace,
         ending: row.timing.unwrap_or_default(),
         roles: roles.into_iter().filter(|(has, _)| *has).map(|(_, role)| role.to_owned()).collect(),
@@ -310,7 +310,8 @@ fn foreign_key(row: ConstraintRow) -> ForeignKey {
         deferrable: row.is_deferrable,
         matches_full: row.matches_full,
         cleared_columns: row.cleared_columns.unwrap_or_default(),
-        comment: row.comment,
+        is_deferral_ours: row.is_deferred && row.comment.as_deref() == Some(MARK),
+        comment: row.comment.filter(|text| text != MARK),
         unvalidated: !row.valid,
     }
 }

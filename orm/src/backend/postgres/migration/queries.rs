@@ -10,7 +10,7 @@ const READ: &str = "ANY (ARRAY(SELECT oid FROM pg_namespace
     WHERE nspname = current_schema() OR nspname IN (SELECT json_array_elements_text($1::text::json))))";
 
 /// The name of the schema with this `oid`, or NULL for the current one.
-fn schema(oid: &str) -> String {
+pub(super) fn schema(oid: &str) -> String {
     format!("(SELECT nspname::text FROM pg_namespace WHERE oid = {oid} AND nspname IS DISTINCT FROM current_schema())")
 }
 
@@ -177,10 +177,22 @@ pub(super) fn database_query() -> String {
              SELECT json_agg(x ORDER BY x.sql_type) FROM (
                 SELECT ARRAY[{of_type}, typname::text] AS name, format_type(t.oid, NULL) AS sql_type,
                     format_type(base, NULL) AS base, {type_extension} AS extension,
+                    obj_description(t.oid, 'pg_type') AS comment, typacl IS NOT NULL AS has_privileges,
+                    (SELECT json_agg(json_build_array(
+                            CASE WHEN relkind IN ('r', 'p') THEN ARRAY[{of_relation}, relname::text] END,
+                            pg_describe_object(classid, objid, objsubid)))
+                     FROM (SELECT * FROM pg_depend WHERE refclassid = 'pg_type'::regclass
+                           AND refobjid IN (t.oid, t.typarray) AND deptype = 'n' OFFSET 0) d
+                        LEFT JOIN LATERAL (SELECT * FROM pg_class
+                                           WHERE classid = 'pg_class'::regclass AND oid = objid OFFSET 0) c ON true
+                     WHERE classid NOT IN ('pg_attrdef'::regclass, 'pg_constraint'::regclass)
+                        AND coalesce(relkind, 'r') NOT IN ('i', 'I')
+                        AND NOT EXISTS (SELECT FROM pg_attribute
+                                        WHERE attrelid = c.oid AND attnum = objsubid AND attinhcount > 0)) AS users,
                     ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = base ORDER BY enumsortorder) AS labels
                 FROM enums JOIN pg_type t ON t.oid = enums.oid) x) AS enums,
             (SELECT json_agg(x ORDER BY x.name) FROM (
-                SELECT ARRAY[{of_relation}, relname::text] AS name, obj_description(c.oid, 'pg_class') AS comment,
+                SELECT ARRAY[{of_relation}, relname::text] AS name,
                     ARRAY(SELECT attname::text FROM pg_attribute
                           WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped) AS columns
                 FROM pg_class c WHERE relname = ANY (ARRAY(SELECT json_array_elements_text($1::text::json)::name))

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use futures_core::future::BoxFuture;
+use orm_migrate::quoted_table;
 use orm_migrate::versioned::Statement;
 
 use crate::backend::migration::{Rebuilder, Steps};
@@ -11,8 +12,8 @@ use crate::{Error, Result, Tx};
 
 /// A duplicate database, schema, table, column, object or function.
 const ALREADY_EXISTS: [&str; 6] = ["42P04", "42P06", "42P07", "42701", "42710", "42723"];
-/// An undefined table, column, object or function.
-const DOES_NOT_EXIST: [&str; 4] = ["42P01", "42703", "42704", "42883"];
+/// An undefined schema, table, column, object or function.
+const DOES_NOT_EXIST: [&str; 5] = ["3F000", "42P01", "42703", "42704", "42883"];
 const ACTIVE_SQL_TRANSACTION: &str = "25001";
 
 impl Steps for Postgres {
@@ -30,7 +31,7 @@ impl Steps for Postgres {
 
     fn lock_tables<'a>(&self, tx: &'a mut Tx, tables: BTreeSet<&'a str>) -> BoxFuture<'a, Result<bool>> {
         Box::pin(async move {
-            let quoted: BTreeSet<_> = tables.into_iter().map(|table| tx.dialect().quote(table)).collect();
+            let quoted: BTreeSet<_> = tables.into_iter().map(|table| quoted_table(table, tx.dialect())).collect();
             if !quoted.is_empty() {
                 tx.run_script(&format!("LOCK TABLE {}", Vec::from_iter(quoted).join(", "))).await?;
             }
