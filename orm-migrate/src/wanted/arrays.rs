@@ -1,38 +1,15 @@
-//! The default of an array, which is written once for back ends that spell it differently; and lists, which are no arrays.
+//! The default of an array, which is written once for back ends that spell it differently.
 
 use orm_query::Value;
 use orm_query::types::array;
-use orm_schema::{Entity, Field, Storage, Type};
+use orm_schema::Storage;
 use serde_json::Value as Json;
 
+use crate::Class;
 use crate::catalog::kind_of_element;
+use crate::flavour::STANDARD_SQL;
 use crate::flavour::defaults::DefaultValue;
-use crate::flavour::{STANDARD_SQL, facts};
 use crate::token::{self, Kind};
-use crate::{Class, Dialect, SqlType};
-
-/// Whether the field is stored as Persistent's tagged JSON.
-pub(super) fn is_tagged(field: &Field) -> bool {
-    matches!(field.ty, Type::List(_) | Type::Set(_) | Type::Map(_) | Type::IntMap(_) | Type::Embedded(_))
-}
-
-/// One problem for each such field whose `sqltype=` is an array, which could never hold it.
-pub(super) fn misplaced_lists(entity: &Entity, dialect: Dialect) -> impl Iterator<Item = String> {
-    entity.record_fields().filter(move |field| facts(dialect).has_arrays && is_tagged(field)).filter_map(move |field| {
-        let written = field.sql_type.as_ref().filter(|name| SqlType::parse(name, dialect).name.ends_with("[]"))?;
-        let element = match field.ty.innermost() {
-            Type::Scalar(scalar) => scalar.name().into(),
-            Type::Enum(name) | Type::Extern(name) => name.clone(),
-            Type::Key(entity) => format!("{entity}Id"),
-            _ => "Text".into(),
-        };
-        Some(format!(
-            "`{}.{}` is stored as tagged JSON, which a `{written}` column cannot hold; for a native array, give it the \
-             type `(Array {element})`",
-            entity.name, field.name
-        ))
-    })
-}
 
 /// `'{a,b}'`, `'["a","b"]'` or `ARRAY['a','b']`, for a column that is a native array or else JSON. Other SQL stays.
 pub(super) fn default(sql: &str, element: Storage, is_native: bool) -> Result<String, String> {

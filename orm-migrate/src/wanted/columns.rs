@@ -46,7 +46,10 @@ pub(super) fn column<'m>(
         counter: counts.then_some(Counter::Identity),
         field: Some(field.name.clone()),
         former_names: sql_names(&field.former_columns(), dialect),
-        is_tagged: arrays::is_tagged(field),
+        is_tagged: matches!(
+            field.ty,
+            Type::List(_) | Type::Set(_) | Type::Map(_) | Type::IntMap(_) | Type::Embedded(_)
+        ),
         ..column
     })
 }

@@ -78,8 +78,7 @@ pub(crate) fn require_migratable(model: &Model, dialect: Dialect) -> Result<()> 
         Some(help) => format!("{}; {help}", problem.message),
         None => problem.message,
     });
-    let entities = model.entities.iter().filter(|entity| !entity.no_migrate);
-    let problems: Vec<_> = found.chain(entities.flat_map(|entity| arrays::misplaced_lists(entity, dialect))).collect();
+    let problems: Vec<_> = found.collect();
     if problems.is_empty() {
         return Ok(());
     }

@@ -9,6 +9,7 @@ mod foreseeing;
 mod handmade;
 mod inheriting;
 mod keeping;
+mod language;
 mod locking;
 mod random;
 mod rebuilding;
