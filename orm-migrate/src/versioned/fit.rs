@@ -348,6 +348,10 @@ fn edited(live: &Column, before: &Column, after: &Column, dialect: Dialect) -> C
             column.accepts.clone_from(&after.accepts);
         }
     }
+    // The catalog may have garbled the labels.
+    if !after.labels.is_empty() && live.sql_type.contains('?') {
+        column.sql_type.clone_from(&after.sql_type);
+    }
     let is_said = |column: &Column| column.collation_source != CollationSource::Unsaid;
     if (is_said(before) || is_said(after)) && !before.has_collation_of(after, dialect) {
         column.collation.clone_from(&after.collation);

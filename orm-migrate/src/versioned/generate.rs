@@ -11,7 +11,9 @@ use super::writer::{Mark, Writer, Written};
 use crate::changes::Stage;
 use crate::flavour::steps::drop_enum;
 use crate::wanted::names::{exact_was, former_tables, table_name, with_moves};
-use crate::{Catalog, Changes, NativeEnum, Probe, Severity, Step, Table, Test, between, drop_tables, quoted_table};
+use crate::{
+    Catalog, Changes, Finding, NativeEnum, Probe, Severity, Step, Table, Test, between, drop_tables, quoted_table,
+};
 
 #[derive(Default)]
 pub(super) struct Generated {
@@ -38,8 +40,13 @@ pub(super) fn generate(
     let Changes { steps, probes, mut notes, .. } = between(before, after, dialect)?;
     let pairs = Pairs::new(before, after, dialect);
     let mut up = Writer::new(before, dialect)?;
-    let (losing, guards): (Vec<&Probe>, Vec<&Probe>) =
-        probes.iter().partition(|probe| matches!(probe.test, Test::Count { .. }) && probe.severity() == Severity::Loss);
+    let is_losing = |probe: &&Probe| match probe.test {
+        // Most such conversions alter nothing, and a guard can tell.
+        Test::Count { finding: Finding::AlteredValues, .. } => allow_data_loss,
+        Test::Count { finding, .. } => finding.severity() == Severity::Loss,
+        Test::Values(_) => false,
+    };
+    let (losing, guards): (Vec<&Probe>, Vec<&Probe>) = probes.iter().partition(is_losing);
     let may_round = guards.iter().any(|probe| matches!(probe.test, Test::Values(_)));
     if allow_data_loss && (may_round || !losing.is_empty()) {
         up.comment(ALLOW_DATA_LOSS);

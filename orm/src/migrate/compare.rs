@@ -16,8 +16,14 @@ pub(super) async fn with_live<T>(
 ) -> Result<(T, Catalog)> {
     let (mut live, mut spellings) = (inspect_covering(tx, coverage).await?, Spellings::default());
     let mut result = compare(&live, &mut spellings);
-    if !spellings.in_doubt.is_empty() {
-        let in_doubt = Vec::from_iter(std::mem::take(&mut spellings.in_doubt));
+    // An index is compared part by part, so one answer may lead to the next question.
+    let mut asked = HashSet::new();
+    loop {
+        let mut in_doubt = Vec::from_iter(std::mem::take(&mut spellings.in_doubt));
+        in_doubt.retain(|question| asked.insert(question.clone()));
+        if in_doubt.is_empty() {
+            break;
+        }
         let same = backend::of(tx.dialect()).same_expressions(tx, &in_doubt).await?;
         spellings.same.extend(same.into_iter().cloned());
         result = compare(&live, &mut spellings);

@@ -26,7 +26,10 @@ impl Replacement {
         let new = with_constraints_after(old, step);
         let columns = old.columns.iter().map(|column| DDL.name(&column.name));
         let uniques = uniques(old).filter(|unique| !uniques(&new).any(|other| same_columns(unique, other)));
-        let keys = old.foreign_keys.iter().filter(|key| !new.foreign_keys.iter().any(|other| same_key(key, other)));
+        let stays = |key: &ForeignKey| {
+            new.foreign_keys.iter().any(|other| same_key(key, other) && key.deferred == other.deferred)
+        };
+        let keys = old.foreign_keys.iter().filter(|key| !stays(key));
         let checks = old.checks.iter().filter(|check| !has_check(&new, check));
         let parts: Vec<String> = columns
             .chain(uniques.map(|unique| DDL.index_clause(unique)))
@@ -123,7 +126,9 @@ impl Replacement {
         if heirs.peek().is_none() {
             return !is_listed;
         }
-        !heirs.any(|heir| (is_listed || same_key(key, heir)) && (heir.deferred || !key.deferred))
+        let must_defer =
+            key.deferred && !self.listed.foreign_keys.iter().any(|other| same_key(key, other) && other.deferred);
+        !heirs.any(|heir| (is_listed || same_key(key, heir)) && (heir.deferred || !must_defer))
     }
 }
 

@@ -50,13 +50,9 @@ Bag
         let mut project = Project::at(backend, mode, text, "INSERT INTO bag (n) VALUES (1)").await;
         project.edit("    n Int", "    n Int\n    d (Array Bool) default=\"'{t}'\"").await;
         let json = r#"[],["x,y"],[1,2],[true]"#;
-        let found = project.select("SELECT a, b, c, d FROM bag").await;
-        let native =
-            project.select(backend.pick("SELECT 1", "SELECT concat_ws(',', a, b, c, d) FROM bag", "SELECT 1")).await;
-        assert_eq!(
-            backend.pick(&found, &native, &found).replace(' ', ""),
-            backend.pick(json, r#"{},{"x,y"},{1,2},{t}"#, json)
-        );
+        let row = backend.pick("a, b, c, d", "concat_ws(',', a, b, c, d)", "a, b, c, d");
+        let found = project.select(&format!("SELECT {row} FROM bag")).await.replace(' ', "");
+        assert_eq!(found, backend.pick(json, r#"{},{"x,y"},{1,2},{t}"#, json));
     }
 }
 

@@ -25,7 +25,7 @@ async fn a_collation_is_given_and_changed(backend: Backend) {
         project.refuses_edit("label Text", &collated, &["Tag.label", "2 rows have duplicate"]).await;
         project.run("DELETE FROM tag WHERE label = 'A'").await;
         project.edit("label Text", &collated).await;
-        project.edit("default='x'", "Maybe").await;
+        project.edit("default='x'", "maxlen=30").await;
         assert_eq!(project.select(found).await, "1");
         project.undo().await;
         project.undo().await;

@@ -67,8 +67,12 @@ async fn a_unique_expression_is_judged_and_follows_a_rename(backend: Backend) {
         project.go_to(&text.replace("title Text", "heading Text was=title").replace("(title)", "(heading)")).await;
         assert_eq!(definitions(&project, backend).await.lines().count(), 1);
         assert_rejects(&project.db, "INSERT INTO post VALUES (5, 'A', 3)", ErrorKind::UniqueViolation).await;
-        project.undo().await;
-        project.undo().await;
+        if mode == Mode::Versioned {
+            project.undo().await;
+        } else {
+            project.go_to(&text.replace("title Text", "title Text was=heading")).await;
+        }
+        project.go_to(&before).await;
         project.run("INSERT INTO post VALUES (5, 'A', 3)").await;
     }
 }

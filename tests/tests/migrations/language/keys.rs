@@ -29,7 +29,7 @@ async fn a_table_may_have_no_key(backend: Backend) {
 
 /// Whether a row may refer to one that comes later in its transaction, and its target be deleted meanwhile.
 async fn is_deferred(project: &Project) -> bool {
-    let work = project.db.transaction(async |tx| {
+    let work = project.db.run(async |tx| {
         tx.execute(sql!("INSERT INTO pet (id, owner) VALUES (9, 9)")).await?;
         tx.execute(sql!("INSERT INTO owner (id) VALUES (9)")).await?;
         tx.execute(sql!("DELETE FROM owner WHERE id = 9")).await?;

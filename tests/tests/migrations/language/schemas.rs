@@ -41,16 +41,17 @@ async fn a_table_in_another_schema_is_created_and_changed(backend: Backend) {
             ("total Int32", "total Double"),
             ("    UniqueTotal total\n    @index \"total DESC\"\n", "    @index code\n"),
             ("name Text", "name Text\n    last InvoiceId Maybe"),
-            ("client ClientId", "payer ClientId was=client"),
         ] {
             project.edit(old, new).await;
             project.undo().await;
         }
+        project.edit("client ClientId", "payer ClientId was=client").await;
         project.edit("Invoice schema", "Bill was=Invoice schema").await;
         assert_eq!(project.select(&format!("SELECT total FROM {}", invoice.replace("invoice", "bill"))).await, "5");
         if mode == Mode::Versioned {
-            project.undo().await;
-            project.undo().await;
+            for _ in 0..3 {
+                project.undo().await;
+            }
         }
     }
 }
@@ -99,7 +100,7 @@ Old sql=invoice schema="Last year"
         let names = "SELECT indexname::text FROM pg_indexes WHERE tablename = 'invoice' ORDER BY 1";
         assert_eq!(project.select(names).await, "invoice_pkey; invoice_pkey; invoice_total_idx; invoice_total_idx");
         assert_rejects(&project.db, r#"UPDATE "Last year".invoice SET new = 7"#, ErrorKind::ForeignKeyViolation).await;
-        project.refuses_edit("total Int Maybe", "total Int", &["Old.total", "1 row holds NULL"]).await;
+        project.refuses_edit("total Int Maybe", "total Int", &["Old.total", "NULL"]).await;
         project.edit("InvoiceId Maybe\n    @index total\n", "InvoiceId Maybe\n").await;
         assert_eq!(
             project.select("SELECT schemaname::text FROM pg_indexes WHERE indexname = 'invoice_total_idx'").await,

@@ -1,6 +1,6 @@
 //! Having PostgreSQL print expressions in its own way.
 
-use crate::backend::migration::{Batch, Printer, read_only_sql};
+use crate::backend::migration::{Batch, Printer};
 use crate::{Result, Tx};
 
 pub(super) const PRINTER: Printer =
@@ -19,7 +19,8 @@ async fn print(tx: &mut Tx, batch: &Batch<'_>) -> Result<Vec<String>> {
         outputs.join(", "),
         columns.join(", ")
     );
-    let plan = tx.fetch(&read_only_sql(sql), |row| row.read::<serde_json::Value>()).await?.pop().unwrap_or_default();
+    // A prepared statement would go on using a type that has been replaced since.
+    let plan = tx.fetch_script(&sql, |row| row.read::<serde_json::Value>()).await?.pop().unwrap_or_default();
     let printed = plan.pointer("/0/Plan/Output").and_then(|outputs| outputs.as_array());
     Ok(printed.into_iter().flatten().map(ToString::to_string).collect())
 }
