@@ -120,6 +120,8 @@ async fn migrate(session: &mut Session, wanted: &Catalog, options: &MigrateOptio
     let has_committed = plan.steps.iter().any(|step| step.0.must_commit);
     let (mut done, refusal) = (0, if has_committed { &LATE_REFUSAL } else { &REFUSAL });
     if has_committed || !unjudged.is_empty() {
+        // The probes that it prepares would go on using a type whose creation is rolled back.
+        session.close_connection_afterwards();
         done = plan.steps.iter().take_while(|step| step.0.is_groundwork).count();
         apply(session, &plan.steps, 0..done, false, options).await?;
         if has_committed {

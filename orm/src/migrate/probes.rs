@@ -79,13 +79,13 @@ fn is_impossible(problem: &orm_migrate::Problem) -> bool {
 }
 
 async fn ask(tx: &mut Tx, probe: &Probe) -> Result<Vec<orm_migrate::Problem>> {
+    let sql = read_only_sql(probe.sql.clone());
     let Test::Values(conversion) = &probe.test else {
-        // A prepared statement would go on using a type whose creation was rolled back.
-        let counts = tx.fetch_script(&probe.sql, |row| row.read::<i64>()).await?;
+        let counts = tx.fetch(&sql, |row| row.read::<i64>()).await?;
         return Ok(counts.into_iter().filter_map(|count| probe.problem(count.unsigned_abs())).collect());
     };
     let mut tally = Tally::default();
-    let mut values = tx.fetch_stream(read_only_sql(probe.sql.clone()), |row| row.value().map(Value::into_owned));
+    let mut values = tx.fetch_stream(sql, |row| row.value().map(Value::into_owned));
     while let Some(value) = values.try_next().await? {
         tally.add(conversion, value);
     }

@@ -25,7 +25,8 @@ pub(super) async fn judge(tx: &mut Tx, guard: &Guard) -> Result<Vec<Problem>> {
             Ok(0) => Vec::new(),
             Ok(count) => vec![problem(*severity, guard.message_for(count))],
             Err(error) => {
-                let subject = format!("the guard `{}`", guard.sql);
+                let change = guard.message.split_once(": {count}").map(|(change, _)| format!("{change}: "));
+                let subject = format!("{}the guard `{}`", change.unwrap_or_default(), guard.sql);
                 let hidden = probes::hidden_rows_problem(tx, &subject, *severity, &error).map(Problem);
                 vec![hidden.unwrap_or_else(|| problem(Severity::Impossible, format!("{subject} failed: {error}")))]
             }

@@ -36,7 +36,7 @@ async fn a_table_in_another_schema_is_created_and_changed(backend: Backend) {
     for mode in MODES {
         let mut project = Project::at(backend, mode, BILLING, &rows).await;
         project.refuses(&BILLING.replace("    code Text Maybe\n", ""), ErrorKind::DataLoss, &["Invoice.code"]).await;
-        project.refuses_edit("total > 0", "total > 5", &["1 row breaks"]).await;
+        project.refuses_edit("total > 0", "total > 5", &["positive", "break"]).await;
         for (old, new) in [
             ("total Int32", "total Double"),
             ("    UniqueTotal total\n    @index \"total DESC\"\n", "    @index code\n"),
