@@ -75,10 +75,12 @@ fn typed<'m>(field: &'m Field, field_types: &FieldTypes<'m>, dialect: Dialect) -
         return Ok(Column { sql_type, variants, is_type_written: true, ..Column::default() });
     }
     let is_array = field.storage == Storage::Array;
-    let native = declared.and_then(|declared| native(declared, dialect));
-    let Some(native) = native.filter(|_| !is_array || facts(dialect).has_arrays) else {
+    let Some(native) = declared.and_then(|declared| native(declared, dialect)) else {
         return Ok(Column { sql_type, accepts, ..Column::default() });
     };
+    if is_array && !facts(dialect).has_arrays {
+        return Ok(Column { sql_type, accepts, labels: native.labels, ..Column::default() });
+    }
     let (sql_type, accepts) = match flavour.enum_type(&native)? {
         Some(own) if is_array => (format!("{own}[]"), Vec::new()),
         Some(own) => (own, Vec::new()),

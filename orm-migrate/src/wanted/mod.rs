@@ -4,12 +4,14 @@ mod arrays;
 mod columns;
 mod indexes;
 pub(crate) mod names;
+mod problems;
 mod types;
 
-use orm_query::{Error, ErrorKind, Result};
+use orm_query::Result;
 use orm_schema::{Action, Entity, Model, Presence};
 
 use self::names::{expression, former_tables, name_in, sql_name, sql_names, table_name};
+pub(crate) use self::problems::require_migratable;
 use self::types::FieldTypes;
 use crate::difference::same_set;
 use crate::flavour::{facts, flavour};
@@ -70,20 +72,6 @@ impl Catalog {
         catalog.schemas.dedup();
         Ok(catalog)
     }
-}
-
-/// Fails if the schema breaks a rule that matters only to migrations. A snapshot is history, and is not held to these.
-pub(crate) fn require_migratable(model: &Model, dialect: Dialect) -> Result<()> {
-    let found = model.migration_problems(facts(dialect).names).into_iter().map(|problem| match problem.help {
-        Some(help) => format!("{}; {help}", problem.message),
-        None => problem.message,
-    });
-    let problems: Vec<_> = found.collect();
-    if problems.is_empty() {
-        return Ok(());
-    }
-    let message = format!("this schema cannot be migrated on {dialect}:\n  - {}", problems.join("\n  - "));
-    Err(Error::new(ErrorKind::Migration, message))
 }
 
 /// Adds to `omissions` what the back end goes without.

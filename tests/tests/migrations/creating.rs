@@ -142,7 +142,11 @@ async fn long_names_stay_distinct(backend: Backend) {
     assert_eq!(shape(&db, backend).await.iter().filter(|line| line.starts_with("reference")).count(), 2);
 
     let clash = format!("Item\n    another{long}AndThenSomeMoreA Int\n    another{long}AndThenSomeMoreB Int\n");
-    assert_error(&db.migrate(schema(&clash)).await.unwrap_err(), ErrorKind::Migration, &["63"]);
+    if backend == Backend::Sqlite {
+        migrate(&db, &clash).await;
+    } else {
+        assert_error(&db.migrate(schema(&clash)).await.unwrap_err(), ErrorKind::Migration, &["63"]);
+    }
 }
 
 async fn tables_may_refer_to_each_other(backend: Backend) {

@@ -50,5 +50,5 @@ async fn planning_takes_the_same_statements_for_any_number_of_tables(backend: Ba
         assert_up_to_date(&db, &text).await;
         counts.push(STATEMENTS.get());
     }
-    assert_eq!(counts, [backend.pick(3, 8, 9); 2]);
+    assert_eq!(counts, [backend.pick(3, 9, 10); 2]);
 }

@@ -13,6 +13,8 @@ use crate::{Catalog, Class, Column, Dialect, ForeignKey, Index, SqlType, Table, 
 
 /// The most that InnoDB takes for one index.
 const INDEX_BYTES: u32 = 3072;
+/// A longer result of an expression is a `TEXT`, which MySQL does not index.
+const EXPRESSION_BYTES: u32 = 2048;
 /// What the text keys of one table may take of MySQL's 65,535 bytes per row.
 const ROW_BYTES: u32 = 49_152;
 /// How much of a long text a plain index covers. It still finds every row, only less directly.
@@ -65,14 +67,14 @@ pub(super) fn fit_keys(catalog: &mut Catalog, model: &Model) {
     for (table, entity) in catalog.tables.iter_mut().zip(&model.entities) {
         let is_too_long = |index: &Index| {
             let mut columns = text_sources(table, index, dialect).into_iter().filter_map(|name| table.column(&name));
-            !index.unique && columns.any(|column| SqlType::parse(&column.sql_type, dialect).is_large_object())
+            !index.unique && columns.any(|column| index_bytes(column, dialect) > EXPRESSION_BYTES)
         };
         let (left_out, kept) = table.indexes.iter().cloned().partition::<Vec<_>, _>(is_too_long);
         table.indexes = kept;
         catalog.omissions.extend(left_out.iter().filter(|_| !entity.no_migrate).map(|index| {
             format!(
-                "{dialect} cannot index an expression that gives text of any length, so the index `{}` of {} is left \
-                 out; give its fields a `maxlen=`",
+                "{dialect} cannot index an expression that gives long text, so the index `{}` of {} is left \
+                 out; give its fields a `maxlen=` of at most 512",
                 index.name, entity.name
             )
         }));
@@ -125,10 +127,17 @@ fn narrow(table: &mut Table, dialect: Dialect) {
         table.indexes.iter().filter(|index| index.unique).map(|index| held_whole(table, index, dialect)).collect();
     let references = table.foreign_keys.iter().map(|key| &key.columns);
     let mut shares: HashMap<String, u32> = HashMap::new();
-    for names in uniques.iter().chain(references).chain([&table.key]) {
+    let whole = uniques.iter().chain(references).chain([&table.key]).map(|names| (names.clone(), INDEX_BYTES));
+    let computed = table.indexes.iter().filter(|index| index.unique).map(|index| {
+        // Several columns leave room for what is put between them.
+        let names = text_sources(table, index, dialect);
+        let bytes = if names.len() > 1 { EXPRESSION_BYTES * 7 / 8 } else { EXPRESSION_BYTES };
+        (names, bytes)
+    });
+    for (names, bytes) in whole.chain(computed) {
         let (elastic, fixed): (Vec<_>, Vec<_>) =
             names.iter().filter_map(|name| table.column(name)).partition(|column| is_elastic(column));
-        let left = fixed.iter().fold(INDEX_BYTES, |left, column| left.saturating_sub(index_bytes(column, dialect)));
+        let left = fixed.iter().fold(bytes, |left, column| left.saturating_sub(index_bytes(column, dialect)));
         for column in &elastic {
             let share = shares.entry(column.name.clone()).or_insert(INDEX_BYTES);
             *share = (*share).min(left / elastic.len() as u32);

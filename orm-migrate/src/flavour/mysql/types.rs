@@ -4,6 +4,7 @@ use orm_schema::Storage;
 
 use super::MySql;
 use crate::flavour::Flavour;
+use crate::flavour::names::Names;
 use crate::flavour::types::{Types, is_native_spelling, json_array, standard_class};
 use crate::token::{self, Kind};
 use crate::{Catalog, Check, Class, Column, Content, NativeEnum, SqlType};
@@ -81,8 +82,16 @@ impl Types for MySql {
         Ok(Some(format!("ENUM({})", native.labels.iter().map(literal).collect::<Vec<_>>().join(","))))
     }
 
-    fn check_of_labels(&self, _: &str, _: &Column) -> Option<Check> {
-        None
+    fn check_of_labels(&self, table: &str, column: &Column) -> Option<Check> {
+        Content::of(&column.sql_type).filter(|_| !column.labels.is_empty())?;
+        let all: serde_json::Value = column.labels.iter().map(|label| Some(label.as_str())).chain([None]).collect();
+        let all = token::string_literal(&all.to_string(), self.dialect());
+        Some(Check {
+            name: self.check_name(&format!("{}_labels", column.name), table),
+            sql: format!("json_contains({all}, {})", self.ddl().name(&column.name)),
+            managed: true,
+            ..Check::default()
+        })
     }
 
     fn is_others_type(&self, written: &str, storage: Storage) -> bool {

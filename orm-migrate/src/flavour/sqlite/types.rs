@@ -59,13 +59,13 @@ impl Types for Sqlite {
     }
 
     fn check_of_labels(&self, table: &str, column: &Column) -> Option<Check> {
-        let labels: Vec<_> = column.labels.iter().map(|label| string_literal(label, DDL.0)).collect();
-        (!labels.is_empty()).then(|| Check {
-            name: format!("{table}_{}_labels", column.name),
-            sql: format!("{} IN ({})", DDL.name(&column.name), labels.join(", ")),
-            managed: true,
-            ..Check::default()
-        })
+        let (name, literal) = (DDL.name(&column.name), |label: &String| string_literal(label, DDL.0));
+        let sql = match Content::of(&column.sql_type) {
+            _ if column.labels.is_empty() => return None,
+            Some(_) => has_only(&name, &column.labels),
+            None => format!("{name} IN ({})", column.labels.iter().map(literal).collect::<Vec<_>>().join(", ")),
+        };
+        Some(Check { name: format!("{table}_{}_labels", column.name), sql, managed: true, ..Check::default() })
     }
 
     fn is_others_type(&self, written: &str, storage: Storage) -> bool {
@@ -109,4 +109,17 @@ impl Types for Sqlite {
     fn is_our_column(&self, _: &Column) -> bool {
         false
     }
+}
+
+/// Whether the JSON array in the quoted `column` has only these labels and nulls.
+///
+/// A check can have no subquery, so each label is taken out of the text, and no string may be left.
+fn has_only(column: &str, labels: &[String]) -> String {
+    let mut texts: Vec<_> = labels.iter().map(|label| serde_json::Value::from(label.as_str()).to_string()).collect();
+    // One may end with another, and `","` is also what stands between any two.
+    texts.sort_by_key(|text| (text == r#"",""#, std::cmp::Reverse(text.len())));
+    let rest = texts
+        .iter()
+        .fold(column.to_owned(), |rest, text| format!("replace({rest}, {}, '')", string_literal(text, DDL.0)));
+    format!("trim({rest}, '[, nul]') = ''")
 }

@@ -12,6 +12,7 @@ every_backend!(
     a_label_goes_only_if_no_row_has_it,
     text_becomes_a_native_enum_and_back,
     a_native_enum_can_be_a_key,
+    a_label_stays_while_an_array_has_it,
 );
 quirk_of!(
     postgres: arrays_of_a_native_enum_follow_it,
@@ -114,6 +115,25 @@ async fn a_native_enum_can_be_a_key(backend: Backend) {
         project.edit("S | L", "S | M | L").await;
         project.undo().await;
         assert_eq!(project.select("SELECT count(*) FROM item JOIN box ON item.box = size WHERE size = 'L'").await, "1");
+    }
+}
+
+async fn a_label_stays_while_an_array_has_it(backend: Backend) {
+    let text = r#"
+enum Mood native=mood = A sql=a | B sql="," | C sql="é😀" | D sql="it's" | E
+Diary
+    past (Array (Maybe Mood)) Maybe
+"#;
+    let json = r#"('["a",",","a",null]'), ('["é😀","it''s"]'), ('[]'), (NULL)"#;
+    let rows = if backend == Backend::Postgres { json.replace('[', "{").replace(']', "}") } else { json.into() };
+    for mode in MODES {
+        let mut project = Project::at(backend, mode, text, &format!("INSERT INTO diary (past) VALUES {rows}")).await;
+        for label in ["A sql=a | ", "B sql=\",\" | ", "D sql=\"it's\" | "] {
+            project.refuses_edit(label, "", &["Diary", "1 "]).await;
+        }
+        project.edit(" | E", " | F sql=\"x\\\"a\"").await;
+        project.undo().await;
+        assert_eq!(project.select("SELECT count(past) FROM diary").await, "3");
     }
 }
 

@@ -1,7 +1,8 @@
 //! `schema=`.
 
 use orm::ErrorKind;
-use orm_tests::{Backend, assert_rejects, every_backend};
+use orm::migrate::Migrations;
+use orm_tests::{Backend, assert_rejects, every_backend, script};
 
 use super::project::*;
 use crate::support::*;
@@ -13,6 +14,7 @@ every_backend!(
     the_current_schema_may_be_spelled_out,
     code_that_uses_such_a_table_is_noticed,
     a_table_that_was_left_behind_returns,
+    a_file_moves_a_table_to_whichever_schema_is_current,
 );
 
 const BILLING: &str = r#"
@@ -157,4 +159,16 @@ async fn a_table_that_was_left_behind_returns(backend: Backend) {
         project.go_to(&text).await;
         assert_eq!(project.select("SELECT size::text FROM old.invoice").await, "S");
     }
+}
+
+async fn a_file_moves_a_table_to_whichever_schema_is_current(backend: Backend) {
+    let (created, folder) = (backend.empty().await, tempfile::tempdir().unwrap());
+    script(&created, "CREATE SCHEMA own").await;
+    let db = reconnect_with(&created, "search_path = own").await;
+    for text in ["Invoice schema=billing\n", "Invoice\n"] {
+        generate(folder.path(), text, backend);
+    }
+    db.migrate(Migrations::from_folder(folder.path()).unwrap()).await.unwrap();
+    let tables = "SELECT concat(schemaname, '.', tablename) FROM pg_tables WHERE schemaname IN ('own', 'billing', 'public') ORDER BY tablename";
+    assert_eq!(table(&db, tables).await, "own._orm_migrations; own.invoice");
 }
