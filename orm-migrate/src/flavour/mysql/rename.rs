@@ -109,6 +109,13 @@ fn before_renames(difference: &Difference<'_>) -> Vec<Table> {
         let mut table = delta.result.clone();
         let is_validated = |check: &Check| delta.checks.validated.iter().any(|other| other.name == check.name);
         table.checks.iter_mut().for_each(|check| check.unvalidated &= !is_validated(check));
+        for index in &mut table.indexes {
+            let renamed = delta.renamed_constraints.iter().find(|renamed| renamed.from == index.name);
+            if let Some(renamed) = renamed.filter(|_| index.exotic) {
+                // Its clause has the former name.
+                (index.name, index.sql) = (renamed.to.clone(), None);
+            }
+        }
         table.indexes.extend(delta.indexes.added.iter().filter(|index| index.exotic).cloned());
         table.checks.extend(delta.checks.added.iter().cloned());
         table.foreign_keys.extend(delta.foreign_keys.added.iter().cloned());
