@@ -49,6 +49,8 @@ pub struct Capabilities {
     pub has_on_conflict: bool,
     /// Whether a statement costs a round trip, so that one large one is better than many small ones.
     pub has_round_trips: bool,
+    /// Whether one database holds several schemas, which `schema=` chooses among.
+    pub has_schemas: bool,
 }
 
 impl Capabilities {
@@ -59,6 +61,7 @@ impl Capabilities {
         reports_last_id: true,
         has_on_conflict: true,
         has_round_trips: false,
+        has_schemas: false,
     };
 
     const POSTGRES: Self = Self {
@@ -68,6 +71,7 @@ impl Capabilities {
         reports_last_id: false,
         has_on_conflict: true,
         has_round_trips: true,
+        has_schemas: true,
     };
 
     const MYSQL: Self = Self {
@@ -77,6 +81,7 @@ impl Capabilities {
         reports_last_id: true,
         has_on_conflict: false,
         has_round_trips: true,
+        has_schemas: false,
     };
 
     const MARIADB: Self = Self { has_insert_returning: true, ..Self::MYSQL };

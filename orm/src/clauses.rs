@@ -21,34 +21,24 @@ pub(crate) fn names<'c>(out: &mut SqlWriter<'_>, columns: impl IntoIterator<Item
 
 pub(crate) fn outputs(out: &mut SqlWriter<'_>, columns: impl IntoIterator<Item = &'static ColumnDef>) {
     separated(out, ", ", columns, |out, column| {
-        out.output(Some(column), |out| {
-            out.ident(column.name);
-        });
+        out.outputs.push(Some(column));
+        out.read(column, |out| _ = out.ident(column.name));
     });
 }
 
-/// `a = ? AND b IS NULL` for `values`; without them, a placeholder for each column.
-pub(crate) fn equal<'a>(out: &mut SqlWriter<'a>, columns: &[&ColumnDef], values: Option<&[Value<'a>]>) {
-    separated(out, " AND ", columns.iter().enumerate(), |out, (index, column)| {
-        match values.and_then(|values| values.get(index)) {
-            Some(Value::Null(_)) => {
-                out.ident(column.name).push(" IS NULL");
-            }
-            value => {
-                let value = value.cloned().unwrap_or(Value::Null(column.kind));
-                // A key or unique that holds times in another layout is found by what they mean.
-                let (open, close) = column.time_normaliser(out.dialect).map_or(("", ""), |open| (open, ")"));
-                out.push(open).ident(column.name).push(close).push(" = ").bind_unchecked(column, value);
-            }
-        }
+/// `a = ? AND b IS NULL`.
+pub(crate) fn equal<'a>(out: &mut SqlWriter<'a>, columns: &[&ColumnDef], values: &[Value<'a>]) {
+    separated(out, " AND ", columns.iter().zip(values), |out, (column, value)| match value {
+        Value::Null(_) => _ = out.ident(column.name).push(" IS NULL"),
+        value => out.equal(column, value),
     });
 }
 
 /// `UPDATE table SET a = ?, b = ?`. With nothing to set it changes nothing, and still counts the rows that match.
 pub(crate) fn overwrite<'a>(out: &mut SqlWriter<'a>, table: &TableDef, assignments: &[(&ColumnDef, Value<'a>)]) {
-    out.push("UPDATE ").ident(table.name).push(" SET ");
+    out.push("UPDATE ").table(table).push(" SET ");
     separated(out, ", ", assignments, |out, (column, value)| {
-        out.ident(column.name).push(" = ").bind_unchecked(column, value.clone());
+        out.ident(column.name).push(" = ").stored(column, |out| out.bind_unchecked(value.clone()));
     });
     if let Some(key) = table.pick(table.key).next().filter(|_| assignments.is_empty()) {
         out.ident(key.name).push(" = ").ident(key.name);

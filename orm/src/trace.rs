@@ -39,7 +39,7 @@ pub(crate) fn transaction_ended(span: &Span, succeeded: bool) {
 
 /// Fields are worked out only if someone listens.
 pub(crate) fn statement(about: &About, request: Request<'_>, show_values: bool) -> Span {
-    if nobody_listens() {
+    if nobody_listens() || request.is_lookup() {
         return Span::none();
     }
     let (command, text) = (request.command(), request.text());
@@ -76,6 +76,8 @@ pub(crate) fn statement_ended(db: &Db, span: &Span, request: Request<'_>, elapse
     let _inside = span.enter();
     if elapsed >= db.shared.slow_statement {
         warn!(target: "orm::sql", ?elapsed, values = shown_values(), "slow statement: {}", request.text());
+    } else if request.is_lookup() {
+        debug!(target: "orm::catalog", ?elapsed, "{}", request.text());
     } else {
         debug!(target: "orm::sql", ?elapsed, values = shown_values(), "{}", request.text());
     }

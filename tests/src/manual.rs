@@ -3,6 +3,9 @@
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
+#[doc = include_str!("../../docs/columns.md")]
+struct Columns;
+
 #[doc = include_str!("../../docs/connecting.md")]
 struct Connecting;
 

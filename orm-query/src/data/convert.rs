@@ -210,6 +210,16 @@ pub(crate) fn cut_time(time: Time) -> Time {
     Time::new(time.hour(), time.minute(), time.second(), nanoseconds - nanoseconds % 1000).unwrap_or(time)
 }
 
+/// Any kind of time as it is bound, which is cut to the microsecond.
+pub fn cut(value: Value<'_>) -> Value<'_> {
+    match value {
+        Value::Time(time) => Value::Time(cut_time(time)),
+        Value::DateTime(moment) => Value::DateTime(cut_datetime(moment)),
+        Value::Timestamp(moment) => Value::Timestamp(cut_timestamp(moment)),
+        other => other,
+    }
+}
+
 pub(crate) fn cut_datetime(moment: DateTime) -> DateTime {
     moment.date().to_datetime(cut_time(moment.time()))
 }

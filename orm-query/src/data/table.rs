@@ -1,10 +1,18 @@
 //! What the store and the builder know about a table. `schema!` writes one static of it per entity.
 #![allow(missing_docs)]
 
+mod handling;
+mod limit;
+mod real;
+
 use std::any::Any;
 use std::sync::OnceLock;
 
 use rust_decimal::Decimal;
+
+pub(crate) use handling::{Handling, Order, OwnType, Piece, Template, X, Y};
+pub(crate) use limit::Limit;
+pub use real::Adaptation;
 
 use super::type_name::{is_character_type, type_arguments};
 use crate::{Dialect, FieldError, Kind, Value};
@@ -66,12 +74,17 @@ pub struct ColumnDef {
     pub digits: Option<(u32, u32)>,
     /// Where times are kept as text, the column may hold layouts other than ours, so its text order is not time order.
     pub any_time_layout: bool,
+    /// What its real type would change in a value. Like the next, it is set by [`TableDef::adapted`].
+    pub limit: Option<&'static Limit>,
+    pub handling: Option<&'static Handling>,
 }
 
 /// What a field's type is beyond its [`Kind`]. Each type's name is SQL, as PostgreSQL would have it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Structure {
     Plain,
+    /// A `u64`, which travels as its bits.
+    Unsigned,
     /// An enum with `native=`. Its kind is text.
     NativeEnum {
         type_name: &'static str,
@@ -137,6 +150,12 @@ impl TableCache {
 }
 
 impl TableDef {
+    /// Whether its rows have no identity, as with `!nokey`.
+    #[inline]
+    pub fn is_keyless(&self) -> bool {
+        self.key.is_empty()
+    }
+
     /// The position in `columns` of the record's first field.
     #[inline]
     pub fn first_field(&self) -> usize {
@@ -181,6 +200,8 @@ impl ColumnDef {
             structure: Structure::Plain,
             digits: None,
             any_time_layout: false,
+            limit: None,
+            handling: None,
         }
     }
 
@@ -188,9 +209,26 @@ impl ColumnDef {
     #[inline]
     pub(crate) fn check_size(&self, value: &Value<'_>) -> Result<(), FieldError> {
         match (value, self.sql_type) {
-            (Value::Decimal(number), _) => self.check_digits(*number),
-            (Value::Text(text), Some(sql_type)) => check_length(text, sql_type),
-            _ => Ok(()),
+            (Value::Decimal(number), _) => self.check_digits(*number)?,
+            (Value::Text(text), Some(sql_type)) => check_length(text, sql_type)?,
+            _ => {}
+        }
+        self.limit.map_or(Ok(()), |limit| limit.check(value))
+    }
+
+    /// Whether every value that the field may have is within `limit`.
+    pub(crate) fn implies(&self, limit: &Limit) -> bool {
+        match (self.kind, limit) {
+            // Neither is stored as its usual text where that is too long.
+            (Kind::Bool | Kind::Uuid, _) => true,
+            (Kind::Int, Limit::Digits { places: 0.., .. }) => true,
+            (Kind::Float, Limit::Float { is_single: false, places: None }) => true,
+            (Kind::Date, Limit::Day | Limit::Fraction(_)) => true,
+            (Kind::Time | Kind::DateTime | Kind::Timestamp, Limit::Fraction(6..)) => true,
+            (Kind::Decimal, Limit::Digits { .. }) => self.decimal_digits().is_some_and(|(total, places)| {
+                *limit == Limit::digits(total.try_into().ok(), places.try_into().unwrap_or(0))
+            }),
+            _ => false,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::builder::assigned;
 use crate::sql::render::{self, Proposed};
-use crate::tree::{Assign, ChangeTree, ColumnId, Node, SelectTree, SourceId, SourceTree};
+use crate::tree::{Assign, ChangeTree, ColumnId, Node, Replacement, SelectTree, SourceId, SourceTree, UsesTables};
 use crate::{
     Anchor, Assignments, Effect, NotNull, PerRow, Queryable, Result, Sql, SqlDialect, SqlWriter, TableDef, Value,
 };
@@ -14,6 +14,18 @@ pub struct Assigned {
     target: SourceTree,
     proposed: SourceId,
     assignments: Vec<Assign>,
+}
+
+impl UsesTables for Assigned {
+    fn any_table(&self, test: &dyn Fn(&'static TableDef) -> bool) -> bool {
+        test(self.table) || self.assignments.iter().any(|assign| assign.any_table(test))
+    }
+
+    fn replace_tables(&mut self, with: Replacement<'_>) {
+        self.table = with(self.table);
+        self.target.replace_tables(with);
+        self.assignments.iter_mut().for_each(|assign| assign.replace_tables(with));
+    }
 }
 
 impl Assigned {

@@ -25,8 +25,8 @@ pub(super) fn of(query: &SelectTree) -> u64 {
                 Op::Aggregate(aggregate) => add(&aggregate_tag(aggregate.func)),
                 _ => {}
             },
-            Visit::Table(table) => add(table.name),
-            Visit::Raw => {}
+            Visit::Table(table) | Visit::RawTable(table) => add(table.name),
+            Visit::Raw | Visit::RawColumns(_) => {}
         }
         false
     };
@@ -109,6 +109,8 @@ fn func_tag(func: Func) -> &'static str {
         Func::EndsWith => "EndsWith",
         Func::Like => "Like",
         Func::ILike => "ILike",
+        // These are added to a query after its order was hashed.
+        Func::Spelled(_) | Func::Own(_) => "",
         Func::JsonContains => "JsonContains",
         Func::ArrayHasAll => "ArrayHasAll",
         Func::ArrayHasAny => "ArrayHasAny",

@@ -15,9 +15,9 @@ pub use assigned::Assigned;
 pub use children::{ChildQuery, ParentKey};
 pub use cursor::Position;
 pub use page::PageQuery;
-pub use statement::{KeySteps, Plan, statement};
+pub use statement::{KeySteps, Plan};
 
 pub use query::{count, exists, fetch};
-pub use sql_text::SqlText;
+pub use sql_text::{SqlText, as_declared};
 
-pub use crate::tree::{Node, SelectTree, Shape};
+pub use crate::tree::{Node, QueryTree, Replacement, SelectTree, Shape, StatementTree, UsesTables};

@@ -4,15 +4,10 @@ use std::borrow::Cow;
 
 use super::render;
 use crate::tree::{QueryTree, SelectTree};
-use crate::{Command, Dialect, Fetch, Result};
+use crate::{Command, Dialect, Result};
 
 /// The command that gives the rows of `query`. With `most`, no more than that many are wanted.
-#[inline]
-pub fn fetch<R>(query: impl Fetch<R>, dialect: Dialect, most: Option<u64>) -> Result<Command<'static>> {
-    fetch_tree(query.into_query(), dialect, most)
-}
-
-fn fetch_tree(query: QueryTree<'_>, dialect: Dialect, most: Option<u64>) -> Result<Command<'static>> {
+pub fn fetch(query: QueryTree<'_>, dialect: Dialect, most: Option<u64>) -> Result<Command<'static>> {
     match (query, most) {
         (QueryTree::Raw(tree), _) => render::raw(&tree, dialect),
         (QueryTree::Select(tree), Some(most)) if !tree.is_raw() => {

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use super::query::fetch;
-use super::render;
-use super::statement::{Plan, statement};
+use super::statement::Plan;
 use crate::sql::render::{self as sql, WIDEST_DIALECT};
+use crate::tree::{QueryTree, StatementTree, UsesTables};
 use crate::{
-    Change, Command, Dialect, Error, ErrorKind, Filtered, FromRow, Insert, Queryable, RawSql, Result, Returning,
-    Select, Sql, Table, Upsert, Value, text_form,
+    Change, Command, Dialect, Error, ErrorKind, Fetch, Filtered, FromRow, Insert, Language, Queryable, RawSql, Result,
+    Returning, Select, Sql, Statement, Table, Upsert, Value, text_form,
 };
 
 /// A statement as it would be sent. `Display` shows the text, and then the parameters in a comment.
@@ -22,8 +22,12 @@ impl SqlText {
         }
     }
 
-    fn of_plan(plan: Plan) -> Result<Self> {
-        match plan {
+    fn of_query(query: QueryTree<'_>, dialect: Dialect) -> Result<Self> {
+        fetch(as_declared(query, dialect), dialect, None).map(Self::of)
+    }
+
+    fn of_statement(statement: StatementTree, dialect: Dialect) -> Result<Self> {
+        match Plan::new(as_declared(statement, dialect), dialect)? {
             Plan::Nothing => Err(Error::new(ErrorKind::InvalidQuery, "an update that assigns nothing has no SQL")),
             Plan::Count(command) | Plan::Rows(command) => Ok(Self::of(command)),
             Plan::ByKey(steps) => Ok(Self::of(steps.find)),
@@ -39,6 +43,14 @@ impl SqlText {
     pub fn params(&self) -> Vec<String> {
         self.0.params.iter().map(readable).collect()
     }
+}
+
+/// With no database to ask, each column is taken to have the type that the schema gives it.
+pub fn as_declared<T: UsesTables>(mut tree: T, dialect: Dialect) -> T {
+    match dialect.language() {
+        Language::Sql(dialect) => tree.replace_tables(&|table| table.as_declared(dialect)),
+    }
+    tree
 }
 
 fn readable(value: &Value<'_>) -> String {
@@ -67,28 +79,28 @@ impl fmt::Debug for SqlText {
 impl<R: FromRow> Select<R> {
     /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
     pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        fetch(self, dialect, None).map(SqlText::of)
+        SqlText::of_query(self.into_query(), dialect)
     }
 }
 
 impl<E: Queryable> Filtered<E> {
     /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
     pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        fetch(self, dialect, None).map(SqlText::of)
+        SqlText::of_query(self.into_query(), dialect)
     }
 }
 
 impl<E: Queryable> Table<E> {
     /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
     pub fn to_sql(self, dialect: Dialect) -> Result<SqlText> {
-        fetch(self, dialect, None).map(SqlText::of)
+        SqlText::of_query(self.into_query(), dialect)
     }
 }
 
 impl<E: Queryable> Change<E> {
     /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
     pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        SqlText::of_plan(statement(self.clone(), dialect)?)
+        SqlText::of_statement(self.clone().into_statement(), dialect)
     }
 }
 
@@ -97,28 +109,28 @@ impl<R: FromRow> Returning<R> {
     ///
     /// Where `returning` takes several statements, this is the first, which finds and locks the rows.
     pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        SqlText::of_plan(statement(self.clone(), dialect)?)
+        SqlText::of_statement(self.clone().into_statement(), dialect)
     }
 }
 
 impl<E: Queryable> Insert<E> {
     /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
     pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        SqlText::of_plan(Plan::of_insert(&self.tree, dialect)?)
+        SqlText::of_statement(StatementTree::Insert(self.tree.clone()), dialect)
     }
 }
 
 impl<E> Upsert<E> {
     /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
     pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        SqlText::of_plan(Plan::of_insert(&self.tree, dialect)?)
+        SqlText::of_statement(StatementTree::Insert(self.tree.clone()), dialect)
     }
 }
 
 impl RawSql {
     /// The SQL and the parameters that `dialect` would be sent, or why it would be refused.
     pub fn to_sql(&self, dialect: Dialect) -> Result<SqlText> {
-        render::raw(&self.0, dialect).map(SqlText::of)
+        SqlText::of_query(QueryTree::Raw(self.0.clone()), dialect)
     }
 }
 

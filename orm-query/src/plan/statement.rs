@@ -2,7 +2,7 @@
 
 use super::render;
 use crate::tree::{Assign, ChangeTree, InsertTree, LockTree, Node, SelectTree, StatementTree, Strength, Visit, Wait};
-use crate::{Command, Dialect, Error, ErrorKind, Result, Statement, TableDef, Value, convert};
+use crate::{Command, Dialect, Error, ErrorKind, Result, TableDef, Value, convert};
 
 /// A statement, ready for one dialect.
 pub enum Plan {
@@ -24,14 +24,9 @@ pub struct KeySteps {
     dialect: Dialect,
 }
 
-/// What running `statement` takes.
-#[inline]
-pub fn statement(statement: impl Statement, dialect: Dialect) -> Result<Plan> {
-    Plan::new(statement.into_statement(), dialect)
-}
-
 impl Plan {
-    fn new(tree: StatementTree, dialect: Dialect) -> Result<Self> {
+    /// What running `tree` takes.
+    pub fn new(tree: StatementTree, dialect: Dialect) -> Result<Self> {
         match tree {
             StatementTree::Change(tree) => Self::of_change(tree, dialect),
             StatementTree::Insert(tree) => Self::of_insert(&tree, dialect),
@@ -50,7 +45,7 @@ impl Plan {
         render::change(&tree, dialect).map(if tree.returning.is_some() { Self::Rows } else { Self::Count })
     }
 
-    pub(super) fn of_insert(tree: &InsertTree, dialect: Dialect) -> Result<Self> {
+    fn of_insert(tree: &InsertTree, dialect: Dialect) -> Result<Self> {
         check_returning(tree.returning.as_deref(), tree.table)?;
         render::insert(tree, dialect).map(if tree.returning.is_some() { Self::Rows } else { Self::Count })
     }
@@ -71,6 +66,10 @@ fn check_returning(outputs: Option<&[Node]>, table: &'static TableDef) -> Result
 
 impl KeySteps {
     fn new(tree: ChangeTree, dialect: Dialect) -> Result<Self> {
+        if tree.table.is_keyless() {
+            let message = format!("{dialect} does not support `returning` here on a table that has no key");
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
         let sets_key = |assign: &Assign| tree.table.key.contains(&assign.column.index);
         if tree.assignments.iter().flatten().any(sets_key) {
             let message = format!("{dialect} does not support `returning` on an update that changes the key");

@@ -86,7 +86,7 @@ fn added_key(query: &SelectTree, source: &SourceTree, ctes: &[&CteTree]) -> Opti
 /// The positions of the columns that identify a row of `source`.
 fn key_of(source: &SourceTree, ctes: &[&CteTree]) -> Option<Vec<usize>> {
     let (select, ctes) = match &source.relation {
-        Relation::Table(table) => return Some(table.key.to_vec()),
+        Relation::Table(table) => return (!table.is_keyless()).then(|| table.key.to_vec()),
         Relation::Select(select) => (&**select, ctes),
         Relation::Cte(id) => {
             let at = ctes.iter().position(|cte| cte.id == *id && cte.step.is_none())?;

@@ -1,7 +1,8 @@
 //! What each dialect can hold, and how it treats a column of an unusual type. Each answer comes from its home.
 
 use super::{mysql, postgres, sqlite};
-use crate::{ColumnDef, Error, FieldError, Result, SqlDialect, Value};
+use crate::data::table::Adaptation;
+use crate::{ColumnDef, Error, FieldError, Result, SqlDialect, TableDef, Value};
 
 impl SqlDialect {
     /// Refuses a value that this dialect would change or cannot hold.
@@ -32,30 +33,22 @@ impl SqlDialect {
     }
 }
 
+impl TableDef {
+    /// The table with the types that the schema gives it, for when no database can be asked.
+    pub fn as_declared(&'static self, dialect: SqlDialect) -> &'static Self {
+        self.adapted(|column| column.as_declared(dialect))
+    }
+}
+
 impl ColumnDef {
-    /// The type to cast a parameter to, where `sqltype=` names one that the driver's own would not bind to.
-    #[inline]
-    pub fn cast(&self, dialect: SqlDialect) -> Option<&'static str> {
+    /// What the column needs if it has the type that the schema gives it.
+    pub fn as_declared(&self, dialect: SqlDialect) -> Adaptation {
         match dialect {
-            SqlDialect::Postgres => postgres::parameter_cast(self),
-            SqlDialect::Sqlite | SqlDialect::MySql | SqlDialect::MariaDb => None,
-        }
-    }
-
-    /// Whether the server sorts it by the position of its labels, though it compares it as text.
-    pub(crate) fn sorts_by_position(&self, dialect: SqlDialect) -> bool {
-        match dialect {
-            SqlDialect::MySql | SqlDialect::MariaDb => mysql::is_enum_or_set(self),
-            SqlDialect::Sqlite | SqlDialect::Postgres => false,
-        }
-    }
-
-    /// The start of a call that lays the column's times out as we do, where they may be laid out otherwise.
-    #[inline]
-    pub fn time_normaliser(&self, dialect: SqlDialect) -> Option<&'static str> {
-        match dialect {
-            SqlDialect::Sqlite => sqlite::time_normaliser(self),
-            SqlDialect::Postgres | SqlDialect::MySql | SqlDialect::MariaDb => None,
+            SqlDialect::Sqlite => sqlite::ColumnType::declared(self).adapt(self),
+            SqlDialect::Postgres => {
+                postgres::ColumnType::declared(self).map(|real| real.adapt(self)).unwrap_or_default()
+            }
+            SqlDialect::MySql | SqlDialect::MariaDb => mysql::ColumnType::declared(self).adapt(self, dialect),
         }
     }
 }

@@ -1,10 +1,13 @@
 //! SQL: the renderer, and what each family of databases needs.
 
+mod adapt;
 mod column;
+mod given;
 pub mod mysql;
-mod postgres;
+pub mod postgres;
 pub(crate) mod render;
 pub mod sqlite;
 mod writer;
 
+pub use crate::data::table::Adaptation;
 pub use writer::{Sql, SqlWriter};

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::ops::Range;
 
-use crate::{ColumnDef, Effect, Error, ErrorKind, Kind, Result, SqlDialect, TableDef, Value};
+use crate::data::table::{Handling, Piece, Template};
+use crate::{ColumnDef, Effect, Error, ErrorKind, Result, SqlDialect, TableDef, Value};
 
 /// One statement for one dialect.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +24,8 @@ pub struct Sql<'a> {
     pub hand_written: String,
     /// Whether the builder told it to fail rather than wait for a locked row.
     pub fails_on_lock: bool,
+    /// Whether we ask it about a table's columns, on our own account.
+    pub is_lookup: bool,
 }
 
 impl<'a> Sql<'a> {
@@ -32,7 +36,7 @@ impl<'a> Sql<'a> {
 
     /// The same statement, borrowing nothing.
     pub fn into_owned(self) -> Sql<'static> {
-        let Self { text, params, outputs, table, effect, hand_written, fails_on_lock } = self;
+        let Self { text, params, outputs, table, effect, hand_written, fails_on_lock, is_lookup } = self;
         Sql {
             text,
             params: params.into_iter().map(Value::into_owned).collect(),
@@ -41,6 +45,7 @@ impl<'a> Sql<'a> {
             effect,
             hand_written,
             fails_on_lock,
+            is_lookup,
         }
     }
 }
@@ -82,6 +87,15 @@ impl<'a> SqlWriter<'a> {
         self
     }
 
+    /// Appends a table's name, with its schema where the back end has those.
+    #[inline]
+    pub fn table(&mut self, table: &TableDef) -> &mut Self {
+        if let Some(schema) = table.schema.filter(|_| self.dialect.capabilities().has_schemas) {
+            self.ident(schema).push(".");
+        }
+        self.ident(table.name)
+    }
+
     /// Appends the placeholder of parameter `number`, counted from 1. Only PostgreSQL can repeat one.
     pub fn placeholder(&mut self, number: usize) -> &mut Self {
         match self.dialect {
@@ -104,44 +118,114 @@ impl<'a> SqlWriter<'a> {
         Ok(())
     }
 
-    /// Binds a value that is compared with `column`.
+    /// Binds a value that is compared with `column`, and has the type for that.
     pub fn bind_beside(&mut self, column: &ColumnDef, value: Value<'a>) -> Result<()> {
         self.dialect.check_value(&value).map_err(|cause| Error::field("compare with", column, cause))?;
-        self.bind_unchecked(column, value);
+        self.bind_unchecked(value);
         Ok(())
     }
 
     /// Binds a value that is stored in `column`.
     pub fn bind_into(&mut self, column: &ColumnDef, value: Value<'a>) -> Result<()> {
         self.dialect.check_stored(column, &value)?;
-        self.bind_unchecked(column, value);
+        self.stored(column, |out| out.bind_unchecked(value.clone()));
         Ok(())
     }
 
-    /// Binds a value for `column` that was checked already.
-    pub fn bind_unchecked(&mut self, column: &ColumnDef, value: Value<'a>) {
-        let Some(sql_type) = column.cast(self.dialect) else {
-            self.params.push(value);
-            self.placeholder(self.params.len());
-            return;
-        };
-        let end = if matches!(value, Value::List(..)) { "[])" } else { ")" };
+    /// Binds a value that was checked already.
+    #[inline]
+    pub fn bind_unchecked(&mut self, value: Value<'a>) {
         self.params.push(value);
-        self.push("CAST(");
-        self.placeholder(self.params.len()).push(" AS ").push(sql_type).push(end);
+        self.placeholder(self.params.len());
     }
 
-    /// Appends an output that `write` spells, and that is the value of `column` if that is given.
-    pub fn output<T>(&mut self, column: Option<&'static ColumnDef>, write: impl FnOnce(&mut Self) -> T) -> T {
-        self.outputs.push(column);
-        let as_text = column.is_some_and(|column| column.kind == Kind::Text && column.cast(self.dialect).is_some());
-        if !as_text {
-            return write(self);
+    /// Appends a value on its way into `column`. `write` spells it as Rust gave it, and is called once.
+    #[inline]
+    pub fn stored(&mut self, column: &ColumnDef, mut write: impl FnMut(&mut Self)) {
+        match column.handling {
+            Some(handling) => self.spell(&handling.stored, &mut |out, _| write(out)),
+            None => write(self),
         }
-        self.push("CAST(");
-        let written = write(self);
-        self.push(" AS text)");
-        written
+    }
+
+    /// Appends `column` as the client reads it. `write` spells the column itself.
+    pub fn read(&mut self, column: &ColumnDef, mut write: impl FnMut(&mut Self)) {
+        let Some(handling) = column.handling.filter(|handling| !handling.is_read_as_stored) else { return write(self) };
+        let mut converted = |out: &mut Self, _| out.spell(&handling.column, &mut |out, _| write(out));
+        match &handling.own {
+            Some(own) => self.spell(&own.result, &mut converted),
+            None => converted(self, 0),
+        }
+    }
+
+    /// Appends a value in the type in which `column` tests it for equality. `write` spells it as Rust gave it.
+    pub fn in_own_type(&mut self, column: &ColumnDef, mut write: impl FnMut(&mut Self)) {
+        match column.handling.and_then(|handling| handling.own.as_ref()) {
+            Some(own) => self.spell(&own.from_usual, &mut |out, _| write(out)),
+            None => write(self),
+        }
+    }
+
+    /// Appends the condition that `column` equals `value`, which was checked already.
+    pub fn equal(&mut self, column: &ColumnDef, value: &Value<'a>) {
+        let mut operand = |out: &mut Self, at: usize| match at {
+            0 => _ = out.ident(column.name),
+            _ => out.bind_unchecked(value.clone()),
+        };
+        let plain = Handling::default();
+        let handling = column.handling.unwrap_or(&plain);
+        if let Some(test) = &handling.found_by {
+            return self.spell(test, &mut operand);
+        }
+        self.spell(&handling.column, &mut operand);
+        match &handling.own {
+            Some(own) => self.push(" = ").spell(&own.sought, &mut |out, _| operand(out, 1)),
+            None => operand(self.push(" = "), 1),
+        }
+    }
+
+    /// Appends the condition that `column` equals one of a list of values, if the list can be bound whole for it.
+    pub fn equal_to_any(&mut self, column: &ColumnDef, list: Vec<Value<'a>>) -> Result<(), Vec<Value<'a>>> {
+        let cast = match column.handling {
+            _ if !self.dialect.capabilities().binds_arrays => return Err(list),
+            Some(handling) if !handling.is_found_plainly() => {
+                let own = handling.own.as_ref().filter(|_| handling.column.changes_nothing());
+                let Some(list_type) = own.and_then(|own| own.list_type.as_deref()) else { return Err(list) };
+                Some(list_type)
+            }
+            _ => None,
+        };
+        self.ident(column.name).push(" = ANY(").bind_list(Value::List(column.kind, list.into()), cast);
+        self.push(")");
+        Ok(())
+    }
+
+    /// Binds a list that was checked already, as an array of its own kind or else as `cast`.
+    pub(crate) fn bind_list(&mut self, list: Value<'a>, cast: Option<&str>) {
+        let Some(sql_type) = cast else { return self.bind_unchecked(list) };
+        self.push("CAST(").bind_unchecked(list);
+        self.push(" AS ").push(sql_type).push(")");
+    }
+
+    /// Where placeholders are numbered, an operand that is needed twice is bound once.
+    pub(crate) fn spell(&mut self, template: &Template, operand: &mut dyn FnMut(&mut Self, usize)) {
+        let mut written = [const { None::<Range<usize>> }; 2];
+        for piece in template.pieces() {
+            match piece {
+                Piece::Text(text) => self.text.push_str(text),
+                Piece::Operand(at) => match written.get_mut(at) {
+                    Some(Some(earlier)) if self.dialect == SqlDialect::Postgres => {
+                        self.text.extend_from_within(earlier.clone());
+                    }
+                    Some(place) => {
+                        let start = self.text.len();
+                        operand(self, at);
+                        *place = Some(start..self.text.len());
+                    }
+                    None => {}
+                },
+            }
+        }
     }
 
     /// The finished statement, unless it binds more values than the dialect allows.
@@ -152,6 +236,15 @@ impl<'a> SqlWriter<'a> {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         let Self { text, params, outputs, hand_written, fails_on_lock, .. } = self;
-        Ok(Sql { text: text.into(), params, outputs: outputs.into(), table, effect, hand_written, fails_on_lock })
+        Ok(Sql {
+            text: text.into(),
+            params,
+            outputs: outputs.into(),
+            table,
+            effect,
+            hand_written,
+            fails_on_lock,
+            is_lookup: false,
+        })
     }
 }

@@ -88,7 +88,7 @@ impl Assign {
                 .as_column()
                 .is_some_and(|id| id == other.column || (id.source == other.column.source && is_generated(id))),
             Visit::Raw => true,
-            Visit::Table(_) => false,
+            Visit::Table(_) | Visit::RawTable(_) | Visit::RawColumns(_) => false,
         })
     }
 

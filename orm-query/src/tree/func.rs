@@ -1,5 +1,7 @@
 //! The operators and functions of the tree. How each is spelled is the renderer's business.
 
+use crate::data::table::{OwnType, Template};
+
 /// An operator, or a function of one row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Func {
@@ -34,6 +36,10 @@ pub enum Func {
     Same,
     /// Text that compares by code point, whatever its column's collation.
     Exact,
+    /// A conversion that a column's real type needs.
+    Spelled(&'static Template),
+    /// The operand, which is of this type and needs no help to be compared or sorted.
+    Own(&'static OwnType),
     Cast,
     /// A Rust value in hand-written SQL, and the name of the type that it has on PostgreSQL.
     Native,
@@ -96,9 +102,22 @@ pub enum Func {
 }
 
 impl Func {
+    /// Whether the result may be operand `at` of `count`, unchanged.
+    pub(crate) fn may_give(self, at: usize, count: usize) -> bool {
+        match self {
+            Self::Coalesce => true,
+            Self::Same => at == 0,
+            Self::Case => at % 2 == 1 || at + 1 == count,
+            _ => false,
+        }
+    }
+
     /// Whether SQL may answer NULL where the builder means false.
     pub fn is_predicate(self) -> bool {
-        (self as u8) <= Self::JsonContains as u8
+        use Func::*;
+        matches!(self, And | Or | Not | Eq | Lt | Le | Gt | Ge | Between | IsNull)
+            || matches!(self, Contains | StartsWith | EndsWith | Like | ILike)
+            || matches!(self, ArrayHasAll | ArrayHasAny | ArrayHas | JsonContains)
     }
 }
 

@@ -11,6 +11,7 @@ mod regroup;
 mod rename;
 mod reshape;
 mod select;
+mod tables;
 mod walk;
 
 use std::borrow::Cow;
@@ -23,6 +24,7 @@ pub use parts::{
     SelectTree, SetOp, Shape, Sort, SourceTree, Strength, Wait, WindowTree,
 };
 pub use rename::Renaming;
+pub use tables::{Replacement, UsesTables};
 pub use walk::Visit;
 
 use crate::{Error, ErrorKind};
@@ -62,6 +64,8 @@ impl Flaw {
 
 /// Anything that gives rows. A kept query is borrowed, so that running it again copies nothing.
 #[allow(clippy::large_enum_variant, reason = "it is only ever an argument, and a box would cost an allocation")]
+#[derive(Clone)]
+#[allow(missing_docs)]
 pub enum QueryTree<'a> {
     Select(Cow<'a, SelectTree>),
     Raw(RawTree),
@@ -69,6 +73,7 @@ pub enum QueryTree<'a> {
 
 /// Anything that `execute` runs.
 #[derive(Clone)]
+#[allow(missing_docs)]
 pub enum StatementTree {
     Change(Box<ChangeTree>),
     Insert(Box<InsertTree>),

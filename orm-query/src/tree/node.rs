@@ -2,6 +2,7 @@
 
 use super::parts::deepest;
 use super::{Agg, Aggregate, ColumnId, Flaw, Func, MAX_DEPTH, Node, Op, RawTree, Rows, SelectTree, Shape, Sort};
+use crate::data::table::OwnType;
 use crate::{FieldError, Kind, Value};
 
 impl Sort {
@@ -132,8 +133,12 @@ impl Node {
         if values.is_empty() {
             return operands.pop().filter(|_| or_null).map_or_else(|| Self::truth(false), Self::is_null);
         }
-        let list = Box::new(Rows { kinds: operands.iter().map(|operand| operand.shape.kind).collect(), values });
-        Self::above(deepest(&operands), Op::InList { operands, list, or_null }, Shape::BOOL)
+        let list = Rows { kinds: operands.iter().map(|operand| operand.shape.kind).collect(), values };
+        Self::in_rows(operands, list, or_null)
+    }
+
+    pub(crate) fn in_rows(operands: Vec<Node>, list: Rows, or_null: bool) -> Self {
+        Self::above(deepest(&operands), Op::InList { operands, list: Box::new(list), or_null }, Shape::BOOL)
     }
 
     pub(crate) fn in_select(operands: Vec<Node>, select: SelectTree) -> Self {
@@ -162,6 +167,19 @@ impl Node {
 
     pub(crate) fn as_value(&self) -> Option<&Value<'static>> {
         if let Op::Value(value) = &self.op { Some(value) } else { None }
+    }
+
+    /// What is left without the conversions that a column's real type needs.
+    pub(crate) fn unconverted(&self) -> &Self {
+        match &self.op {
+            Op::Call(Func::Spelled(_) | Func::Own(_), operands) => operands.first().map_or(self, Self::unconverted),
+            _ => self,
+        }
+    }
+
+    /// The type that it is known to have, if that is not the usual one of its kind.
+    pub(crate) fn own_type(&self) -> Option<&'static OwnType> {
+        if let Op::Call(Func::Own(own), _) = self.op { Some(own) } else { None }
     }
 
     pub(crate) fn is_predicate(&self) -> bool {

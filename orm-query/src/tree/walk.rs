@@ -8,13 +8,17 @@ use crate::TableDef;
 pub enum Visit<'a> {
     Node(&'a Node),
     Table(&'static TableDef),
+    /// A table whose name is in SQL of the user's own.
+    RawTable(&'static TableDef),
+    /// All of a table's columns, in SQL of the user's own.
+    RawColumns(&'static TableDef),
     /// SQL of the user's own, which could read anything.
     Raw,
 }
 
 impl Visit<'_> {
     pub(crate) fn is_table(self, table: &TableDef) -> bool {
-        matches!(self, Self::Table(read) if std::ptr::eq(read, table))
+        matches!(self, Self::Table(read) | Self::RawTable(read) if std::ptr::eq(read, table))
     }
 }
 
@@ -60,19 +64,20 @@ impl Node {
 }
 
 impl RawTree {
-    fn any(&self, test: Test<'_>) -> bool {
+    pub(crate) fn any(&self, test: Test<'_>) -> bool {
         test(Visit::Raw)
             || self.parts.iter().any(|part| match part {
                 RawPart::Node(node) => node.any(test),
                 RawPart::Select(select) => select.any(test),
-                RawPart::Table(table) => test(Visit::Table(table)),
-                RawPart::Text(_) | RawPart::List(_) | RawPart::Columns(_) => false,
+                RawPart::Table(table) => test(Visit::RawTable(table)),
+                RawPart::Columns(table) => test(Visit::RawColumns(table)),
+                RawPart::Text(_) | RawPart::List(_) => false,
             })
     }
 }
 
 impl SourceTree {
-    fn any(&self, test: Test<'_>) -> bool {
+    pub(crate) fn any(&self, test: Test<'_>) -> bool {
         self.on.as_ref().is_some_and(|on| on.any(test))
             || match &self.relation {
                 Relation::Table(table) => test(Visit::Table(table)),
@@ -90,7 +95,7 @@ impl SourceTree {
 }
 
 impl SelectTree {
-    fn any(&self, test: Test<'_>) -> bool {
+    pub(crate) fn any(&self, test: Test<'_>) -> bool {
         self.nodes().any(|node| node.any(test))
             || self.sources.iter().any(|source| source.any(test))
             || self.cte_bodies().any(|body| body.any(test))

@@ -1,5 +1,6 @@
 //! What each back end does in its own way above the driver, with one folder for each.
 
+mod lookup;
 pub(crate) mod migration;
 mod mysql;
 mod postgres;

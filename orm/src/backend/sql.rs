@@ -1,12 +1,20 @@
 //! Where the SQL back ends differ in what the store and the queries send.
 
 use futures_core::future::BoxFuture;
-use orm_query::{ColumnDef, Error, ErrorKind, KeySource, Kind, Result, Sql, SqlWriter, TableDef, Value};
+use orm_query::{ColumnDef, Error, ErrorKind, KeySource, Kind, Result, Sql, SqlDialect, SqlWriter, TableDef, Value};
 
 use crate::ReadTx;
 
 /// What a back end that speaks SQL supplies to the store and to queries.
 pub(crate) trait SqlBackend: Sync {
+    /// `table`, adapted to the types that its columns really have. `None` if the catalog lacks it.
+    fn real_table<'a>(
+        &self,
+        tx: &'a mut ReadTx,
+        table: &'static TableDef,
+        dialect: SqlDialect,
+    ) -> BoxFuture<'a, Result<Option<&'static TableDef>>>;
+
     /// What to put before a query to get its plan in the last column of the result.
     fn explain_prefix(&self) -> &'static str;
 
@@ -50,6 +58,10 @@ pub(crate) enum RowVersion {
 pub(crate) trait ArrayInsert: Sync {
     /// Appends the query that gives `values`, which are whole rows of `columns`, to an `INSERT`.
     fn write_rows<'a>(&self, out: &mut SqlWriter<'a>, columns: &[&'static ColumnDef], values: &'a [Value<'a>]);
+
+    /// Asks, for each row of `values`, how many rows up to it the columns take for equal to it. `None` if they take
+    /// only the same values for equal.
+    fn count_repeats<'a>(&self, columns: &[&'static ColumnDef], values: &'a [Value<'a>]) -> Option<Result<Sql<'a>>>;
 
     /// Asks whether a bulk load does just what an `INSERT` would. `None` if there are too few rows for one to pay.
     fn bulk_load_check(&self, table: &TableDef, columns: &[&'static ColumnDef], rows: usize) -> Option<Sql<'static>>;

@@ -105,7 +105,12 @@ impl DbBuilder {
         let options = limits.acquire.into_iter().fold(Options::new(), Options::acquire_timeout);
         let options = limits.statement.into_iter().fold(options, Options::statement_timeout);
         let pools = Pools::open(&url, &replicas, pool).await?;
-        let shared = Shared { pools, slow_statement: self.slow_statement, show_values: self.show_values };
+        let shared = Shared {
+            pools,
+            real_tables: Arc::default(),
+            slow_statement: self.slow_statement,
+            show_values: self.show_values,
+        };
         Ok(Db { shared: Arc::new(shared), options: self.options.over(options) })
     }
 }

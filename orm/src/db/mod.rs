@@ -1,6 +1,7 @@
 //! The handle that an application keeps.
 
 mod builder;
+mod real_tables;
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use std::time::Duration;
 use orm_query::{Dialect, Result};
 
 pub use builder::DbBuilder;
+pub(crate) use real_tables::RealTables;
 
 use crate::driver::Access;
 use crate::pool::{Lease, PoolStatus, Pools};
@@ -46,6 +48,7 @@ pub struct Db {
 
 pub(crate) struct Shared {
     pub pools: Pools,
+    pub real_tables: Arc<RealTables>,
     pub slow_statement: Duration,
     pub show_values: bool,
 }

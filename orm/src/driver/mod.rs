@@ -28,7 +28,7 @@ pub(crate) use profile::{Cause, History, Profile};
 pub(crate) use request::{Access, CommandRef, Request, Savepoint};
 #[cfg(any(feature = "sqlite", feature = "postgres", feature = "mysql"))]
 use session_effect::Change;
-pub(crate) use session_effect::{InTransaction, Kept, SessionEffect, not_in_transaction};
+pub(crate) use session_effect::{InTransaction, Kept, SessionEffect, may_change_tables, not_in_transaction};
 pub(crate) use sink::{BatchSender, Discard, Rows, Sink};
 
 use crate::url::{Family, Url};

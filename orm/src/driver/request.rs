@@ -72,6 +72,12 @@ impl<'a> Request<'a> {
         })
     }
 
+    /// Whether we ask it about a table's columns, on our own account.
+    #[inline]
+    pub fn is_lookup(self) -> bool {
+        matches!(self, Self::Command(CommandRef::Sql(sql)) if sql.is_lookup)
+    }
+
     #[inline]
     pub fn command(self) -> Option<CommandRef<'a>> {
         if let Self::Command(command) = self { Some(command) } else { None }

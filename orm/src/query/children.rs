@@ -9,6 +9,7 @@ use orm_query::{ColsOf, Error, ErrorKind, FromRow, IntoSelect, Parent, Projectio
 
 use crate::ReadTx;
 use crate::driver::Rows;
+use crate::tx::Planned;
 
 /// The children of each parent, in the parents' order. It derefs to a slice with one `Vec` for each parent.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,12 +76,14 @@ impl ReadTx {
     ) -> BoxFuture<'_, Result<Children<Q::Row>>> {
         let mut keys = Vec::new();
         let keys = parents.into_iter().try_for_each(|parent| parent.write_key(&mut keys)).map(|()| keys);
-        let query = ChildQuery::new(query.into_tree(), ChildQuery::link::<Q::Row, K>(link), keys, self.dialect());
+        let link = ChildQuery::link::<Q::Row, K>(link);
+        let query =
+            self.planner().plan(query.into_tree(), |query, dialect| ChildQuery::new(query, link, keys, dialect));
         Box::pin(self.read_children(query))
     }
 
-    async fn read_children<R: FromRow + Clone>(&mut self, query: Result<ChildQuery>) -> Result<Children<R>> {
-        let query = query?;
+    async fn read_children<R: FromRow + Clone>(&mut self, query: Planned<ChildQuery>) -> Result<Children<R>> {
+        let query = self.complete(query).await?;
         let mut groups: Vec<Vec<R>> = query.parents.iter().map(|_| Vec::new()).collect();
         if let Some(command) = &query.command {
             let link = Arc::clone(&query.link);

@@ -1,8 +1,9 @@
 //! Running a statement.
 
-use orm_query::plan::{self, KeySteps, Plan};
+use orm_query::plan::{KeySteps, Plan};
 use orm_query::{Decode, Result, Statement};
 
+use crate::tx::Planned;
 use crate::{Db, ReadTx, Tx};
 
 /// How a statement's rows are read, and how its output is made of them and of its count.
@@ -13,16 +14,16 @@ impl Tx {
     ///
     /// It gives the number of rows that were matched, changed or not; or, after `returning`, the rows.
     pub fn execute<S: Statement>(&mut self, statement: S) -> impl Future<Output = Result<S::Output>> + Send {
-        let plan = plan::statement(statement, self.dialect());
+        let plan = self.planner().plan(statement.into_statement(), Plan::new);
         self.run_plan(plan, (S::DECODE, S::output))
     }
 
     async fn run_plan<R: Send + 'static, T>(
         &mut self,
-        plan: Result<Plan>,
+        plan: Planned<Plan>,
         (decode, output): Reading<R, T>,
     ) -> Result<T> {
-        Ok(match plan? {
+        Ok(match self.complete(plan).await? {
             Plan::Nothing => output(0, Vec::new()),
             Plan::Count(command) => output(self.run_command(&command).await?.rows, Vec::new()),
             // A row that cannot be read must undo the write, so this needs a transaction although it is one statement.
@@ -54,11 +55,13 @@ async fn by_key<R: Send + 'static>(tx: &mut ReadTx, steps: &KeySteps, decode: De
 impl Db {
     /// Runs one statement on its own; see [`Tx::execute`].
     pub fn execute<S: Statement>(&self, statement: S) -> impl Future<Output = Result<S::Output>> + Send {
-        self.run_plan(plan::statement(statement, self.dialect()), (S::DECODE, S::output))
+        self.run_plan(self.planner().plan(statement.into_statement(), Plan::new), (S::DECODE, S::output))
     }
 
-    async fn run_plan<R: Send + 'static, T>(&self, plan: Result<Plan>, reading: Reading<R, T>) -> Result<T> {
-        let plan = plan?;
-        self.writer().await?.run_plan(Ok(plan), reading).await
+    async fn run_plan<R: Send + 'static, T>(&self, plan: Planned<Plan>, reading: Reading<R, T>) -> Result<T> {
+        if let Planned::Ready(Err(refusal)) = plan {
+            return Err(refusal);
+        }
+        self.writer().await?.run_plan(plan, reading).await
     }
 }

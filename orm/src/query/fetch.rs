@@ -1,18 +1,39 @@
-//! Running a query. Each method renders it first, so the future holds only a command.
+//! Running a query. Each method renders it first if its tables are known, so the future holds only a command.
 
 use futures_core::Stream;
-use futures_util::{StreamExt, stream};
+use futures_core::stream::BoxStream;
+use futures_util::{StreamExt, TryStreamExt, stream};
+use orm_query::plan::{QueryTree, SelectTree};
 use orm_query::{Command, Decode, Effect, Error, ErrorKind, Fetch, IntoSelect, Language, Result, Sql, plan};
 
 use crate::driver::Access;
+use crate::tx::{Planned, Planner};
 use crate::{Db, ReadTx, backend};
 
-type Rendered = Result<Command<'static>>;
+type Rendered = Planned<Command<'static>>;
+
+impl Planner<'_> {
+    fn fetch(self, mut query: QueryTree<'_>, most: Option<u64>) -> Rendered {
+        // A query that is lent need not be copied unless it has to wait.
+        if self.known.put_into(&mut query) {
+            return Planned::Ready(plan::fetch(query, self.dialect, most));
+        }
+        self.plan(query.into_owned(), move |query, dialect| plan::fetch(query, dialect, most))
+    }
+
+    fn count(self, query: SelectTree) -> Rendered {
+        self.plan(query, plan::count)
+    }
+
+    fn exists(self, query: SelectTree) -> Rendered {
+        self.plan(query, plan::exists)
+    }
+}
 
 impl ReadTx {
     /// Every row of a query.
     pub fn all<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Future<Output = Result<Vec<R>>> + Send {
-        let command = plan::fetch(query, self.dialect(), None);
+        let command = self.planner().fetch(query.into_query(), None);
         self.rows(command, Q::DECODE)
     }
 
@@ -21,55 +42,61 @@ impl ReadTx {
         &mut self,
         query: Q,
     ) -> impl Future<Output = Result<Option<R>>> + Send {
-        let command = plan::fetch(query, self.dialect(), Some(1));
+        let command = self.planner().fetch(query.into_query(), Some(1));
         self.first_row(command, Q::DECODE)
     }
 
     /// The only row of a query. None is an error of kind [`NotFound`](ErrorKind::NotFound), and several are one of kind
     /// [`TooManyRows`](ErrorKind::TooManyRows).
     pub fn one<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Future<Output = Result<R>> + Send {
-        let command = plan::fetch(query, self.dialect(), Some(2));
+        let command = self.planner().fetch(query.into_query(), Some(2));
         self.only_row(command, Q::DECODE)
     }
 
     /// How many rows a query has, its limit and offset included.
     pub fn count(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<u64>> + Send {
-        let command = plan::count(query.into_tree(), self.dialect());
+        let command = self.planner().count(query.into_tree());
         self.only_row(command, READ_COUNT)
     }
 
     /// Whether a query has any row.
     pub fn exists(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<bool>> + Send {
-        let command = plan::exists(query.into_tree(), self.dialect());
+        let command = self.planner().exists(query.into_tree());
         self.has_row(command)
     }
 
     /// The rows of a query as they arrive, in constant memory. The stream can be dropped at any point.
     pub fn stream<R: Send + 'static, Q: Fetch<R>>(&mut self, query: Q) -> impl Stream<Item = Result<R>> + Send + Unpin {
-        match plan::fetch(query, self.dialect(), None) {
-            Ok(command) => self.fetch_stream(command, Q::DECODE),
-            Err(error) => stream::iter([Err(error)]).boxed(),
-        }
+        let command = self.planner().fetch(query.into_query(), None);
+        self.stream_of(command, Q::DECODE)
     }
 
     /// The database's plan for a query, in its own words. The query is not run.
     pub fn explain(&mut self, query: impl IntoSelect) -> impl Future<Output = Result<String>> + Send {
-        let command = plan::fetch(query, self.dialect(), None);
+        let command = self.planner().fetch(query.into_query(), None);
         self.plan_of(command)
     }
 
-    pub(super) async fn rows<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
-        let command = command?;
+    fn stream_of<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> BoxStream<'_, Result<R>> {
+        let rows = async move {
+            let command = self.complete(command).await?;
+            Ok::<_, Error>(self.fetch_stream(command, decode))
+        };
+        stream::once(rows).try_flatten().boxed()
+    }
+
+    async fn rows<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
+        let command = self.complete(command).await?;
         self.fetch_command(&command, decode).await
     }
 
     async fn first_row<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> Result<Option<R>> {
-        let command = command?;
+        let command = self.complete(command).await?;
         Ok(self.fetch_command(&command, decode).await?.into_iter().next())
     }
 
     async fn only_row<R: Send + 'static>(&mut self, command: Rendered, decode: Decode<R>) -> Result<R> {
-        let command = command?;
+        let command = self.complete(command).await?;
         let mut rows = self.fetch_command(&command, decode).await?;
         rows.pop().filter(|_| rows.is_empty()).ok_or_else(|| not_one(&command, !rows.is_empty()))
     }
@@ -79,7 +106,7 @@ impl ReadTx {
     }
 
     async fn plan_of(&mut self, command: Rendered) -> Result<String> {
-        let command = match (command?, self.dialect().language()) {
+        let command = match (self.complete(command).await?, self.dialect().language()) {
             (Command::Sql(sql), Language::Sql(dialect)) => {
                 let text = format!("{} {}", backend::of_sql(dialect).explain_prefix(), sql.text).into();
                 Command::Sql(Sql { text, outputs: Default::default(), ..sql })
@@ -119,48 +146,62 @@ fn not_one(command: &Command<'_>, has_more: bool) -> Error {
 impl Db {
     /// Every row of a query; see [`ReadTx::all`].
     pub fn all<R: Send + 'static, Q: Fetch<R>>(&self, query: Q) -> impl Future<Output = Result<Vec<R>>> + Send {
-        self.rows(plan::fetch(query, self.dialect(), None), Q::DECODE)
+        self.rows(self.planner().fetch(query.into_query(), None), Q::DECODE)
     }
 
     /// The first row of a query, if it has any.
     pub fn first<R: Send + 'static, Q: Fetch<R>>(&self, query: Q) -> impl Future<Output = Result<Option<R>>> + Send {
-        self.first_row(plan::fetch(query, self.dialect(), Some(1)), Q::DECODE)
+        self.first_row(self.planner().fetch(query.into_query(), Some(1)), Q::DECODE)
     }
 
     /// The only row of a query; see [`ReadTx::one`].
     pub fn one<R: Send + 'static, Q: Fetch<R>>(&self, query: Q) -> impl Future<Output = Result<R>> + Send {
-        self.only_row(plan::fetch(query, self.dialect(), Some(2)), Q::DECODE)
+        self.only_row(self.planner().fetch(query.into_query(), Some(2)), Q::DECODE)
     }
 
     /// How many rows a query has, its limit and offset included.
     pub fn count(&self, query: impl IntoSelect) -> impl Future<Output = Result<u64>> + Send {
-        self.only_row(plan::count(query.into_tree(), self.dialect()), READ_COUNT)
+        self.only_row(self.planner().count(query.into_tree()), READ_COUNT)
     }
 
     /// Whether a query has any row.
     pub fn exists(&self, query: impl IntoSelect) -> impl Future<Output = Result<bool>> + Send {
-        self.has_row(plan::exists(query.into_tree(), self.dialect()))
+        self.has_row(self.planner().exists(query.into_tree()))
     }
 
-    /// A connection for a query that was rendered without error.
-    async fn reader_for(&self, command: &Rendered) -> Result<ReadTx> {
-        let writes = may_write(command.as_ref().map_err(Error::clone)?);
-        ReadTx::lease(self, if writes { Access::Write } else { Access::Read }).await
+    /// A connection for a query, unless it is refused.
+    async fn reader_for(&self, command: Rendered) -> Result<(ReadTx, Rendered)> {
+        let command = match command {
+            Planned::Ready(command) => command?,
+            waiting => {
+                let mut reader = ReadTx::lease(self, Access::Read).await?;
+                match reader.complete(waiting).await? {
+                    command if may_write(&command) => command,
+                    command => return Ok((reader, Planned::Ready(Ok(command)))),
+                }
+            }
+        };
+        let access = if may_write(&command) { Access::Write } else { Access::Read };
+        Ok((ReadTx::lease(self, access).await?, Planned::Ready(Ok(command))))
     }
 
     async fn rows<R: Send + 'static>(&self, command: Rendered, decode: Decode<R>) -> Result<Vec<R>> {
-        self.reader_for(&command).await?.rows(command, decode).await
+        let (mut reader, command) = self.reader_for(command).await?;
+        reader.rows(command, decode).await
     }
 
     async fn first_row<R: Send + 'static>(&self, command: Rendered, decode: Decode<R>) -> Result<Option<R>> {
-        self.reader_for(&command).await?.first_row(command, decode).await
+        let (mut reader, command) = self.reader_for(command).await?;
+        reader.first_row(command, decode).await
     }
 
     async fn only_row<R: Send + 'static>(&self, command: Rendered, decode: Decode<R>) -> Result<R> {
-        self.reader_for(&command).await?.only_row(command, decode).await
+        let (mut reader, command) = self.reader_for(command).await?;
+        reader.only_row(command, decode).await
     }
 
     async fn has_row(&self, command: Rendered) -> Result<bool> {
-        self.reader_for(&command).await?.has_row(command).await
+        let (mut reader, command) = self.reader_for(command).await?;
+        reader.has_row(command).await
     }
 }

@@ -4,6 +4,7 @@ use orm_query::plan::PageQuery;
 use orm_query::{FromRow, IntoSelect, Result};
 
 use crate::ReadTx;
+use crate::tx::Planned;
 
 /// One page of a query's rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,12 +30,14 @@ impl ReadTx {
         size: impl TryInto<u64>,
         after: Option<&str>,
     ) -> impl Future<Output = Result<Page<Q::Row>>> + Send {
-        let page = PageQuery::new(query.into_tree(), size.try_into().ok(), after, self.dialect());
+        let (size, after) = (size.try_into().ok(), after.map(str::to_owned));
+        let plan = move |query, dialect| PageQuery::new(query, size, after.as_deref(), dialect);
+        let page = self.planner().plan(query.into_tree(), plan);
         self.read_page(page)
     }
 
-    async fn read_page<R: FromRow>(&mut self, page: Result<PageQuery>) -> Result<Page<R>> {
-        let page = page?;
+    async fn read_page<R: FromRow>(&mut self, page: Planned<PageQuery>) -> Result<Page<R>> {
+        let page = self.complete(page).await?;
         let mut found = self.fetch_command(&page.command, |row| Ok((R::read(row)?, row.rest()?))).await?;
         let has_more = found.len() > page.size;
         found.truncate(page.size);

@@ -1,6 +1,6 @@
 //! Inserting many rows.
 
-use orm_query::{Insertable, Result};
+use orm_query::{Insertable, Record, Result};
 
 use super::insert::Id;
 use super::layout::{Form, NewRows};
@@ -15,7 +15,7 @@ impl Tx {
     ) -> impl Future<Output = Result<Vec<Id<I>>>> + Send {
         let records: Vec<I> = records.into_iter().collect();
         async move {
-            let operations = Operations::of::<I::Record>(self.dialect());
+            let operations = Operations::of(self, I::Record::table()).await?;
             let values = operations.layout().record_values(&records)?;
             let rows = NewRows { form: Form::of::<I>(), values: &values, count: records.len() };
             let keys = self.atomically(async |tx| operations.insert_many(tx, rows).await).await?;
@@ -30,7 +30,7 @@ impl Tx {
     ) -> impl Future<Output = Result<u64>> + Send {
         let records: Vec<I> = records.into_iter().collect();
         async move {
-            let operations = Operations::of::<I::Record>(self.dialect());
+            let operations = Operations::of(self, I::Record::table()).await?;
             let values = operations.layout().record_values(&records)?;
             let rows = NewRows { form: Form::of::<I>(), values: &values, count: records.len() };
             self.atomically(async |tx| operations.load(tx, rows).await).await

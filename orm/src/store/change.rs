@@ -1,10 +1,11 @@
 //! Changing and deleting one row.
 
 use orm_query::plan::Assigned;
-use orm_query::{Assignments, Insertable, Key, NotNull, PerRow, Queryable, Result, RowWriter, Unique, Value};
+use orm_query::{Assignments, Insertable, Key, NotNull, PerRow, Queryable, Record, Result, RowWriter, Unique, Value};
 
 use super::layout::{By, Form};
 use super::operations::Operations;
+use super::read::ambiguous;
 use crate::Tx;
 use crate::backend::sql::RowVersion;
 
@@ -20,7 +21,7 @@ impl Tx {
     ) -> impl Future<Output = Result<bool>> + Send {
         let change = Assigned::new::<E, A>(change);
         async move {
-            let operations = Operations::of::<E>(self.dialect());
+            let operations = Operations::of(self, E::table()).await?;
             self.update_row(operations, operations.layout().key_values(&key)?, change).await
         }
     }
@@ -34,12 +35,13 @@ impl Tx {
         if change.is_empty() {
             return Ok(!operations.find(self, By::Key, key, RowVersion::Visible, |_| Ok(())).await?.is_empty());
         }
+        let change = self.with_real_tables(change).await?;
         operations.update(self, &key, change).await
     }
 
     /// Overwrites every field of the row with this key. Gives whether there is such a row.
     pub async fn replace<K: Key>(&mut self, key: K, record: &K::Record) -> Result<bool> {
-        let operations = Operations::of::<K::Record>(self.dialect());
+        let operations = Operations::of(self, K::Record::table()).await?;
         let layout = operations.layout();
         let mut out = RowWriter::with_capacity(layout.given(Form::Record).len() + layout.matched(By::Key).len());
         record.write(&mut out);
@@ -50,19 +52,33 @@ impl Tx {
 
     /// Deletes the row with this key. Gives whether there was one.
     pub async fn delete<K: Key>(&mut self, key: K) -> Result<bool> {
-        let operations = Operations::of::<K::Record>(self.dialect());
+        let operations = Operations::of(self, K::Record::table()).await?;
         operations.delete(self, By::Key, operations.layout().key_values(&key)?).await
     }
 
     /// Deletes the row that [`get_by`](crate::ReadTx::get_by) finds. Gives whether there was one.
     pub async fn delete_by<U: Unique>(&mut self, unique: U) -> Result<bool> {
-        let operations = Operations::of::<U::Record>(self.dialect());
+        let operations = Operations::of(self, U::Record::table()).await?;
         let (by, values) = operations.layout().unique_values(&unique)?;
         if values.iter().any(Value::is_null) {
             // Several rows may match, and deleting them all is not what the caller meant.
-            let Some(found) = self.get_by(&unique).await? else { return Ok(false) };
-            return self.delete(found.id).await;
+            return Box::pin(self.delete_only_match(operations, by, values)).await;
         }
         operations.delete(self, by, values).await
+    }
+
+    async fn delete_only_match(
+        &mut self,
+        operations: &'static Operations,
+        by: By,
+        values: Vec<Value<'_>>,
+    ) -> Result<bool> {
+        let layout = operations.layout();
+        layout.check_has_key("`delete_by` with a `None` part")?;
+        match &operations.find(self, by, values, RowVersion::Visible, |row| row.rest()).await?[..] {
+            [] => Ok(false),
+            [row] => operations.delete(self, By::Key, layout.key_of(row)?).await,
+            _ => Err(ambiguous(layout.table)),
+        }
     }
 }

@@ -16,14 +16,14 @@ pub(super) type Id<I> = <<I as Insertable>::Record as Record>::Id;
 impl Tx {
     /// Inserts a record, or its `New…` form that leaves fields to their defaults, and gives the key.
     pub async fn insert<I: Insertable>(&mut self, record: &I) -> Result<Id<I>> {
-        let operations = Operations::of::<I::Record>(self.dialect());
+        let operations = Operations::of(self, I::Record::table()).await?;
         let row = operations.layout().record_values(std::slice::from_ref(record))?;
         operations.insert(self, Form::of::<I>(), row).await?.decode::<I::Record>(operations.layout())
     }
 
     /// Inserts a record under a key of your choosing. Keys that the database counts up go on from there.
     pub async fn insert_key<K: Key>(&mut self, key: K, record: &K::Record) -> Result<()> {
-        let operations = Operations::of::<K::Record>(self.dialect());
+        let operations = Operations::of(self, K::Record::table()).await?;
         let row = operations.layout().keyed_values(&key, record)?;
         operations.reserve_key(self, &row).await?;
         operations.insert(self, Form::Keyed, row).await.map(drop)
@@ -31,7 +31,7 @@ impl Tx {
 
     /// Inserts a record unless a row has its key or one of its unique values. Of racing calls exactly one gets a key.
     pub async fn insert_unique<I: Insertable>(&mut self, record: &I) -> Result<Option<Id<I>>> {
-        let operations = Operations::of::<I::Record>(self.dialect());
+        let operations = Operations::of(self, I::Record::table()).await?;
         let row = operations.layout().record_values(std::slice::from_ref(record))?;
         let key = operations.insert_unless_taken(self, Form::of::<I>(), row).await?;
         key.map(|key| key.decode::<I::Record>(operations.layout())).transpose()
@@ -60,7 +60,7 @@ impl Tx {
     /// # }
     /// ```
     pub async fn insert_by<I: Insertable>(&mut self, record: &I) -> Result<Inserted<I::Record>> {
-        let operations = Operations::of::<I::Record>(self.dialect());
+        let operations = Operations::of(self, I::Record::table()).await?;
         let (layout, form) = (operations.layout(), Form::of::<I>());
         let row = layout.record_values(std::slice::from_ref(record))?;
         // Looking first takes no lock and uses up no key when the row is there.

@@ -2,6 +2,7 @@
 
 use orm_query::{
     ColumnDef, Dialect, Error, ErrorKind, Fill, Insertable, Key, KeySource, Result, RowWriter, TableDef, Unique, Value,
+    convert,
 };
 
 pub(super) type Columns = [&'static ColumnDef];
@@ -89,7 +90,7 @@ impl Layout {
 
     /// What a record can clash on: its natural key, and then each unique.
     pub fn constraints(&self) -> impl Iterator<Item = By> + Send + use<> {
-        let key = (self.table.key_source == KeySource::Fields).then_some(By::Key);
+        let key = (self.table.key_source == KeySource::Fields && !self.table.is_keyless()).then_some(By::Key);
         key.into_iter().chain((0..self.uniques.len()).map(By::Unique))
     }
 
@@ -108,6 +109,19 @@ impl Layout {
     /// As [`pick`](Self::pick), if another row can clash with these values. NULLs never clash.
     pub fn pick_clashing<'a>(&self, form: Form, row: &'a [Value<'_>], by: By) -> Option<Vec<Value<'a>>> {
         self.pick(form, row, by).filter(|values| !values.iter().any(Value::is_null))
+    }
+
+    /// Values of `by` that came from the database, as Rust would give them.
+    pub fn as_given(&self, by: By, values: Vec<Value<'static>>) -> Result<Vec<Value<'static>>> {
+        let given = |(value, column): (_, &&ColumnDef)| {
+            convert::coerce(value, column.kind).map_err(|cause| Error::field("read", column, cause))
+        };
+        values.into_iter().zip(self.matched(by)).map(given).collect()
+    }
+
+    /// The key of a whole row that came from the database.
+    pub fn key_of(&self, row: &[Value<'static>]) -> Result<Vec<Value<'static>>> {
+        self.as_given(By::Key, self.table.key.iter().filter_map(|&at| row.get(at).cloned()).collect())
     }
 
     pub fn each_row<'a>(&self, rows: NewRows<'a>) -> impl Iterator<Item = &'a [Value<'a>]> + Send + use<'a> {
@@ -176,6 +190,17 @@ impl Layout {
         if self.table.key_source == KeySource::Given && !self.gives(form, By::Key) {
             let why = "the database cannot make up its key; use `insert_key`";
             return Err(self.key_error(ErrorKind::InvalidQuery, why));
+        }
+        Ok(())
+    }
+
+    /// Refuses `call`, which finds a row again by its key, for a `!nokey` table.
+    pub fn check_has_key(&self, call: &str) -> Result<()> {
+        if self.table.is_keyless() {
+            let entity = self.table.entity;
+            let message =
+                format!("{call} needs a key, and {entity} has none; a `Primary` line can name a unique's fields");
+            return Err(Error::new(ErrorKind::InvalidQuery, message).about(entity, Vec::new()));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! An operation may be any number of commands. Its values were checked by the [`Layout`].
 
 use orm_query::plan::Assigned;
-use orm_query::{Decode, Dialect, Language, Record, Result, TableDef, Value};
+use orm_query::{Decode, Dialect, Language, Result, TableDef, Value};
 
 use super::layout::{By, Form, Layout, NewRows};
 use super::new_key::NewKey;
@@ -17,12 +17,13 @@ pub(super) enum Operations {
 }
 
 impl Operations {
+    /// For `table` as the database of `tx` has it.
     #[inline]
-    pub fn of<E: Record>(dialect: Dialect) -> &'static Self {
-        Self::of_table(E::table(), dialect)
+    pub async fn of(tx: &mut ReadTx, table: &'static TableDef) -> Result<&'static Self> {
+        Ok(Self::cached(tx.real_table(table).await?, tx.dialect()))
     }
 
-    fn of_table(table: &'static TableDef, dialect: Dialect) -> &'static Self {
+    fn cached(table: &'static TableDef, dialect: Dialect) -> &'static Self {
         let cached = table.cache.slot(dialect).get_or_init(|| {
             let layout = Layout::new(table, dialect);
             Box::new(match dialect.language() {

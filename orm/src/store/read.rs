@@ -17,7 +17,7 @@ type Id<K> = <<K as Key>::Record as Record>::Id;
 impl ReadTx {
     /// The row with this key, if there is one.
     pub async fn get<K: Key>(&mut self, key: K) -> Result<Option<Entity<K::Record>>> {
-        let operations = Operations::of::<K::Record>(self.dialect());
+        let operations = Operations::of(self, K::Record::table()).await?;
         let key = operations.layout().key_values(&key)?;
         Ok(operations.find(self, By::Key, key, RowVersion::Visible, read_entity).await?.pop())
     }
@@ -37,7 +37,7 @@ impl ReadTx {
     {
         let keys: Vec<K> = keys.into_iter().collect();
         async move {
-            let operations = Operations::of::<K::Record>(self.dialect());
+            let operations = Operations::of(self, K::Record::table()).await?;
             let mut out = RowWriter::with_capacity(keys.len());
             for key in &keys {
                 key.write(&mut out);
@@ -54,7 +54,7 @@ impl ReadTx {
     /// A `None` part matches NULL. Several rows may have such a value, and that is an error of kind
     /// [`TooManyRows`](ErrorKind::TooManyRows).
     pub async fn get_by<U: Unique>(&mut self, unique: U) -> Result<Option<Entity<U::Record>>> {
-        let operations = Operations::of::<U::Record>(self.dialect());
+        let operations = Operations::of(self, U::Record::table()).await?;
         let (by, values) = operations.layout().unique_values(&unique)?;
         let mut found = operations.find(self, by, values, RowVersion::Visible, read_entity).await?;
         if found.len() > 1 { Err(ambiguous(U::Record::table())) } else { Ok(found.pop()) }
@@ -64,7 +64,7 @@ impl ReadTx {
     ///
     /// Another transaction may still take the value before you do; [`Error::violates`] tells when that happened.
     pub async fn check_unique<I: Insertable>(&mut self, record: &I) -> Result<Option<Clash<I::Record>>> {
-        let layout = Operations::of::<I::Record>(self.dialect()).layout();
+        let layout = Operations::of(self, I::Record::table()).await?.layout();
         let row = layout.record_values(std::slice::from_ref(record))?;
         self.find_clash(Form::of::<I>(), &row, RowVersion::Visible).await
     }
@@ -75,7 +75,7 @@ impl ReadTx {
         row: &[Value<'_>],
         version: RowVersion,
     ) -> Result<Option<Clash<E>>> {
-        let operations = Operations::of::<E>(self.dialect());
+        let operations = Operations::of(self, E::table()).await?;
         let layout = operations.layout();
         for by in layout.constraints() {
             let Some(values) = layout.pick_clashing(form, row, by) else { continue };
@@ -110,7 +110,7 @@ impl Db {
 }
 
 #[cold]
-fn ambiguous(table: &TableDef) -> Error {
+pub(super) fn ambiguous(table: &TableDef) -> Error {
     let entity = table.entity;
     let message = format!("several {entity} rows have this unique value, since NULLs never clash; use a filter");
     Error::new(ErrorKind::TooManyRows, message).about(entity, Vec::new())

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use orm_query::plan::Assigned;
 use orm_query::{
-    Assignments, Entity, Error, ErrorKind, Insertable, Key, NotNull, PerRow, Queryable, Result, Unique, UniqueName,
-    Value, read_entity,
+    Assignments, Entity, Error, ErrorKind, Insertable, Key, NotNull, PerRow, Queryable, Record, Result, Unique,
+    UniqueName, Value, read_entity,
 };
 
 use super::layout::{self, Form, Layout, NewRows};
@@ -90,7 +90,7 @@ impl Tx {
         record: &I,
         change: Assigned,
     ) -> Result<Entity<I::Record>> {
-        let operations = Operations::of::<I::Record>(self.dialect());
+        let operations = Operations::of(self, I::Record::table()).await?;
         let layout = operations.layout();
         let values = layout.record_values(std::slice::from_ref(record))?;
         let row = NewRows { form: Form::of::<I>(), values: &values, count: 1 };
@@ -98,6 +98,7 @@ impl Tx {
         if layout.table.key.iter().any(|&position| change.sets(position)) {
             return Err(misuse(layout, "an upsert cannot change the key"));
         }
+        let change = self.with_real_tables(change).await?;
         operations.upsert(self, row, by, change, read_entity).await
     }
 
@@ -114,7 +115,7 @@ impl Tx {
     }
 
     async fn upsert_records<I: Insertable>(&mut self, by: Option<usize>, records: Vec<I>) -> Result<()> {
-        let operations = Operations::of::<I::Record>(self.dialect());
+        let operations = Operations::of(self, I::Record::table()).await?;
         let (layout, form) = (operations.layout(), Form::of::<I>());
         let values = layout.record_values(&records)?;
         let by = target(layout, form, by)?;
@@ -125,7 +126,7 @@ impl Tx {
 
     /// Inserts a record under this key, or overwrites the row that has it.
     pub async fn repsert<K: Key>(&mut self, key: K, record: &K::Record) -> Result<()> {
-        let operations = Operations::of::<K::Record>(self.dialect());
+        let operations = Operations::of(self, K::Record::table()).await?;
         let values = operations.layout().keyed_values(&key, record)?;
         operations.reserve_key(self, &values).await?;
         let row = NewRows { form: Form::Keyed, values: &values, count: 1 };
@@ -136,6 +137,7 @@ impl Tx {
 /// What rows of this form are matched by: the unique at this position, or else the key.
 fn target(layout: &Layout, form: Form, unique: Option<usize>) -> Result<layout::By> {
     layout.check_key_is_given(form)?;
+    layout.check_has_key("an upsert")?;
     let by = unique.map_or(Some(layout::By::Key), |index| layout.unique(index)).filter(|&by| layout.gives(form, by));
     by.ok_or_else(|| misuse(layout, "an upsert's record must hold every field that it is matched by"))
 }

@@ -7,6 +7,7 @@ mod run;
 mod secrets;
 mod send;
 mod stream;
+mod tables;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
@@ -15,7 +16,9 @@ use std::time::Duration;
 use orm_query::{Dialect, Error, ErrorKind, Result, TableDef};
 
 use secrets::Secrets;
+pub(crate) use tables::{Planned, Planner};
 
+use crate::db::RealTables;
 use crate::driver::{Access, Cause, Discard, Failure, Profile, Reach, Request, Savepoint};
 use crate::pool::Lease;
 use crate::timer::within;
@@ -41,6 +44,8 @@ pub struct ReadTx {
     unfinished: u32,
     /// What the transaction has written, where a later error could quote it.
     secrets: Secrets,
+    /// Once it may have altered a table, it knows them apart from the pool, whose other connections may not see that.
+    altered_tables: Option<Box<RealTables>>,
 }
 
 /// A transaction that can read and write; [`Db::run`] lends one. It derefs to [`ReadTx`].
@@ -60,6 +65,7 @@ impl ReadTx {
             spoiled: None,
             unfinished: 0,
             secrets: Secrets::default(),
+            altered_tables: None,
         })
     }
 

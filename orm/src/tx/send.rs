@@ -130,6 +130,7 @@ impl ReadTx {
                     if was_inline { link.held_thread_for + (ended - started) } else { Duration::ZERO };
                 link.needs_rollback &= !(reply.is_ok() && matches!(request, Request::Commit | Request::Rollback));
             }
+            self.note_table_changes(request);
             let was_untouched = std::mem::take(&mut self.is_untouched);
             match reply {
                 Ok(outcome) => {

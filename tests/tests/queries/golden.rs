@@ -12,7 +12,7 @@ use std::path::Path;
 
 use orm::query::{Fetch, Statement};
 use orm::{Dialect, Result};
-use orm_query::plan::{self, Plan};
+use orm_query::plan::{self, Plan, as_declared};
 use orm_query::{Command, Kind, Value};
 
 orm::schema! {
@@ -60,11 +60,15 @@ impl Golden {
     }
 
     fn query<R>(&mut self, title: &str, query: impl Fetch<R> + Clone) {
-        self.case(title, &|dialect| Ok(shown(&plan::fetch(query.clone(), dialect, None)?)));
+        self.case(title, &|dialect| {
+            Ok(shown(&plan::fetch(as_declared(query.clone().into_query(), dialect), dialect, None)?))
+        });
     }
 
     fn statement(&mut self, title: &str, statement: impl Statement + Clone) {
-        self.case(title, &|dialect| shown_plan(plan::statement(statement.clone(), dialect)?));
+        self.case(title, &|dialect| {
+            shown_plan(Plan::new(as_declared(statement.clone().into_statement(), dialect), dialect)?)
+        });
     }
 
     fn check(self) {
@@ -87,7 +91,8 @@ fn shown(command: &Command<'_>) -> String {
         writeln!(text, "  binds {}", shortened(format!("{:?}", sql.params))).unwrap();
     }
     write!(text, "  {:?} of {}", sql.effect, sql.table.map_or("no table", |table| table.entity)).unwrap();
-    let named: Vec<_> = sql.outputs.iter().flatten().map(|column| column.field).collect();
+    let named: Vec<_> =
+        sql.outputs.iter().flatten().map(|column| column.field).filter(|field| !field.is_empty()).collect();
     if !named.is_empty() {
         write!(text, ", giving {}", named.join(" ")).unwrap();
     }

@@ -2,6 +2,7 @@
 
 mod bulk;
 mod cancellation;
+mod columns;
 mod connecting;
 mod copying;
 mod errors;

@@ -1,10 +1,13 @@
 //! What MySQL and MariaDB can hold, and how they treat a column's type.
 
+mod handling;
 pub mod json;
 pub mod raised;
 
+pub use handling::ColumnType;
+
 use crate::convert::year;
-use crate::{ColumnDef, FieldError, Value};
+use crate::{ColumnDef, FieldError, SqlDialect, Value};
 
 /// What about `value` neither MySQL nor MariaDB can hold, if anything.
 #[inline]
@@ -27,7 +30,7 @@ pub(super) fn check_json_floats(column: &ColumnDef, value: &Value<'_>) -> Result
     Ok(())
 }
 
-pub(super) fn is_enum_or_set(column: &ColumnDef) -> bool {
-    let name = column.sql_type.and_then(|sql_type| Some(sql_type.split_once('(')?.0.trim()));
-    name.is_some_and(|name| ["enum", "set"].iter().any(|own| own.eq_ignore_ascii_case(name)))
+/// The collation of our own columns, which compares by code point and does not pad.
+pub fn binary_collation(dialect: SqlDialect) -> &'static str {
+    if dialect == SqlDialect::MariaDb { "utf8mb4_nopad_bin" } else { "utf8mb4_0900_bin" }
 }

@@ -5,7 +5,8 @@
 use std::collections::HashSet;
 
 use super::scope::Scope;
-use super::{Renderer, invalid, spelling};
+use super::{Renderer, invalid};
+use crate::sql::postgres;
 use crate::tree::{Func, Node, Rows};
 use crate::types::{array, literal};
 use crate::{Error, ErrorKind, FieldError, Kind, Result, SqlDialect, Value};
@@ -101,10 +102,10 @@ impl Renderer<'_, '_> {
         self.count_elements(scope, test, if all { present.len() } else { 1 }, |r| {
             let ((open, close), list) = (r.comparable(test), Rows { kinds: vec![test.kind], values: present });
             if open.is_empty() {
-                return r.between(" IN (", ")", |r| r.list_items(&list));
+                return r.between(" IN (", ")", |r| r.list_items(&list, &[]));
             }
             r.push(" IN (SELECT ").push(&open).push("c0").push(&close);
-            r.between(" FROM (", ") AS orm_wanted)", |r| r.rows(&list, "SELECT "))
+            r.between(" FROM (", ") AS orm_wanted)", |r| r.rows(&list, "SELECT ", &[]))
         })
     }
 
@@ -192,7 +193,7 @@ fn postgres_elements(test: &Test<'_>) -> (String, &'static str) {
         (kind, own_type) => {
             let element = match own_type {
                 None if kind == Kind::Text => "orm_each.v COLLATE \"C\"".into(),
-                _ => format!("CAST(orm_each.v AS {})", own_type.unwrap_or(spelling::postgres_type(kind))),
+                _ => format!("CAST(orm_each.v AS {})", own_type.unwrap_or(postgres::usual_type(kind))),
             };
             (element, "jsonb_array_elements_text(to_jsonb(«0»)) AS orm_each(v)")
         }

@@ -1,9 +1,10 @@
 //! `UPDATE` and `DELETE`.
 
-use super::Renderer;
 use super::list::longest_run_of_placeholders;
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
+use super::{Renderer, adapt, note_documents};
+use crate::sql::given::check_given_values;
 use crate::tree::{Assign, ChangeTree, Node, Op, SourceId, SourceTree, Visit};
 use crate::{ColumnDef, Effect, Error, ErrorKind, Kind, Result, Sql, SqlDialect, SqlWriter, TableDef};
 
@@ -26,9 +27,18 @@ pub(crate) fn change(
         // With a limit, MySQL must compute the subquery before it writes, and cannot merge it into the statement.
         SqlDialect::MySql | SqlDialect::MariaDb => Some(u64::MAX),
     };
+    check_given_values(tree.assignments.as_deref().unwrap_or_default(), tree.table, &tree.rows.sources, dialect)?;
+    let tree = &*adapt::change(tree, proposed.map(|(id, _)| id), dialect)?;
     let staged = must_stage(tree, dialect).then(|| tree.staged(stage_limit));
+    if staged.is_some() && tree.table.is_keyless() {
+        return Err(super::unsupported(
+            dialect,
+            "this change to a table that has no key, since it must find rows again",
+        ));
+    }
     let mut out = SqlWriter::new(dialect);
     Renderer::new(&mut out).change(staged.as_ref().unwrap_or(tree), staged.is_some(), proposed)?;
+    note_documents(&mut out, tree.returning.as_deref().unwrap_or_default());
     out.finish(Some(tree.table), effect)
 }
 
@@ -39,6 +49,10 @@ pub(crate) fn do_update(
     proposed: SourceId,
     set: &[Assign],
 ) -> Result<()> {
+    if let Some(table) = target.as_table() {
+        check_given_values(set, table, &[], out.dialect)?;
+    }
+    let set = &*adapt::on_conflict(target, proposed, set, out.dialect)?;
     let mut renderer = Renderer::new(out);
     let scope = renderer.target_scope(std::slice::from_ref(target), Some((proposed, Proposed::Excluded)));
     renderer.assignments(&scope, target, set)
@@ -132,7 +146,7 @@ impl Renderer<'_, '_> {
             self.source(scope, 1, joined)?;
             self.push(if is_staged { " STRAIGHT_JOIN " } else { " JOIN " });
         }
-        self.out.ident(name);
+        self.out.table(tree.table);
         self.clause(scope, " ON ", leading.map_or(&[], |joined| joined.on.as_slice()))?;
         if let Some(assignments) = &tree.assignments {
             self.push(" SET ").assignments(scope, target, assignments)?;
@@ -155,7 +169,7 @@ impl Renderer<'_, '_> {
     }
 
     pub(super) fn returning(&mut self, scope: &Scope<'_>, outputs: Option<&[Node]>) -> Result<()> {
-        outputs.map_or(Ok(()), |outputs| self.push(" RETURNING ").outputs(scope, outputs, Outputs::Result, false))
+        outputs.map_or(Ok(()), |outputs| self.push(" RETURNING ").outputs(scope, outputs, Outputs::Result))
     }
 
     /// `a = …, b = …`, such that each reads the old row.
@@ -183,15 +197,10 @@ impl Renderer<'_, '_> {
         let is_field = |id| matches!(scope.find(id), Ok(Place::Table { .. } | Place::Proposed { .. }));
         let checked = if assign.value.as_column().is_some_and(is_field) { None } else { assign.kept_in_range() };
         let node = checked.as_ref().unwrap_or(&assign.value);
-        match (&node.op, column.cast(self.dialect)) {
-            (Op::Value(value), _) => self.out.bind_into(column, value.clone()),
-            (Op::Invalid(flaw), _) if flaw.kind == ErrorKind::InvalidValue => {
+        match &node.op {
+            Op::Value(value) => self.out.bind_into(column, value.clone()),
+            Op::Invalid(flaw) if flaw.kind == ErrorKind::InvalidValue => {
                 Err(Error::field("store", column, flaw.message.as_ref().into()))
-            }
-            (_, Some(sql_type)) => {
-                self.between("CAST(", " AS ", |r| r.value(scope, node))?;
-                self.push(sql_type).push(")");
-                Ok(())
             }
             // The servers round a computed decimal to the column's places. SQLite must also be able to hold it.
             _ if self.dialect == SqlDialect::Sqlite && column.kind == Kind::Decimal => {

@@ -8,7 +8,7 @@ use super::scope::Scope;
 use super::select::Outputs;
 use super::{Renderer, invalid, spelling};
 use crate::tree::{Func, Node, Op, SelectTree, SourceTree};
-use crate::{ColumnDef, Kind, Result, SqlDialect, Value};
+use crate::{Kind, Result, SqlDialect, Value};
 
 /// SQLite parses a run of `OR` into a tree as deep as the run is long, and refuses a deep one.
 const LONGEST_RUN: usize = 50;
@@ -101,10 +101,7 @@ impl Renderer<'_, '_> {
     }
 
     fn null_test(&mut self, scope: &Scope<'_>, operand: &Node, test: &str) -> Result<()> {
-        match operand.op {
-            Op::Column(id) => self.column(scope, id, false)?,
-            _ => self.value(scope, operand)?,
-        }
+        self.value(scope, operand)?;
         self.push(test);
         Ok(())
     }
@@ -119,31 +116,16 @@ impl Renderer<'_, '_> {
                 orders && args.iter().all(|arg| self.needs_sort_key(scope, arg))
             }
         };
-        let is_alike = |own: &ColumnDef, arg: &Node| {
-            arg.as_value().is_some() || scope.table_column(arg).is_some_and(|other| other.sql_type == own.sql_type)
-        };
-        let beside = column.filter(|own| own.cast(self.dialect).is_none() || args.iter().all(|arg| is_alike(own, arg)));
         for (arg, operator) in args.iter().zip(std::iter::once(&"").chain(operators)) {
             self.push(operator);
-            match (arg.as_value(), beside) {
+            match (arg.as_value(), column) {
                 _ if by_key => self.sort_key(scope, arg)?,
                 (Some(Value::Json(_)), _) if self.dialect == SqlDialect::MySql => self.value(scope, arg)?,
                 (Some(value), Some(column)) => self.out.bind_beside(column, value.clone())?,
-                (None, Some(column)) if column.cast(self.dialect).is_some() => self.uncast_value(scope, arg)?,
-                _ => self.compared(scope, arg)?,
+                _ => self.value(scope, arg)?,
             }
         }
         Ok(())
-    }
-
-    /// An operand of a comparison, where one of MySQL's enums is text as it stands, and can use its index.
-    fn compared(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
-        match (self.dialect, node.as_column()) {
-            (SqlDialect::MySql | SqlDialect::MariaDb, Some(id)) => self.column(scope, id, false),
-            (SqlDialect::MySql | SqlDialect::MariaDb, None) | (SqlDialect::Sqlite | SqlDialect::Postgres, _) => {
-                self.value(scope, node)
-            }
-        }
     }
 
     /// A literal search for a Rust string, as a pattern that an index can serve.
@@ -177,7 +159,7 @@ impl Renderer<'_, '_> {
 
     pub(super) fn row_value(&mut self, scope: &Scope<'_>, operands: &[Node]) -> Result<()> {
         let (open, close) = if operands.len() == 1 { ("", "") } else { ("(", ")") };
-        self.between(open, close, |r| r.each(operands, ", ", |r, operand| r.compared(scope, operand)))
+        self.between(open, close, |r| r.values(scope, operands))
     }
 
     /// MySQL refuses a limit directly under `IN`, and can ignore one under `EXISTS`.

@@ -1,15 +1,19 @@
 //! `INSERT … SELECT`.
 
 use super::scope::{Proposed, Scope};
-use super::{Renderer, invalid};
+use super::{Renderer, adapt, invalid, note_documents};
+use crate::sql::given::check_given_values;
 use crate::tree::{Assign, Conflict, InsertTree};
 use crate::{ColumnDef, Effect, Error, ErrorKind, Fill, KeySource, Result, Sql, SqlDialect, SqlWriter, TableDef};
 
 pub(crate) fn insert(tree: &InsertTree, dialect: SqlDialect) -> Result<Sql<'static>> {
+    check_given_values(&tree.assignments, tree.table, std::slice::from_ref(&tree.source), dialect)?;
+    let tree = &*adapt::insert(tree, dialect)?;
     let columns = Assign::columns(&tree.assignments, &tree.target)?;
     check_columns(tree.table, &columns)?;
     let mut out = SqlWriter::new(dialect);
     Renderer::new(&mut out).insert(tree, &columns)?;
+    note_documents(&mut out, tree.returning.as_deref().unwrap_or_default());
     out.finish(Some(tree.table), Effect::Any)
 }
 
@@ -39,7 +43,7 @@ impl Renderer<'_, '_> {
         let sources = std::slice::from_ref(&tree.source);
         let source = &Scope { sources, first_alias: self.take_aliases(1), ..Scope::default() };
 
-        self.push("INSERT INTO ").out.ident(tree.table.name);
+        self.push("INSERT INTO ").out.table(tree.table);
         self.push(" ").names(columns.iter().copied());
         self.push(" SELECT ");
         self.each(columns.iter().zip(&tree.assignments), ", ", |r, (def, set)| r.stored_value(source, def, set))?;

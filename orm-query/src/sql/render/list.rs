@@ -9,9 +9,10 @@ use serde_json::Value as Json;
 
 use super::scope::Scope;
 use super::{Renderer, spelling};
+use crate::data::table::Template;
 use crate::sql::mysql;
 use crate::tree::{Node, Rows};
-use crate::{Error, ErrorKind, Kind, Result, SqlDialect, Value, text_form};
+use crate::{Error, ErrorKind, FieldError, Kind, Result, SqlDialect, Value, text_form};
 
 /// SQLite unpacks JSON as fast as it compiles a longer list. MariaDB plans better when it can see the values.
 pub(super) fn longest_run_of_placeholders(dialect: SqlDialect) -> usize {
@@ -32,43 +33,50 @@ impl Renderer<'_, '_> {
                 self.between(" OR ", " IS NULL)", |r| r.value(scope, column))
             }
             _ if or_null => self.between("(", ") IS NOT FALSE", |r| r.in_list(scope, operands, list, false)),
-            [operand] if self.dialect.capabilities().binds_arrays => {
+            [operand] if self.dialect.capabilities().binds_arrays && takes_bound_list(operand) => {
                 let array = Value::List(operand.shape.kind, list.values.as_slice().into());
-                self.uncast_value(scope, operand)?;
-                self.between(" = ANY(", ")", |r| match scope.table_column(operand) {
-                    Some(column) => r.out.bind_beside(column, array),
-                    None => r.out.bind(array),
-                })
+                self.dialect.check_value(&array).map_err(|cause| match scope.table_column(operand.unconverted()) {
+                    Some(column) => Error::field("compare with", column, cause),
+                    None => unbindable(cause),
+                })?;
+                self.value(scope, operand)?;
+                self.push(" = ANY(").out.bind_list(array, operand.own_type().and_then(|own| own.list_type.as_deref()));
+                self.push(")");
+                Ok(())
             }
             _ => {
                 self.row_value(scope, operands)?;
-                self.between(" IN (", ")", |r| r.list_items(list))
+                self.between(" IN (", ")", |r| r.list_items(list, operands))
             }
         }
     }
 
-    /// What stands between the parentheses of `IN (…)`.
-    pub(super) fn list_items(&mut self, list: &Rows) -> Result<()> {
+    /// What stands between the parentheses of `IN (…)`, in the types of `operands`.
+    pub(super) fn list_items(&mut self, list: &Rows, operands: &[Node]) -> Result<()> {
         let (count, width) = (list.values.len(), list.kinds.len());
         if count == 0 {
             return self.empty_list();
         }
         let is_short = count <= longest_run_of_placeholders(self.dialect)
             && self.out.params.len() + count <= self.dialect.capabilities().max_params / 2;
+        let item = |r: &mut Self, (at, value): (usize, &Value<'_>)| match operands.get(at).and_then(Node::own_type) {
+            Some(own) => r.spelled(&own.sought, |r, _| r.bind(value)),
+            None => r.bind(value),
+        };
         if is_short && width == 1 {
-            return self.each(&list.values, ", ", Self::bind);
+            return self.each(list.values.iter().map(|value| (0, value)), ", ", item);
         }
         match self.dialect {
-            SqlDialect::Sqlite | SqlDialect::Postgres => self.rows(list, "SELECT "),
+            SqlDialect::Sqlite | SqlDialect::Postgres => self.rows(list, "SELECT ", operands),
             SqlDialect::MySql | SqlDialect::MariaDb if is_short => {
                 self.each(list.values.chunks(width), ", ", |r, row| {
-                    r.between("(", ")", |r| r.each(row, ", ", Self::bind))
+                    r.between("(", ")", |r| r.each(row.iter().enumerate(), ", ", item))
                 })
             }
             SqlDialect::MySql | SqlDialect::MariaDb => {
                 // With DISTINCT the JSON is unpacked once, into an indexed table, and not again for each row tested.
                 let alias = self.take_aliases(1);
-                self.push("SELECT * FROM (").rows(list, "SELECT DISTINCT ")?;
+                self.push("SELECT * FROM (").rows(list, "SELECT DISTINCT ", operands)?;
                 self.push(") AS ").alias(alias);
                 Ok(())
             }
@@ -102,8 +110,8 @@ impl Renderer<'_, '_> {
         Ok(())
     }
 
-    /// A query that gives `rows`, in columns `c0`, `c1`, ….
-    pub(super) fn rows(&mut self, rows: &Rows, select: &str) -> Result<()> {
+    /// A query that gives `rows`, in columns `c0`, `c1`, …, and in the types of `operands` if there are any.
+    pub(super) fn rows(&mut self, rows: &Rows, select: &str, operands: &[Node]) -> Result<()> {
         let alias = self.take_aliases(1);
         let width = rows.kinds.len().max(1);
         let column = |at: usize| rows.values.iter().skip(at).step_by(width);
@@ -111,7 +119,13 @@ impl Renderer<'_, '_> {
         self.push(select);
         match self.dialect {
             SqlDialect::Postgres => {
-                self.push("* FROM unnest(");
+                match operands.iter().any(|operand| operand.own_type().is_some()) {
+                    true => {
+                        self.each(0..width, ", ", |r, at| r.in_type_of(operands.get(at), |r| _ = r.numbered("c", at)))?
+                    }
+                    false => _ = self.push("*"),
+                }
+                self.push(" FROM unnest(");
                 self.each(kinds(), ", ", |r, (at, kind)| r.out.bind(Value::List(kind, column(at).cloned().collect())))?;
                 self.push(") AS ").alias(alias);
                 self.column_names(width);
@@ -123,13 +137,13 @@ impl Renderer<'_, '_> {
                     Kind::Decimal => Some(("orm_decimal(", ")")),
                     _ => None,
                 };
-                self.unpacked_columns(rows, conversion, |r, at| r.numbered("value ->> ", at));
+                self.unpacked_columns(rows, operands, conversion, "value ->> ")?;
                 self.between(" FROM json_each(", ")", |r| r.bind_json(rows))?;
             }
             SqlDialect::MySql | SqlDialect::MariaDb => {
                 let has_json_type = self.dialect == SqlDialect::MySql;
                 let conversion = |kind| (has_json_type && kind == Kind::Json).then_some(("CAST(", " AS JSON)"));
-                self.unpacked_columns(rows, conversion, |r, at| r.numbered("v", at));
+                self.unpacked_columns(rows, operands, conversion, "v")?;
                 self.between(" FROM JSON_TABLE(", ", '$[*]' COLUMNS (", |r| r.bind_json(rows))?;
                 self.each(kinds(), ", ", |r, (at, kind)| {
                     let is_short = kind == Kind::Uuid || column(at).all(is_short_text);
@@ -150,20 +164,31 @@ impl Renderer<'_, '_> {
         self.push(")");
     }
 
-    /// `conversion` gives the SQL around an element of that kind, if it needs any.
+    /// `conversion` gives the SQL around an element of that kind, if it needs any. `element` goes before its number.
     fn unpacked_columns(
         &mut self,
         rows: &Rows,
+        operands: &[Node],
         conversion: impl Fn(Kind) -> Option<(&'static str, &'static str)>,
-        element: impl Fn(&mut Self, usize) -> &mut Self,
-    ) {
-        for (at, kind) in rows.kinds.iter().enumerate() {
+        element: &str,
+    ) -> Result<()> {
+        self.each(rows.kinds.iter().enumerate(), ", ", |r, (at, kind)| {
             let (open, close) = match kind {
                 Kind::Bytes => ("unhex(", ")"),
                 other => conversion(*other).unwrap_or(("", "")),
             };
-            element(self.push(if at > 0 { ", " } else { "" }).push(open), at).push(close).numbered(" AS c", at);
-        }
+            r.in_type_of(operands.get(at), |r| _ = r.push(open).numbered(element, at).push(close))?;
+            r.numbered(" AS c", at);
+            Ok(())
+        })
+    }
+
+    fn in_type_of(&mut self, operand: Option<&Node>, write: impl Fn(&mut Self)) -> Result<()> {
+        let unchanged = Template::default();
+        self.spelled(operand.and_then(Node::own_type).map_or(&unchanged, |own| &own.from_usual), |r, _| {
+            write(r);
+            Ok(())
+        })
     }
 
     fn json_table_type(&mut self, kind: Kind, is_short: bool) -> &mut Self {
@@ -193,8 +218,7 @@ impl Renderer<'_, '_> {
             text.push_str(if row_number > 0 { ",[" } else { "[" });
             for (at, value) in row.iter().enumerate() {
                 if !matches!(value, Value::Decimal(_)) {
-                    let refused = |cause| Error::new(ErrorKind::InvalidValue, format!("cannot bind a value: {cause}"));
-                    self.dialect.check_value(value).map_err(refused)?;
+                    self.dialect.check_value(value).map_err(unbindable)?;
                 }
                 text.push_str(if at > 0 { "," } else { "" });
                 // Writing to a string cannot fail.
@@ -212,6 +236,15 @@ impl Renderer<'_, '_> {
         text.push(']');
         self.out.bind(Value::Text(text.into()))
     }
+}
+
+/// Whether an array of usual values can be compared with `operand`, as it is or after a cast.
+fn takes_bound_list(operand: &Node) -> bool {
+    operand.own_type().is_none_or(|own| own.list_type.is_some() || own.sought.changes_nothing())
+}
+
+fn unbindable(cause: FieldError) -> Error {
+    Error::new(ErrorKind::InvalidValue, format!("cannot bind a value: {cause}"))
 }
 
 fn is_short_text(value: &Value<'_>) -> bool {

@@ -27,8 +27,9 @@ pub(crate) use scope::Proposed;
 
 use std::fmt::{Display, Write};
 
-use crate::tree::{RawTree, SelectTree};
-use crate::{Effect, Error, ErrorKind, Result, Sql, SqlDialect, SqlWriter};
+use super::adapt;
+use crate::tree::{Node, RawTree, SelectTree};
+use crate::{ColumnDef, Effect, Error, ErrorKind, Kind, Result, Sql, SqlDialect, SqlWriter};
 use grammar::Grammar;
 use scope::Scope;
 use select::Outputs;
@@ -54,18 +55,31 @@ struct Renderer<'w, 'v> {
 
 /// A query as a whole statement.
 pub(crate) fn select(tree: &SelectTree, dialect: SqlDialect) -> Result<Sql<'static>> {
+    let tree = &*adapt::select(tree, dialect)?;
     let length = 32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len());
     let mut out = SqlWriter::with_capacity(dialect, length, tree.outputs.len());
     let mut renderer = Renderer::new(&mut out);
     renderer.select(None, tree, Outputs::Result)?;
     let effect = if renderer.may_write { Effect::ReadOnce } else { Effect::Read };
+    note_documents(&mut out, &tree.outputs);
     out.finish(tree.main_table(), effect)
+}
+
+/// Where JSON travels as text, its reader must be told that it is JSON, computed or not.
+fn note_documents(out: &mut SqlWriter<'_>, outputs: &[Node]) {
+    static COMPUTED: ColumnDef = ColumnDef::new("", "", "", Kind::Json);
+    for (at, _) in outputs.iter().enumerate().filter(|(_, output)| output.shape.kind == Kind::Json) {
+        out.outputs.resize(out.outputs.len().max(at + 1), None);
+        if let Some(output) = out.outputs.get_mut(at) {
+            *output = output.filter(|column| column.kind == Kind::Json).or(Some(&COMPUTED));
+        }
+    }
 }
 
 /// The user's own SQL as a whole statement.
 pub(crate) fn raw(tree: &RawTree, dialect: SqlDialect) -> Result<Sql<'static>> {
     let mut out = SqlWriter::new(dialect);
-    Renderer::new(&mut out).raw(&Scope::default(), tree)?;
+    Renderer::new(&mut out).raw(&Scope::default(), &*adapt::raw(tree, dialect)?)?;
     out.outputs = crate::types::sequence_columns::outputs_of(&out.text);
     out.finish(None, Effect::Any)
 }

@@ -88,7 +88,7 @@ fn has_window_over_subquery(node: &Node) -> bool {
         }
         Visit::Node(Node { op: Op::Raw(raw), .. }) => says_select(raw),
         Visit::Node(node) => matches!(node.op, Op::Scalar(_) | Op::Exists(_) | Op::InSelect(..)),
-        Visit::Table(_) | Visit::Raw => false,
+        Visit::Table(_) | Visit::Raw | Visit::RawTable(_) | Visit::RawColumns(_) => false,
     };
     match &node.op {
         Op::Call(_, operands) | Op::InList { operands, .. } | Op::InSelect(operands, _) => {

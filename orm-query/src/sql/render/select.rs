@@ -56,7 +56,7 @@ impl Renderer<'_, '_> {
             self.no_merge_hint(scope)?;
         }
         self.push(if tree.distinct { "DISTINCT " } else { "" });
-        self.outputs(grouped, &tree.outputs, outputs, tree.distinct)?;
+        self.outputs(grouped, &tree.outputs, outputs)?;
         self.from(scope)?;
         self.filters(scope, tree)?;
         if let Some(group) = tree.group.as_ref().filter(|group| !group.keys.is_empty()) {
@@ -85,10 +85,10 @@ impl Renderer<'_, '_> {
             return Some(Box::new(other));
         }
         // After DISTINCT, the servers sort only by what is spelled exactly as an output is.
-        let is_plain = |node: &Node| scope.table_column(node).is_some_and(|def| def.cast(self.dialect).is_none());
         let sorts_plainly = || {
             tree.order.iter().all(|sort| {
-                is_plain(&sort.node) && (self.grammar.has_nulls_clause || !self.must_place_nulls(scope, sort))
+                scope.table_column(&sort.node).is_some()
+                    && (self.grammar.has_nulls_clause || !self.must_place_nulls(scope, sort))
             })
         };
         (tree.distinct && !sorts_plainly()).then(|| Box::new(tree.clone().sorted_outside()))
@@ -98,35 +98,16 @@ impl Renderer<'_, '_> {
         if conditions.is_empty() { Ok(()) } else { self.push(keyword).conditions(scope, conditions) }
     }
 
-    pub(super) fn outputs(
-        &mut self,
-        scope: &Scope<'_>,
-        nodes: &[Node],
-        purpose: Outputs,
-        compared: bool,
-    ) -> Result<()> {
+    pub(super) fn outputs(&mut self, scope: &Scope<'_>, nodes: &[Node], purpose: Outputs) -> Result<()> {
         if nodes.is_empty() {
             self.push("1");
         }
         for (at, node) in nodes.iter().enumerate() {
-            if at > 0 {
-                self.push(", ");
-            }
-            if purpose != Outputs::Result {
-                self.value(scope, node)?;
-                if purpose == Outputs::Named {
-                    self.numbered(" AS c", at);
-                }
-                continue;
-            }
-            let stored = scope.table_column(node);
-            self.out.outputs.push(stored);
-            match (&node.op, stored) {
-                // The reader takes any layout, and can name the field if it fails.
-                (Op::Column(id), Some(def)) if !compared && def.time_normaliser(self.dialect).is_some() => {
-                    self.column(scope, *id, false)?;
-                }
-                _ => self.value(scope, node)?,
+            self.push(if at > 0 { ", " } else { "" }).value(scope, node)?;
+            match purpose {
+                Outputs::Result => self.out.outputs.push(scope.table_column(node.unconverted())),
+                Outputs::Named => _ = self.numbered(" AS c", at),
+                Outputs::Plain => {}
             }
         }
         Ok(())
@@ -187,7 +168,7 @@ impl Renderer<'_, '_> {
 
     pub(super) fn source(&mut self, scope: &Scope<'_>, at: usize, source: &SourceTree) -> Result<()> {
         match &source.relation {
-            Relation::Table(table) => _ = self.out.ident(table.name),
+            Relation::Table(table) => _ = self.out.table(table),
             Relation::Cte(id) => _ = self.numbered("orm_cte", scope.find_cte(*id)?),
             _ if !source.lateral => {
                 self.between("(", ")", |r| r.relation(&scope.for_source_subquery(r.dialect), source))?
@@ -209,7 +190,7 @@ impl Renderer<'_, '_> {
                 Some(groups) => self.select(Some(scope), &groups, Outputs::Named),
                 None => self.compound(scope, *op, branches),
             },
-            Relation::Values(rows) => self.rows(rows, "SELECT "),
+            Relation::Values(rows) => self.rows(rows, "SELECT ", &[]),
             Relation::Raw(raw) => {
                 let name = self.take_aliases(1);
                 self.numbered("WITH orm_cte", name).column_names(source.shapes.len());
@@ -329,7 +310,7 @@ fn keyword(op: SetOp) -> &'static str {
 
 /// Whether `on` requires a column of each source to be equal, without which PostgreSQL has no full join.
 fn equates(on: &Node, left: SourceId, right: SourceId) -> bool {
-    let source = |node: &Node| node.as_column().map(|id| id.source);
+    let source = |node: &Node| node.unconverted().as_column().map(|id| id.source);
     match &on.op {
         Op::Call(Func::And, terms) => terms.iter().any(|term| equates(term, left, right)),
         Op::Call(Func::Eq, sides) => [left, right].iter().all(|id| sides.iter().any(|side| source(side) == Some(*id))),

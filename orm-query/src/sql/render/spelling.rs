@@ -31,23 +31,6 @@ pub(super) fn binary_collation(dialect: SqlDialect) -> &'static str {
     }
 }
 
-pub(super) fn postgres_type(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Bool => "boolean",
-        Kind::Int => "int8",
-        Kind::Float => "float8",
-        Kind::Decimal => "numeric",
-        Kind::Text => "text",
-        Kind::Bytes => "bytea",
-        Kind::Date => "date",
-        Kind::Time => "time",
-        Kind::DateTime => "timestamp",
-        Kind::Timestamp => "timestamptz",
-        Kind::Uuid => "uuid",
-        Kind::Json => "jsonb",
-    }
-}
-
 pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: Kind) -> Result<&'static str> {
     let operand = args.first().map_or(result, |first| first.shape.kind);
     let spellings = match func {

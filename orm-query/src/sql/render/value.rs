@@ -3,14 +3,15 @@
 use super::scope::{Place, Proposed, Scope};
 use super::select::Outputs;
 use super::{Renderer, invalid, spelling};
+use crate::data::table::{Piece, Template};
 use crate::sql::sqlite;
 use crate::tree::{Agg, Aggregate, ColumnId, Func, Node, Op, RawPart, RawTree, Sort};
-use crate::{ColumnDef, Kind, Result, SqlDialect, Value};
+use crate::{Kind, Result, SqlDialect, Value};
 
 impl Renderer<'_, '_> {
     pub(super) fn value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         match &node.op {
-            Op::Column(id) => self.column(scope, *id, true),
+            Op::Column(id) => self.column(scope, *id),
             Op::Value(value) => match self.dialect {
                 SqlDialect::Sqlite | SqlDialect::Postgres => self.bind(value),
                 SqlDialect::MySql | SqlDialect::MariaDb => self.mysql_typed_value(value),
@@ -45,24 +46,18 @@ impl Renderer<'_, '_> {
         self.dialect == SqlDialect::Sqlite && matches!(value, Value::Decimal(n) if sqlite::exact_number(*n).is_none())
     }
 
-    /// With `usual`, a column that is stored in an unusual type or layout is converted to the usual one.
-    pub(super) fn column(&mut self, scope: &Scope<'_>, id: ColumnId, usual: bool) -> Result<()> {
+    fn column(&mut self, scope: &Scope<'_>, id: ColumnId) -> Result<()> {
         if let Some((alias, def)) = scope.own_table_column(id) {
-            self.converted(def, usual, |r| _ = r.alias(alias).push(".").out.ident(def.name));
+            self.alias(alias).push(".").out.ident(def.name);
             return Ok(());
         }
         match scope.find(id)? {
-            Place::Table { alias, table, def } => self.converted(def, usual, |r| {
-                match alias {
-                    Some(alias) => _ = r.alias(alias),
-                    None => _ = r.out.ident(table),
-                }
-                r.push(".").out.ident(def.name);
-            }),
+            Place::Table { alias: Some(alias), def, .. } => _ = self.alias(alias).push(".").out.ident(def.name),
+            Place::Table { alias: None, table, def } => _ = self.out.ident(table).push(".").ident(def.name),
             Place::Derived { alias, index } => _ = self.alias(alias).numbered(".c", index),
             Place::Key { scope, index, key } => return self.computed_key(&scope, index, key),
             Place::Proposed { how: Proposed::Excluded, def, .. } => {
-                self.converted(def, usual, |r| _ = r.push("excluded.").out.ident(def.name));
+                self.push("excluded.").out.ident(def.name);
             }
             Place::Proposed { how: Proposed::ValuesFunction, def, .. } => {
                 self.push("VALUES(").out.ident(def.name).push(")");
@@ -77,22 +72,6 @@ impl Renderer<'_, '_> {
             }
         }
         Ok(())
-    }
-
-    #[inline]
-    fn converted(&mut self, def: &ColumnDef, usual: bool, write: impl FnOnce(&mut Self)) {
-        if usual && def.cast(self.dialect).is_some() {
-            write(self.push("CAST("));
-            self.push(" AS ").push(spelling::postgres_type(def.kind)).push(")");
-        } else if let Some(function) = def.time_normaliser(self.dialect).filter(|_| usual) {
-            write(self.push(function));
-            self.push(")");
-        } else if usual && def.sorts_by_position(self.dialect) {
-            write(self.push("concat("));
-            self.push(")");
-        } else {
-            write(self);
-        }
     }
 
     /// A group key outside `GROUP BY`. A server cannot tell that two parameters hold the same value.
@@ -135,21 +114,15 @@ impl Renderer<'_, '_> {
         if is_misread {
             return self.between("COALESCE(", ")", |r| r.value(scope, node));
         }
-        self.uncast_value(scope, node)
-    }
-
-    /// A value that keeps a PostgreSQL column's own type, so that its index can be used.
-    pub(super) fn uncast_value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
-        match node.op {
-            Op::Column(id) if self.dialect == SqlDialect::Postgres => self.column(scope, id, false),
-            _ => self.value(scope, node),
-        }
+        self.value(scope, node)
     }
 
     /// Whether the back end would order `node` otherwise than we promise, which it never does to a table's column.
     pub(super) fn needs_sort_key(&self, scope: &Scope<'_>, node: &Node) -> bool {
         match self.dialect {
-            SqlDialect::Postgres => node.shape.kind == Kind::Text && scope.table_column(node).is_none(),
+            SqlDialect::Postgres => {
+                node.shape.kind == Kind::Text && node.own_type().is_none() && scope.table_column(node).is_none()
+            }
             SqlDialect::Sqlite => {
                 node.shape.kind == Kind::Decimal
                     && node
@@ -206,6 +179,10 @@ impl Renderer<'_, '_> {
             Func::Native => self.native_value(args),
             Func::Case => self.case(scope, args),
             Func::AddDays | Func::AddSeconds | Func::Chr => self.checked_call(scope, func, args, result),
+            Func::Own(_) => self.values(scope, args),
+            Func::Spelled(template) => {
+                self.spelled(template, |r, at| args.get(at).map_or(Ok(()), |operand| r.value(scope, operand)))
+            }
             Func::Coalesce => self.between("COALESCE(", ")", |r| r.values(scope, args)),
             _ => {
                 let template = spelling::function(self.dialect, func, args, result)?;
@@ -226,6 +203,22 @@ impl Renderer<'_, '_> {
             }
         }
         self.push(" END");
+        Ok(())
+    }
+
+    /// Writes a conversion that a column's real type needs.
+    pub(super) fn spelled(
+        &mut self,
+        template: &Template,
+        mut operand: impl FnMut(&mut Self, usize) -> Result<()>,
+    ) -> Result<()> {
+        self.check_size()?;
+        for piece in template.pieces() {
+            match piece {
+                Piece::Text(text) => _ = self.push(text),
+                Piece::Operand(at) => operand(self, at)?,
+            }
+        }
         Ok(())
     }
 
@@ -267,12 +260,12 @@ impl Renderer<'_, '_> {
             match part {
                 RawPart::Text(text) => _ = self.push(text),
                 RawPart::Node(Node { op: Op::Value(value), .. }) => self.raw_value(value, raw.parts.get(at + 1))?,
-                RawPart::Node(node) => self.uncast_value(scope, node)?,
+                RawPart::Node(node) => self.value(scope, node)?,
                 RawPart::Select(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Named))?,
-                RawPart::List(list) => self.list_items(list)?,
-                RawPart::Table(table) => _ = self.out.ident(table.name),
+                RawPart::List(list) => self.list_items(list, &[])?,
+                RawPart::Table(table) => _ = self.out.table(table),
                 RawPart::Columns(table) => self.each(table.columns, ", ", |r, def| {
-                    r.converted(def, true, |r| _ = r.out.ident(table.name).push(".").ident(def.name));
+                    r.out.read(def, |out| _ = out.ident(table.name).push(".").ident(def.name));
                     Ok(())
                 })?,
             }

@@ -19,7 +19,8 @@ pub(crate) trait Lock: Send {
 
 /// The same database through one more connection, which does not count against the pool.
 pub(crate) fn with_extra_connection(db: &Db) -> Result<Db> {
-    let shared = Shared { pools: db.shared.pools.one_extra_connection()?, ..*db.shared };
+    let (pools, real_tables) = (db.shared.pools.one_extra_connection()?, Arc::clone(&db.shared.real_tables));
+    let shared = Shared { pools, real_tables, ..*db.shared };
     Ok(Db { shared: Arc::new(shared), options: db.options })
 }
 

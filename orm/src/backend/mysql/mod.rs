@@ -1,5 +1,6 @@
 //! MySQL and MariaDB.
 
+mod columns;
 mod migration;
 mod sql;
 mod test_database;

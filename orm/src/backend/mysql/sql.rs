@@ -1,6 +1,9 @@
 //! MySQL's and MariaDB's own part of what the store and the queries send.
 
-use orm_query::{ColumnDef, Effect, Error, ErrorKind, KeySource, Kind, Result, Sql, SqlWriter, TableDef, Value};
+use futures_core::future::BoxFuture;
+use orm_query::{
+    ColumnDef, Effect, Error, ErrorKind, KeySource, Kind, Result, Sql, SqlDialect, SqlWriter, TableDef, Value,
+};
 
 use super::MySql;
 use crate::ReadTx;
@@ -12,6 +15,15 @@ const INDEX_COLUMNS: &str = "SELECT COLUMN_NAME FROM information_schema.STATISTI
     WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ? AND INDEX_NAME = ? ORDER BY SEQ_IN_INDEX";
 
 impl SqlBackend for MySql {
+    fn real_table<'a>(
+        &self,
+        tx: &'a mut ReadTx,
+        table: &'static TableDef,
+        dialect: SqlDialect,
+    ) -> BoxFuture<'a, Result<Option<&'static TableDef>>> {
+        Box::pin(super::columns::real_table(tx, table, dialect))
+    }
+
     fn explain_prefix(&self) -> &'static str {
         "EXPLAIN FORMAT=JSON"
     }

@@ -1,5 +1,6 @@
 //! PostgreSQL.
 
+mod columns;
 mod migration;
 mod sql;
 mod test_database;

@@ -1,5 +1,6 @@
 //! SQLite.
 
+mod columns;
 mod migration;
 mod sql;
 mod test_database;

@@ -1,5 +1,6 @@
 //! SQLite's own part of what the store and the queries send.
 
+use futures_core::future::BoxFuture;
 use orm_query::{
     ColumnDef, Effect, ErrorKind, ForeignKeyDef, KeySource, Result, Sql, SqlDialect, SqlWriter, TableDef, Value,
 };
@@ -10,6 +11,15 @@ use crate::backend::sql::{ArrayInsert, ColumnFinder, RefusedWrite, RowVersion, S
 use crate::clauses::equal;
 
 impl SqlBackend for Sqlite {
+    fn real_table<'a>(
+        &self,
+        tx: &'a mut ReadTx,
+        table: &'static TableDef,
+        dialect: SqlDialect,
+    ) -> BoxFuture<'a, Result<Option<&'static TableDef>>> {
+        Box::pin(super::columns::real_table(tx, table, dialect))
+    }
+
     fn explain_prefix(&self) -> &'static str {
         "EXPLAIN QUERY PLAN"
     }
@@ -50,7 +60,8 @@ impl SqlBackend for Sqlite {
 /// The columns of the first reference in the row that has no parent.
 async fn dangling_reference(tx: &mut ReadTx, write: RefusedWrite<'_>) -> Result<Vec<String>> {
     for reference in write.table.foreign_keys {
-        if let Some(sql) = find_parent(reference, write)
+        let Some(parent) = reference.parent else { continue };
+        if let Some(sql) = find_parent(tx.real_table(parent()).await?, reference, write)
             && tx.fetch(&sql, |_| Ok(())).await?.is_empty()
         {
             return Ok(write.table.pick(reference.columns).map(|column| column.name.to_owned()).collect());
@@ -60,15 +71,14 @@ async fn dangling_reference(tx: &mut ReadTx, write: RefusedWrite<'_>) -> Result<
 }
 
 /// `None` if the row does not give the whole reference.
-fn find_parent<'a>(reference: &ForeignKeyDef, write: RefusedWrite<'a>) -> Option<Sql<'a>> {
+fn find_parent<'a>(parent: &'static TableDef, reference: &ForeignKeyDef, write: RefusedWrite<'a>) -> Option<Sql<'a>> {
     let RefusedWrite { table, columns, row, .. } = write;
     let value_of = |column: &ColumnDef| row.get(columns.iter().position(|given| given.name == column.name)?);
     let given = |column| value_of(column).filter(|value| !value.is_null()).map(Value::borrowed);
     let values = table.pick(reference.columns).map(given).collect::<Option<Vec<_>>>()?;
-    let parent = reference.parent?();
     let targets = if reference.parent_columns.is_empty() { parent.key } else { reference.parent_columns };
     let mut out = SqlWriter::new(SqlDialect::Sqlite);
     out.push("SELECT 1 FROM ").ident(parent.name).push(" WHERE ");
-    equal(&mut out, &parent.pick(targets).collect::<Vec<_>>(), Some(&values));
+    equal(&mut out, &parent.pick(targets).collect::<Vec<_>>(), &values);
     out.finish(Some(parent), Effect::Read).ok()
 }

@@ -9,6 +9,7 @@ use sqlx_core::arguments::Arguments;
 use sqlx_core::decode::Decode;
 use sqlx_core::row::Row as _;
 use sqlx_core::type_info::TypeInfo;
+use sqlx_core::types::Type;
 use sqlx_core::value::ValueRef;
 use sqlx_mysql::{MySql, MySqlArguments, MySqlRow};
 
@@ -86,7 +87,15 @@ impl<const PREPARED: bool> Row for WireRow<'_, PREPARED> {
     fn value(&self, index: usize) -> Result<Value<'_>, FieldError> {
         cell(self.0, index, |raw| {
             let bytes = <&[u8] as Decode<MySql>>::decode(raw.clone())?;
-            if PREPARED { binary(raw.type_info().name(), bytes) } else { Ok(text_or_bytes(bytes)) }
+            if !PREPARED {
+                return Ok(text_or_bytes(bytes));
+            }
+            let type_info = raw.type_info();
+            match type_info.name() {
+                // sqlx calls any `TINYINT(1)` that, signed or not.
+                "BOOLEAN" if <u8 as Type<MySql>>::compatible(&type_info) => Ok(unsigned(little_endian(bytes))),
+                name => binary(name, bytes),
+            }
         })
     }
 }

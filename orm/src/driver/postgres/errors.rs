@@ -1,5 +1,6 @@
 //! PostgreSQL's errors, in our kinds.
 
+use orm_query::sql::postgres::WOULD_CHANGE;
 use orm_query::{Culprit, Error, ErrorKind};
 use sqlx_postgres::{PgDatabaseError, PgSeverity};
 
@@ -50,6 +51,7 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
     };
     let message = match code {
         "42P05" | "26000" => format!("{}; behind PgBouncer, add `pgbouncer=true` to the URL", cause.message()),
+        "22P02" if cause.message().contains(WOULD_CHANGE) => WOULD_CHANGE.to_owned(),
         _ if kind == ErrorKind::InvalidValue => without_quoted(cause.message(), '"'),
         _ => cause.message().to_owned(),
     };

@@ -116,6 +116,14 @@ impl SessionEffect {
     }
 }
 
+/// Whether it is hand-written SQL that may give a table other columns.
+#[inline]
+pub(crate) fn may_change_tables(command: CommandRef<'_>, dialect: Dialect) -> bool {
+    let CommandRef::Sql(sql) = command;
+    !sql.hand_written.is_empty()
+        && matches!(&*Words::of(sql, dialect).verb, "alter" | "create" | "do" | "drop" | "rename")
+}
+
 /// The refusal of a setting that the database would ignore.
 pub(crate) fn not_in_transaction(setting: &str) -> Error {
     let advice = "run it on its own with `db.execute`, before or after";

@@ -50,7 +50,7 @@ impl Recorder {
     pub async fn db(&self) -> Db {
         let settings = PoolSettings { size: 1, connect_timeout: Duration::MAX, max_lifetime: Duration::MAX };
         let pools = Pools::open_with(Arc::new(self.clone()), &[], settings).await.unwrap();
-        let shared = Shared { pools, slow_statement: Duration::MAX, show_values: false };
+        let shared = Shared { pools, real_tables: Arc::default(), slow_statement: Duration::MAX, show_values: false };
         Db { shared: Arc::new(shared), options: Options::new() }
     }
 
@@ -67,6 +67,10 @@ impl Recorder {
     }
 
     fn statement(&self, sql: &Sql<'_>, sink: &mut dyn Sink) -> Reply {
+        if sql.is_lookup {
+            // With no answer, each column is taken to have the type that the schema gives it.
+            return Ok(Outcome::default());
+        }
         let mut params = sql.params.clone();
         if sql.text.contains("@orm_claim") {
             *params.last_mut().unwrap() = Value::Text("a random token".into());
@@ -83,6 +87,7 @@ impl Recorder {
                 text if text.contains("information_schema") => vec![Value::Text("email".into())],
                 text if text.contains("pg_class") => vec![Value::Bool(true)],
                 text if text.contains("<=>") => vec![Value::Bool(self.situation == Situation::Taken)],
+                text if text.ends_with("AS SIGNED)") => vec![Value::Int(2)],
                 _ if sql.effect == Effect::ReadOnce => vec![Value::Uuid(uuid::Uuid::from_u128(1))],
                 _ => break,
             };

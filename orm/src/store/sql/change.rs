@@ -19,7 +19,7 @@ impl Statements {
     }
 
     pub async fn replace(&'static self, tx: &mut ReadTx, record_and_key: Vec<Value<'_>>) -> Result<bool> {
-        let sql = self.sql(&self.replace, record_and_key, &[], Effect::WriteFew);
+        let sql = self.finding(&self.replace, record_and_key, &[], Effect::WriteFew);
         let columns = self.layout.given(Form::Record);
         match tx.run_sql(&sql).await {
             Ok(outcome) => Ok(outcome.rows > 0),
@@ -29,7 +29,7 @@ impl Statements {
 
     pub async fn delete(&'static self, tx: &mut ReadTx, by: By, values: Vec<Value<'_>>) -> Result<bool> {
         // A cascade may take any time.
-        let sql = self.sql(&self.lookup(by).delete, values, &[], Effect::Any);
+        let sql = self.finding(&self.lookup(by).delete, values, &[], Effect::Any);
         Ok(tx.run_sql(&sql).await?.rows > 0)
     }
 }

@@ -15,10 +15,10 @@ impl Statements {
     #[inline]
     pub fn find<'a>(&'static self, by: By, values: Vec<Value<'a>>, version: RowVersion) -> Result<Sql<'a>> {
         if version == RowVersion::Visible && !values.iter().any(Value::is_null) {
-            return Ok(self.sql(&self.lookup(by).select, values, &self.entity_outputs, Effect::Read));
+            return Ok(self.finding(&self.lookup(by).select, values, &self.entity_outputs, Effect::Read));
         }
         let mut out = self.select_where();
-        equal(&mut out, self.layout.matched(by), Some(&values));
+        equal(&mut out, self.layout.matched(by), &values);
         out.push(" LIMIT 2").push(self.backend.lock_clause(version));
         out.finish(Some(self.table), Effect::Read)
     }
@@ -42,13 +42,14 @@ impl Statements {
         out
     }
 
-    fn select_keys<'a>(&self, values: Vec<Value<'a>>) -> Result<Vec<Sql<'a>>> {
+    fn select_keys<'a>(&self, mut values: Vec<Value<'a>>) -> Result<Vec<Sql<'a>>> {
         let columns = self.layout.matched(By::Key);
-        if let ([column], true, false) = (columns, self.dialect.capabilities().binds_arrays, values.is_empty()) {
+        if let ([column], false) = (columns, values.is_empty()) {
             let mut out = self.select_where();
-            out.ident(column.name).push(" = ANY(").bind_unchecked(column, Value::List(column.kind, values.into()));
-            out.push(")");
-            return Ok(vec![out.finish(Some(self.table), Effect::Read)?]);
+            match out.equal_to_any(column, values) {
+                Ok(()) => return Ok(vec![out.finish(Some(self.table), Effect::Read)?]),
+                Err(unbound) => values = unbound,
+            }
         }
         let width = columns.len().max(1);
         let statement = |chunk: &[Value<'a>]| {
@@ -56,12 +57,12 @@ impl Statements {
             let keys = chunk.chunks(width).cycle().take((chunk.len() / width).next_power_of_two());
             let mut out = self.select_where();
             match columns {
-                [column] if !column.any_time_layout => {
-                    let bind = |out: &mut SqlWriter<'a>, value: &Value<'a>| out.bind_unchecked(column, value.clone());
+                [column] if column.handling.is_none_or(|handling| handling.is_found_plainly()) => {
+                    let bind = |out: &mut SqlWriter<'a>, value: &Value<'a>| out.bind_unchecked(value.clone());
                     separated(out.ident(column.name).push(" IN ("), ", ", keys.flatten(), bind);
                     out.push(")");
                 }
-                _ => separated(&mut out, " OR ", keys, |out, key| equal(out, columns, Some(key))),
+                _ => separated(&mut out, " OR ", keys, |out, key| equal(out, columns, key)),
             }
             out.finish(Some(self.table), Effect::Read)
         };

@@ -4,7 +4,7 @@ use orm_query::{Effect, Error, ErrorKind, KeySource, Result, Sql, Value};
 
 use super::statements::{KeyFirst, Statements};
 use crate::ReadTx;
-use crate::store::layout::Form;
+use crate::store::layout::{By, Form, Layout};
 use crate::store::new_key::NewKey;
 
 impl Statements {
@@ -54,7 +54,7 @@ impl Statements {
         self.layout.check_key_is_given(form)?;
         let insert = self.insert_of(form);
         if let Some(key_first) = &insert.key_first {
-            return Box::pin(insert_key_first(tx, key_first, sql)).await;
+            return Box::pin(insert_key_first(tx, &self.layout, key_first, sql)).await;
         }
         if insert.returns_key {
             if !self.dialect.capabilities().has_insert_returning {
@@ -74,9 +74,15 @@ impl Statements {
     }
 }
 
-async fn insert_key_first(tx: &mut ReadTx, texts: &'static KeyFirst, row: &Sql<'_>) -> Result<Option<NewKey>> {
+async fn insert_key_first(
+    tx: &mut ReadTx,
+    layout: &Layout,
+    texts: &'static KeyFirst,
+    row: &Sql<'_>,
+) -> Result<Option<NewKey>> {
     let select = Sql { effect: Effect::ReadOnce, ..Sql::new(texts.select_key.as_str(), Vec::new()) };
     let key = tx.fetch(&select, |row| row.rest()).await?.pop().unwrap_or_default();
+    let key = layout.as_given(By::Key, key)?;
     let params = key.iter().chain(&row.params).map(Value::borrowed).collect();
     let insert = Sql { table: row.table, effect: row.effect, ..Sql::new(texts.insert.as_str(), params) };
     let inserted = tx.run_sql(&insert).await?.rows;

@@ -17,7 +17,7 @@ pub(in crate::store) struct Statements {
     /// `SELECT` of every column, `FROM` the table.
     pub(super) select: String,
     pub(super) entity_outputs: Vec<Option<&'static ColumnDef>>,
-    pub(super) replace: String,
+    pub(super) replace: Text,
     key: Lookup,
     uniques: Vec<Lookup>,
     record: Insert,
@@ -27,8 +27,15 @@ pub(in crate::store) struct Statements {
 
 /// Finding one row by its key or by a unique.
 pub(super) struct Lookup {
-    pub select: String,
-    pub delete: String,
+    pub select: Text,
+    pub delete: Text,
+}
+
+/// A statement that finds rows by some values, of which a column's real type may need one several times.
+pub(super) struct Text {
+    sql: String,
+    /// The position of each parameter's value, unless each is bound once and in order.
+    positions: Option<Vec<usize>>,
 }
 
 /// Inserting rows that give these columns.
@@ -56,14 +63,15 @@ impl Statements {
         let table = layout.table;
         let mut select = SqlWriter::new(dialect);
         outputs(select.push("SELECT "), table.columns);
-        select.push(" FROM ").ident(table.name);
+        select.push(" FROM ").table(table);
         let lookup = |by| Lookup::new(table, dialect, &select.text, layout.matched(by));
         let insert = |form| Insert::new(table, dialect, layout.given(form).to_vec());
 
         let mut replace = SqlWriter::new(dialect);
-        let fields: Vec<_> = layout.given(Form::Record).iter().map(|&field| (field, Value::Null(field.kind))).collect();
+        let fields: Vec<_> = layout.given(Form::Record).iter().copied().zip(positions()).collect();
+        let key: Vec<_> = positions().skip(fields.len()).take(table.key.len()).collect();
         overwrite(&mut replace, table, &fields);
-        equal(replace.push(" WHERE "), layout.matched(By::Key), None);
+        equal(replace.push(" WHERE "), layout.matched(By::Key), &key);
 
         Self {
             table,
@@ -75,7 +83,7 @@ impl Statements {
             record: insert(Form::Record),
             partial: insert(Form::Partial),
             keyed: insert(Form::Keyed),
-            replace: replace.text,
+            replace: Text::new(replace),
             select: select.text,
             layout,
         }
@@ -98,6 +106,18 @@ impl Statements {
         }
     }
 
+    /// A statement from cached text that finds rows by `values`.
+    #[inline]
+    pub(super) fn finding<'a>(
+        &self,
+        text: &'static Text,
+        values: Vec<Value<'a>>,
+        outputs: Outputs,
+        effect: Effect,
+    ) -> Sql<'a> {
+        self.sql(&text.sql, text.params(values), outputs, effect)
+    }
+
     /// A statement from cached text.
     #[inline]
     pub(super) fn sql<'a>(
@@ -111,13 +131,37 @@ impl Statements {
     }
 }
 
+/// What stands for each value while a [`Text`] is written.
+fn positions() -> impl Iterator<Item = Value<'static>> {
+    (0..).map(Value::Int)
+}
+
+impl Text {
+    fn new(written: SqlWriter<'_>) -> Self {
+        let is_in_order = written.params.iter().zip(positions()).all(|(param, position)| *param == position);
+        let position = |param: &Value<'_>| if let Value::Int(at) = param { usize::try_from(*at).ok() } else { None };
+        let positions = (!is_in_order).then(|| written.params.iter().filter_map(position).collect());
+        Self { sql: written.text, positions }
+    }
+
+    #[inline]
+    fn params<'a>(&self, values: Vec<Value<'a>>) -> Vec<Value<'a>> {
+        let Some(positions) = &self.positions else { return values };
+        positions.iter().filter_map(|&at| values.get(at).cloned()).collect()
+    }
+}
+
 impl Lookup {
     fn new(table: &'static TableDef, dialect: SqlDialect, select: &str, columns: &Columns) -> Self {
-        let mut condition = SqlWriter::new(dialect);
-        equal(&mut condition, columns, None);
+        let text = |head: &dyn Fn(&mut SqlWriter<'_>)| {
+            let mut out = SqlWriter::new(dialect);
+            head(&mut out);
+            equal(out.push(" WHERE "), columns, &positions().take(columns.len()).collect::<Vec<_>>());
+            Text::new(out)
+        };
         Self {
-            select: format!("{select} WHERE {}", condition.text),
-            delete: format!("DELETE FROM {} WHERE {}", dialect.quote(table.name), condition.text),
+            select: text(&|out| _ = out.push(select)),
+            delete: text(&|out| _ = out.push("DELETE FROM ").table(table)),
         }
     }
 }
@@ -172,7 +216,7 @@ impl Insert {
 
     /// `INSERT INTO table (columns)`.
     pub fn write_head(&self, out: &mut SqlWriter<'_>, table: &TableDef) {
-        out.push("INSERT INTO ").ident(table.name).push(" (");
+        out.push("INSERT INTO ").table(table).push(" (");
         names(out, self.columns.iter().copied().chain(self.fixed.iter().map(|(column, _)| *column)));
         out.push(")");
     }
@@ -180,7 +224,7 @@ impl Insert {
     /// An `INSERT` of `rows` rows, whose values were checked.
     pub fn write<'a>(&self, out: &mut SqlWriter<'a>, table: &TableDef, values: &[Value<'a>], rows: usize) {
         if !self.takes_rows() {
-            out.push("INSERT INTO ").ident(table.name).push(" DEFAULT VALUES");
+            out.push("INSERT INTO ").table(table).push(" DEFAULT VALUES");
             return;
         }
         self.write_head(out, table);
@@ -188,7 +232,7 @@ impl Insert {
         let mut values = values.iter();
         separated(out.push(" VALUES "), ", ", 0..rows, |out, _| {
             separated(out.push("("), ", ", self.columns.iter().zip(&mut values), |out, (column, value)| {
-                out.bind_unchecked(column, value.clone());
+                out.stored(column, |out| out.bind_unchecked(value.clone()));
             });
             for (index, (_, expression)) in self.fixed.iter().enumerate() {
                 out.push(if index + self.columns.len() > 0 { ", " } else { "" }).push(expression);

@@ -38,9 +38,35 @@ impl Statements {
 
     pub async fn insert_or_overwrite(&'static self, tx: &mut ReadTx, rows: NewRows<'_>, by: By) -> Result<()> {
         for part in Batch::new(self, rows).parts() {
-            self.overwrite_part(tx, part, by).await?;
+            let Some(rounds) = self.rounds(tx, part, by).await? else {
+                self.overwrite_part(tx, part, by).await?;
+                continue;
+            };
+            for values in &rounds {
+                let rows = values.len() / part.insert.columns.len().max(1);
+                self.overwrite_part(tx, Batch { values, rows, ..part }, by).await?;
+            }
         }
         Ok(())
+    }
+
+    /// The rows in groups that each have no two which the columns of `by` take for equal, if one statement cannot take
+    /// such rows and there are any.
+    async fn rounds<'a>(&self, tx: &mut ReadTx, part: Batch<'a>, by: By) -> Result<Option<Vec<Vec<Value<'a>>>>> {
+        let Some(arrays) = part.as_arrays() else { return Ok(None) };
+        let unique = |row| self.layout.pick_clashing(part.form, row, by);
+        let uniques: Vec<_> = part.each_row().filter_map(unique).flatten().collect();
+        let Some(question) = arrays.count_repeats(self.layout.matched(by), &uniques) else { return Ok(None) };
+        let mut counts = tx.fetch(&question?, |row| row.read::<u32>()).await?.into_iter();
+        let mut rounds: Vec<Vec<Value<'a>>> = Vec::new();
+        for row in part.each_row() {
+            let count = unique(row).and_then(|_| counts.next()).unwrap_or(1) as usize;
+            rounds.resize_with(rounds.len().max(count), Vec::new);
+            if let Some(round) = rounds.get_mut(count.saturating_sub(1)) {
+                round.extend(row.iter().map(Value::borrowed));
+            }
+        }
+        Ok(Some(rounds))
     }
 
     async fn overwrite_part(&self, tx: &mut ReadTx, part: Batch<'_>, by: By) -> Result<()> {
@@ -80,7 +106,7 @@ async fn upsert_in_steps(
         }
         let find = statements.find(by, wanted, RowVersion::ForUpdate)?;
         if let Some(stored) = tx.fetch(&find, |row| row.rest()).await?.pop() {
-            let key: Vec<_> = statements.table.key.iter().filter_map(|&at| stored.get(at).cloned()).collect();
+            let key = layout.key_of(&stored)?;
             if was_there && let Some(update) = change(&key)? {
                 tx.run_sql(&update).await?;
             }
@@ -121,7 +147,7 @@ impl<'a> Batch<'a> {
         let given = self.insert.columns.iter().copied().zip(self.values.iter().cloned());
         let mut out = SqlWriter::new(*dialect);
         overwrite(&mut out, table, &given.filter(|(column, _)| self.overwrites(column, by)).collect::<Vec<_>>());
-        equal(out.push(" WHERE "), layout.matched(By::Key), Some(key));
+        equal(out.push(" WHERE "), layout.matched(By::Key), key);
         out.finish(Some(table), Effect::WriteFew).map(Sql::into_owned)
     }
 

@@ -1,6 +1,7 @@
 //! Clauses, sources, locks, pages and children.
 
 use orm::query::{IntoSelect, Lock, Query};
+use orm_query::Fetch;
 use orm_query::Value;
 use orm_query::plan::{self, ChildQuery, PageQuery};
 
@@ -61,7 +62,9 @@ fn clauses() {
     let sorted = Pet.order_by(|p| p.name.asc()).select(|p| p.name);
     for (title, query) in [("all", sorted.clone()), ("some", sorted.limit(9)), ("raw rows", sql!("SELECT 'a'").rows())]
     {
-        golden.case(&format!("first of {title}"), &|dialect| Ok(shown(&plan::fetch(&query, dialect, Some(1))?)));
+        golden.case(&format!("first of {title}"), &|dialect| {
+            Ok(shown(&plan::fetch((&query).into_query(), dialect, Some(1))?))
+        });
         golden.case(&format!("count of {title}"), &|dialect| {
             Ok(shown(&plan::count(query.clone().into_tree(), dialect)?))
         });

@@ -5,6 +5,7 @@
 mod decimal;
 mod document;
 mod json;
+mod loose;
 mod text;
 mod time;
 
@@ -49,7 +50,7 @@ fn overflow() -> FieldError {
 pub(super) fn register(connection: &Connection) -> rusqlite::Result<()> {
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
     for &(name, count, function) in
-        [NUMBERS, decimal::ALL, document::ALL, json::ALL, text::ALL, time::ALL].into_iter().flatten()
+        [NUMBERS, decimal::ALL, document::ALL, json::ALL, loose::ALL, text::ALL, time::ALL].into_iter().flatten()
     {
         connection.create_scalar_function(name, count, flags, move |context| {
             let has_null = (0..context.len()).any(|at| matches!(context.get_raw(at), ValueRef::Null));
@@ -74,6 +75,16 @@ impl<'a> Operands<'a> {
             ValueRef::Real(number) => Value::Float(number),
             ValueRef::Text(bytes) => Value::Text(String::from_utf8_lossy(bytes)),
             ValueRef::Blob(bytes) => Value::Bytes(Cow::Borrowed(bytes)),
+        }
+    }
+
+    fn unchanged(&self, at: usize) -> Answer {
+        match self.value(at) {
+            Value::Int(number) => number.into(),
+            Value::Float(number) => number.into(),
+            Value::Text(text) => text.into_owned().into(),
+            Value::Bytes(bytes) => bytes.into_owned().into(),
+            _ => Answer::Null,
         }
     }
 

@@ -18,7 +18,7 @@ pub(super) const ALL: &[Function] = &[
 ];
 
 fn stored(value: &Value<'_>) -> Computed {
-    Ok(convert::stored_text(value).into())
+    Ok(convert::stored_text(&convert::cut(value.borrowed())).into())
 }
 
 fn later(args: &Operands<'_>, unit: i64) -> Computed {

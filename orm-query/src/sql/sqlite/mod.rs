@@ -1,9 +1,13 @@
 //! What SQLite can hold, and how it keeps decimals and times.
 
+mod handling;
+
 use rust_decimal::Decimal;
 
+pub use handling::ColumnType;
+
+use crate::Value;
 use crate::convert::{to_decimal, to_float, to_int, year};
-use crate::{ColumnDef, Kind, Value};
 
 /// What about `value` SQLite cannot hold, if anything.
 #[inline]
@@ -15,18 +19,6 @@ pub(super) fn cannot_hold(value: &Value<'_>) -> Option<&'static str> {
         }
         // Dates are compared as text.
         _ if year(value).is_some_and(|year| year < 1) => Some("a year before 1"),
-        _ => None,
-    }
-}
-
-/// The driver registers these functions.
-#[inline]
-pub(super) fn time_normaliser(column: &ColumnDef) -> Option<&'static str> {
-    match column.kind {
-        _ if !column.any_time_layout => None,
-        Kind::Date => Some("orm_date("),
-        Kind::Time => Some("orm_time("),
-        Kind::DateTime | Kind::Timestamp => Some("orm_datetime("),
         _ => None,
     }
 }

@@ -1,0 +1,107 @@
+//! Conditions, whose operands must be brought to one type.
+
+use super::Adapter;
+use super::term::{Form, Term, marked, no_order, spelled_test};
+use crate::Result;
+use crate::data::table::{Order, OwnType, Template};
+use crate::tree::{Func, Node, Op, Rows, SelectTree};
+
+/// Past this, one pass over the table is quicker to plan than a search for each value.
+const MOST_SOUGHT_SINGLY: usize = 100;
+
+impl Adapter {
+    pub(super) fn predicate(&self, func: Func, terms: Vec<Term>) -> Result<Node> {
+        let own = terms.first().and_then(Term::own_type);
+        let operands = match (func, own, &terms[..]) {
+            (Func::Eq, _, [left, right]) => return Ok(equality(left.clone(), right.clone())),
+            (Func::Lt | Func::Le | Func::Gt | Func::Ge | Func::Between, ..) => self.ordered(terms)?,
+            (Func::IsNull, ..) => {
+                terms.into_iter().map(|term| term.stored.map_or(term.node, |(column, _)| column)).collect()
+            }
+            (Func::Contains, Some(OwnType { has_element: Some(test), .. }), [all, one]) => {
+                return Ok(spelled_test(test, all.node.clone(), one.clone().usual()));
+            }
+            _ => terms.into_iter().map(Term::usual).collect(),
+        };
+        Ok(Node::test(func, operands))
+    }
+
+    /// The operands of a test for order, in the order of the first that has one of its own.
+    fn ordered(&self, terms: Vec<Term>) -> Result<Vec<Node>> {
+        let own = terms.iter().find_map(Term::own_type);
+        let own = own.filter(|own| terms.iter().filter_map(Term::own_type).all(|other| other == *own));
+        let operand = |term: Term| match own.map(|own| (own, &own.order)) {
+            None => Ok(term.usual()),
+            Some((own, Order::Own)) if term.form == Form::Own(own) => Ok(term.compared()),
+            Some((own, Order::Own)) => Ok(term.into_own(own, &own.bound)),
+            Some((_, Order::Ranked([rank, _]))) => Ok(term.rank(rank)),
+            Some((_, Order::Refused(name))) => Err(no_order(name, self.dialect)),
+        };
+        terms.into_iter().map(operand).collect()
+    }
+
+    pub(super) fn in_list(&mut self, operands: Vec<Node>, list: Rows, or_null: bool) -> Result<Node> {
+        let terms = self.terms(operands)?;
+        let is_special = |term: &Term| term.stored.is_some() || term.own_type().is_some();
+        let null_test =
+            terms.first().filter(|term| or_null && is_special(term)).map(|term| term.node.clone().is_null());
+        let found = match &terms[..] {
+            [only] if found_by(only).is_some() && list.values.len() <= MOST_SOUGHT_SINGLY => {
+                let equal = |value| equality(only.clone(), Term::new(Node::value(value), Form::Given));
+                Node::test(Func::Or, list.values.into_iter().map(equal).collect())
+            }
+            _ => {
+                let operands = terms.into_iter().map(listed).collect();
+                Node::in_rows(operands, list, or_null && null_test.is_none())
+            }
+        };
+        Ok(null_test.into_iter().fold(found, |found, is_null| found.connect(Func::Or, is_null)))
+    }
+
+    pub(super) fn in_select(&mut self, operands: Vec<Node>, select: SelectTree) -> Result<Op> {
+        let terms = self.terms(operands)?;
+        let mut open = self.query(select, false)?;
+        let pairs = terms.into_iter().zip(std::mem::take(&mut open.outputs));
+        let (operands, outputs) = pairs.map(|(operand, output)| in_one_type(operand, output)).unzip();
+        Ok(Op::InSelect(operands, Box::new(SelectTree { outputs, ..open.tree })))
+    }
+}
+
+/// An operand of a list, whose values the renderer brings to its type. Those that the type lacks may become NULL.
+fn listed(term: Term) -> Node {
+    let Some(own) = term.own_type() else { return term.node };
+    let mut node = marked(own, term.node);
+    node.shape.nullable |= !own.takes_any_value && !own.from_usual.changes_nothing();
+    node
+}
+
+fn found_by(term: &Term) -> Option<(&Node, &'static Template)> {
+    term.stored.as_ref().and_then(|(column, handling)| Some((column, handling.found_by.as_ref()?)))
+}
+
+fn equality(left: Term, right: Term) -> Node {
+    let search = |sought: &Term, other: &Term| {
+        found_by(sought).map(|(column, test)| spelled_test(test, column.clone(), other.clone().usual()))
+    };
+    // In a join, either side's index may be the one to use.
+    let searches: Vec<Node> = search(&left, &right).into_iter().chain(search(&right, &left)).collect();
+    if !searches.is_empty() {
+        return Node::test(Func::And, searches);
+    }
+    let (left, right) = in_one_type(left, right);
+    Node::test(Func::Eq, vec![left, right])
+}
+
+/// Two operands that are to be tested for equality.
+fn in_one_type(left: Term, right: Term) -> (Node, Node) {
+    let takes = |own: &&'static OwnType, other: &Term| match other.form {
+        Form::Own(theirs) => theirs == *own,
+        Form::Given => true,
+        Form::Usual => own.takes_expressions,
+    };
+    let own = left.own_type().filter(|own| takes(own, &right)).or(right.own_type().filter(|own| takes(own, &left)));
+    match own {
+        Some(own) => (left.into_own(own, &own.sought), right.into_own(own, &own.sought)),
+        None => (left.usual(), right.usual()),
+    }
+}

@@ -1,0 +1,17 @@
+//! Values that another tool stored in a form of its own, in the form that we would have stored.
+
+use orm_query::{Value, convert};
+use uuid::Uuid;
+
+use super::Function;
+
+/// What cannot be read stays as it is, so that one such row does not fail every filter. It then equals no Rust value.
+pub(super) const ALL: &[Function] = &[
+    ("orm_bool", 1, |args| Ok(args.get::<bool>(0).map_or_else(|_| args.unchanged(0), Into::into))),
+    ("orm_whole", 1, |args| Ok(args.get::<i64>(0).map_or_else(|_| args.unchanged(0), Into::into))),
+    ("orm_string", 1, |args| Ok(args.get::<String>(0).map_or_else(|_| args.unchanged(0), Into::into))),
+    ("orm_uuid", 1, |args| {
+        let text = args.get::<Uuid>(0).ok().and_then(|uuid| convert::stored_text(&Value::Uuid(uuid)));
+        Ok(text.map_or_else(|| args.unchanged(0), Into::into))
+    }),
+];

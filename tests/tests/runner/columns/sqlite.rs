@@ -1,0 +1,45 @@
+//! SQLite's affinities and collations, and the forms in which other tools store each kind of value.
+
+use super::spec::{DOCUMENTS, INSTANTS, Spec, UUIDS, WHOLE_SECONDS, WORDS, on};
+
+pub fn specs() -> Vec<Spec> {
+    vec![
+        on("Text", "text", WORDS),
+        on("Text", "varchar(2)", WORDS),
+        on("Text", "text COLLATE nocase", WORDS).folding(),
+        on("Text", "text COLLATE rtrim", WORDS).holding("'a '").folding(),
+        on("Text", "", "a|10|9|007").holding("5|1.5|x'41'"),
+        on("Text", "blob", WORDS).holding("x'6162'"),
+        on("Text", "string", "a|10|9|1.5").refusing("007|1.0|1e3"),
+        on("Text", "integer", "a|10|9").refusing("007| 1"),
+        on("Text", "real", "a|1.5").refusing("1.50"),
+        on("Int", "integer", "0|9|10|-9223372036854775808"),
+        on("Int", "text", "9|10|-1").holding("'007'"),
+        on("Int", "", "9|10").holding("'9'|11.0"),
+        on("Int", "real", "9|10").refusing("9007199254740993"),
+        on("Double", "real", "0.1|-1e300|9|10|inf"),
+        on("Double", "numeric", "0.1|9|10"),
+        on("Double", "text", "0.1|0.30000000000000004|9|10").holding("'1e1'"),
+        on("Decimal", "decimal(8,2)", "0.1|9|10.55"),
+        on("Decimal", "real", "0.1|9|10.55"),
+        on("Decimal", "text", "9|10|0.5").holding("'9.00'"),
+        on("Bool", "boolean", "true|false").holding("'t'|'f'|2|-1|'TRUE'"),
+        on("Bool", "text", "true|false").holding("'true'|'f'"),
+        on("Day", "date", "2024-02-29|1999-12-31"),
+        on("Day", "date", "2024-02-29|1999-12-31").holding("'2024-02-29 00:00:00'"),
+        on("TimeOfDay", "time", "00:00:00|23:59:59.999999|09:00:00").holding("'09:00:00.000'|'10:00'"),
+        on("LocalTime", "datetime", WHOLE_SECONDS),
+        on("LocalTime", "datetime", WHOLE_SECONDS).holding("'2024-02-29 09:00:00'|'2024-02-29 10:00:00.000000'"),
+        on("UTCTime", "text", INSTANTS).holding("'2024-02-29T11:00:00+02:00'|'2024-02-29 10:00:00.123456789Z'"),
+        on("UTCTime", "integer", INSTANTS).holding("1709197200|0"),
+        on("UTCTime", "real", INSTANTS).holding("2460369.875"),
+        on("UUID", "text", UUIDS).holding("'A1B2C3D4-E5F6-4789-ABCD-EF0123456789'"),
+        on("UUID", "uuid", UUIDS).holding("x'a1b2c3d4e5f64789abcdef0123456789'"),
+        on("UUID", "char(32)", UUIDS).holding("'a1b2c3d4e5f64789abcdef0123456789'"),
+        on("UUID", "blob", UUIDS),
+        on("ByteString", "blob", WORDS).holding("'ab'"),
+        on("ByteString", "text", WORDS).holding("'b'"),
+        on("Value", "text", DOCUMENTS).holding("'{ \"b\": [true, null], \"a\": 1 }'"),
+        on("Value", "json", DOCUMENTS).holding("'12'"),
+    ]
+}
