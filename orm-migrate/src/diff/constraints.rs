@@ -105,7 +105,8 @@ impl Comparison<'_> {
             if wanted.constraint { same_set(&live.columns, &wanted.columns) } else { live.columns == wanted.columns };
         if !wanted.exotic {
             // We cut no column of a unique unasked.
-            let is_plain = !live.exotic && !(live.managed && live.unique && !live.prefixes.is_empty());
+            let is_cut = live.managed && live.unique && !live.prefixes.is_empty();
+            let is_plain = !live.exotic && !is_cut;
             // A descending or collated unique still refuses duplicates.
             let will_do = is_plain || (live.constraint && wanted.unique && !live.managed);
             if will_do || !is_this_line {

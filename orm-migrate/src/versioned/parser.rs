@@ -295,8 +295,10 @@ impl Parser {
                 let (from, to) =
                     types.next().zip(types.next()).ok_or(format!("`{CONVERTS}` needs two quoted types"))?;
                 let conversion = Conversion::between(&from.value(), &to.value(), self.dialect);
-                self.pending =
-                    Some(Pending::Guard(Question::Values(conversion), argument[to.end()..].trim().to_owned()));
+                self.pending = Some(Pending::Guard(
+                    Question::Values(Box::new(conversion)),
+                    argument[to.end()..].trim().to_owned(),
+                ));
             }
             REBUILD if flavour(self.dialect).accepts_rebuilds() && !self.rebuilding => {
                 let replacement = Replacement::parse(argument)

@@ -78,7 +78,7 @@ pub enum Question {
     /// It gives one count, and any but zero is a problem.
     Count(Severity),
     /// It gives values, each of which must survive this change of type.
-    Values(Conversion),
+    Values(Box<Conversion>),
 }
 
 impl Guard {

@@ -33,8 +33,11 @@ pub(super) async fn judge(tx: &mut Tx, guard: &Guard) -> Result<Vec<Problem>> {
         }),
         Question::Values(conversion) => {
             let (sql, subject) = (guard.sql.clone(), guard.message.clone());
-            probes::judge(tx, &[Probe { table: String::new(), sql, test: Test::Values(conversion.clone()), subject }])
-                .await
+            probes::judge(
+                tx,
+                &[Probe { table: String::new(), sql, test: Test::Values((**conversion).clone()), subject }],
+            )
+            .await
         }
     }
 }
