@@ -2,9 +2,17 @@
 
 use super::{mysql, postgres, sqlite};
 use crate::data::table::Adaptation;
-use crate::{ColumnDef, Error, FieldError, Result, SqlDialect, TableDef, Value};
+use crate::{ColumnDef, Error, FieldError, Kind, Result, SqlDialect, TableDef, Value};
 
 impl SqlDialect {
+    /// Whether `IN (?, ?)` finds values of this kind. MySQL compares times of day there as text.
+    pub fn can_list(self, kind: Kind) -> bool {
+        match self {
+            Self::MySql => kind != Kind::Time,
+            Self::Sqlite | Self::Postgres | Self::MariaDb => true,
+        }
+    }
+
     /// Refuses a value that this dialect would change or cannot hold.
     #[inline]
     pub(crate) fn check_value(self, value: &Value<'_>) -> Result<(), FieldError> {

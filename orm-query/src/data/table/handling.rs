@@ -48,6 +48,8 @@ pub struct Handling {
     pub is_read_as_stored: bool,
     /// Whether the stored form equals a usual value, asked so that an index can answer.
     pub found_by: Option<Template>,
+    /// Whether `IS NULL` means something else for the stored form.
+    pub has_own_null_test: bool,
     /// From a Rust value to the stored form. It has its operand once, but on PostgreSQL.
     pub stored: Template,
     /// From a usual value that SQL computed to the stored form.

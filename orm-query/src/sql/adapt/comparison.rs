@@ -16,7 +16,11 @@ impl Adapter {
             (Func::Eq, _, [left, right]) => return Ok(equality(left.clone(), right.clone())),
             (Func::Lt | Func::Le | Func::Gt | Func::Ge | Func::Between, ..) => self.ordered(terms)?,
             (Func::IsNull, ..) => {
-                terms.into_iter().map(|term| term.stored.map_or(term.node, |(column, _)| column)).collect()
+                let tested = |term: Term| match term.stored {
+                    Some((column, handling)) if !handling.has_own_null_test => column,
+                    _ => term.node,
+                };
+                terms.into_iter().map(tested).collect()
             }
             (Func::Contains, Some(OwnType { has_element: Some(test), .. }), [all, one]) => {
                 return Ok(spelled_test(test, all.node.clone(), one.clone().usual()));

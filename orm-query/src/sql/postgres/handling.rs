@@ -17,6 +17,8 @@ pub struct ColumnType {
     pub is_array: bool,
     /// Whether a domain was taken off the column, or off its elements.
     pub is_domain: bool,
+    /// Whether the type is made of fields.
+    pub is_composite: bool,
     /// Whether the type can be sorted.
     pub has_order: bool,
     /// The labels of an enum.
@@ -96,7 +98,8 @@ impl ColumnType {
         let stored = if self.limit().is_some() { cast.clone() } else { self.unless_changed(&cast, "") };
         let loads_as_text = stored == cast;
         if !self.has_order {
-            return Some(Handling { loads_as_text, ..Handling::converted(format!("CAST({X} AS text)"), stored) });
+            let converted = Handling::converted(format!("CAST({X} AS text)"), stored);
+            return Some(Handling { loads_as_text, has_own_null_test: self.is_composite, ..converted });
         }
         // A cast to text adds `/32` to an address.
         let usual = if self.is(&["inet"]) { format!("abbrev({X})") } else { format!("CAST({X} AS text)") };

@@ -58,6 +58,7 @@ impl Renderer<'_, '_> {
             return self.empty_list();
         }
         let is_short = count <= longest_run_of_placeholders(self.dialect)
+            && list.kinds.iter().all(|&kind| self.dialect.can_list(kind))
             && self.out.params.len() + count <= self.dialect.capabilities().max_params / 2;
         let item = |r: &mut Self, (at, value): (usize, &Value<'_>)| match operands.get(at).and_then(Node::own_type) {
             Some(own) => r.spelled(&own.sought, |r, _| r.bind(value)),

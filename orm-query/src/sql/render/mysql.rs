@@ -23,6 +23,8 @@ impl Renderer<'_, '_> {
         let is_long = value.size() > LONGEST_GUESSED;
         let sql_type: Cow<'_, str> = match (value.kind(), guesses || value.is_null()) {
             (Kind::Date, _) => "DATE".into(),
+            // Cast directly, it can keep the value that it had when the statement first ran.
+            (Kind::Time, _) if guesses => return self.between("CAST(concat(", ") AS TIME(6))", |r| r.bind(value)),
             (Kind::Time, _) => "TIME(6)".into(),
             (Kind::DateTime | Kind::Timestamp, _) => "DATETIME(6)".into(),
             (Kind::Bool | Kind::Int, true) => "SIGNED".into(),

@@ -21,10 +21,11 @@ const COLUMNS: &str = "WITH RECURSIVE layer AS (\
         WHERE typtype = 'd' \
             OR (NOT is_array AND t.oid = (SELECT e.typarray FROM pg_catalog.pg_type AS e WHERE e.oid = t.typelem))) \
     SELECT DISTINCT ON (attnum) attname::text, typname::text, format_type(type_id, -1), format_type(type_id, modifier), \
-        is_array, is_domain, \
+        is_array, is_domain, typtype = 'c', \
         typtype IN ('e', 'r', 'm') OR (pg_type_is_visible(type_id) AND EXISTS (\
             SELECT FROM pg_catalog.pg_opclass JOIN pg_catalog.pg_am AS m ON m.oid = opcmethod \
-            WHERE amname = 'btree' AND opcdefault AND (opcintype = type_id OR opcintype IN (\
+            JOIN pg_catalog.pg_amop ON amopfamily = opcfamily JOIN pg_catalog.pg_operator AS o ON o.oid = amopopr \
+            WHERE amname = 'btree' AND opcdefault AND oprname = '<' AND (opcintype = type_id OR opcintype IN (\
                 SELECT casttarget FROM pg_catalog.pg_cast \
                 WHERE castsource = type_id AND castmethod = 'b' AND castcontext = 'i')))), \
         CASE typtype WHEN 'e' THEN to_jsonb(ARRAY(\
@@ -59,6 +60,7 @@ fn read_column(row: &mut RowReader<'_>) -> Result<(String, ColumnType)> {
         modified: row.read()?,
         is_array: row.read()?,
         is_domain: row.read()?,
+        is_composite: row.read()?,
         has_order: row.read()?,
         labels: row.read::<Option<Json<Vec<String>>>>()?.map(|labels| labels.0),
         collation: row.read()?,

@@ -34,7 +34,7 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         1153 => (ErrorKind::InvalidValue, Reach::Session),
         // A node that left its cluster, a shutdown, a failure in the middle of a commit, a killed or idle connection.
         1047 | 1053 | 1180 | 1927 | 4031 => (ErrorKind::Connection, Reach::Connection),
-        1265 | 1366 | 1367 | 1411 => (ErrorKind::InvalidValue, Reach::Statement),
+        1265 | 1366 | 1367 | 1411 | 3988 => (ErrorKind::InvalidValue, Reach::Statement),
         _ if cause.code().is_some_and(|state| state.starts_with("08")) => (ErrorKind::Connection, Reach::Connection),
         _ if cause.code().is_some_and(|state| state.starts_with("22")) => (ErrorKind::InvalidValue, Reach::Statement),
         _ => (ErrorKind::Database, Reach::Statement),

@@ -1,6 +1,6 @@
 //! Selecting rows by key and by unique.
 
-use orm_query::{Decode, Effect, Result, Sql, SqlWriter, Value};
+use orm_query::{ColumnDef, Decode, Effect, Result, Sql, SqlWriter, Value};
 
 use super::Statements;
 use crate::ReadTx;
@@ -52,12 +52,15 @@ impl Statements {
             }
         }
         let width = columns.len().max(1);
+        let can_list = |column: &ColumnDef| {
+            self.dialect.can_list(column.kind) && column.handling.is_none_or(|handling| handling.is_found_plainly())
+        };
         let statement = |chunk: &[Value<'a>]| {
             // Repeating keys up to a power of two keeps the number of different statements small.
             let keys = chunk.chunks(width).cycle().take((chunk.len() / width).next_power_of_two());
             let mut out = self.select_where();
             match columns {
-                [column] if column.handling.is_none_or(|handling| handling.is_found_plainly()) => {
+                [column] if can_list(column) => {
                     let bind = |out: &mut SqlWriter<'a>, value: &Value<'a>| out.bind_unchecked(value.clone());
                     separated(out.ident(column.name).push(" IN ("), ", ", keys.flatten(), bind);
                     out.push(")");

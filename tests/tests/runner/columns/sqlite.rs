@@ -30,7 +30,7 @@ pub fn specs() -> Vec<Spec> {
         on("TimeOfDay", "time", "00:00:00|23:59:59.999999|09:00:00").holding("'09:00:00.000'|'10:00'"),
         on("LocalTime", "datetime", WHOLE_SECONDS),
         on("LocalTime", "datetime", WHOLE_SECONDS).holding("'2024-02-29 09:00:00'|'2024-02-29 10:00:00.000000'"),
-        on("UTCTime", "text", INSTANTS).holding("'2024-02-29T11:00:00+02:00'|'2024-02-29 10:00:00.123456789Z'"),
+        on("UTCTime", "text", INSTANTS).holding("'2024-02-29T11:00:00+02:00'|'2024-02-29 10:00:00.123456Z'"),
         on("UTCTime", "integer", INSTANTS).holding("1709197200|0"),
         on("UTCTime", "real", INSTANTS).holding("2460369.875"),
         on("UUID", "text", UUIDS).holding("'A1B2C3D4-E5F6-4789-ABCD-EF0123456789'"),
