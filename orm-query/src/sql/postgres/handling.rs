@@ -119,7 +119,7 @@ impl ColumnType {
         }
         // Unless `sqltype=` asks for the server's text, these read in our own.
         if column.sql_type.is_none() && self.is(&["numeric", "float4", "float8", "timestamp", "timestamptz"]) {
-            own.result = Template::default();
+            own.result = if self.is(&["numeric"]) { format!("CAST(trim_scale({X}) AS text)").into() } else { X.into() };
         }
         // No operator of enums takes a domain.
         let column = if self.is_domain && self.labels.is_some() { cast.into() } else { Template::default() };
