@@ -9,6 +9,9 @@ export ORM_TEST_MYSQL=${ORM_TEST_MYSQL:-mysql://root@127.0.0.1:3306/test}
 export ORM_TEST_MYSQLD=${ORM_TEST_MYSQLD:-/opt/orm-mysql/bin/mysqld}
 export ORM_TEST_CLUSTERS=1
 
+# Where .ci/setup unpacks the schemas of some Debian packages.
+export ORM_TEST_PACKAGES=${ORM_TEST_PACKAGES:-/opt/orm-packages}
+
 # Other people's data is not distributed with the project.
 data=${ORM_TEST_DATA:-../shared}
 if [ -d "$data/chinook" ] && [ -d "$data/corpus" ]; then

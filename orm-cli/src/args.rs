@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, completions, diagram, init, migrate, pull};
+use crate::commands::{adopt, check, completions, diagram, init, migrate, pull};
 use crate::global_options::GlobalOptions;
 
 const EXAMPLES: &str = "\
@@ -11,6 +11,7 @@ Examples:
   orm migrate --dry-run             Show the SQL that would bring the database up to date
   orm migrate                       Run it
   orm migrate new add_tags          Write a versioned migration from the schema's changes
+  orm adopt --database URL          Start from a database that already has tables
   orm pull --database sqlite://old.db > schema.orm
 
 Exit status: 0 done, 1 failed or refused, 2 usage, 3 --check found work pending.";
@@ -32,6 +33,8 @@ pub enum Command {
     Migrate(migrate::Args),
     /// Print the schema of an existing database
     Pull(pull::Args),
+    /// Turn an existing database into a versioned project in this folder
+    Adopt(adopt::Args),
     /// Print the schema as a Mermaid ER diagram
     Diagram(diagram::Args),
     /// Write a starting orm.toml and schema in this folder

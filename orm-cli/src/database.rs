@@ -13,12 +13,15 @@ use crate::project::{Database, with_source};
 /// The pool is closed whatever happens, so that SQLite tidies away its log.
 pub fn with_database<T>(context: &Context, open: Open, work: impl AsyncFnOnce(&Db) -> Outcome<T>) -> Outcome<T> {
     let Database { url, source, warnings, .. } = context.project.database()?;
+    let of_url = cli::url_warnings(&url).map_err(|error| with_source(error.into(), &source))?;
+    of_url.iter().chain(&warnings).for_each(|warning| context.console.warning(warning));
+    reopen_database(context, open, work)
+}
+
+/// The same, without the warnings about its URL.
+pub fn reopen_database<T>(context: &Context, open: Open, work: impl AsyncFnOnce(&Db) -> Outcome<T>) -> Outcome<T> {
+    let Database { url, source, .. } = context.project.database()?;
     let of_url = |error: orm::Error| with_source(error.into(), &source);
-    cli::url_warnings(&url)
-        .map_err(of_url)?
-        .iter()
-        .chain(&warnings)
-        .for_each(|warning| context.console.warning(warning));
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     let runtime = runtime.map_err(|error| Failure::new(format!("cannot start: {error}")))?;
     runtime.block_on(async {

@@ -43,6 +43,7 @@ fn run(cli: Cli, console: Console) -> Outcome<Exit> {
         Command::Check(args) => commands::check::run(args, &context()?),
         Command::Migrate(args) => commands::migrate::run(args, &context()?),
         Command::Pull(_) => commands::pull::run(&context()?),
+        Command::Adopt(args) => commands::adopt::run(args, &cli.global, console),
         Command::Diagram(args) => commands::diagram::run(args, &context()?),
         Command::Init(_) => commands::init::run(&cli.global, console),
         Command::Completions(args) => commands::completions::run(args, Cli::command(), console),

@@ -4,13 +4,12 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use orm::__private::redact_message;
 use serde_json::json;
 
 use crate::console::{Console, GOOD};
 use crate::failure::{Exit, Failure, Outcome};
 use crate::global_options::GlobalOptions;
-use crate::project::{CONFIG_FILE, rust_files_with_schemas};
+use crate::project::{CONFIG_FILE, NewConfig, holds_secret, rust_files_with_schemas};
 
 const SCHEMA_FILE: &str = "src/schema.rs";
 
@@ -49,7 +48,7 @@ pub fn run(flags: &GlobalOptions, console: Console) -> Outcome<Exit> {
         create(path, SCHEMA)?;
         created.push(path);
     }
-    let database = flags.database.as_deref().filter(|url| redact_message(url) == *url);
+    let database = flags.database.as_deref().filter(|url| !holds_secret(url));
     if database.is_none() && flags.database.is_some() {
         console.warning(format_args!("{CONFIG_FILE} is no place for a password: put DATABASE_URL in .env instead"));
     }
@@ -82,28 +81,14 @@ pub fn run(flags: &GlobalOptions, console: Console) -> Outcome<Exit> {
 }
 
 fn config(flags: &GlobalOptions, database: Option<&str>) -> String {
-    // JSON's strings and lists of strings are also TOML's.
-    let schema = if flags.schema.is_empty() { vec![PathBuf::from("src")] } else { flags.schema.clone() };
-    let schema = json!(schema.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>());
-    let migrations = json!(flags.migrations.as_deref().unwrap_or(Path::new("migrations")).to_string_lossy());
-    let database = match (database, &flags.database) {
-        (None, Some(_)) => "# database = \"sqlite://app.db\"".to_owned(),
-        _ => format!("database = {}", json!(database.unwrap_or("sqlite://app.db"))),
+    let src = [PathBuf::from("src")];
+    let config = NewConfig {
+        database: if flags.database.is_some() { database } else { Some("sqlite://app.db") },
+        schema: if flags.schema.is_empty() { &src } else { &flags.schema },
+        migrations: flags.migrations.as_deref().unwrap_or(Path::new("migrations")),
+        backends: &["sqlite", "postgres", "mysql"],
     };
-    format!(
-        "# --database, DATABASE_URL and .env come before this. Keep passwords in those.
-{database}
-
-# Schema files, Rust files with schema! blocks, or folders of Rust files.
-schema = {schema}
-
-# `orm migrate` follows the schema directly until `orm migrate new` puts a migration in this folder.
-migrations = {migrations}
-
-# The back ends that `orm migrate new` writes SQL for.
-backends = [\"sqlite\", \"postgres\", \"mysql\"]
-"
-    )
+    config.text()
 }
 
 fn create(path: &str, text: &str) -> Outcome<()> {

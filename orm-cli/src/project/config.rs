@@ -36,6 +36,45 @@ impl Config {
     }
 }
 
+/// Whether a URL has a password or the text of a key, and so must stay out of a file that is committed.
+pub fn holds_secret(url: &str) -> bool {
+    orm::__private::redact_message(url) != url || url.contains("PRIVATE")
+}
+
+/// What a new project's file says.
+pub struct NewConfig<'a> {
+    pub database: Option<&'a str>,
+    pub schema: &'a [PathBuf],
+    pub migrations: &'a Path,
+    pub backends: &'a [&'a str],
+}
+
+impl NewConfig<'_> {
+    pub fn text(&self) -> String {
+        // JSON's strings are also TOML's.
+        let string = |text: &str| serde_json::json!(text).to_string();
+        let database =
+            self.database.map_or("# database = \"URL\"".to_owned(), |url| format!("database = {}", string(url)));
+        let schema = self.schema.iter().map(|path| string(&path.to_string_lossy())).collect::<Vec<_>>().join(", ");
+        let migrations = string(&self.migrations.to_string_lossy());
+        let backends = self.backends.iter().map(|name| string(name)).collect::<Vec<_>>().join(", ");
+        format!(
+            "# --database, DATABASE_URL and .env come before this. Keep passwords in those.
+{database}
+
+# Schema files, Rust files with schema! blocks, or folders of Rust files.
+schema = [{schema}]
+
+# While this folder has no migration, `orm migrate` follows the schema directly. `orm migrate new` writes one.
+migrations = {migrations}
+
+# The back ends that `orm migrate new` writes SQL for.
+backends = [{backends}]
+"
+        )
+    }
+}
+
 fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged, expecting = "expected a string or a list of strings")]

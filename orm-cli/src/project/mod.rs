@@ -9,7 +9,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use self::config::Config;
-pub use self::config::FILE_NAME as CONFIG_FILE;
+pub use self::config::{FILE_NAME as CONFIG_FILE, NewConfig, holds_secret};
 pub use self::database::{Database, with_source};
 pub use self::sources::rust_files_with_schemas;
 use crate::failure::{Failure, Outcome};
@@ -29,13 +29,18 @@ pub struct Project {
 impl Project {
     pub fn find(flags: &GlobalOptions) -> Outcome<Project> {
         let root = find_root();
-        Ok(Project {
-            config: Config::read(&root.join(CONFIG_FILE))?,
-            root,
+        Ok(Project { config: Config::read(&root.join(CONFIG_FILE))?, root, ..Project::here(flags) })
+    }
+
+    /// One that starts in the working folder, and has no `orm.toml` yet.
+    pub fn here(flags: &GlobalOptions) -> Project {
+        Project {
+            root: PathBuf::new(),
+            config: Config::default(),
             database: flags.database.clone(),
             schema: flags.schema.clone(),
             migrations: flags.migrations.clone(),
-        })
+        }
     }
 
     pub fn database(&self) -> Outcome<Database> {

@@ -1,5 +1,6 @@
 //! The `orm` command, run as a user runs it.
 
+mod adopt;
 mod automatic;
 mod configuration;
 mod dotenv_tls;

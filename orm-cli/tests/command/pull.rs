@@ -10,11 +10,14 @@ use crate::support::{Project, Run};
 
 every_backend!(an_awkward_database_is_pulled, our_own_tables_come_back_as_they_were_declared);
 every_backend!(an_edited_check_replaces_the_pulled_one, what_still_binds_after_its_line_is_deleted_is_noted);
+every_backend!(each_kind_of_thing_that_cannot_be_said_is_listed, what_the_release_pulled_still_works);
 every_backend!(data: chinook_is_pulled);
 quirk_of!(sqlite: a_table_that_the_language_refuses_is_left_alone);
 quirk_of!(postgres: counters_beside_the_key_reach_a_new_database);
 every_backend!(needs(UnvalidatedConstraints): what_is_not_valid_is_a_comment);
 quirk_of!(mysql: a_counter_in_a_composite_key_is_a_comment, a_redefined_column_keeps_its_details);
+
+pub const INCLUDE: &str = r#"include "schema.orm""#;
 
 /// Pulls into `schema.orm`, and checks that its plan is empty.
 fn pull(db: &TestDb) -> (Project, String) {
@@ -25,10 +28,10 @@ fn pull(db: &TestDb) -> (Project, String) {
     (project, schema)
 }
 
-/// Compiles the schema, pasted into a block, with a program that prints each entity's number of rows and then runs `more`.
-fn read_everything(project: &Project, db: &TestDb, schema: &str, more: &str) -> String {
-    let entities = project.expect(0, "pull --json").json()["entities"].take();
-    let names = entities.as_array().unwrap().iter().map(|name| name.as_str().unwrap());
+/// Compiles a block of `schema`, with a program that prints the number of rows of each entity in `schema.orm` and then runs `more`.
+pub fn read_everything(project: &Project, db: &TestDb, schema: &str, more: &str) -> String {
+    let model = orm_schema::parse(&fs::read_to_string(project.path("schema.orm")).unwrap()).into_result().unwrap();
+    let names = model.entities.iter().map(|entity| &entity.name);
     let reads: String =
         names.map(|name| format!(r#"print!("{name} {{}}, ", db.all({name}).await.unwrap().len());"#)).collect();
     let source = format!(
@@ -46,7 +49,22 @@ fn read_everything(project: &Project, db: &TestDb, schema: &str, more: &str) -> 
     run.stdout
 }
 
-async fn an_awkward_database_is_pulled(backend: Backend) {
+/// Queries the times of the awkward database, and writes a row back as it was read.
+const USE_AWKWARD: &str = r#"
+    let time = |text: &str| text.parse::<orm::jiff::Timestamp>().unwrap();
+    let (ten, eleven) = (time("2024-02-29T10:00:00Z"), time("2024-02-29T11:00:00Z"));
+    for query in [Event.filter(|e| e.at.eq(ten)), Event.filter(|e| e.at.le(eleven)), Event.filter(|e| e.at.gt(ten))] {
+        let events = db.all(query.order_by(|e| e.at.desc()).order_by(|e| e.id.asc())).await.unwrap();
+        print!("{:?} ", events.iter().map(|event| event.id.0).collect::<Vec<_>>());
+    }
+    let order = db.require(OrderDetailsId(1)).await.unwrap();
+    assert_eq!((order.unit_price.to_string().as_str(), order.column2nd), ("1.25", Some(true)));
+    db.run(async |tx| tx.replace(order.id, &order.record).await).await.unwrap();
+    assert_eq!(db.require(OrderDetailsId(1)).await.unwrap().record, order.record);
+"#;
+const AWKWARD_EVENTS: &str = "[2, 5] [3, 2, 5, 1] [6, 4, 3] ";
+
+async fn awkward(backend: Backend) -> TestDb {
     let db = backend.empty().await;
     let sql = backend.pick(
         include_str!("awkward/sqlite.sql"),
@@ -54,36 +72,55 @@ async fn an_awkward_database_is_pulled(backend: Backend) {
         include_str!("awkward/mysql.sql"),
     );
     script(&db, sql).await;
+    db
+}
+
+async fn an_awkward_database_is_pulled(backend: Backend) {
+    let db = awkward(backend).await;
     let (project, schema) = pull(&db);
     let (entities, comments) = schema.split_once("// The database also has").unwrap();
-    assert_eq!(entities.matches("!no-migrate").count(), 1, "only the table without a key:\n{schema}");
+    assert!(!entities.contains("!no-migrate"), "{schema}");
     let own = backend.pick(
-        ["virtual table search", "by_lower_type", "NOCASE", "to nowhere"],
-        ["partition result_2024", "by_lower_type", "enum type mood", "to other.region"],
-        ["partitioning of result", "by_words", "ON UPDATE", "What it is"],
+        [r#"@index "lower(\"type\")""#, "collate=NOCASE", "!deferred"],
+        ["using=gin", "native=mood", "Region schema=other"],
+        ["using=fulltext", r#"@index "name(5)""#, r#"SoSo sql="so so""#],
     );
-    for remark in ["table audit_log", "view cheap_orders", "trigger audited"].iter().chain(&own) {
+    for said in ["AuditLog !nokey"].iter().chain(&own) {
+        assert!(entities.contains(said), "{said} is not in:\n{schema}");
+    }
+    let own = backend.pick(
+        ["virtual table search", "WITHOUT ROWID", "ON CONFLICT", "to nowhere"],
+        ["partition result_2024", "function audit()", "domain positive", "EXCLUDE"],
+        ["partitioning of result", "ENGINE=MyISAM", "ON UPDATE", "What it is"],
+    );
+    for remark in ["view cheap_orders", "trigger audited"].iter().chain(&own) {
         assert!(comments.contains(remark), "{remark} is not in:\n{schema}");
     }
 
-    let more = r#"
-        let time = |text: &str| text.parse::<orm::jiff::Timestamp>().unwrap();
-        let (ten, eleven) = (time("2024-02-29T10:00:00Z"), time("2024-02-29T11:00:00Z"));
-        for query in [Event.filter(|e| e.at.eq(ten)), Event.filter(|e| e.at.le(eleven)), Event.filter(|e| e.at.gt(ten))] {
-            let events = db.all(query.order_by(|e| e.at.desc()).order_by(|e| e.id.asc())).await.unwrap();
-            print!("{:?} ", events.iter().map(|event| event.id.0).collect::<Vec<_>>());
-        }
-        let order = db.require(OrderDetailsId(1)).await.unwrap();
-        assert_eq!((order.unit_price.to_string().as_str(), order.column2nd), ("1.25", Some(true)));
-        db.run(async |tx| tx.replace(order.id, &order.record).await).await.unwrap();
-        assert_eq!(db.require(OrderDetailsId(1)).await.unwrap().record, order.record);
-    "#;
     let counts = backend.pick(
-        "OrderDetails 2, Country 1, Event 6, ResultRow 0, User 2, UserIdRow 1, ",
-        "OrderDetails 2, Animal 0, Cat 0, Country 1, Event 6, ResultRow 1, User 1, UserIdRow 0, ",
-        "OrderDetails 2, Country 1, Event 6, ResultRow 1, User 1, UserIdRow 0, ",
+        "OrderDetails 2, AuditLog 0, Country 1, Event 6, ResultRow 0, User 2, UserIdRow 1, ",
+        "OrderDetails 2, Animal 0, AuditLog 0, Cat 0, Country 1, Event 6, ResultRow 1, User 1, UserIdRow 0, Region 0, ",
+        "OrderDetails 2, AuditLog 0, Country 1, Event 6, ResultRow 1, User 1, UserIdRow 0, ",
     );
-    assert_eq!(read_everything(&project, &db, &schema, more), format!("{counts}[2, 5] [3, 2, 5, 1] [6, 4, 3] "));
+    assert_eq!(read_everything(&project, &db, INCLUDE, USE_AWKWARD), format!("{counts}{AWKWARD_EVENTS}"));
+    assert_eq!(project.expect(0, "pull --json").json()["entities"][0], "OrderDetails");
+}
+
+/// Release `2e8cbe7` printed these files, so they are never edited.
+async fn what_the_release_pulled_still_works(backend: Backend) {
+    let db = awkward(backend).await;
+    let is_mariadb = db.dialect() == orm::Dialect::MariaDb;
+    let mysql = if is_mariadb { include_str!("released/mariadb.orm") } else { include_str!("released/mysql.orm") };
+    let schema = backend.pick(include_str!("released/sqlite.orm"), include_str!("released/postgres.orm"), mysql);
+    let project = Project::on(&db);
+    project.write("schema.orm", schema);
+    let read = read_everything(&project, &db, INCLUDE, USE_AWKWARD);
+    assert!(read.starts_with("OrderDetails 2, ") && read.ends_with(AWKWARD_EVENTS), "{read}");
+
+    project.write("schema.orm", schema.replacen("    unitPrice2", "    note Text Maybe\n    unitPrice2", 1));
+    let steps = project.expect(0, "migrate --json --schema schema.orm").json()["steps"].take();
+    let summaries: Vec<_> = steps.as_array().unwrap().iter().map(|step| &step["summary"]).collect();
+    assert_eq!(summaries, ["add column Order Details.note"]);
 }
 
 async fn our_own_tables_come_back_as_they_were_declared(backend: Backend) {
@@ -98,6 +135,9 @@ Book
     number Int default=0
     price Centi
     details Value Maybe
+    tags (Array Text)
+    pages (Array Int) Maybe
+    orderedFrom Inet Maybe
     UniqueNumber author number
     @index price
 ";
@@ -112,6 +152,30 @@ Book
     project.expect(0, "migrate new priced");
     project.expect(0, "migrate");
     assert!(pull(&db).1.contains("    @check priced "));
+}
+
+/// Each line of a file is a statement, and after `-- ` the comment that it must cause.
+async fn each_kind_of_thing_that_cannot_be_said_is_listed(backend: Backend) {
+    let db = backend.empty().await;
+    let file = backend.pick(
+        include_str!("unsayable/sqlite.sql"),
+        include_str!("unsayable/postgres.sql"),
+        include_str!("unsayable/mysql.sql"),
+    );
+    let own = match db.dialect() {
+        orm::Dialect::MySql => include_str!("unsayable/only_mysql.sql"),
+        orm::Dialect::MariaDb => include_str!("unsayable/only_mariadb.sql"),
+        _ => "",
+    };
+    let cases: Vec<_> =
+        file.lines().chain(own.lines()).map(|line| line.split_once("; -- ").unwrap_or((line, ""))).collect();
+    for (statement, _) in &cases {
+        script(&db, statement).await;
+    }
+    let schema = pull(&db).1;
+    let comments = schema.split_once("// The database also has").unwrap().1;
+    let missing: Vec<_> = cases.iter().filter(|(_, comment)| !comments.contains(comment)).collect();
+    assert!(missing.is_empty() && !schema.contains("!no-migrate"), "{missing:#?}\n{schema}");
 }
 
 async fn a_table_that_the_language_refuses_is_left_alone(backend: Backend) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use orm_schema::naming::{is_field_name, is_type_name, rust_field};
+use orm_schema::naming::{is_field_name, is_type_name, rust_field, rust_type};
 use orm_schema::{Model, Naming};
 
 /// The same tables under another `naming` line. A unique whose SQL name was ours to choose follows the line.
@@ -60,15 +60,27 @@ impl TypeNames {
         Self(reserved.map(String::from).into())
     }
 
-    pub fn entity(&mut self, table: &str) -> String {
+    pub fn entity(&mut self, schema: Option<&str>, table: &str) -> String {
         let claims =
             |name: &str| vec![name.to_owned(), format!("{name}Id"), format!("{name}Cols"), format!("New{name}")];
-        let name = Self::valid(pascal_case(table), "Table");
-        let base = if claims(&name).iter().any(|claim| self.0.contains(claim)) { name + "Row" } else { name };
+        self.take(schema, Self::valid(pascal_case(table), "Table"), "Row", claims)
+    }
+
+    pub fn enumeration(&mut self, schema: Option<&str>, sql_name: &str) -> String {
+        self.take(schema, Self::valid(pascal_case(sql_name), "Enum"), "Enum", |name| vec![name.to_owned()])
+    }
+
+    /// A name that is taken gets its schema before it, or else `suffix` after it.
+    fn take(&mut self, schema: Option<&str>, name: String, suffix: &str, claims: fn(&str) -> Vec<String>) -> String {
+        let base = match schema {
+            _ if !claims(&name).iter().any(|claim| self.0.contains(claim)) => name,
+            Some(schema) => Self::valid(pascal_case(schema) + &name, "Schema"),
+            None => name + suffix,
+        };
         first_free(&base, &mut self.0, claims)
     }
 
-    /// For an enum or a unique. `prefix` goes before a name that does not start with a capital.
+    /// For a column's own enum, or a unique. `prefix` goes before a name that does not start with a capital.
     pub fn other(&mut self, name: String, prefix: &str) -> String {
         first_free(&Self::valid(name, prefix), &mut self.0, |name| vec![name.to_owned()])
     }
@@ -96,6 +108,30 @@ impl FieldNames {
     }
 }
 
+/// The names of one enum's variants.
+pub struct VariantNames(HashSet<String>);
+
+impl VariantNames {
+    /// A label that is a valid name keeps it.
+    pub fn new(labels: &[String]) -> Self {
+        Self(labels.iter().filter(|label| is_variant(label)).cloned().chain(["Self".to_owned()]).collect())
+    }
+
+    pub fn variant(&mut self, label: &str) -> String {
+        let name = match pascal_case(label) {
+            _ if is_variant(label) => return label.to_owned(),
+            _ if label.is_empty() => "Empty".to_owned(),
+            name if is_variant(&name) => name,
+            name => format!("Label{name}"),
+        };
+        first_free(&name, &mut self.0, |name| vec![name.to_owned()])
+    }
+}
+
+fn is_variant(label: &str) -> bool {
+    is_type_name(label) && rust_type(label) == label
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -113,6 +149,15 @@ mod tests {
         let mut names = TypeNames::new();
         let tables = ["user", "user_id", "new_user", "USER", "result", "2020 sales"];
         let expected = ["User", "UserIdRow", "NewUserRow", "UserRow2", "ResultRow", "Table2020Sales"];
-        assert_eq!(tables.map(|table| names.entity(table)), expected);
+        assert_eq!(tables.map(|table| names.entity(None, table)), expected);
+        assert_eq!(["user", "invoice"].map(|table| names.entity(Some("billing"), table)), ["BillingUser", "Invoice"]);
+    }
+
+    #[test]
+    fn any_label_gets_a_variant_of_its_own() {
+        let labels = ["very angry", "VeryAngry", "", "<", ">", "2nd", "self", "NEW", "new"].map(String::from);
+        let expected = ["VeryAngry2", "VeryAngry", "Empty", "Label", "Label2", "Label2nd", "LabelSelf", "NEW", "New"];
+        let mut names = VariantNames::new(&labels);
+        assert_eq!(labels.map(|label| names.variant(&label)), expected);
     }
 }

@@ -1,27 +1,12 @@
 //! The schema type for a column.
 
-use std::collections::HashMap;
+use orm_schema::{Scalar, Storage, Type};
 
-use orm_schema::{Scalar, Storage};
-
+use super::Survey;
+use super::enums::Enums;
 use crate::flavour::defaults::DefaultValue;
 use crate::flavour::{facts, flavour};
-use crate::token::{self, Kind};
-use crate::{Catalog, Class, Column, Dialect, Object, ObjectKind, SqlType, Table};
-
-/// For a table and a column, the answer to its query from [`sample_queries`].
-pub type Samples = HashMap<(String, String), String>;
-
-/// Where a column's declared type says nothing, its values must. Each query gives one text, or NULL.
-pub fn sample_queries(catalog: &Catalog) -> Vec<((String, String), String)> {
-    let dialect = catalog.dialect;
-    let columns = catalog.tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column)));
-    let unknown = columns.filter(|(_, column)| SqlType::parse(&column.sql_type, dialect).class == Class::Other);
-    let query = |(table, column): (&Table, &Column)| {
-        Some(((table.name.clone(), column.name.clone()), flavour(dialect).sample_query(&table.name, &column.name)?))
-    };
-    unknown.filter_map(query).collect()
-}
+use crate::{Class, Column, Content, Dialect, SqlType, Table};
 
 /// What to put after `sqltype=`.
 pub fn spelling(column: &Column, dialect: Dialect) -> String {
@@ -58,47 +43,41 @@ pub fn default(column: &Column, dialect: Dialect) -> Option<String> {
 }
 
 pub struct Types<'a> {
-    dialect: Dialect,
-    samples: &'a Samples,
-    /// Enums and domains.
-    named: HashMap<&'a str, &'a Object>,
+    pub dialect: Dialect,
+    pub survey: &'a Survey,
+    pub enums: Enums,
 }
 
-impl<'a> Types<'a> {
-    pub fn new(catalog: &'a Catalog, samples: &'a Samples) -> Self {
-        let named =
-            catalog.objects.iter().filter(|object| matches!(object.kind, ObjectKind::Enum | ObjectKind::Domain));
-        Self { dialect: catalog.dialect, samples, named: named.map(|object| (object.name.as_str(), object)).collect() }
-    }
-
-    /// The column's type, looking through domains.
-    fn base(&self, column: &Column) -> SqlType {
-        let base_of = |domain: &SqlType| {
-            let object = self.named.get(domain.name.as_str()).filter(|object| object.kind == ObjectKind::Domain)?;
-            Some(SqlType::parse(object.definition.as_deref()?, self.dialect))
-        };
-        let own = SqlType::parse(&column.sql_type, self.dialect);
-        std::iter::successors(Some(own.clone()), base_of).take(self.named.len() + 1).last().unwrap_or(own)
-    }
-
-    /// If the column has a native enum: its labels, and its name unless it is part of the column.
-    pub fn labels(&self, column: &Column) -> Option<(Option<&'a str>, Vec<String>)> {
-        let strings = |sql: &str| {
-            let tokens = token::tokens(sql, self.dialect).into_iter();
-            tokens.filter(|token| token.kind == Kind::String).map(|token| token.value().into_owned()).collect()
-        };
-        if flavour(self.dialect).labels(&column.sql_type, "enum").is_some() {
-            return Some((None, strings(&column.sql_type)));
+impl Types<'_> {
+    /// A domain has the type of its base. A type with no Rust type of its own is read and written as its text.
+    pub fn of(&self, table: &Table, column: &Column) -> Type {
+        match Content::of(&column.sql_type) {
+            Some(Content::Inet) => return Scalar::Inet.into(),
+            Some(Content::Array(element)) => return Type::Array(Box::new(stored_as(element).into())),
+            None => {}
         }
-        let object =
-            self.named.get(self.base(column).name.as_str()).filter(|object| object.kind == ObjectKind::Enum)?;
-        Some((Some(&object.name), strings(object.definition.as_deref()?)))
+        let (sql_type, sample) = (self.survey.without_domains(&column.sql_type), self.survey.sample(table, column));
+        let Some(element) = self.element(column) else { return self.single(sql_type, sample) };
+        let array = flavour(self.dialect).array_type(self.single(element, ""), sample);
+        array.filter(|_| !element.ends_with("[]")).unwrap_or(Scalar::Text.into())
     }
 
-    /// A type with no Rust type of its own, such as an array, is read and written as its text.
-    pub fn scalar(&self, table: &Table, column: &Column) -> Scalar {
-        let (sql_type, flavour) = (self.base(column), flavour(self.dialect));
-        match sql_type.class {
+    /// The type of the column's elements, if it is an array.
+    fn element<'c>(&'c self, column: &'c Column) -> Option<&'c str> {
+        let element = self.survey.without_domains(&column.sql_type).strip_suffix("[]");
+        element.filter(|_| facts(self.dialect).enforces_types).map(|element| self.survey.without_domains(element))
+    }
+
+    pub fn is_nested_array(&self, table: &Table, column: &Column) -> bool {
+        self.element(column).is_some() && !matches!(self.of(table, column), Type::Array(_))
+    }
+
+    fn single(&self, sql_type: &str, sample: &str) -> Type {
+        if let Some(name) = self.enums.named(sql_type) {
+            return Type::Enum(name.clone());
+        }
+        let (sql_type, flavour) = (SqlType::parse(sql_type, self.dialect), flavour(self.dialect));
+        Type::Scalar(match sql_type.class {
             Class::Bool => Scalar::Bool,
             Class::Int { min, max } => integer(min, max),
             Class::Decimal(digits) => decimal(digits),
@@ -112,17 +91,20 @@ impl<'a> Types<'a> {
             Class::Timestamp(_) => Scalar::LocalTime,
             Class::Uuid => Scalar::Uuid,
             Class::Json => Scalar::Value,
-            Class::Other => {
-                let sample = self.samples.get(&(table.name.clone(), column.name.clone()));
-                flavour.unknown_scalar(&sql_type, sample.map_or("", String::as_str))
-            }
-        }
+            Class::Other => return flavour.other_type(&sql_type, sample),
+        })
     }
 
     pub fn max_len(&self, column: &Column) -> Option<u32> {
         let SqlType { name, args, .. } = SqlType::parse(&column.sql_type, self.dialect);
-        args.first().copied().filter(|_| flavour(self.dialect).applies_max_len() && name.starts_with("var"))
+        let is_chosen = name.starts_with("var") && Content::of(&column.sql_type).is_none();
+        args.first().copied().filter(|_| flavour(self.dialect).applies_max_len() && is_chosen)
     }
+}
+
+fn stored_as(storage: Storage) -> Scalar {
+    let mut scalars = [Scalar::Int32, Scalar::Int, Scalar::Double].iter().chain(Scalar::ALL.iter()).copied();
+    scalars.find(|scalar| scalar.storage() == storage).unwrap_or(Scalar::Text)
 }
 
 fn integer(min: i128, max: i128) -> Scalar {

@@ -7,7 +7,7 @@ mod foreign;
 use std::fmt::Write;
 use std::path::Path;
 
-use orm_migrate::pull::{Samples, pull};
+use orm_migrate::pull::{Survey, pull};
 use orm_migrate::versioned::{Draft, File, Folder};
 use orm_migrate::{Catalog, Changes, Dialect, Spellings, between, diff};
 use orm_schema::Model;
@@ -149,7 +149,7 @@ fn conversions_between_types() {
 fn pulled_schemas() {
     assert_golden("pulled", |dialect| {
         let portable = cases().into_iter().filter(|(_, _, after)| Catalog::from_model(after, dialect).is_ok());
-        let pulled = |after: &Model| pull(&foreign::catalog(after, dialect), &Samples::new()).unwrap().text;
+        let pulled = |after: &Model| pull(&foreign::catalog(after, dialect), &Survey::default()).unwrap().text;
         portable.map(|(title, _, after)| format!("== {title}\n{}", pulled(&after))).collect()
     });
 }

@@ -1,5 +1,6 @@
 //! What each back end does in its own way above the driver, with one folder for each.
 
+pub(crate) mod adoption;
 mod lookup;
 pub(crate) mod migration;
 mod mysql;
@@ -30,5 +31,14 @@ pub(crate) fn of_sql(dialect: SqlDialect) -> &'static dyn sql::SqlBackend {
         SqlDialect::Sqlite => &sqlite::Sqlite,
         SqlDialect::Postgres => &postgres::Postgres,
         SqlDialect::MySql | SqlDialect::MariaDb => &mysql::MySql,
+    }
+}
+
+/// What `orm pull` and `orm adopt` need. It is no part of [`Backend`], so that applications do not link it.
+pub(crate) fn adopting(dialect: Dialect) -> &'static dyn adoption::Adopting {
+    match dialect.language() {
+        Language::Sql(SqlDialect::Sqlite) => &sqlite::Sqlite,
+        Language::Sql(SqlDialect::Postgres) => &postgres::Postgres,
+        Language::Sql(SqlDialect::MySql | SqlDialect::MariaDb) => &mysql::MySql,
     }
 }

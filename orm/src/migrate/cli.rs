@@ -1,6 +1,7 @@
 //! What the `orm` command needs beyond the public API.
 
-use orm_migrate::pull::{Pulled, Samples, sample_queries};
+use orm_migrate::Catalog;
+use orm_migrate::pull::Pulled;
 use orm_migrate::versioned::Folder;
 use orm_schema::Model;
 
@@ -10,8 +11,9 @@ pub use super::versioned::{
     Extent, MigrationStatus, Status, forget, plan_baseline, plan_revert, record, revert, status,
 };
 use super::{MigrateOptions, Migrations, Plan, automatic, compare};
+pub use crate::backend::adoption::Dump;
 pub use crate::backend::migration::Open;
-use crate::backend::migration::{inspect, read_only_sql};
+use crate::backend::migration::{inspect_covering, read_only_sql, try_query};
 use crate::url::Url;
 use crate::{Db, Result, Tx, backend};
 
@@ -51,12 +53,35 @@ pub async fn pull(db: &Db) -> Result<Pulled> {
 }
 
 async fn pull_from(tx: &mut Tx) -> Result<Pulled> {
-    let mut catalog = inspect(tx).await?;
-    compare::read_exact_defaults(tx, &mut catalog, |_| true).await?;
-    let mut samples = Samples::new();
-    for (column, sql) in sample_queries(&catalog) {
-        let found = tx.fetch(&read_only_sql(sql), |row| row.read::<Option<String>>()).await?;
-        samples.insert(column, found.into_iter().flatten().collect());
+    let survey = backend::adopting(tx.dialect()).survey(tx).await;
+    let mut survey = survey.map_err(|error| error.context("cannot inspect the database"))?;
+    let mut catalog = exact_catalog(tx, survey.schemas.clone()).await?;
+    survey.unqualify(&mut catalog);
+    for ((table, column), sql) in survey.sample_queries(&catalog) {
+        let sql = read_only_sql(sql);
+        match try_query(tx, async |tx| tx.fetch(&sql, |row| row.read::<Option<String>>()).await).await? {
+            Ok(found) => drop(survey.samples.insert((table, column), found.into_iter().flatten().collect())),
+            Err(error) => {
+                survey.remarks.push(format!("the values of {table}.{column}, which were not looked at: {error}"))
+            }
+        }
     }
-    orm_migrate::pull::pull(&catalog, &samples)
+    orm_migrate::pull::pull(&catalog, &survey)
+}
+
+async fn exact_catalog(tx: &mut Tx, schemas: Vec<String>) -> Result<Catalog> {
+    let mut catalog = inspect_covering(tx, &orm_migrate::Coverage { schemas, ..Default::default() }).await?;
+    compare::read_exact_defaults(tx, &mut catalog, |_| true).await?;
+    Ok(catalog)
+}
+
+/// The SQL that rebuilds the database which `db` reached by this URL.
+pub async fn dump(db: &Db, url: &str) -> Result<Dump> {
+    let mut tx = read_only_connection(db).await?;
+    let catalog = exact_catalog(&mut tx, Vec::new()).await;
+    tx.rollback().await;
+    drop(tx);
+    let dump = backend::adopting(db.dialect()).dump(db, &Url::parse(url)?, &catalog?).await?;
+    dump.verify(db.dialect()).map_err(|error| error.context("this database cannot be written as a migration"))?;
+    Ok(dump)
 }

@@ -28,7 +28,7 @@ async fn pulled(db: &Db) -> String {
     script(db, FAMILY).await;
     let pulled = cli::pull(db).await.unwrap();
     assert!(pulled.left_out.contains(&"that barge inherits from boat".to_owned()), "{:?}", pulled.left_out);
-    pulled.text
+    pulled.text.replace(" collate=default", "")
 }
 
 /// Edits the parent alone.

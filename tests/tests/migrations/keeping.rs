@@ -209,10 +209,12 @@ async fn defaults_that_the_catalog_garbles_are_kept_exactly(backend: Backend) {
 
 async fn a_reference_from_outside_stops_a_change_before_it_starts(backend: Backend) {
     let ddl = "CREATE TABLE shelf (id int PRIMARY KEY);
-        CREATE TABLE jar (id int PRIMARY KEY, shelf_id int, FOREIGN KEY (shelf_id) REFERENCES shelf (id));
-        CREATE TABLE keyless (shelf_id int, CONSTRAINT outside FOREIGN KEY (shelf_id) REFERENCES shelf (id))";
+        CREATE TABLE jar (id int PRIMARY KEY, shelf_id int, FOREIGN KEY (shelf_id) REFERENCES shelf (id))";
+    let outside =
+        "CREATE TABLE keyless (shelf_id int, CONSTRAINT outside FOREIGN KEY (shelf_id) REFERENCES shelf (id))";
     for mode in MODES {
         let adopted = Adopted::new(backend, mode, ddl).await;
+        script(&adopted.db, outside).await;
         adopted.assert_refuses("id Int32", "id Int", &["foreign key from keyless", "drop outside first"]).await;
     }
 }

@@ -121,8 +121,8 @@ fn read_migrations(context: &Context) -> Outcome<(Migrations, Folder)> {
     read_migrations_if_any(context)
 }
 
-/// For the command that creates the folder.
-fn read_migrations_if_any(context: &Context) -> Outcome<(Migrations, Folder)> {
+/// For the commands that create the folder.
+pub fn read_migrations_if_any(context: &Context) -> Outcome<(Migrations, Folder)> {
     let path = context.project.migrations_folder();
     let migrations = if path.exists() { Migrations::from_folder(&path)? } else { cli::no_migrations() };
     let folder = cli::folder(&migrations).map_err(|error| error.context(path.display()))?;

@@ -1,13 +1,10 @@
 //! SQLite's tables as a schema.
 
-use orm_schema::Scalar;
+use orm_schema::{Scalar, Type};
 
 use super::{DDL, Sqlite};
-use crate::flavour::pulling::Pulling;
-use crate::{Column, SqlType};
-
-/// How many rows are looked at to tell what a column holds.
-const SAMPLED_ROWS: usize = 1000;
+use crate::flavour::pulling::{Pulling, SAMPLED_ROWS};
+use crate::{Class, Column, SqlType};
 
 impl Pulling for Sqlite {
     /// Its own functions take a time with no zone for UTC.
@@ -16,18 +13,23 @@ impl Pulling for Sqlite {
     }
 
     /// The type that can read every one of SQLite's storage classes in `found`.
-    fn unknown_scalar(&self, _: &SqlType, found: &str) -> Scalar {
-        match found {
+    fn other_type(&self, _: &SqlType, found: &str) -> Type {
+        Type::Scalar(match found {
             "integer" => Scalar::Int,
             "real" | "integer,real" | "real,integer" => Scalar::Double,
             _ if found.contains("blob") => Scalar::Bytes,
             _ => Scalar::Text,
-        }
+        })
     }
 
-    fn sample_query(&self, table: &str, column: &str) -> Option<String> {
+    fn sample_query(&self, table: &str, column: &str, sql_type: &SqlType) -> Option<String> {
         let rows = format!("SELECT {} AS v FROM {} LIMIT {SAMPLED_ROWS}", DDL.name(column), DDL.name(table));
-        Some(format!("SELECT group_concat(DISTINCT typeof(v)) FROM ({rows}) WHERE v IS NOT NULL"))
+        let classes = format!("SELECT group_concat(DISTINCT typeof(v)) FROM ({rows}) WHERE v IS NOT NULL");
+        (sql_type.class == Class::Other).then_some(classes)
+    }
+
+    fn listed_labels(&self, _: &str) -> Option<Vec<String>> {
+        None
     }
 
     fn counting_type(&self, _: &Column) -> Option<&'static str> {
@@ -42,7 +44,7 @@ impl Pulling for Sqlite {
         "NOT VALID"
     }
 
-    fn is_notable_collation(&self, _: &str) -> bool {
+    fn allows_stand_in(&self, _: &SqlType) -> bool {
         true
     }
 }

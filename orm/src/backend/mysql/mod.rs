@@ -1,5 +1,6 @@
 //! MySQL and MariaDB.
 
+mod adoption;
 mod columns;
 mod migration;
 mod sql;

@@ -1,5 +1,6 @@
 //! PostgreSQL.
 
+mod adoption;
 mod columns;
 mod migration;
 mod sql;

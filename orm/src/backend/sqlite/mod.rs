@@ -1,5 +1,6 @@
 //! SQLite.
 
+mod adoption;
 mod columns;
 mod migration;
 mod sql;

@@ -175,7 +175,9 @@ impl Edits {
         let on_fields = jar.fields.iter_mut().filter_map(|field| field.reference.as_mut());
         let key: &mut ForeignKey = on_fields.chain(&mut jar.foreigns).next().unwrap();
         key.on_delete = if key.on_delete == Action::Cascade { Action::Restrict } else { Action::Cascade };
-        self.allow("references", "ON DELETE CASCADE", "");
+        // A deferral that the schema says gets our mark.
+        let mark = if key.deferred { "/* orm */" } else { "" };
+        self.allow("references", "ON DELETE CASCADE", mark);
     }
 
     fn check(&mut self, _: &mut Rng) {
@@ -204,6 +206,9 @@ impl Edits {
         let column = rng.choice(["shelf_id", "label", "note"]).unwrap();
         let renamed = format!("{column}{RENAMED}");
         field(entity(&mut self.back, "jar"), column).was = Some(renamed.clone());
+        for (_, sql) in self.jar().indexes.iter_mut().flat_map(|index| &mut index.sql_parts) {
+            *sql = sql.replace(column, &renamed);
+        }
         let field = field(self.jar(), column);
         (field.was, field.column) = (Some(column.into()), renamed);
     }

@@ -18,9 +18,12 @@ every_backend!(needs(TableRebuilds): a_rebuild_that_only_fitting_calls_for_never
 
 const NEXT: &str = "20260101000001_next";
 
+/// The schema says no collation, so only the database knows them.
 async fn adopted(db: &Db, ddl: &str) -> (Folder, String) {
     script(db, ddl).await;
-    let pulled = cli::pull(db).await.unwrap().text;
+    let mut model = cli::pull(db).await.unwrap().model;
+    model.entities.iter_mut().flat_map(|entity| &mut entity.fields).for_each(|field| field.collation = None);
+    let pulled = model.to_string();
     (Folder::adopt(db, &pulled).await, pulled)
 }
 

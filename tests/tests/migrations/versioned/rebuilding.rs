@@ -32,9 +32,9 @@ async fn constraints_that_the_snapshot_lacks_are_not_lost(backend: Backend) {
             "CREATE TABLE code (c TEXT UNIQUE); CREATE TABLE t (id INTEGER PRIMARY KEY, a TEXT, c TEXT, n INTEGER, {clause})"
         );
         script(&db, &tables).await;
-        let pulled = cli::pull(&db).await.unwrap().text;
-        let schema: String =
-            pulled.lines().filter(|line| !line.contains("__manual")).map(|line| format!("{line}\n")).collect();
+        let pulled = cli::pull(&db).await.unwrap().text.replace(" !deferred", "");
+        let is_kept = |line: &&str| !["__manual", "Foreign", "@index"].iter().any(|word| line.contains(word));
+        let schema: String = pulled.lines().filter(is_kept).map(|line| format!("{line}\n")).collect();
         let folder = Folder::adopt(&db, &schema).await;
         folder.generate("next", &schema.replace("a Text Maybe", "a Text"));
         let path = format!("{NEXT}/up.sqlite.sql");
