@@ -4,7 +4,9 @@
 //! So these are as few as can be, and are keys wherever there are any.
 
 use crate::Kind;
-use crate::tree::{ColumnId, CteTree, Func, Join, Node, Op, Relation, SelectTree, Shape, Sort, SourceTree, Visit};
+use crate::tree::{
+    ColumnId, CteTree, Func, Join, Node, Op, Relation, SelectTree, Shape, Sort, SourceId, SourceTree, Visit,
+};
 
 /// Extends the order until only rows with the same outputs can tie. Returns whether no rows can.
 pub(super) fn break_ties(query: &mut SelectTree) -> bool {
@@ -26,9 +28,16 @@ pub(super) fn break_ties(query: &mut SelectTree) -> bool {
 /// Breaks ties by the text of JSON documents, which has an order everywhere. The first `own_keys` are the user's.
 pub(super) fn with_documents_as_text(mut query: SelectTree, own_keys: usize) -> SelectTree {
     let is_document = |sort: &Sort| sort.node.shape.kind == Kind::Json;
-    if query.distinct && query.order.iter().skip(own_keys).any(is_document) {
-        // The text must not become one of the things that are told apart.
+    let may_merge_rows =
+        query.distinct || query.group.is_some() || query.sources.iter().any(|source| source.as_table().is_none());
+    if may_merge_rows && query.order.iter().skip(own_keys).any(is_document) {
+        // Equal documents can have different texts, so those are only looked at once the rows are merged. The limit keeps
+        // a planner from testing them earlier.
         query = query.sorted_outside();
+        for source in &mut query.sources {
+            let rows = SelectTree::of(SourceTree { id: SourceId::fresh(), ..source.clone() }).at_most(u64::MAX);
+            *source = SourceTree { id: source.id, ..SourceTree::derived(rows) };
+        }
     }
     for sort in query.order.iter_mut().skip(own_keys).filter(|sort| is_document(sort)) {
         sort.node = Node::call(Func::Cast, vec![sort.node.clone()], Shape { kind: Kind::Text, ..sort.node.shape });

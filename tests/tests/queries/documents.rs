@@ -142,7 +142,12 @@ async fn documents_can_break_the_ties_of_pages(backend: Backend) {
         texts.sort();
         texts
     };
-    for query in [all().union_all(all()), all().union(all()), distinct_bodies(), distinct_bodies().limit(9)] {
+    let groups = select(|q| {
+        let note = q.from(Note);
+        q.group_by(note.body, |_, body| body)
+    });
+    let unions = [all().union_all(all()), all().union(bodies(&[2, 6]))];
+    for query in unions.into_iter().chain([distinct_bodies(), distinct_bodies().limit(9), groups]) {
         let expected = in_order(db.all(&query).await.unwrap());
         for size in [1, 3] {
             assert_eq!(in_order(paged(&db, &query, size).await), expected, "{query:?}");

@@ -63,6 +63,25 @@ async fn long_keys_are_sorted_grouped_and_paged_whole(backend: Backend) {
         });
         gives(&db, windows, "(1, 2), (1, 2), (3, 1), (4, 1)").await;
 
+        let bodies = || Book.select(|b| b.body);
+        let distinct = select(|q| {
+            q.distinct();
+            q.from(Book).body
+        });
+        for different in [distinct, bodies().union(bodies()), bodies().intersect(bodies())] {
+            assert_eq!(db.all(&different).await.unwrap().len(), 3);
+            assert_eq!(db.count(different).await.unwrap(), 3);
+        }
+        let ends = Book.select(|b| (b.body.count_distinct(), b.body.min().right(1), b.body.max().right(1)));
+        gives(&db, ends, "(3, Some(a), Some(c))").await;
+        let firsts = select(|q| {
+            let book = q.from(Book);
+            q.distinct_on(book.body);
+            q.order_by(book.place.asc());
+            book.place
+        });
+        gives(&db, firsts, "1, 3, 4").await;
+
         db.execute(by_body().limit(1).delete()).await.unwrap();
         gives(&db, Book.order_by(|b| b.place.asc()).select(|b| b.place), "2, 3, 4").await;
     }

@@ -1,5 +1,7 @@
 //! Aggregates and window functions.
 
+use std::borrow::Cow;
+
 use super::scope::Scope;
 use super::spelling::{Spellings, everywhere, pick};
 use super::{Renderer, invalid};
@@ -22,7 +24,7 @@ impl Renderer<'_, '_> {
         let by_key = first.is_some_and(|arg| self.needs_sort_key(scope, arg));
         let template = pick(self.dialect, spellings(aggregate.func, kind, by_key));
         let args =
-            if aggregate.distinct { self.comparable_keys(scope, &aggregate.args) } else { (&aggregate.args).into() };
+            if aggregate.distinct { self.comparable_keys(scope, &aggregate.args) } else { self.operands(aggregate) };
         let write = |r: &mut Self| r.template(scope, template, &args, Some(aggregate));
         match aggregate.func {
             _ if self.dialect != SqlDialect::MySql => write(self),
@@ -32,6 +34,11 @@ impl Renderer<'_, '_> {
             Agg::Count if aggregate.distinct && first.is_some_and(|arg| scope.table_column(arg).is_none()) => {
                 self.template(scope, "least(count(«0»), count(DISTINCT «0»))", &args, None)
             }
+            // MySQL 8.0 joins such a NULL as empty text.
+            Agg::Join if first.is_some_and(|arg| arg.shape.nullable && scope.table_column(arg).is_none()) => {
+                self.template(scope, "CASE WHEN count(«0») > 0 THEN ", &args, None)?;
+                self.between("", " END", write)
+            }
             // Where it knows that there is one row, MySQL puts that row in every frame.
             func if leaves_out_own_row(aggregate) => {
                 let end = if matches!(func, Agg::Count | Agg::CountRows) { " ELSE 0 END" } else { " END" };
@@ -39,6 +46,15 @@ impl Renderer<'_, '_> {
             }
             _ => write(self),
         }
+    }
+
+    /// For the least or greatest of a window's first key MySQL takes one end of the frame, though it be NULL or the wrong row.
+    fn operands<'a>(&self, aggregate: &'a Aggregate) -> Cow<'a, [Node]> {
+        let is_sorted = aggregate.window.as_ref().is_some_and(|window| !window.order.is_empty());
+        if self.dialect == SqlDialect::MySql && is_sorted && matches!(aggregate.func, Agg::Min | Agg::Max) {
+            return aggregate.args.iter().map(|arg| Node::call(Func::Coalesce, vec![arg.clone()], arg.shape)).collect();
+        }
+        (&aggregate.args).into()
     }
 
     /// The slots that only an aggregate's spelling has.

@@ -29,6 +29,18 @@ fn canonical(node: &Node) -> Node {
     }
 }
 
+/// The same condition as a mere value. In a hash join MySQL 8.0 compares documents by their text.
+fn not_as_a_join(condition: &Node) -> Node {
+    let mut condition = condition.clone();
+    if let Op::Call(_, operands) | Op::InList { operands, .. } | Op::InSelect(operands, _) = &mut condition.op {
+        // They are written as before, but are no longer found to be documents.
+        for operand in operands.iter_mut().filter(|operand| is_document(operand)) {
+            *operand = Node::call(Func::Same, vec![operand.clone()], Shape { kind: Kind::Text, ..operand.shape });
+        }
+    }
+    Node::call(Func::Coalesce, vec![condition], Shape::BOOL)
+}
+
 impl Renderer<'_, '_> {
     fn keeps_documents_as_text(&self) -> bool {
         match self.dialect {
@@ -72,6 +84,12 @@ impl Renderer<'_, '_> {
             {
                 return Err(self.no_order());
             }
+            Op::Call(Func::Eq, sides)
+                if self.dialect == SqlDialect::MySql && sides.iter().all(|side| side.as_value().is_none()) =>
+            {
+                not_as_a_join(condition)
+            }
+            Op::InSelect(..) | Op::InList { .. } if self.dialect == SqlDialect::MySql => not_as_a_join(condition),
             _ if !self.keeps_documents_as_text() => return Ok(None),
             Op::Call(Func::Eq, sides) => Node::test(Func::Eq, sides.iter().map(canonical).collect()),
             Op::InSelect(operands, select) => among(operands, SelectTree::clone(select)),

@@ -92,7 +92,10 @@ async fn greet(
     let id = row.try_get_unchecked(1)?;
     let thread = Thread { endpoint: Arc::clone(endpoint), server_run: text(3)?, id, client: client_of(threads, id) };
     let packet_limit = row.try_get_unchecked::<u64, _>(4)?.try_into().unwrap_or(usize::MAX);
-    let driver = MySql { connection, about: Arc::new(about), thread: Arc::new(thread), session, packet_limit };
+    let version = text(0)?;
+    let repeats_windows = !["8.0.", "8.1.", "8.2.", "8.3."].iter().any(|old| version.starts_with(old));
+    let (about, thread) = (Arc::new(about), Arc::new(thread));
+    let driver = MySql { connection, about, thread, session, packet_limit, repeats_windows };
     Ok((driver, is_on(&text(2)?), is_galera))
 }
 

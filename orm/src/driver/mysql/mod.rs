@@ -50,6 +50,8 @@ struct MySql {
     session: Session,
     /// `max_allowed_packet`, which a session cannot change.
     packet_limit: usize,
+    /// Whether a prepared statement with a window can run again. MySQL 8.0 then sorts it by memory that it has freed.
+    repeats_windows: bool,
 }
 
 /// The answers to a prepared statement, or to any other.
@@ -87,7 +89,8 @@ impl MySql {
         if !sql.hand_written.is_empty() {
             self.check_placeholders(&text, sql.params.len()).await?;
         }
-        Ok(self.connection.fetch_many((AssertSqlSafe(text), Some(arguments))))
+        let is_kept = self.repeats_windows || !lex(&text, self.about.dialect).any(|token| token.is("OVER"));
+        Ok(self.connection.fetch_many(sqlx_core::query::query_with(AssertSqlSafe(text), arguments).persistent(is_kept)))
     }
 
     /// The server hangs up on a packet that is too large, often before its explanation can be read.

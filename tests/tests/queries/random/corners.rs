@@ -18,6 +18,8 @@ every_backend!(
     a_constant_null_is_no_distinct_value,
     a_subquery_under_a_window_sees_its_own_row,
     a_change_can_read_its_table_where_that_makes_no_difference,
+    windows_give_the_same_rows_each_time,
+    the_extremes_of_a_windows_own_key_are_those_of_its_frame,
 );
 
 async fn with_amounts(backend: Backend, amounts: &[i64]) -> TestDb {
@@ -80,6 +82,7 @@ async fn a_constant_null_is_no_distinct_value(backend: Backend) {
     assert_eq!(db.one(counts).await.unwrap(), (0, 0, 1));
     let through_a_subquery = select(|q| q.from(Item.select(|i| (i.id, no_text()))).1.count_distinct());
     assert_eq!(db.one(through_a_subquery).await.unwrap(), 0);
+    assert_eq!(db.one(Item.select(|_| no_text().string_agg(",", val(1_i64).asc()))).await.unwrap(), None);
 }
 
 async fn a_subquery_under_a_window_sees_its_own_row(backend: Backend) {
@@ -130,4 +133,45 @@ async fn a_change_can_read_its_table_where_that_makes_no_difference(backend: Bac
     assert_eq!(db.execute(Item.filter(|_| ranks().exists()).update(|i| i.amount.set(i.amount * 2))).await.unwrap(), 3);
     let sorted = Item.filter(|i| i.amount.gt(2)).order_by(|i| smaller(i).count().asc()).select(|i| i.id);
     assert_eq!(db.execute(Item.filter(|i| i.id.is_in(sorted)).delete()).await.unwrap(), 2);
+}
+
+async fn the_extremes_of_a_windows_own_key_are_those_of_its_frame(backend: Backend) {
+    let db = with_amounts(backend, &[5, 0, 7, 5, 0, 2]).await;
+    db.execute(Item.update(|i| i.maybe_amount.set(i.amount.filter(i.amount.gt(0))))).await.unwrap();
+    let ascending = [None, None, Some(2), Some(5), Some(5), Some(7)];
+    let frames = [-9, -1, 0, 1].into_iter().flat_map(|start| [-1, 0, 1, 9].map(|end| (start, end)));
+    for ((start, end), descending) in frames.filter(|(start, end)| start <= end).flat_map(|f| [(f, false), (f, true)]) {
+        let query = select(|q| {
+            let item = q.from(Item);
+            let order = || (if descending { item.maybe_amount.desc() } else { item.maybe_amount.asc() }, item.id.asc());
+            let window = q.window().order_by(order());
+            let window = if start == -9 { window.rows(..=end) } else { window.rows(start..=end) };
+            q.order_by(order());
+            (window.min(item.maybe_amount), window.max(item.maybe_amount))
+        });
+        let mut sorted = ascending;
+        if descending {
+            sorted.reverse();
+        }
+        let extremes = |at: i64| {
+            let frame = (0..).zip(sorted).filter(|(other, _)| (at + start..=at + end).contains(other));
+            let values = frame.filter_map(|(_, value)| value);
+            (values.clone().min(), values.max())
+        };
+        assert_eq!(db.all(&query).await.unwrap(), (0..6).map(extremes).collect::<Vec<_>>(), "{query:?}");
+    }
+}
+
+async fn windows_give_the_same_rows_each_time(backend: Backend) {
+    let db = with_amounts(backend, &[30, 10, 20]).await;
+    let ranked = select(|q| {
+        let item = q.from(Item);
+        let by_amount = q.window().order_by((item.amount.asc(), item.label.asc()));
+        q.order_by(item.id.asc());
+        (by_amount.rank(), by_amount.sum(item.amount), by_amount.lag(item.amount, 1))
+    });
+    let thrice = db.read(async |tx| Ok([tx.all(&ranked).await?, tx.all(&ranked).await?, tx.all(&ranked).await?]));
+    for rows in thrice.await.unwrap() {
+        assert_eq!(rows, [(3, Some(60), Some(20)), (1, Some(10), None), (2, Some(30), Some(10))]);
+    }
 }

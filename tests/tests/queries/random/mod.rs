@@ -99,7 +99,7 @@ impl Trial {
             Err(error) => error.to_string(),
         };
         let sql = sql.map(|sql| sql.to_string()).unwrap_or_default();
-        self.failures.push(format!("seed {}: {problem}\n{sql:.4000}", self.seed));
+        self.failures.push(format!("seed {}: {problem}\n{sql:.20000}", self.seed));
     }
 
     fn finish(mut self) {
