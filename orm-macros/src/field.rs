@@ -111,6 +111,7 @@ pub(crate) fn newtype_items(member: &Member, inner: &TokenStream) -> TokenStream
     let wrap = quote!(.map(|inner| Self { #member: inner }));
     quote! {
         type Stored = #field::Stored;
+        const UNSIGNED_BITS: ::core::primitive::bool = #field::UNSIGNED_BITS;
         #[inline]
         fn to_stored(&self) -> ::orm::__private::Converted<Self::Stored> {
             #field::to_stored(&self.#member)

@@ -1,6 +1,6 @@
 //! What a column's type is beyond its kind: a native enum, an array, an address, an interval or a range.
 
-use orm_schema::{Entity, Enum, Field, Storage, Type};
+use orm_schema::{Entity, Enum, Field, Scalar, Storage, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -71,6 +71,14 @@ impl<'a> Context<'a> {
             (Type::Range(bound), _) => {
                 let type_name = range_name(bound.storage());
                 quote!(Range { type_name: #type_name })
+            }
+            (Type::Scalar(Scalar::Word64), _) => quote!(Unsigned),
+            // Only the compiler knows whether these hold a `u64`.
+            (ty @ Type::Extern(_), Storage::Int64) | (ty @ Type::Key(_), Storage::Unresolved) => {
+                let (ty, own) = (self.rust_type(ty, &column.type_span), quote!(::orm::__private::Structure));
+                return Some(
+                    quote!(if <#ty as ::orm::__private::Cell>::IS_UNSIGNED { #own::Unsigned } else { #own::Plain }),
+                );
             }
             (_, Storage::Inet) => quote!(Inet),
             (_, Storage::Interval) => quote!(Interval),

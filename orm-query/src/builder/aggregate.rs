@@ -5,6 +5,7 @@ use std::ops::Deref;
 use super::array_form::{array_element, as_text, shape_among};
 use super::order::sorts;
 use super::typing::shape;
+use super::unsigned::aggregated;
 use super::{Expr, Number, Ordering, PerGroup, PerRow, SqlType, Text, Within};
 use crate::tree::{Agg, Aggregate, Func, Node, Shape};
 use crate::{Field, FieldError, Kind, Value, text_form};
@@ -14,10 +15,11 @@ pub fn count_rows() -> Expr<i64, PerGroup> {
     Expr::new(Node::count_rows())
 }
 
-fn aggregate<T: SqlType>(func: Agg, distinct: bool, operand: Node) -> Expr<T, PerGroup> {
-    let args = vec![operand];
-    let shape = shape_among::<T>(&args);
-    Expr::new(Node::aggregate(Aggregate { distinct, ..Aggregate::new(func, args) }, shape))
+fn aggregate<T: SqlType, R: SqlType>(func: Agg, distinct: bool, operand: Node) -> Expr<R, PerGroup> {
+    let shape = shape_among::<R>(std::slice::from_ref(&operand));
+    Expr::new(aggregated::<T>(func, operand, shape, |operand, shape| {
+        Node::aggregate(Aggregate { distinct, ..Aggregate::new(func, vec![operand]) }, shape)
+    }))
 }
 
 /// A result's type is a parameter, since naming it through `Number` would hide that trait's message behind `Iterator`'s.
@@ -30,7 +32,7 @@ macro_rules! aggregates {
                 L: Within<PerRow>,
                 $(T::Base: Number<$out = $out>,)?
             {
-                aggregate(Agg::$func, $distinct, self.node())
+                aggregate::<T, _>(Agg::$func, $distinct, self.node())
             }
         )*}
     };

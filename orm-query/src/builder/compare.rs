@@ -4,6 +4,7 @@ use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Not};
 
 use super::array_form::{alike, array_element, as_array};
 use super::operand::Truth;
+use super::unsigned::{equatable, numbers};
 use super::{Col, Condition, Expr, Fits, Level, List, Mix, Mixed, NotNull, Nullness, Operand, SqlType, Within};
 use crate::tree::{Func, Node};
 
@@ -15,7 +16,12 @@ fn equality<T: SqlType>(mut left: Node, mut right: Node, right_is_value: bool) -
     if let Some(element) = array_element::<T>(&left).or(array_element::<T>(&right)) {
         (left, right) = (as_array(left, element), as_array(right, element));
     }
+    let (left, right) = equatable::<T>(left, right);
     if right_is_value { left.equals_value(right) } else { Node::test(Func::Eq, vec![left, right]) }
+}
+
+fn ordered<T: SqlType>(operands: Vec<Node>) -> Vec<Node> {
+    numbers::<T>(alike::<T>(operands))
 }
 
 on_expressions! {
@@ -40,7 +46,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Lt, alike::<T>(vec![self.node(), other.into_operand()]))
+        Expr::call(Func::Lt, ordered::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this is less or equal. False if either is NULL.
@@ -48,7 +54,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Le, alike::<T>(vec![self.node(), other.into_operand()]))
+        Expr::call(Func::Le, ordered::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this is greater. False if either is NULL.
@@ -56,7 +62,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Gt, alike::<T>(vec![self.node(), other.into_operand()]))
+        Expr::call(Func::Gt, ordered::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this is greater or equal. False if either is NULL.
@@ -64,7 +70,7 @@ on_expressions! {
     where
         L: Mix<O::Level>,
     {
-        Expr::call(Func::Ge, alike::<T>(vec![self.node(), other.into_operand()]))
+        Expr::call(Func::Ge, ordered::<T>(vec![self.node(), other.into_operand()]))
     }
 
     /// Whether this lies from `low` to `high`, both included. False if any is NULL.
@@ -74,7 +80,7 @@ on_expressions! {
         B: Operand<T::Base>,
         L: Mix<A::Level, Out: Mix<B::Level>>,
     {
-        Expr::call(Func::Between, alike::<T>(vec![self.node(), low.into_operand(), high.into_operand()]))
+        Expr::call(Func::Between, ordered::<T>(vec![self.node(), low.into_operand(), high.into_operand()]))
     }
 
     /// Whether this equals a member of a list of any length, or a row of a subquery.

@@ -3,7 +3,7 @@
 use super::operand::in_list;
 use super::{Anchor, CompositeKey, Expr, FromRow, Level, NotNull, Nullness, Order, Projection};
 use crate::tree::{Flaw, Func, Node, Shape};
-use crate::{FieldError, Key, Record, RowWriter, Value};
+use crate::{FieldError, Key, Record, RowWriter, Structure, Value};
 
 fn parts<E: Record>(key: &impl Key<Record = E>) -> Result<Vec<Value<'static>>, FieldError> {
     let mut writer = RowWriter::default();
@@ -11,13 +11,28 @@ fn parts<E: Record>(key: &impl Key<Record = E>) -> Result<Vec<Value<'static>>, F
     Ok(writer.finish(&[])?.into_iter().map(Value::into_owned).collect())
 }
 
+/// For each part of the key, whether it is a `u64`.
+fn unsigned_parts<E: Record>() -> impl Iterator<Item = bool> {
+    E::table().pick(E::table().key).map(|def| def.structure == Structure::Unsigned)
+}
+
 /// Compares part by part: the first parts that differ decide by `strict`, and the last by `last`.
-fn compare(own: Vec<Node>, other: Result<Vec<Value<'static>>, FieldError>, strict: Func, last: Func) -> Node {
+fn compare<E: Record>(
+    own: Vec<Node>,
+    other: Result<Vec<Value<'static>>, FieldError>,
+    strict: Func,
+    last: Func,
+) -> Node {
     let other = match other {
         Ok(values) => values.into_iter().map(Node::value),
         Err(cause) => return Node::invalid(Flaw::value(cause.to_string()), Shape::BOOL),
     };
-    let from_the_end = own.into_iter().zip(other).rev().fold(None, |later: Option<Node>, (own, other)| {
+    let ordered = |((own, other), is_unsigned): ((Node, Node), bool)| match is_unsigned && strict != Func::Eq {
+        true => (own.into_number(), other.into_number()),
+        false => (own, other),
+    };
+    let pairs: Vec<_> = own.into_iter().zip(other).zip(unsigned_parts::<E>()).map(ordered).collect();
+    let from_the_end = pairs.into_iter().rev().fold(None, |later: Option<Node>, (own, other)| {
         let Some(later) = later else { return Some(Node::test(last, vec![own, other])) };
         let tie = Node::test(Func::Eq, vec![own.clone(), other.clone()]).connect(Func::And, later);
         Some(if strict == Func::Eq { tie } else { Node::test(strict, vec![own, other]).connect(Func::Or, tie) })
@@ -50,7 +65,7 @@ impl<E: Record, N: Nullness, L> CompositeKey<E, N, L> {
 impl<E: Record, N: Nullness, L: Level> CompositeKey<E, N, L> {
     /// Whether every part equals that of `key`.
     pub fn eq(self, key: impl Key<Record = E>) -> Expr<bool, L> {
-        Expr::new(compare(self.nodes(), parts(&key), Func::Eq, Func::Eq))
+        Expr::new(compare::<E>(self.nodes(), parts(&key), Func::Eq, Func::Eq))
     }
 
     /// The exact opposite of [`eq`](Self::eq).
@@ -60,22 +75,22 @@ impl<E: Record, N: Nullness, L: Level> CompositeKey<E, N, L> {
 
     /// Whether it sorts before `key`.
     pub fn lt(self, key: impl Key<Record = E>) -> Expr<bool, L> {
-        Expr::new(compare(self.nodes(), parts(&key), Func::Lt, Func::Lt))
+        Expr::new(compare::<E>(self.nodes(), parts(&key), Func::Lt, Func::Lt))
     }
 
     /// Whether it is `key` or sorts before it.
     pub fn le(self, key: impl Key<Record = E>) -> Expr<bool, L> {
-        Expr::new(compare(self.nodes(), parts(&key), Func::Lt, Func::Le))
+        Expr::new(compare::<E>(self.nodes(), parts(&key), Func::Lt, Func::Le))
     }
 
     /// Whether it sorts after `key`.
     pub fn gt(self, key: impl Key<Record = E>) -> Expr<bool, L> {
-        Expr::new(compare(self.nodes(), parts(&key), Func::Gt, Func::Gt))
+        Expr::new(compare::<E>(self.nodes(), parts(&key), Func::Gt, Func::Gt))
     }
 
     /// Whether it is `key` or sorts after it.
     pub fn ge(self, key: impl Key<Record = E>) -> Expr<bool, L> {
-        Expr::new(compare(self.nodes(), parts(&key), Func::Gt, Func::Ge))
+        Expr::new(compare::<E>(self.nodes(), parts(&key), Func::Gt, Func::Ge))
     }
 
     /// Whether it is one of `keys`, as a whole.
@@ -94,14 +109,19 @@ impl<E: Record, N: Nullness, L: Level> CompositeKey<E, N, L> {
         Expr::call(Func::And, self.nodes().into_iter().map(Node::is_null).collect())
     }
 
+    fn sorted(self, descending: bool) -> Vec<Order<L::Base>> {
+        let parts = self.nodes().into_iter().zip(unsigned_parts::<E>());
+        parts.map(|(node, is_unsigned)| Order::new(node, descending, is_unsigned)).collect()
+    }
+
     /// Least first, part by part.
     pub fn asc(self) -> Vec<Order<L::Base>> {
-        self.nodes().into_iter().map(|node| Order::new(node, false)).collect()
+        self.sorted(false)
     }
 
     /// Greatest first, part by part.
     pub fn desc(self) -> Vec<Order<L::Base>> {
-        self.nodes().into_iter().map(|node| Order::new(node, true)).collect()
+        self.sorted(true)
     }
 }
 

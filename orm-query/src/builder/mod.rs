@@ -51,6 +51,7 @@ mod subquery;
 mod text;
 mod time;
 mod typing;
+mod unsigned;
 mod window;
 
 pub use aggregate::{Collected, count_rows};

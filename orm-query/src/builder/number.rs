@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::operand::divisor;
 use super::operand::sealed::Seal;
+use super::unsigned::{computed, numbers};
 use super::{Col, Expr, Level, Like, Mix, Operand, SqlType, Widen};
 use crate::tree::{Func, Node};
 use crate::{Field, Value};
@@ -105,7 +106,7 @@ on_expressions! {
     where
         T::Base: CastTo<U>,
     {
-        Expr::call(Func::Cast, vec![self.node()])
+        Expr::call(Func::Cast, numbers::<T>(vec![self.node()]))
     }
 
     /// The number without its sign.
@@ -113,7 +114,7 @@ on_expressions! {
     where
         T::Base: Number,
     {
-        Expr::call(Func::Abs, vec![self.node()])
+        Expr::new(computed::<T>(Func::Abs, vec![self.node()]))
     }
 
     /// The nearest whole number. A tie goes away from zero for a decimal, and to the even neighbour for a float.
@@ -164,7 +165,7 @@ macro_rules! arithmetic {
             type Output = Expr<T, L>;
 
             fn neg(self) -> Self::Output {
-                Expr::call(Func::Neg, vec![self.node()])
+                Expr::new(computed::<T>(Func::Neg, vec![self.node()]))
             }
         }
     };
@@ -173,7 +174,8 @@ macro_rules! arithmetic {
             type Output = Expr<Widen<T, O::$null>, L::Out>;
 
             fn $method(self, other: O) -> Self::Output {
-                Expr::call(Func::$operator, vec![self.node(), $check(other.into_operand())])
+                let operands = vec![self.node(), $check(other.into_operand())];
+                Expr::new(computed::<Widen<T, O::$null>>(Func::$operator, operands))
             }
         }
     };
@@ -192,7 +194,7 @@ macro_rules! arithmetic {
             type Output = Expr<$result, L>;
 
             fn $method(self, other: $shell<T, L>) -> Self::Output {
-                Expr::call(Func::$operator, vec![self.into_operand(), other.node()])
+                Expr::new(computed::<$result>(Func::$operator, vec![self.into_operand(), other.node()]))
             }
         }
     };

@@ -15,8 +15,8 @@ pub struct Order<L = PerRow> {
 
 impl<L> Order<L> {
     #[inline]
-    pub(crate) fn new(node: Node, descending: bool) -> Self {
-        Self { sort: Sort::new(node, descending), marker: PhantomData }
+    pub(crate) fn new(node: Node, descending: bool, unsigned: bool) -> Self {
+        Self { sort: Sort { unsigned, ..Sort::new(node, descending) }, marker: PhantomData }
     }
 
     /// Puts NULL before every value.
@@ -35,12 +35,12 @@ impl<L> Order<L> {
 on_expressions! {
     /// Least first. `None` is the least, as in Rust, and text sorts by code point.
     pub fn asc(self) -> Order<L::Base> {
-        Order::new(self.node(), false)
+        Order::new(self.node(), false, T::IS_UNSIGNED)
     }
 
     /// Greatest first, so `None` comes last.
     pub fn desc(self) -> Order<L::Base> {
-        Order::new(self.node(), true)
+        Order::new(self.node(), true, T::IS_UNSIGNED)
     }
 }
 

@@ -8,7 +8,7 @@ use super::array_form::{array_element, as_array};
 use super::{
     Anchor, Col, Fits, FromRow, NotNull, Operand, PerRow, Projection, Queryable, SameLevel, SqlType, Within, projected,
 };
-use crate::tree::{Assign, ChangeTree, Func, Node, Op, StatementTree};
+use crate::tree::{Assign, ChangeTree, Node, Op, StatementTree};
 use crate::{Decode, Kind};
 
 /// One field's new value, made by [`Col::set`].
@@ -37,12 +37,6 @@ fn range_of(of: TypeId, value: &Node) -> Option<(i64, i64)> {
     }
     if value.shape.kind != Kind::Int || matches!(value.op, Op::Value(_) | Op::Invalid(_)) {
         return None;
-    }
-    if of == TypeId::of::<u64>() {
-        // Its upper half is stored as negative numbers, which may be copied but are never the result of a sum.
-        let is_arithmetic =
-            |func| matches!(func, Func::Add | Func::Sub | Func::Mul | Func::Div | Func::Rem | Func::Neg);
-        return value.calls(is_arithmetic).then_some((0, i64::MAX));
     }
     ranges!(i8 i16 i32 u8 u16 u32).into_iter().find(|(id, _)| *id == of).map(|(_, range)| range)
 }

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};
 
 use super::array_form::shape_among;
+use super::unsigned::{aggregated, measurable};
 use super::{Expr, Level, Number, Ordering, PerRow, Projection, SameLevel, SqlType, Term, Windowed, Within};
 use crate::tree::{Agg, Aggregate, Flaw, Frame, FrameUnit, Node, Shape, WindowTree};
 
@@ -20,7 +21,7 @@ pub struct Window<L = PerRow> {
 type Base<X> = <<X as Term>::Type as SqlType>::Base;
 
 fn windowed(window: &WindowTree, func: Agg, args: Vec<Node>, shape: Shape) -> Node {
-    let call = Aggregate { window: Some(window.clone()), ..Aggregate::new(func, args) };
+    let call = Aggregate { window: Some(measurable(window.clone())), ..Aggregate::new(func, args) };
     if call.operands().any(Node::has_window) {
         let flaw =
             Flaw::query("a window cannot be sorted or partitioned by a window function: select that in a subquery");
@@ -49,6 +50,14 @@ impl<L: Level> Window<L> {
     fn call<T: SqlType>(&self, func: Agg, args: Vec<Node>) -> Expr<T, Windowed<L>> {
         let shape = shape_among::<T>(&args);
         Expr::new(windowed(&self.tree, func, args, shape))
+    }
+
+    fn aggregate<X: Term, T: SqlType>(&self, func: Agg, value: X) -> Expr<T, Windowed<L>> {
+        let operand = value.into_term();
+        let shape = shape_among::<T>(std::slice::from_ref(&operand));
+        Expr::new(aggregated::<X::Type>(func, operand, shape, |operand, shape| {
+            windowed(&self.tree, func, vec![operand], shape)
+        }))
     }
 
     /// Starts afresh for each value of `keys`: a column, an expression, an entity or a tuple.
@@ -153,7 +162,7 @@ impl<L: Level> Window<L> {
     where
         Base<X>: Number,
     {
-        self.call(Agg::Sum, vec![value.into_term()])
+        self.aggregate(Agg::Sum, value)
     }
 
     /// The mean of `value` over the frame.
@@ -161,17 +170,17 @@ impl<L: Level> Window<L> {
     where
         Base<X>: Number,
     {
-        self.call(Agg::Avg, vec![value.into_term()])
+        self.aggregate(Agg::Avg, value)
     }
 
     /// The least `value` in the frame.
     pub fn min<X: Term<Level: Within<L>>>(&self, value: X) -> Expr<Option<Base<X>>, Windowed<L>> {
-        self.call(Agg::Min, vec![value.into_term()])
+        self.aggregate(Agg::Min, value)
     }
 
     /// The greatest `value` in the frame.
     pub fn max<X: Term<Level: Within<L>>>(&self, value: X) -> Expr<Option<Base<X>>, Windowed<L>> {
-        self.call(Agg::Max, vec![value.into_term()])
+        self.aggregate(Agg::Max, value)
     }
 }
 

@@ -32,6 +32,10 @@ pub trait Field: Sized + Send + Sync + 'static {
     #[doc(hidden)]
     const NATIVE: Option<Native> = Self::Stored::NATIVE_TYPE;
 
+    /// Whether its `i64` is the bits of a `u64`.
+    #[doc(hidden)]
+    const UNSIGNED_BITS: bool = false;
+
     /// The value to store.
     fn to_stored(&self) -> Result<Self::Stored, FieldError>;
 
@@ -168,6 +172,9 @@ pub trait Cell: Sized + Send + Sync + 'static {
     /// How it is stored.
     const KIND: Kind;
 
+    /// Whether it is stored as the bits of a `u64`.
+    const IS_UNSIGNED: bool;
+
     /// The value to bind.
     fn encode(&self) -> Result<Value<'_>, FieldError>;
 
@@ -187,6 +194,7 @@ pub trait Cell: Sized + Send + Sync + 'static {
 #[diagnostic::do_not_recommend]
 impl<T: Field> Cell for T {
     const KIND: Kind = T::Stored::KIND;
+    const IS_UNSIGNED: bool = T::UNSIGNED_BITS;
 
     #[inline]
     fn encode(&self) -> Result<Value<'_>, FieldError> {
@@ -211,6 +219,7 @@ impl<T: Field> Cell for T {
 
 impl<T: Field> Cell for Option<T> {
     const KIND: Kind = T::Stored::KIND;
+    const IS_UNSIGNED: bool = T::UNSIGNED_BITS;
 
     #[inline]
     fn encode(&self) -> Result<Value<'_>, FieldError> {

@@ -123,10 +123,12 @@ fn func_tag(func: Func) -> &'static str {
         Func::Cast => "Cast",
         Func::Native => "Native",
         Func::ParseInt => "ParseInt",
+        // Format 1 computed on the bits, with nothing around them.
+        Func::Unsigned | Func::Bits | Func::Narrowed => "",
         Func::Add => "Add",
         Func::Sub => "Sub",
         Func::Mul => "Mul",
-        Func::Div => "Div",
+        Func::Div | Func::Quotient => "Div",
         Func::Rem => "Rem",
         Func::Neg => "Neg",
         Func::Abs => "Abs",

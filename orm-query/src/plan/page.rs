@@ -6,6 +6,9 @@ use super::{cursor, fingerprint, render};
 use crate::tree::{Func, Node, SelectTree, Sort};
 use crate::{Command, Dialect, Error, ErrorKind, Kind, Result, Value, text_form};
 
+/// Starts the text of a `u64` key. Format 1 sorted those by their bits, wrote no sign, and reads this one.
+const BY_NUMBER: char = '+';
+
 /// The statement for one page. Each row of it has the query's own columns, and then its sort keys.
 pub struct PageQuery {
     /// It asks for one row more than the page holds, to tell whether another page follows.
@@ -13,6 +16,8 @@ pub struct PageQuery {
     /// How many rows the page holds.
     pub size: usize,
     kinds: Vec<Kind>,
+    /// For each key, whether its text starts with [`BY_NUMBER`].
+    marked: Vec<bool>,
     fingerprint: u64,
     dialect: Dialect,
     /// Where this page starts, and how many rows there were returned before.
@@ -34,24 +39,28 @@ impl PageQuery {
         let own_keys = query.order.len();
         let is_total = break_ties(&mut query);
         let fingerprint = fingerprint::of(&query);
+        let start = after.map(|text| cursor::decode(fingerprint, text)).transpose()?;
+        if let Some((_, position)) = &start {
+            keep_earlier_order(&mut query.order, position);
+        }
         if !render::orders_documents(dialect) {
             query = with_documents_as_text(query, own_keys);
         }
         if !query.can_add_filter() {
             query = query.into_subquery();
         }
-        let kinds: Vec<Kind> = query.order.iter().map(|sort| sort.node.shape.kind).collect();
-        let start = after.map(|text| cursor::decode(fingerprint, text)).transpose()?;
+        let kinds: Vec<Kind> = query.order.iter().map(|sort| sort.key().shape.kind).collect();
+        let marked = query.order.iter().map(|sort| sort.unsigned).collect();
         if let Some((ties, position)) = &start {
             let values = values_of(position, &kinds, dialect).ok_or_else(cursor::invalid)?;
             query.filters.extend(following(&query.order, values, !is_total));
             query.offset = (!is_total).then_some(*ties);
         }
-        let keys = query.order.iter().map(|sort| Node::call(Func::Same, vec![sort.node.clone()], sort.node.shape));
+        let keys = query.order.iter().map(Sort::key).map(|key| Node::call(Func::Same, vec![key.clone()], key.shape));
         query.outputs.extend(keys);
         query.limit = Some(size.saturating_add(1));
         let size = usize::try_from(size).unwrap_or(usize::MAX);
-        Ok(Self { command: render::select(&query, dialect)?, size, kinds, fingerprint, dialect, start })
+        Ok(Self { command: render::select(&query, dialect)?, size, kinds, marked, fingerprint, dialect, start })
     }
 
     /// The cursor that follows the page with these sort keys.
@@ -60,6 +69,8 @@ impl PageQuery {
         let position = |keys: Vec<Value<'static>>| -> Result<Position> {
             let texts = keys.into_iter().zip(&self.kinds).map(|(value, kind)| text_form::text_of_column(value, *kind));
             let unreadable = |cause| Error::new(ErrorKind::InvalidValue, format!("cannot read a sort key: {cause}"));
+            let mark = |text: String| if text.starts_with('-') { text } else { format!("{BY_NUMBER}{text}") };
+            let texts = texts.zip(&self.marked).map(|(text, &marked)| if marked { Ok(text?.map(mark)) } else { text });
             texts.collect::<Result<_, _>>().map_err(unreadable)
         };
         let Some(last) = backwards.next().map(position).transpose()? else { return Ok(None) };
@@ -86,6 +97,16 @@ impl PageQuery {
     }
 }
 
+/// Pages that began in the order of a `u64`'s bits go on in it, or they would lose or repeat the upper half.
+fn keep_earlier_order(order: &mut [Sort], position: &Position) {
+    // Only a computed key can be negative, and the two orders agreed on those.
+    let is_stored = |sort: &Sort| sort.unsigned && !sort.node.is_computed_bits();
+    let is_unmarked = |text: &Option<String>| text.as_ref().is_some_and(|text| !text.starts_with(BY_NUMBER));
+    if order.iter().zip(position).any(|(sort, text)| is_stored(sort) && is_unmarked(text)) {
+        order.iter_mut().filter(|sort| is_stored(sort)).for_each(|sort| sort.unsigned = false);
+    }
+}
+
 fn values_of(position: &Position, kinds: &[Kind], dialect: Dialect) -> Option<Vec<Value<'static>>> {
     let value = |(text, kind): (&Option<String>, &Kind)| {
         let value = text_form::from_text(text.clone(), *kind).ok()?;
@@ -99,7 +120,7 @@ fn following(order: &[Sort], values: Vec<Value<'static>>, or_at: bool) -> Vec<No
     let mut conditions = Vec::new();
     let (mut ties, mut ways) = (Vec::new(), Vec::new());
     for (sort, value) in order.iter().zip(values) {
-        let (key, is_null) = (|| sort.node.clone(), value.is_null());
+        let (key, is_null) = (|| sort.key(), value.is_null());
         let value = Node::value(value);
         // A `Checkmark` can be NULL although its type does not say so.
         let nulls_follow = !sort.nulls_first && (sort.node.shape.nullable || sort.node.shape.kind == Kind::Bool);

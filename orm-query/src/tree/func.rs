@@ -44,11 +44,19 @@ pub enum Func {
     /// A Rust value in hand-written SQL, and the name of the type that it has on PostgreSQL.
     Native,
     ParseInt,
+    /// The number that the bits of a `u64` stand for, as a decimal.
+    Unsigned,
+    /// The way back, which fails for a number that is no `u64`.
+    Bits,
+    /// A cast of such a number that the user did not ask for.
+    Narrowed,
 
     Add,
     Sub,
     Mul,
     Div,
+    /// The division of whole decimals, toward zero.
+    Quotient,
     Rem,
     Neg,
     Abs,

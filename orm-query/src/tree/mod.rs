@@ -12,6 +12,7 @@ mod rename;
 mod reshape;
 mod select;
 mod tables;
+mod unsigned;
 mod walk;
 
 use std::borrow::Cow;

@@ -8,11 +8,11 @@ use crate::{FieldError, Kind, Value};
 impl Sort {
     /// NULL sorts as the least value, as `None` does in Rust.
     pub(crate) fn new(node: Node, descending: bool) -> Self {
-        Self { node, descending, nulls_first: !descending }
+        Self { node, descending, nulls_first: !descending, unsigned: false }
     }
 
     pub(crate) fn with_node(&self, node: Node) -> Self {
-        Self { node, descending: self.descending, nulls_first: self.nulls_first }
+        Self { node, ..*self }
     }
 }
 

@@ -94,6 +94,8 @@ pub struct Sort {
     pub(crate) node: Node,
     pub(crate) descending: bool,
     pub(crate) nulls_first: bool,
+    /// The node gives the bits of a `u64`, and the order is that of its number.
+    pub(crate) unsigned: bool,
 }
 
 /// The SQL of one `sql!`.

@@ -19,4 +19,5 @@ mod relations;
 mod sources;
 mod statements;
 mod support;
+mod unsigned;
 mod windows;

@@ -94,6 +94,7 @@ fn out_of_range(name: &str) -> FieldError {
 /// Stored as Persistent stores it: the same 64 bits, as a signed number.
 impl Field for u64 {
     type Stored = i64;
+    const UNSIGNED_BITS: bool = true;
 
     #[inline]
     fn to_stored(&self) -> Result<i64, FieldError> {

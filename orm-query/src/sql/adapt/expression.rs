@@ -20,8 +20,7 @@ impl Adapter {
     }
 
     pub(super) fn sorts(&mut self, order: Vec<Sort>) -> Result<Vec<Sort>> {
-        let adapt = |sort: Sort| Ok(Sort { node: self.term(sort.node)?.sort_key(self.dialect)?, ..sort });
-        order.into_iter().map(adapt).collect()
+        order.into_iter().map(|sort| self.sort(sort)).collect()
     }
 
     pub(super) fn term(&mut self, node: Node) -> Result<Term> {
@@ -66,10 +65,11 @@ impl Adapter {
         if func == Func::Same {
             args.truncate(1);
         }
-        let terms = self.terms(args)?;
         if func.is_predicate() {
+            let terms = self.compared_terms(args)?;
             return Ok(Term::new(self.predicate(func, terms)?, Form::Usual));
         }
+        let terms = self.terms(args)?;
         let count = terms.len();
         let is_result = |at: usize| func.may_give(at, count);
         let results = terms.iter().enumerate().filter(|(at, _)| is_result(*at)).map(|(_, term)| term);
@@ -85,7 +85,7 @@ impl Adapter {
                 self.terms(std::mem::take(&mut window.partition))?.into_iter().map(|key| key.node).collect();
             window.order = self.sorts(std::mem::take(&mut window.order))?;
         }
-        let mut terms = self.terms(std::mem::take(&mut aggregate.args))?.into_iter();
+        let mut terms = self.compared_terms(std::mem::take(&mut aggregate.args))?.into_iter();
         let (func, first) = (aggregate.func, terms.next());
         let over = |operand: Option<Node>, shape| {
             Node::aggregate(

@@ -9,6 +9,7 @@ mod expression;
 mod query;
 mod statement;
 mod term;
+mod unsigned;
 
 use std::borrow::Cow;
 

@@ -264,11 +264,10 @@ impl Real<'_> {
             // A `u64` travels as its bits, and these columns hold its value.
             Kind::Int if column.structure == Structure::Unsigned && is_wide => {
                 let value = format!("CAST(CAST({X} AS SIGNED) AS UNSIGNED)");
-                let result = format!(
+                let bits = format!(
                     "CASE WHEN {X} BETWEEN 9223372036854775808 AND 18446744073709551615 THEN CAST({X} AS DECIMAL(20,0)) - 18446744073709551616 ELSE {X} END"
                 );
-                let own = OwnType { result: result.into(), takes_any_value: true, ..OwnType::new(X, &value) };
-                Some(Handling { column: number, computed: Template::default(), ..Handling::of(own, value) })
+                Some(Handling { column: number, ..Handling::of(OwnType::new(bits, &value).lossless(), value) })
             }
             _ if self.name == "bit" => Some(Handling::converted(number, X)),
             // It would read 5 as 2005, also in a comparison.

@@ -270,11 +270,10 @@ impl ColumnType {
 /// A `u64` travels as its bits, and a `numeric` column holds its value.
 fn unsigned_in_numeric() -> Handling {
     let value = format!("mod(CAST({X} AS numeric) + 18446744073709551616, 18446744073709551616)");
-    let result = format!(
+    let bits = format!(
         "CASE WHEN {X} BETWEEN 9223372036854775808 AND 18446744073709551615 THEN {X} - 18446744073709551616 ELSE {X} END"
     );
-    let own = OwnType { result: result.into(), takes_any_value: true, ..OwnType::new(X, &value) };
-    Handling { computed: Template::default(), ..Handling::of(own, value) }
+    Handling::of(OwnType::new(bits, &value).lossless(), value)
 }
 
 /// `value`, or else an error if `changes` holds. A cast that fails is the only way to raise one from an expression.

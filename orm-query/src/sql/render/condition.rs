@@ -50,7 +50,7 @@ impl Renderer<'_, '_> {
     }
 
     fn condition(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
-        if let Some(other) = self.by_value(node)? {
+        if let Some(other) = self.by_value(node)?.or_else(|| node.on_bits()) {
             return self.between("(", ")", |r| r.condition(scope, &other));
         }
         match &node.op {

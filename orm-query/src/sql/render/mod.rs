@@ -55,14 +55,15 @@ struct Renderer<'w, 'v> {
 
 /// A query as a whole statement.
 pub(crate) fn select(tree: &SelectTree, dialect: SqlDialect) -> Result<Sql<'static>> {
-    let tree = &*adapt::select(tree, dialect)?;
+    let (main_table, halves) = (tree.main_table(), tree.by_halves());
+    let tree = &*adapt::select(halves.as_deref().unwrap_or(tree), dialect)?;
     let length = 32 * (tree.outputs.len() + tree.filters.len() + 3 * tree.sources.len());
     let mut out = SqlWriter::with_capacity(dialect, length, tree.outputs.len());
     let mut renderer = Renderer::new(&mut out);
     renderer.select(None, tree, Outputs::Result)?;
     let effect = if renderer.may_write { Effect::ReadOnce } else { Effect::Read };
     note_documents(&mut out, &tree.outputs);
-    out.finish(tree.main_table(), effect)
+    out.finish(main_table, effect)
 }
 
 /// Where JSON travels as text, its reader must be told that it is JSON, computed or not.

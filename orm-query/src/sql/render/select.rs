@@ -91,7 +91,8 @@ impl Renderer<'_, '_> {
                     && (self.grammar.has_nulls_clause || !self.must_place_nulls(scope, sort))
             })
         };
-        (tree.distinct && !sorts_plainly()).then(|| Box::new(tree.clone().sorted_outside()))
+        (tree.distinct && (tree.order.iter().any(|sort| sort.unsigned) || !sorts_plainly()))
+            .then(|| Box::new(tree.clone().sorted_outside()))
     }
 
     pub(super) fn clause(&mut self, scope: &Scope<'_>, keyword: &str, conditions: &[Node]) -> Result<()> {

@@ -53,8 +53,9 @@ pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: K
         }
         Func::Same => Some(everywhere("«0»")),
         Func::Widest => Some(widest(operand)),
-        Func::Cast => Some(cast(operand, result)),
-        _ => number(func, operand, args)
+        Func::Cast | Func::Narrowed => Some(cast(operand, result)),
+        _ => unsigned(func, operand)
+            .or_else(|| number(func, operand, args))
             .or_else(|| text(func, args))
             .or_else(|| time(func, operand))
             .or_else(|| json(func, result)),
@@ -119,6 +120,29 @@ fn cast(from: Kind, to: Kind) -> Spellings {
         // When MySQL moves a condition into a union, a cast in it loses the session's collation.
         _ => ["CAST(«0» AS TEXT)", "CAST(«0» AS text)", "(CAST(«0» AS CHAR) COLLATE «binary»)"],
     }
+}
+
+/// The number of a `u64` is a whole decimal. The large constants are 2^64 and 2^63.
+fn unsigned(func: Func, kind: Kind) -> Option<Spellings> {
+    const NUMBER: &str = "((«0» + 18446744073709551616) % 18446744073709551616)";
+    const REST: &str = "(«0» % NULLIF(«1», 0))";
+    Some(match (func, kind) {
+        (Func::Unsigned, _) => ["orm_unsigned(«0»)", NUMBER, NUMBER],
+        // Moved down by half the range, only a `u64` fits a signed integer. Then the first bit is turned over.
+        (Func::Bits, _) => [
+            "orm_unsigned_bits(«0»)",
+            "(CAST(«0» - 9223372036854775808 AS int8) # (-9223372036854775807 - 1))",
+            "CAST(((«0» - 9223372036854775808.0) DIV 1) ^ 9223372036854775808 AS SIGNED)",
+        ],
+        // MySQL's DIV gives no more than a signed integer.
+        (Func::Quotient, _) => [
+            "orm_whole_div(«0», «1»)",
+            "div(«0», NULLIF(«1», 0))",
+            "TRUNCATE((CAST(«0» AS DECIMAL(65,0)) - «0» % NULLIF(«1», 0)) / NULLIF(«1», 0), 0)",
+        ],
+        (Func::Rem, Kind::Decimal) => ["orm_whole_rem(«0», «1»)", REST, REST],
+        _ => return None,
+    })
 }
 
 fn number(func: Func, kind: Kind, args: &[Node]) -> Option<Spellings> {

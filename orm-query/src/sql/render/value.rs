@@ -148,6 +148,9 @@ impl Renderer<'_, '_> {
     }
 
     fn sort(&mut self, scope: &Scope<'_>, sort: &Sort) -> Result<()> {
+        if sort.unsigned {
+            return self.sort(scope, &Sort { unsigned: false, ..sort.with_node(sort.key()) });
+        }
         let places_nulls = self.must_place_nulls(scope, sort);
         let has_nulls_clause = self.grammar.has_nulls_clause;
         if places_nulls && !has_nulls_clause {

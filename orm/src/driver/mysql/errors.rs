@@ -42,6 +42,10 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
     let culprit = culprit(kind, text);
     let message = match kind {
         _ if number == 1153 => text.to_owned(),
+        // How each server reports, in a statement that writes, a decimal that overflows an integer.
+        _ if number == 1916 || (number == 1292 && quotes_a_decimal(text)) => {
+            "cannot compute a value: the result is out of range".to_owned()
+        }
         ErrorKind::UniqueViolation | ErrorKind::InvalidValue => match text.rsplit_once(" for ") {
             Some((value, place)) if place.starts_with("key ") || place.starts_with("column ") => {
                 format!("{} for {place}", without_quoted(value, '\''))
@@ -57,6 +61,12 @@ pub(super) fn translate(error: sqlx_core::Error) -> Failure {
         reach,
         Error::new(kind, message).with_code(number.to_string()).with_culprit(culprit).with_source(error),
     )
+}
+
+/// The same message also reports text that is no number.
+fn quotes_a_decimal(text: &str) -> bool {
+    let quoted = text.strip_prefix("Truncated incorrect DECIMAL value: '").and_then(|rest| rest.strip_suffix('\''));
+    quoted.is_some_and(|quoted| quoted.parse::<f64>().is_ok())
 }
 
 fn of_raised(raised: Raised) -> Error {

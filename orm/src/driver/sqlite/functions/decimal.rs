@@ -31,14 +31,14 @@ pub(super) const ALL: &[Function] = &[
     }),
 ];
 
-fn operand(args: &Operands<'_>, at: usize) -> Result<Decimal, FieldError> {
+pub(super) fn operand(args: &Operands<'_>, at: usize) -> Result<Decimal, FieldError> {
     match args.value(at) {
         Value::Bytes(bytes) => from_key(&bytes).ok_or_else(|| "found bytes where a decimal is needed".into()),
         _ => args.get(at),
     }
 }
 
-fn answer(number: Decimal) -> Answer {
+pub(super) fn answer(number: Decimal) -> Answer {
     let number = number.normalize();
     match sqlite::exact_number(number) {
         Some(Value::Int(whole)) => whole.into(),

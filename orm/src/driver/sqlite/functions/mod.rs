@@ -8,6 +8,7 @@ mod json;
 mod loose;
 mod text;
 mod time;
+mod unsigned;
 
 use std::borrow::Cow;
 
@@ -50,7 +51,9 @@ fn overflow() -> FieldError {
 pub(super) fn register(connection: &Connection) -> rusqlite::Result<()> {
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
     for &(name, count, function) in
-        [NUMBERS, decimal::ALL, document::ALL, json::ALL, loose::ALL, text::ALL, time::ALL].into_iter().flatten()
+        [NUMBERS, decimal::ALL, document::ALL, json::ALL, loose::ALL, text::ALL, time::ALL, unsigned::ALL]
+            .into_iter()
+            .flatten()
     {
         connection.create_scalar_function(name, count, flags, move |context| {
             let has_null = (0..context.len()).any(|at| matches!(context.get_raw(at), ValueRef::Null));
