@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::diagnostic::Report;
 use crate::naming::rust_type;
 use crate::resolve::{generated_names, resolve};
-use crate::{Diagnostic, Model, NameRules, Parsed, Severity, Type};
+use crate::{Diagnostic, Model, Parsed, Severity, Type};
 
 /// Joins blocks into one model, resolving each `extern` entity. Equal blocks count once.
 ///
@@ -48,7 +48,7 @@ pub fn link(blocks: Vec<Model>) -> Parsed {
     resolve(&mut model, &mut report);
     let mut diagnostics = report.finish(&[]);
     let reported: HashSet<String> = diagnostics.iter().map(|diagnostic| diagnostic.message.clone()).collect();
-    let problems = model.migration_problems(NameRules::CHECKED).into_iter();
+    let problems = model.problems_on_some_back_ends().into_iter();
     let unreported = problems.filter(|problem| !reported.contains(&problem.message));
     diagnostics.extend(unreported.map(|problem| Diagnostic { severity: Severity::Warning, ..problem }));
     diagnostics.retain(|diagnostic| diagnostic.is_error() || !known.contains(&diagnostic.message));

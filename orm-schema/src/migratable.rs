@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::diagnostic::Report;
 use crate::naming::MAX_SQL_NAME;
+use crate::print::Printer;
 use crate::{Diagnostic, Entity, Enum, Model, Severity, Span, Type};
 
 /// How a back end tells SQL names apart.
@@ -21,27 +22,37 @@ impl NameRules {
     /// What breaks these can be migrated nowhere.
     const LOOSEST: NameRules = NameRules { kept_bytes: None, has_schemas: true, has_enum_types: false };
     /// The rules that `orm check` warns by. Whoever writes `schema=` means a back end that has schemas.
-    pub(crate) const CHECKED: NameRules =
-        NameRules { kept_bytes: Some(MAX_SQL_NAME), has_schemas: true, has_enum_types: true };
+    const CHECKED: NameRules = NameRules { kept_bytes: Some(MAX_SQL_NAME), has_schemas: true, has_enum_types: true };
 }
 
 impl Model {
     /// The errors that keep this model from being migrated under `rules`: SQL names that collide, and attributes
     /// that contradict each other. The parser only warns of them.
     pub fn migration_problems(&self, rules: NameRules) -> Vec<Diagnostic> {
+        self.problems(rules, false)
+    }
+
+    /// What `orm check` warns of, and the parser does not.
+    pub(crate) fn problems_on_some_back_ends(&self) -> Vec<Diagnostic> {
+        self.problems(NameRules::CHECKED, true)
+    }
+
+    fn problems(&self, rules: NameRules, across_tables: bool) -> Vec<Diagnostic> {
         let mut report = Report::default();
-        Checker { rules, severity: Severity::Error, report: &mut report }.model(self);
+        Checker { rules, across_tables, severity: Severity::Error, report: &mut report }.model(self);
         report.finish(&[]).into_iter().filter(Diagnostic::is_error).collect()
     }
 }
 
 /// Warns of what would stop a migration on every back end, and of names that only some tell apart.
 pub fn warn(model: &Model, report: &mut Report) {
-    Checker { rules: NameRules::LOOSEST, severity: Severity::Warning, report }.model(model);
+    Checker { rules: NameRules::LOOSEST, across_tables: false, severity: Severity::Warning, report }.model(model);
 }
 
 struct Checker<'a> {
     rules: NameRules,
+    /// Whether the indexes of different tables need different names.
+    across_tables: bool,
     /// Of what stops a migration.
     severity: Severity,
     report: &'a mut Report,
@@ -81,7 +92,11 @@ impl Checker<'_> {
         }
         if self.rules.has_enum_types {
             self.enum_types(model);
-            model.entities.iter().filter(|entity| !entity.no_migrate).for_each(|entity| self.lists_in_arrays(entity));
+            model
+                .entities
+                .iter()
+                .filter(|entity| !entity.no_migrate)
+                .for_each(|entity| self.lists_in_arrays(model, entity));
         }
     }
 
@@ -139,7 +154,7 @@ impl Checker<'_> {
     }
 
     /// A native array takes no tagged text, so such a column could be neither written nor read.
-    fn lists_in_arrays(&mut self, entity: &Entity) {
+    fn lists_in_arrays(&mut self, model: &Model, entity: &Entity) {
         for field in entity.record_fields() {
             let is_tagged =
                 matches!(field.ty, Type::List(_) | Type::Set(_) | Type::Map(_) | Type::IntMap(_) | Type::Embedded(_));
@@ -148,7 +163,8 @@ impl Checker<'_> {
             {
                 let name = format!("{}.{}", entity.name, field.name);
                 let message = format!("`{name}` is stored as tagged text, which the array `{sql_type}` cannot hold");
-                let help = "write `(Array T)` for a native array, or leave `sqltype=` out";
+                let element = field.ty.element().map_or("T".to_owned(), |ty| Printer::new(model).type_word(ty));
+                let help = format!("write `(Array {element})` for a native array, or leave `sqltype=` out");
                 self.problem(Diagnostic::error(&field.span, message).help(help));
             }
         }
@@ -198,8 +214,8 @@ impl Checker<'_> {
         let mut own = Namespace::new();
         for claim in uniques.chain(indexes) {
             // MySQL allows two tables the same index name, so a schema pulled from it may have that.
-            if self.claim(&mut own, &claim, self.severity) {
-                self.claim(relations, &claim, Severity::Warning);
+            if self.claim(&mut own, &claim, self.severity) && self.rules != NameRules::LOOSEST {
+                self.claim(relations, &claim, if self.across_tables { self.severity } else { Severity::Warning });
             }
         }
         let keys = entity.foreign_keys().map(|key| Claim {

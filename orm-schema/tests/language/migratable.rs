@@ -43,7 +43,7 @@ fn what_only_some_back_ends_cannot_migrate_is_left_to_them_and_to_linking() {
         (format!("A{long}x\nA{long}y"), 2, "cut to 63 bytes"),
         (format!("A\n  {long}x Int\n  {long}y Int"), 3, "cut to 63 bytes"),
         (format!("A\n  a Int\n  U{long}x a\nB\n  a Int\n  U{long}y a"), 6, "cut to 63 bytes"),
-        ("A\n  a [Text] sqltype=text[]\n  b Text sqltype=text[]".into(), 2, "write `(Array T)`"),
+        ("A\n  a [Text] sqltype=text[]\n  b Text sqltype=text[]".into(), 2, "write `(Array Text)`"),
         ("A\nenum E native=a = X".into(), 2, "the table of `A` and the type of `E`"),
         ("enum E native=t = X\nenum F native=t = Y\nenum G native=t = Z sql=X".into(), 2, "different labels"),
     ] {
@@ -57,6 +57,12 @@ fn what_only_some_back_ends_cannot_migrate_is_left_to_them_and_to_linking() {
             [found[0].1.clone()]
         );
     }
+}
+
+#[test]
+fn one_index_name_in_two_tables_is_left_to_linking() {
+    let linked = link(vec![clean(parse("A\n  a Int\n  @index a name=i\nB\n  a Int\n  @index a name=i"))]);
+    assert!(matches!(linked.diagnostics.as_slice(), [only] if !only.is_error() && only.message.contains("`i`")));
 }
 
 #[test]
