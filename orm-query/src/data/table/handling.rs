@@ -91,6 +91,8 @@ pub struct OwnType {
     pub has_element: Option<Template>,
     /// Makes an array of one usual element.
     pub singleton: Option<Template>,
+    /// How many elements an array has.
+    pub length: Option<Template>,
 }
 
 /// How values of an [`OwnType`] are ordered.

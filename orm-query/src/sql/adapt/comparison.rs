@@ -25,6 +25,11 @@ impl Adapter {
             (Func::Contains, Some(OwnType { has_element: Some(test), .. }), [all, one]) => {
                 return Ok(spelled_test(test, all.node.clone(), one.clone().usual()));
             }
+            (Func::ArrayHas | Func::ArrayHasAll | Func::ArrayHasAny, Some(own), [array, rest @ ..])
+                if own.singleton.is_some() =>
+            {
+                [marked(own, array.node.clone())].into_iter().chain(rest.iter().cloned().map(Term::usual)).collect()
+            }
             _ => terms.into_iter().map(Term::usual).collect(),
         };
         Ok(Node::test(func, operands))

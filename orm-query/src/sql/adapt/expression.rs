@@ -70,6 +70,11 @@ impl Adapter {
             return Ok(Term::new(self.predicate(func, terms)?, Form::Usual));
         }
         let terms = self.terms(args)?;
+        if let (Func::JsonLength, [array]) = (func, &terms[..])
+            && let Some(length) = array.own_type().and_then(|own| own.length.as_ref())
+        {
+            return Ok(Term::new(Node { shape, ..spelled(length, array.node.clone()) }, Form::Usual));
+        }
         let count = terms.len();
         let is_result = |at: usize| func.may_give(at, count);
         let results = terms.iter().enumerate().filter(|(at, _)| is_result(*at)).map(|(_, term)| term);

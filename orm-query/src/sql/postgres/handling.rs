@@ -185,7 +185,9 @@ impl ColumnType {
             return Handling::converted(usual, stored);
         }
         let singleton = format!("CASE WHEN {X} IS NOT NULL THEN ARRAY[CAST({X} AS {})] END", self.sql);
-        let own = OwnType { singleton: Some(singleton.into()), folds: true, ..OwnType::new(usual, own).lossless() };
+        let length = Some(format!("CAST(cardinality({X}) AS int8)").into());
+        let own =
+            OwnType { singleton: Some(singleton.into()), length, folds: true, ..OwnType::new(usual, own).lossless() };
         Handling { column: self.without_domain(), ..Handling::of(own, stored) }
     }
 

@@ -5,7 +5,8 @@
 use std::collections::HashSet;
 
 use super::scope::Scope;
-use super::{Renderer, invalid};
+use super::{Renderer, invalid, spelling};
+use crate::data::table::OwnType;
 use crate::sql::postgres;
 use crate::tree::{Func, Node, Rows};
 use crate::types::{array, literal};
@@ -41,7 +42,8 @@ impl Renderer<'_, '_> {
         self.check_size()?;
         self.between("(", ")", |r| match r.dialect {
             SqlDialect::Sqlite => r.array_function(scope, test),
-            SqlDialect::Postgres | SqlDialect::MariaDb => r.array_count(scope, test),
+            SqlDialect::Postgres => r.array_operator(scope, test),
+            SqlDialect::MariaDb => r.array_count(scope, test),
             SqlDialect::MySql => r.array_overlap(scope, test),
         })
     }
@@ -75,6 +77,34 @@ impl Renderer<'_, '_> {
         }
         self.numbered(", ", test.kind as usize).push(")");
         Ok(())
+    }
+
+    /// A native array has `@>` and `&&`, which can use an index but never find a NULL.
+    fn array_operator(&mut self, scope: &Scope<'_>, test: &Test<'_>) -> Result<()> {
+        let Some(own @ OwnType { singleton: Some(singleton), .. }) = test.array.own_type() else {
+            return self.array_count(scope, test);
+        };
+        let (values, all) = match &test.wanted {
+            Wanted::Values { values, all } => (values, *all),
+            Wanted::One(element) => {
+                self.value(scope, test.array)?;
+                return self.push(" @> ").spelled(singleton, |r, _| r.value(scope, element));
+            }
+        };
+        let (nulls, present): (Vec<_>, Vec<_>) = values.iter().cloned().partition(Value::is_null);
+        if !present.is_empty() {
+            let wanted = as_array(&present)?;
+            self.value(scope, test.array)?;
+            self.push(if all { " @> " } else { " && " }).spelled(&own.sought, |r, _| r.bind(&wanted))?;
+        }
+        if nulls.is_empty() {
+            return Ok(());
+        }
+        if !present.is_empty() {
+            self.push(if all { " AND " } else { " OR " });
+        }
+        let array = &Node::call(Func::Spelled(&own.usual), vec![test.array.clone()], test.array.shape);
+        self.array_count(scope, &Test { array, wanted: Wanted::Values { values: nulls, all }, ..*test })
     }
 
     /// Unpacks the array, and counts the different elements that are wanted.
@@ -138,7 +168,10 @@ impl Renderer<'_, '_> {
         match (self.dialect, test.kind, test.own_type) {
             (SqlDialect::Postgres, Kind::Json, _) => ("CAST(".into(), " AS jsonb)".into()),
             (SqlDialect::Postgres, _, Some(name)) => ("CAST(".into(), format!(" AS {name})")),
-            (SqlDialect::MariaDb, Kind::Json, _) => ("json_normalize(".into(), ")".into()),
+            (SqlDialect::MariaDb, Kind::Json, _) => {
+                let (open, close) = spelling::MARIADB_CANONICAL.split_once("«0»").unwrap_or_default();
+                (open.into(), close.into())
+            }
             (SqlDialect::Sqlite | SqlDialect::Postgres | SqlDialect::MySql | SqlDialect::MariaDb, ..) => {
                 Default::default()
             }
@@ -205,7 +238,7 @@ fn mariadb_elements(kind: Kind) -> (String, &'static str) {
     let element = match kind {
         Kind::Json => {
             let source = "JSON_TABLE(«0», '$[*]' COLUMNS (v JSON PATH '$')) AS orm_each";
-            return ("NULLIF(json_normalize(orm_each.v), 'null') COLLATE utf8mb4_nopad_bin".into(), source);
+            return (format!("NULLIF({}, 'null')", spelling::MARIADB_CANONICAL.replace("«0»", "orm_each.v")), source);
         }
         Kind::Text => "orm_each.v COLLATE utf8mb4_nopad_bin",
         Kind::Uuid => "lower(orm_each.v) COLLATE utf8mb4_nopad_bin",

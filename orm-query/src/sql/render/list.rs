@@ -201,7 +201,11 @@ impl Renderer<'_, '_> {
             Kind::Time => "TIME(6)",
             Kind::DateTime | Kind::Timestamp => "DATETIME(6)",
             Kind::Text | Kind::Bytes | Kind::Uuid | Kind::Json => {
-                let collation = spelling::binary_collation(self.dialect);
+                let collation = match (self.dialect, kind) {
+                    // That of its JSON columns, which it would not unite with any other.
+                    (SqlDialect::MariaDb, Kind::Json) => "utf8mb4_bin",
+                    (dialect, _) => spelling::binary_collation(dialect),
+                };
                 match is_short {
                     true => self.numbered("VARCHAR(", LONGEST_INDEXED_TEXT).push(")"),
                     false => self.push("LONGTEXT"),

@@ -65,7 +65,7 @@ pub(super) fn function(dialect: SqlDialect, func: Func, args: &[Node], result: K
 
 /// `json_normalize` sorts keys and respells numbers, but leaves strings alone. So first the escapes that a string can do
 /// without are decoded: the document is quoted, those lose the backslash that protects them, and it is unquoted.
-const MARIADB_CANONICAL: &str = concat!(
+pub(super) const MARIADB_CANONICAL: &str = concat!(
     "CAST(json_normalize(json_unquote(regexp_replace(",
     r"replace(CAST(json_quote(«0») AS CHAR), '\\\\\\\\', '\\u005c\\u005c'), ",
     r"'\\\\(\\\\(/|u(?!00[01]|0022|005[cC])))', '\\1'))) AS CHAR)",
