@@ -32,3 +32,6 @@ struct Testing;
 
 #[doc = include_str!("../../docs/transactions.md")]
 struct Transactions;
+
+#[doc = include_str!("../../docs/types.md")]
+struct Types;

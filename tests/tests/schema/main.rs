@@ -8,5 +8,6 @@ mod fixtures;
 mod generated;
 mod models;
 mod tour;
+mod types;
 mod user_crates;
 mod values;

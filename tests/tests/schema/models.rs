@@ -7,7 +7,9 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use orm::ErrorKind;
 use orm_schema::{Model, parse, parse_file};
+use orm_tests::{Backend, assert_error, every_backend, has_table, script};
 
 use support::{assert_same, clean, inline};
 
@@ -115,3 +117,75 @@ fn the_schemas_in_the_manual_have_no_errors_or_warnings() {
     }
     assert!(entities >= 4);
 }
+
+// Each block has a line that Persistent compiles and that gets a warning.
+#[allow(deprecated)]
+mod legacy {
+    orm::schema! {
+        Remark sql=remarks
+            id_ Int sql=id
+            untyped
+            memo Text
+    }
+}
+
+#[allow(deprecated)]
+mod reserved {
+    orm::schema! {
+        Member
+            score Int default=1
+        NewMember
+            member MemberId
+    }
+}
+
+mod long {
+    orm::schema! {
+        First sql=a_table_whose_name_takes_all_of_the_64_characters_in_mysql_no_01
+            other SecondId Maybe
+        Second sql=a_table_whose_name_takes_all_of_the_64_characters_in_mysql_no_02
+            other FirstId Maybe
+    }
+}
+
+async fn a_keyless_table_with_a_column_called_id_is_queried_but_not_migrated(backend: Backend) {
+    use legacy::Remark;
+
+    let db = backend.empty().await;
+    assert_error(&db.migrate(&legacy::SCHEMA).await.unwrap_err(), ErrorKind::Migration, &["Remark", "!nokey"]);
+    assert!(!has_table(&db, "remarks").await);
+
+    script(&db, "CREATE TABLE remarks (id BIGINT NOT NULL, memo TEXT NOT NULL)").await;
+    let remarks = ["a", "b"].map(|memo| Remark { id_: 7, memo: memo.into() });
+    for remark in &remarks {
+        assert_eq!(db.insert(remark).await.unwrap().0, 7);
+    }
+    let found = db.all(Remark.filter(|r| r.id_.eq(7)).order_by(|r| r.memo.asc())).await.unwrap();
+    assert_eq!(found.into_iter().map(|row| (row.id.0, row.record)).collect::<Vec<_>>(), remarks.map(|row| (7, row)));
+}
+
+async fn an_entity_may_be_called_new_and_the_name_of_another(backend: Backend) {
+    let db = backend.migrated(&reserved::SCHEMA).await;
+    let member = db.insert(&reserved::Member { score: 2 }).await.unwrap();
+    db.insert(&reserved::NewMember { member }).await.unwrap();
+    assert_eq!(db.all(reserved::NewMember).await.unwrap()[0].member, member);
+}
+
+async fn table_names_that_agree_in_63_bytes_are_refused_only_where_they_are_cut(backend: Backend) {
+    let db = backend.empty().await;
+    if backend.pick(false, true, false) {
+        let error = db.migrate(&long::SCHEMA).await.unwrap_err();
+        return assert_error(&error, ErrorKind::Migration, &["First", "Second", "63 bytes"]);
+    }
+    db.migrate(&long::SCHEMA).await.unwrap();
+    assert!(db.plan(&long::SCHEMA).await.unwrap().is_empty());
+    let first = db.insert(&long::First { other: None }).await.unwrap();
+    db.insert(&long::Second { other: Some(first) }).await.unwrap();
+    assert_eq!((db.count(long::First).await.unwrap(), db.count(long::Second).await.unwrap()), (1, 1));
+}
+
+every_backend!(
+    a_keyless_table_with_a_column_called_id_is_queried_but_not_migrated,
+    an_entity_may_be_called_new_and_the_name_of_another,
+    table_names_that_agree_in_63_bytes_are_refused_only_where_they_are_cut
+);

@@ -70,3 +70,15 @@ fn each_mistake_gives_one_short_message_at_its_line() {
 fn the_right_forms_compile_in_silence() {
     check_all("accepted", |_, messages| messages.first().map_or(Ok(()), |message| Err(message.words.clone())));
 }
+
+#[test]
+fn a_keyless_entity_is_not_fetched_by_key() {
+    let source = r#"
+        orm::schema!("Log !nokey\n  line Text");
+        pub fn mistake(db: &orm::Db, row: orm::Entity<Log>) -> std::pin::Pin<Box<dyn Future<Output = ()> + '_>> {
+            Box::pin(async move { drop(db.get(row.id).await) })
+        }
+    "#;
+    let messages = Rustc::new().build("keyless.rs", source);
+    assert!(messages.iter().any(|message| message.words.contains("has no key to find a row by")), "{messages:#?}");
+}

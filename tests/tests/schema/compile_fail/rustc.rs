@@ -36,6 +36,15 @@ impl Rustc {
     }
 
     pub fn check(&self, name: &str, source: &str) -> Vec<Message> {
+        self.run(name, source, "--emit=metadata")
+    }
+
+    /// Also generates code, which is when the constants of generic functions are evaluated.
+    pub fn build(&self, name: &str, source: &str) -> Vec<Message> {
+        self.run(name, source, "--emit=llvm-bc")
+    }
+
+    fn run(&self, name: &str, source: &str, emit: &str) -> Vec<Message> {
         let (folder, file) = (self.folder.path(), self.folder.path().join(name));
         std::fs::write(&file, source).unwrap();
         let libraries = Libraries::of_this_build();
@@ -43,7 +52,7 @@ impl Rustc {
         // From the workspace, rustc finds our sources and quotes them, so messages are as long as a user's.
         command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
         command.env("CARGO_MANIFEST_DIR", folder).arg(&file).arg("--out-dir").arg(folder);
-        command.args(["--crate-type=lib", "--emit=metadata", "--error-format=json"]);
+        command.args(["--crate-type=lib", emit, "--error-format=json"]);
         command.args(["-Adead_code", "-Aunused_imports", "-Aunused_variables"]);
         command.arg(format!("--extern=orm={}", libraries.orm.display()));
         if name != "shop.rs" {

@@ -13,3 +13,12 @@ orm::schema! {
         stars Int
         UniqueAuthor gameId author
 }
+
+pub mod site {
+    orm::schema! {
+        Visit !nokey
+            client Inet
+            pages (Array Text)
+            seconds Int
+    }
+}

@@ -1,0 +1,6 @@
+orm::schema! {
+    Log !nokey
+        line Text
+    Note
+        logId LogId //~ error: key
+}

@@ -1,0 +1,4 @@
+orm::schema! {
+    Shelf
+        letters (Range Text) //~ error: Range
+}

@@ -1,0 +1,4 @@
+orm::schema! {
+    Grid
+        cells (Array (Array Int)) //~ error: Array
+}

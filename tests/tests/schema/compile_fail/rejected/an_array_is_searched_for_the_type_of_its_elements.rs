@@ -1,0 +1,7 @@
+use orm::prelude::*;
+use shop::site::*;
+
+async fn mistake(tx: &mut Tx) -> orm::Result<()> {
+    tx.all(Visit.filter(|v| v.pages.has(7))).await?; //~ error: String
+    Ok(())
+}
