@@ -20,7 +20,7 @@ pub use data::table::{
     ColumnDef, Fill, ForeignKeyDef, KeySource, Structure, TableCache, TableDef, UniqueDef, same_name,
 };
 pub use data::value::{FieldError, Kind, Value};
-pub use data::{convert, text_form, types};
+pub use data::{convert, sequence_columns, text_form, types};
 pub use dialect::{Capabilities, Dialect, Language, SqlDialect};
 pub use effect::Effect;
 pub use plan::SqlText;

@@ -3,7 +3,7 @@
 //! Both are a `Vec` in Rust, so only a node's kind tells: an array is JSON, and a tagged list is text. A Rust value starts
 //! as a tagged list, and becomes an array where it meets one. What cannot become one is refused.
 
-use super::{Expr, FromRow, SqlType};
+use super::{FromRow, SqlType};
 use crate::tree::{Flaw, Func, Node, Op, Relation, Rows, SelectTree, Shape, SourceTree};
 use crate::types::array::from_tagged;
 use crate::{Kind, Value};
@@ -35,17 +35,6 @@ pub(super) fn shape_among<T: SqlType>(operands: &[Node]) -> Shape {
         Shape { kind: Kind::Json, ..shape }
     } else {
         shape
-    }
-}
-
-impl<T: SqlType, L> Expr<T, L> {
-    /// A `CASE` or a `COALESCE`.
-    #[inline]
-    pub(super) fn choice(func: Func, operands: Vec<Node>) -> Self {
-        match operands.iter().find_map(array_element::<T>) {
-            Some(element) => Self::new(as_array(Self::call(func, operands).node, element)),
-            None => Self::call(func, operands),
-        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::array_form::as_text;
+use super::array_form::{array_element, as_array, as_text};
 use super::column::Form;
 use super::typing::shape;
 use super::{Col, Level, PerGroup, PerRow, SqlType};
@@ -36,6 +36,15 @@ impl<T: SqlType, L> Expr<T, L> {
     #[inline]
     pub(crate) fn call(func: Func, args: Vec<Node>) -> Self {
         Self::new(Node::call(func, args, shape::<T>()))
+    }
+
+    /// A `CASE` or a `COALESCE`.
+    #[inline]
+    pub(super) fn choice(func: Func, operands: Vec<Node>) -> Self {
+        match operands.iter().find_map(array_element::<T>) {
+            Some(element) => Self::new(as_array(Self::call(func, operands).node, element)),
+            None => Self::call(func, operands),
+        }
     }
 }
 

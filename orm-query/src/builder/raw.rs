@@ -9,11 +9,11 @@ use super::{
     Col, Condition, Expr, Fetch, Filtered, Fits, FromRow, IntoSelect, Level, Operand, PerGroup, PerRow, Queryable,
     Select, SqlType, Statement, Table, Within,
 };
+use crate::sequence_columns::Sequences;
 use crate::tree::{
     Flaw, MAX_DEPTH, Node, Op, QueryTree, RawPart, RawTree, Relation, Rows, SelectTree, Shape, SourceTree,
     StatementTree,
 };
-use crate::types::sequence_columns::Sequences;
 use crate::{Decode, Error, ErrorKind, Kind, Result, RowReader, Value};
 
 /// What `sql!` makes: SQL of your own, with its values bound.

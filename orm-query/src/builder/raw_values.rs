@@ -1,9 +1,9 @@
 //! The values in hand-written SQL that are not bound as they are stored: native types, and arrays.
 
 use super::SqlType;
+use crate::sequence_columns::{Sequences, program_has_arrays};
 use crate::tree::{Flaw, Func, Node, Op, RawPart, RawTree, Shape};
 use crate::types::array::{elements, from_tagged, type_name};
-use crate::types::sequence_columns::{Sequences, program_has_arrays};
 use crate::{Field, Kind, Native, Value};
 
 /// What is known of the sequences in some SQL.

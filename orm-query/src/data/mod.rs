@@ -5,6 +5,7 @@ pub(crate) mod error;
 pub(crate) mod field;
 pub(crate) mod record;
 pub(crate) mod row;
+pub mod sequence_columns;
 pub(crate) mod table;
 mod tagged_scalar;
 pub mod text_form;

@@ -1,6 +1,6 @@
 //! Reading a row into Rust values, and writing Rust values into parameters. Neither is generic over the driver.
 
-use crate::types::sequence_columns;
+use crate::sequence_columns;
 use crate::{Cell, ColumnDef, Error, ErrorKind, FieldError, Kind, Result, Value};
 
 /// One row of a result, as a driver holds it.

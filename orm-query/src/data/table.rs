@@ -211,10 +211,6 @@ impl ColumnDef {
         match (value, self.sql_type) {
             (Value::Decimal(number), _) => self.check_digits(*number)?,
             (Value::Text(text), Some(sql_type)) => check_length(text, sql_type)?,
-            (Value::Json(_), _) if matches!(self.structure, Structure::Array { element: Kind::Decimal, .. }) => {
-                let elements = crate::types::array::elements(value.borrowed(), Kind::Decimal)?;
-                elements.iter().try_for_each(|element| self.check_size(element))?;
-            }
             _ => {}
         }
         self.limit.map_or(Ok(()), |limit| limit.check(value))

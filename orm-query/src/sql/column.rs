@@ -2,7 +2,8 @@
 
 use super::{mysql, postgres, sqlite};
 use crate::data::table::Adaptation;
-use crate::{ColumnDef, Error, FieldError, Kind, Result, SqlDialect, TableDef, Value};
+use crate::types::array;
+use crate::{ColumnDef, Error, FieldError, Kind, Result, SqlDialect, Structure, TableDef, Value};
 
 impl SqlDialect {
     /// Whether `IN (?, ?)` finds values of this kind. MySQL compares times of day there as text.
@@ -31,7 +32,7 @@ impl SqlDialect {
     /// Refuses a value that `column` would round, cut or reject.
     #[inline]
     pub(crate) fn check_stored(self, column: &ColumnDef, value: &Value<'_>) -> Result<()> {
-        let fits = self.check_value(value).and_then(|()| column.check_size(value)).and_then(|()| match self {
+        let fits = self.check_value(value).and_then(|()| check_size(column, value)).and_then(|()| match self {
             // Whatever a column's type is called, its integers have 64 bits.
             Self::Sqlite => Ok(()),
             Self::Postgres | Self::MariaDb => check_range(column, value),
@@ -59,6 +60,16 @@ impl ColumnDef {
             SqlDialect::MySql | SqlDialect::MariaDb => mysql::ColumnType::declared(self).adapt(self, dialect),
         }
     }
+}
+
+/// A column's digits limit each element of an array.
+#[inline]
+fn check_size(column: &ColumnDef, value: &Value<'_>) -> Result<(), FieldError> {
+    if let (Value::Json(_), Structure::Array { element: Kind::Decimal, .. }) = (value, column.structure) {
+        let elements = array::elements(value.borrowed(), Kind::Decimal)?;
+        return elements.iter().try_for_each(|element| column.check_size(element));
+    }
+    column.check_size(value)
 }
 
 /// PostgreSQL's own error for this does not name the column.

@@ -99,3 +99,5 @@ impl FromStr for Inet {
 }
 
 stored_as_literal!([] Inet, "inet");
+
+impl super::Element for Inet {}

@@ -84,8 +84,6 @@ macro_rules! stored_as_literal {
             }
         }
 
-        impl<$($generics)*> super::Element for $type {}
-
         impl<$($generics)*> std::fmt::Debug for $type {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 std::fmt::Display::fmt(self, f)

@@ -15,7 +15,6 @@ pub mod literal;
 mod no_key;
 mod range;
 mod scalars;
-pub mod sequence_columns;
 pub mod tagged;
 
 pub use array::Array;

@@ -198,3 +198,5 @@ fn read_bound<T: RangeBound>(text: &str, is_included: bool) -> Result<Bound<T>, 
 }
 
 stored_as_literal!([T: RangeBound] Range<T>, T::RANGE_TYPE, Self::check_end);
+
+impl<T: RangeBound> super::Element for Range<T> {}

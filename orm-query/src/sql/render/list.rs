@@ -201,10 +201,12 @@ impl Renderer<'_, '_> {
             Kind::Time => "TIME(6)",
             Kind::DateTime | Kind::Timestamp => "DATETIME(6)",
             Kind::Text | Kind::Bytes | Kind::Uuid | Kind::Json => {
-                let collation = match (self.dialect, kind) {
+                let collation = match self.dialect {
                     // That of its JSON columns, which it would not unite with any other.
-                    (SqlDialect::MariaDb, Kind::Json) => "utf8mb4_bin",
-                    (dialect, _) => spelling::binary_collation(dialect),
+                    SqlDialect::MariaDb if kind == Kind::Json => "utf8mb4_bin",
+                    SqlDialect::Sqlite | SqlDialect::Postgres | SqlDialect::MySql | SqlDialect::MariaDb => {
+                        spelling::binary_collation(self.dialect)
+                    }
                 };
                 match is_short {
                     true => self.numbered("VARCHAR(", LONGEST_INDEXED_TEXT).push(")"),

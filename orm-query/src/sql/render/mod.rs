@@ -81,7 +81,7 @@ fn note_documents(out: &mut SqlWriter<'_>, outputs: &[Node]) {
 pub(crate) fn raw(tree: &RawTree, dialect: SqlDialect) -> Result<Sql<'static>> {
     let mut out = SqlWriter::new(dialect);
     Renderer::new(&mut out).raw(&Scope::default(), &*adapt::raw(tree, dialect)?)?;
-    out.outputs = crate::types::sequence_columns::outputs_of(&out.text);
+    out.outputs = crate::sequence_columns::outputs_of(&out.text);
     out.finish(None, Effect::Any)
 }
 

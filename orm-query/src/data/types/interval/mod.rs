@@ -164,3 +164,5 @@ impl FromStr for Interval {
 }
 
 stored_as_literal!([] Interval, "interval");
+
+impl super::Element for Interval {}
