@@ -225,7 +225,9 @@ async fn what_cannot_be_repeated_is_refused(backend: Backend) {
         let adopted = Adopted::new(backend, mode, ddl).await;
         adopted.assert_refuses("face Text Maybe", "face Text", &["emoji in its labels"]).await;
         let searched = "CREATE TABLE tag (id int PRIMARY KEY, n text, FULLTEXT words (n))";
-        Adopted::new(backend, mode, searched).await.assert_refuses("n Text", "n Int", &["full-text index words"]).await;
+        let adopted = Adopted::new(backend, mode, searched).await;
+        let old = adopted.pulled.lines().find(|line| line.contains("n Text")).unwrap();
+        adopted.assert_refuses(old, "    n Int Maybe", &["full-text index words"]).await;
         let adopted = Adopted::new(backend, mode, ddl).await;
         let old = adopted.pulled.lines().find(|line| line.contains("seen LocalTime")).unwrap();
         adopted.assert_refuses(old, "    seen Day Maybe", &["could not keep its ON UPDATE"]).await;

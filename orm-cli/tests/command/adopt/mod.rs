@@ -76,7 +76,7 @@ async fn an_awkward_database_is_rebuilt(backend: Backend) {
         include_str!("../awkward/postgres.sql"),
         include_str!("../awkward/mysql.sql"),
     );
-    script(&db, sql).await;
+    load(backend, &db, sql).await;
     let adopted = Adopted::new(backend, &db).await;
     let own = if db.dialect() == Dialect::MariaDb { "mariadb" } else { backend.pick("sqlite", "postgres", "mysql") };
     let config = fs::read_to_string(adopted.project.path("orm.toml")).unwrap();

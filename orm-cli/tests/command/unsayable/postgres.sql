@@ -28,7 +28,7 @@ CREATE TABLE i (id integer CONSTRAINT its_key PRIMARY KEY); -- that the key of i
 CREATE TYPE pair AS (x integer, y text); -- composite type pair (x integer, y text)
 CREATE TABLE j OF pair; -- that j is of the type pair
 CREATE TABLE k (grid integer[][]); -- that k.grid has several dimensions
-CREATE TABLE l (); -- table l
+CREATE TABLE l ()
 CREATE DOMAIN positive AS integer CHECK (VALUE > 0); -- domain positive: integer
 CREATE TYPE floats AS RANGE (subtype = float8); -- range type floats
 CREATE TYPE nothing AS ENUM (); -- enum type nothing

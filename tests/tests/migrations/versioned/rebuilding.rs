@@ -32,8 +32,11 @@ async fn constraints_that_the_snapshot_lacks_are_not_lost(backend: Backend) {
             "CREATE TABLE code (c TEXT UNIQUE); CREATE TABLE t (id INTEGER PRIMARY KEY, a TEXT, c TEXT, n INTEGER, {clause})"
         );
         script(&db, &tables).await;
-        let pulled = cli::pull(&db).await.unwrap().text.replace(" !deferred", "");
-        let is_kept = |line: &&str| !["__manual", "Foreign", "@index"].iter().any(|word| line.contains(word));
+        let mut model = cli::pull(&db).await.unwrap().model;
+        model.entities.retain(|entity| entity.table == "t");
+        model.entities[0].foreigns.clear();
+        let pulled = model.to_string().replace(" !deferred", "");
+        let is_kept = |line: &&str| !["__manual", "@index"].iter().any(|word| line.contains(word));
         let schema: String = pulled.lines().filter(is_kept).map(|line| format!("{line}\n")).collect();
         let folder = Folder::adopt(&db, &schema).await;
         folder.generate("next", &schema.replace("a Text Maybe", "a Text"));

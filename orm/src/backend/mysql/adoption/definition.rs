@@ -26,6 +26,7 @@ impl Origin {
         let mut edits: Vec<Edit> = definer(&tokens).into_iter().chain(self.qualifiers(&tokens)).collect();
         if let Some(table) = table {
             edits.extend(counter(&tokens).into_iter().chain(exact_defaults(&tokens, table)));
+            edits.extend(inherited_collations(&tokens, table));
         }
         edits.sort_by_key(|(range, _)| range.start);
         let (mut edited, mut copied) = (String::new(), 0);
@@ -90,6 +91,20 @@ fn counter(tokens: &[Token]) -> Option<Edit> {
         }
         _ => None,
     })
+}
+
+/// MySQL shows a column that has its table's collation with `COLLATE` alone, and one that asked for it with
+/// `CHARACTER SET` too. Repeating the first would make it the second.
+fn inherited_collations(tokens: &[Token], table: &Table) -> Vec<Edit> {
+    let (mut edits, mut depth) = (Vec::new(), 0_i64);
+    for (at, token) in tokens.iter().enumerate() {
+        depth += i64::from(token.is("(")) - i64::from(token.is(")"));
+        let ([.., set, before], [_, name, ..]) = tokens.split_at(at) else { continue };
+        if depth == 1 && token.is("COLLATE") && !set.is("SET") && table.collation.as_deref() == Some(name.text) {
+            edits.push((before.end()..name.end(), String::new()));
+        }
+    }
+    edits
 }
 
 /// The server shows a default in its own character set, which lacks emoji and most bytes.
