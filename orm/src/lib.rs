@@ -16,6 +16,7 @@ mod db;
 mod driver;
 pub mod migrate;
 mod options;
+mod planning;
 mod pool;
 pub mod prelude;
 pub mod query;

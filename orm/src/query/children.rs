@@ -9,7 +9,7 @@ use orm_query::{ColsOf, Error, ErrorKind, FromRow, IntoSelect, Parent, Projectio
 
 use crate::ReadTx;
 use crate::driver::Rows;
-use crate::tx::Planned;
+use crate::planning::Planned;
 
 /// The children of each parent, in the parents' order. It derefs to a slice with one `Vec` for each parent.
 #[derive(Clone, Debug, PartialEq, Eq)]

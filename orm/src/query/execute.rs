@@ -3,7 +3,7 @@
 use orm_query::plan::{KeySteps, Plan};
 use orm_query::{Decode, Result, Statement};
 
-use crate::tx::Planned;
+use crate::planning::Planned;
 use crate::{Db, ReadTx, Tx};
 
 /// How a statement's rows are read, and how its output is made of them and of its count.

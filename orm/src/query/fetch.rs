@@ -7,7 +7,7 @@ use orm_query::plan::{QueryTree, SelectTree};
 use orm_query::{Command, Decode, Effect, Error, ErrorKind, Fetch, IntoSelect, Language, Result, Sql, plan};
 
 use crate::driver::Access;
-use crate::tx::{Planned, Planner};
+use crate::planning::{Planned, Planner};
 use crate::{Db, ReadTx, backend};
 
 type Rendered = Planned<Command<'static>>;

@@ -4,7 +4,7 @@ use orm_query::plan::PageQuery;
 use orm_query::{FromRow, IntoSelect, Result};
 
 use crate::ReadTx;
-use crate::tx::Planned;
+use crate::planning::Planned;
 
 /// One page of a query's rows.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -16,7 +16,6 @@ use std::time::Duration;
 use orm_query::{Dialect, Error, ErrorKind, Result, TableDef};
 
 use secrets::Secrets;
-pub(crate) use tables::{Planned, Planner};
 
 use crate::db::RealTables;
 use crate::driver::{Access, Cause, Discard, Failure, Profile, Reach, Request, Savepoint};

@@ -130,7 +130,9 @@ impl Adapter {
                         // Hand-written SQL is where a native type's own operators are used.
                         (SqlDialect::Postgres, Some((column, _))) => column.clone(),
                         (SqlDialect::Sqlite | SqlDialect::MySql | SqlDialect::MariaDb, Some(_)) => term.node,
-                        (_, None) => term.usual(),
+                        (SqlDialect::Sqlite | SqlDialect::Postgres | SqlDialect::MySql | SqlDialect::MariaDb, None) => {
+                            term.usual()
+                        }
                     };
                 }
                 RawPart::Select(select) => **select = self.query(std::mem::take(select), true)?.close(Term::usual),
