@@ -12,6 +12,7 @@ use rust_decimal::Decimal;
 
 pub(crate) use handling::{Handling, Order, OwnType, Piece, Template, X, Y};
 pub(crate) use limit::Limit;
+pub use limit::is_respelled_number;
 pub use real::Adaptation;
 
 use super::type_name::{is_character_type, type_arguments};
@@ -74,9 +75,11 @@ pub struct ColumnDef {
     pub digits: Option<(u32, u32)>,
     /// Where times are kept as text, the column may hold layouts other than ours, so its text order is not time order.
     pub any_time_layout: bool,
-    /// What its real type would change in a value. Like the next, it is set by [`TableDef::adapted`].
+    /// What its real type would change in a value. Like the next two, it is set by [`TableDef::adapted`].
     pub limit: Option<&'static Limit>,
     pub handling: Option<&'static Handling>,
+    /// Around text that SQL computed for it: that text, or an error if the column would change it.
+    pub guard: Option<&'static Template>,
 }
 
 /// What a field's type is beyond its [`Kind`]. Each type's name is SQL, as PostgreSQL would have it.
@@ -202,6 +205,7 @@ impl ColumnDef {
             any_time_layout: false,
             limit: None,
             handling: None,
+            guard: None,
         }
     }
 

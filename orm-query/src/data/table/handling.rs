@@ -85,6 +85,8 @@ pub struct OwnType {
     pub extremes: [Template; 2],
     /// Whether values that differ in Rust can be equal.
     pub folds: bool,
+    /// Where two types meet, the one with more is used for both. With none, or as much, both become usual.
+    pub precedence: u8,
     /// Whether the result of a function loses the type, so that `from_usual` must give it back.
     pub is_lost_in_calls: bool,
     /// Whether a collection has an element.
@@ -120,6 +122,11 @@ impl Handling {
         Self { own: Some(own), ..Self::converted(X, stored) }
     }
 
+    /// Whether one value can be stored in forms that a constraint takes for different.
+    pub fn has_spellings(&self) -> bool {
+        self.own.is_none() && !self.column.changes_nothing()
+    }
+
     /// Whether a row is found by `column = value`, with nothing around either.
     pub fn is_found_plainly(&self) -> bool {
         let is_sought_plainly = self.own.as_ref().is_none_or(|own| own.sought.changes_nothing());
@@ -138,6 +145,11 @@ impl OwnType {
     /// The same type, for which neither way loses anything.
     pub(crate) fn lossless(self) -> Self {
         Self { takes_any_value: true, takes_expressions: true, ..self }
+    }
+
+    /// The same type, read by the client as it stands, so that its reader refuses what the field cannot hold.
+    pub(crate) fn read_as_it_is(self) -> Self {
+        Self { result: Template::default(), ..self }
     }
 
     /// The same type, which the server gives to a parameter by itself.

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 
 use crate::data::convert::{to_datetime, to_decimal, to_float, to_int};
 use crate::data::text_form::to_text;
-use crate::{FieldError, Value};
+use crate::{FieldError, Kind, Value};
 
 /// The values that a column holds exactly.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +26,8 @@ pub enum Limit {
     Year,
     /// One of these texts.
     Labels(Vec<String>),
+    /// Some of these texts, in this order, with commas between them.
+    Members(Vec<String>),
     /// Any text but that which looks like a number and is not how the number is written.
     NumericAffinity,
 }
@@ -33,6 +35,14 @@ pub enum Limit {
 impl Limit {
     pub(crate) fn digits(total: Option<i32>, places: i32) -> Self {
         Self::Digits { before: total.map(|total| total.saturating_sub(places)), places }
+    }
+
+    /// The same for a field of this kind. An integer holds a time as Unix seconds.
+    pub(crate) fn for_kind(self, kind: Kind) -> Self {
+        match (kind, self) {
+            (Kind::DateTime | Kind::Timestamp, Self::Digits { before: None, places: 0 }) => Self::Fraction(0),
+            (_, limit) => limit,
+        }
     }
 
     /// Refuses a value that the column would change. What it cannot read at all is left for the server to refuse.
@@ -62,6 +72,11 @@ impl Limit {
                 .then(|| "it holds only the years 1901 to 2155".into()),
             Self::Labels(ref labels) => {
                 (!labels.iter().any(|label| *label == text())).then(|| format!("it holds only {}", labels.join(", ")))
+            }
+            Self::Members(ref members) => {
+                let (text, mut left) = (text(), members.iter());
+                (!text.is_empty() && !text.split(',').all(|part| left.any(|member| member == part)))
+                    .then(|| format!("it holds only some of {}, in that order", members.join(",")))
             }
             Self::NumericAffinity => {
                 is_respelled_number(&text()).then(|| "its type would turn this text into another number".into())
@@ -143,7 +158,8 @@ fn fraction_digits(text: &str) -> usize {
     after.split(|letter: char| !letter.is_ascii_digit()).next().unwrap_or_default().trim_end_matches('0').len()
 }
 
-fn is_respelled_number(text: &str) -> bool {
+/// Whether a column of numeric affinity would give back another text.
+pub fn is_respelled_number(text: &str) -> bool {
     let is_numeral = text.trim().bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
     let Some(number) = text.trim().parse::<f64>().ok().filter(|_| is_numeral) else { return false };
     match text.parse::<i64>() {

@@ -3,18 +3,19 @@
 use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use super::{ColumnDef, Handling, Limit, TableCache, TableDef};
+use super::{ColumnDef, Handling, Limit, TableCache, TableDef, Template};
 
 /// What a column's real type asks for.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Adaptation {
     pub(crate) limit: Option<Limit>,
     pub(crate) handling: Option<Handling>,
+    pub(crate) guard: Option<Template>,
 }
 
 impl Adaptation {
     pub(crate) fn new(limit: Option<Limit>, handling: Option<Handling>) -> Self {
-        Self { limit, handling }
+        Self { limit, handling, guard: None }
     }
 }
 
@@ -34,6 +35,7 @@ impl TableDef {
             let columns = self.columns.iter().zip(&*adaptations.clone().leak()).map(|(column, real)| ColumnDef {
                 limit: real.limit.as_ref(),
                 handling: real.handling.as_ref(),
+                guard: real.guard.as_ref(),
                 ..*column
             });
             Box::leak(Box::new(Self { columns: columns.collect::<Vec<_>>().leak(), cache: TableCache::new(), ..*self }))

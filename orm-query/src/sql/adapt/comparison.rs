@@ -35,10 +35,9 @@ impl Adapter {
         Ok(Node::test(func, operands))
     }
 
-    /// The operands of a test for order, in the order of the first that has one of its own.
+    /// The operands of a test for order, in the type that they meet in.
     fn ordered(&self, terms: Vec<Term>) -> Result<Vec<Node>> {
-        let own = terms.iter().find_map(Term::own_type);
-        let own = own.filter(|own| terms.iter().filter_map(Term::own_type).all(|other| other == *own));
+        let own = common_type(terms.iter());
         let operand = |term: Term| match own.map(|own| (own, &own.order)) {
             None => Ok(term.usual()),
             Some((own, Order::Own)) if term.form == Form::Own(own) => Ok(term.compared()),
@@ -101,14 +100,19 @@ fn equality(left: Term, right: Term) -> Node {
     Node::test(Func::Eq, vec![left, right])
 }
 
+/// The own type in which `terms` are compared, whichever of them comes first.
+fn common_type<'a>(terms: impl Iterator<Item = &'a Term> + Clone) -> Option<&'static OwnType> {
+    let mut types = terms.filter_map(Term::own_type);
+    let first = types.clone().max_by_key(|own| own.precedence)?;
+    let is_alike =
+        |own: &OwnType| first.precedence > 0 && own.from_usual == first.from_usual && own.order == first.order;
+    types.all(|own| own == first || own.precedence < first.precedence || is_alike(own)).then_some(first)
+}
+
 /// Two operands that are to be tested for equality.
 fn in_one_type(left: Term, right: Term) -> (Node, Node) {
-    let takes = |own: &&'static OwnType, other: &Term| match other.form {
-        Form::Own(theirs) => theirs == *own,
-        Form::Given => true,
-        Form::Usual => own.takes_expressions,
-    };
-    let own = left.own_type().filter(|own| takes(own, &right)).or(right.own_type().filter(|own| takes(own, &left)));
+    let is_computed = left.form == Form::Usual || right.form == Form::Usual;
+    let own = common_type([&left, &right].into_iter()).filter(|own| own.takes_expressions || !is_computed);
     match own {
         Some(own) => (left.into_own(own, &own.sought), right.into_own(own, &own.sought)),
         None => (left.usual(), right.usual()),

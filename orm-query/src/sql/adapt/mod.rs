@@ -15,6 +15,7 @@ use std::borrow::Cow;
 
 use crate::tree::{ChangeTree, InsertTree, RawTree, SelectTree, SourceId, UsesTables};
 use crate::{Result, SqlDialect, TableDef};
+use statement::needs_guard;
 pub(crate) use statement::on_conflict;
 use term::Form;
 
@@ -35,10 +36,11 @@ enum Columns {
 #[inline]
 fn adapted<T: UsesTables + Clone>(
     tree: &T,
+    is_guarded: bool,
     dialect: SqlDialect,
     adapt: impl FnOnce(&mut Adapter, T) -> Result<T>,
 ) -> Result<Cow<'_, T>> {
-    if !tree.any_table(&TableDef::has_handling) {
+    if !is_guarded && !tree.any_table(&TableDef::has_handling) {
         return Ok(Cow::Borrowed(tree));
     }
     adapt(&mut Adapter { dialect, sources: Vec::new() }, tree.clone()).map(Cow::Owned)
@@ -47,11 +49,11 @@ fn adapted<T: UsesTables + Clone>(
 /// A query whose rows go to the client.
 #[inline]
 pub(crate) fn select(tree: &SelectTree, dialect: SqlDialect) -> Result<Cow<'_, SelectTree>> {
-    adapted(tree, dialect, Adapter::result)
+    adapted(tree, false, dialect, Adapter::result)
 }
 
 pub(crate) fn raw(tree: &RawTree, dialect: SqlDialect) -> Result<Cow<'_, RawTree>> {
-    adapted(tree, dialect, Adapter::raw)
+    adapted(tree, false, dialect, Adapter::raw)
 }
 
 /// The columns of `proposed` are bound values.
@@ -60,12 +62,13 @@ pub(crate) fn change(
     proposed: Option<SourceId>,
     dialect: SqlDialect,
 ) -> Result<Cow<'_, ChangeTree>> {
-    adapted(tree, dialect, |adapter, tree| {
+    adapted(tree, needs_guard(tree.table, tree.assignments.iter().flatten()), dialect, |adapter, tree| {
         adapter.sources.extend(proposed.map(|id| (id, Columns::Given)));
         adapter.change(tree)
     })
 }
 
 pub(crate) fn insert(tree: &InsertTree, dialect: SqlDialect) -> Result<Cow<'_, InsertTree>> {
-    adapted(tree, dialect, Adapter::insert)
+    let on_conflict = tree.conflict.iter().flat_map(|conflict| &conflict.assignments);
+    adapted(tree, needs_guard(tree.table, tree.assignments.iter().chain(on_conflict)), dialect, Adapter::insert)
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::term::{Form, spelled};
+use super::term::{Form, Term, spelled};
 use super::{Adapter, Columns};
 use crate::tree::{Assign, ChangeTree, InsertTree, Node, Op, SourceId, SourceTree, UsesTables};
 use crate::{Result, SqlDialect, TableDef};
@@ -15,11 +15,19 @@ pub(crate) fn on_conflict<'a>(
     dialect: SqlDialect,
 ) -> Result<Cow<'a, [Assign]>> {
     let reads_any = || set.iter().any(|assign| assign.any_table(&TableDef::has_handling));
-    let Some(table) = target.as_table().filter(|table| table.has_handling() || reads_any()) else {
+    let Some(table) =
+        target.as_table().filter(|table| table.has_handling() || reads_any() || needs_guard(table, set.iter()))
+    else {
         return Ok(set.into());
     };
     let sources = [target.id, proposed].map(|id| (id, Columns::Table(table))).into();
     Adapter { dialect, sources }.assignments(table, set.to_vec()).map(Cow::Owned)
+}
+
+/// Whether text that SQL computes goes into a column that might change it.
+pub(super) fn needs_guard<'a>(table: &TableDef, mut set: impl Iterator<Item = &'a Assign>) -> bool {
+    let guard = |assign: &Assign| table.columns.get(assign.column.index)?.guard;
+    set.any(|assign| assign.value.as_value().is_none() && guard(assign).is_some())
 }
 
 impl Adapter {
@@ -56,10 +64,17 @@ impl Adapter {
         if matches!(assign.value.op, Op::Value(_) | Op::Invalid(_)) {
             return Ok(assign);
         }
-        let term = self.term(assign.value)?;
-        let Some(handling) = table.columns.get(assign.column.index).and_then(|column| column.handling) else {
-            return Ok(Assign { value: term.result(true), ..assign });
-        };
+        let Some(target) = table.columns.get(assign.column.index) else { return Ok(assign) };
+        let source = assign.value.as_column().and_then(|id| match self.columns_of(id.source)? {
+            Columns::Table(table) => table.columns.get(id.index),
+            Columns::Forms(_) | Columns::Given => None,
+        });
+        let mut term = self.term(assign.value)?;
+        let fits = term.form == Form::Given || source.is_some_and(|source| source.guard == target.guard);
+        if let Some(guard) = target.guard.filter(|_| !fits) {
+            term = Term::new(spelled(guard, term.usual()), Form::Usual);
+        }
+        let Some(handling) = target.handling else { return Ok(Assign { value: term.result(true), ..assign }) };
         if let Some((column, _)) = term.stored.clone().filter(|(_, source)| *source == handling) {
             return Ok(Assign { value: column, ..assign });
         }

@@ -3,9 +3,11 @@
 use std::fmt::Write;
 
 use super::binary_collation;
+use super::raised::Raised;
+use crate::convert::coerce;
 use crate::data::table::{Adaptation, Handling, Limit, Order, OwnType, Template, X, Y};
 use crate::data::type_name::type_arguments;
-use crate::{ColumnDef, Kind, SqlDialect, Structure};
+use crate::{ColumnDef, Kind, SqlDialect, Structure, Value};
 
 /// A column's type.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +18,8 @@ pub struct ColumnType {
     pub collation: Option<(String, String)>,
     /// Whether we made its table, which we then know to hold only what we would store.
     pub is_ours: bool,
+    /// Some of its values, if it [`needs_samples`](Self::needs_samples).
+    pub samples: Vec<Value<'static>>,
 }
 
 const INTEGERS: [&str; 5] = ["tinyint", "smallint", "mediumint", "int", "bigint"];
@@ -26,15 +30,21 @@ const TIMES: [&str; 3] = ["time", "datetime", "timestamp"];
 impl ColumnType {
     /// As the schema alone tells it, for when no database can be asked.
     pub(crate) fn declared(column: &ColumnDef) -> Self {
-        Self { sql: column.sql_type.unwrap_or_default().to_owned(), collation: None, is_ours: true }
+        Self { sql: column.sql_type.unwrap_or_default().to_owned(), is_ours: true, ..Self::default() }
+    }
+
+    /// Whether only its values can tell how another tool writes such a field.
+    pub fn needs_samples(&self, column: &ColumnDef) -> bool {
+        column.kind == Kind::Uuid && self.collation.is_some() && !self.is_ours
     }
 
     /// What `column` needs, given that it has this type.
     pub fn adapt(&self, column: &ColumnDef, dialect: SqlDialect) -> Adaptation {
         let name = self.sql.split(['(', ' ']).next().unwrap_or_default().to_ascii_lowercase();
         let real = Real { name: &name, of: self, dialect };
-        // Those of a UUID count what is stored, and not its usual text.
-        let limit = real.limit().filter(|limit| column.kind != Kind::Uuid && !column.implies(limit));
+        let limit = real.limit().map(|limit| limit.for_kind(column.kind));
+        let has_no_truths = column.kind == Kind::Bool && name == "enum" && real.truth_labels().is_none();
+        let limit = limit.filter(|limit| has_no_truths || !column.implies(limit));
         let handling = match column.kind {
             Kind::Text => real.as_text(column.structure),
             Kind::Bool => real.as_bool(),
@@ -44,7 +54,8 @@ impl ColumnType {
             Kind::Bytes => (!real.is(&BINARIES) && !name.is_empty()).then(|| Handling::converted(cast("BINARY"), X)),
             Kind::Json => real.as_json(),
         };
-        Adaptation::new(limit, handling)
+        let guard = limit.as_ref().filter(|_| column.kind == Kind::Text).and_then(|limit| real.guard(limit));
+        Adaptation { guard, ..Adaptation::new(limit, handling) }
     }
 }
 
@@ -82,6 +93,7 @@ impl Real<'_> {
             }
             "binary" => Some(Limit::Bytes { most: self.length().unwrap_or(1).into(), pads: true }),
             "enum" => self.labels().map(Limit::Labels),
+            "set" => self.labels().map(Limit::Members),
             "decimal" => {
                 Some(Limit::digits(self.length().and_then(|total| total.try_into().ok()), places.unwrap_or(0)))
             }
@@ -94,9 +106,31 @@ impl Real<'_> {
         }
     }
 
+    /// The server drops spaces that do not fit, and takes a number or another case for a label, with no error.
+    fn guard(&self, limit: &Limit) -> Option<Template> {
+        let text = self.as_ours(X);
+        let changes = match limit {
+            Limit::Characters { most: Some(most), pads: false } => format!("char_length({X}) > {most}"),
+            Limit::Characters { pads: true, .. } => format!("{text} LIKE '% '"),
+            Limit::Bytes { most, pads: true } => format!("length({text}) <> {most}"),
+            Limit::Labels(labels) => format!(
+                "{text} NOT IN ({})",
+                labels.iter().map(|label| self.literal(label)).collect::<Vec<_>>().join(", ")
+            ),
+            Limit::Members(members) => {
+                let kept = members
+                    .iter()
+                    .map(|member| format!("IF(find_in_set({0}, {text}), {0}, NULL)", self.literal(member)));
+                format!("{text} <> concat_ws(',', {})", kept.collect::<Vec<_>>().join(", "))
+            }
+            _ => return None,
+        };
+        Some(format!("IF(IF({changes}, {}, 0), NULL, {X})", Raised::TextWouldChange.sql()).into())
+    }
+
     /// `None` if the catalog may have shown a label wrongly, as it does any emoji.
     fn labels(&self) -> Option<Vec<String>> {
-        let mut letters = self.of.sql.split_once('(').filter(|_| self.name == "enum")?.1.chars().peekable();
+        let mut letters = self.of.sql.split_once('(')?.1.chars().peekable();
         let mut labels = Vec::new();
         while letters.any(|letter| letter == '\'') {
             let mut label = String::new();
@@ -129,14 +163,16 @@ impl Real<'_> {
         let (charset, collation) = (self.dialect.quote(charset), self.dialect.quote(collation));
         let converted = format!("CONVERT({X} USING {charset})");
         if charset.contains("utf8mb4") {
-            let own = OwnType::new(X, format!("({converted} COLLATE {collation})")).with_plain_parameters();
-            return Some(OwnType { takes_any_value: true, ..own });
+            let own = OwnType::new(self.as_ours(X), format!("({converted} COLLATE {collation})"));
+            return Some(OwnType { precedence: 3, ..own.lossless().with_plain_parameters().read_as_it_is() });
         }
         // What the character set lacks would become `?`.
         let survives = format!("{} = {}", self.as_ours(&converted), self.as_ours(X));
         let own =
             OwnType::new(self.as_ours(X), format!("(CASE WHEN {survives} THEN {converted} END COLLATE {collation})"));
-        Some(OwnType { bound: Template::default(), ..own })
+        // As on the server, the wider character set decides.
+        let precedence = 1 + u8::from(charset.contains("utf"));
+        Some(OwnType { bound: Template::default(), takes_expressions: true, precedence, ..own })
     }
 
     fn as_text(&self, structure: Structure) -> Option<Handling> {
@@ -160,7 +196,12 @@ impl Real<'_> {
             _ if self.is(&BINARIES) => OwnType::new(self.as_ours(X), cast("BINARY")).with_plain_parameters(),
             (_, "uuid" | "inet4" | "inet6") => self.parsed(),
             (_, "bit") => return Some(Handling::converted(self.as_ours(&format!("({X} + 0)")), cast("UNSIGNED"))),
-            _ => return Some(Handling::converted(self.as_ours(&self.printed()), X)),
+            _ => {
+                let text = self.as_ours(&self.printed());
+                let is_exact = self.is(&INTEGERS) || self.name == "decimal";
+                let found_by = is_exact.then(|| format!("({X} = {Y} AND {text} = {Y})").into());
+                return Some(Handling { found_by, ..Handling::converted(text, X) });
+            }
         };
         Some(Handling::of(own, X))
     }
@@ -194,12 +235,32 @@ impl Real<'_> {
             let column = format!(
                 "CASE WHEN {text} IN ('t', 'true') THEN TRUE WHEN {text} IN ('f', 'false') THEN FALSE ELSE {text} <> 0 END"
             );
-            // An enum would take a number for the position of a label.
-            return Some(Handling { is_read_as_stored: true, ..Handling::converted(column, cast("CHAR")) });
+            let stored = match self.truth_labels() {
+                Some([no, yes]) => {
+                    format!("CASE {X} WHEN FALSE THEN {} WHEN TRUE THEN {} END", self.literal(&no), self.literal(&yes))
+                }
+                None => cast("CHAR"),
+            };
+            return Some(Handling { is_read_as_stored: true, ..Handling::converted(column, stored) });
         }
-        let found_by = format!("(({Y} AND {X} <> 0) OR (NOT {Y} AND {X} = 0))");
+        let found_by = match self.of.sql.eq_ignore_ascii_case("bit(1)") {
+            true => format!("({X} = {Y})"),
+            false => format!("(({Y} AND {X} <> 0) OR (NOT {Y} AND {X} = 0))"),
+        };
         let handling = Handling { found_by: Some(found_by.into()), ..Handling::converted(format!("({X} <> 0)"), X) };
         (!self.of.is_ours || self.name == "bit").then_some(handling)
+    }
+
+    /// An enum's labels that read as false and as true. It would take a number for the position of one.
+    fn truth_labels(&self) -> Option<[String; 2]> {
+        let labels = self.labels().filter(|_| self.name == "enum")?;
+        let reads_as = |truth: bool| {
+            let is_it = |label: &&String| {
+                coerce(Value::Text(label.as_str().into()), Kind::Bool).ok() == Some(Value::Bool(truth))
+            };
+            labels.iter().find(is_it).cloned()
+        };
+        Some([reads_as(false)?, reads_as(true)?])
     }
 
     fn as_uuid(&self) -> Option<Handling> {
@@ -209,19 +270,23 @@ impl Real<'_> {
             self.as_ours(&format!("lower({text})"))
         };
         let digits = |uuid: &str| format!("replace({uuid}, '-', '')");
-        let is_binary = self.is(&BINARIES) && self.length().is_none_or(|length| length < 32 || length > 36);
+        let is_binary = self.is(&BINARIES) && self.length().is_none_or(|length| !(32..=36).contains(&length));
         let own = match self.name {
             _ if is_binary => OwnType::new(hyphenated(&format!("hex({X})")), format!("unhex({})", digits(X))),
             "uuid" => return Some(Handling::of(self.parsed().lossless(), X)),
             _ if self.of.is_ours && self.length() != Some(32) => return None,
             _ => {
-                let stored = if self.length() == Some(32) { digits(X) } else { X.into() };
-                let own = self
-                    .collated()
-                    .filter(|_| self.of.collation.as_ref().is_some_and(|(_, name)| name.ends_with("_ci")));
-                if let (Some(own), Some(36)) = (own, self.length()) {
-                    let own = OwnType { usual: self.as_ours(&format!("lower({X})")).into(), ..own };
-                    return Some(Handling::of(own.with_plain_parameters().lossless(), X));
+                let has_sample = |test: fn(&str) -> bool| {
+                    self.of.samples.iter().any(|sample| matches!(sample, Value::Text(text) if test(text)))
+                };
+                let is_short = self.length() == Some(32) || has_sample(|text| text.len() == 32);
+                let stored = if is_short { digits(X) } else { X.into() };
+                let has_capitals = has_sample(|text| text.bytes().any(|byte| byte.is_ascii_uppercase()));
+                let stored = if has_capitals { format!("upper({stored})") } else { stored };
+                if !is_short && self.of.collation.as_ref().is_some_and(|(_, name)| name.ends_with("_ci")) {
+                    let own =
+                        OwnType::new(self.as_ours(&format!("lower({X})")), format!("({})", self.in_own_collation(X)));
+                    return Some(Handling::of(OwnType { sought: X.into(), ..own.lossless().read_as_it_is() }, stored));
                 }
                 // Capitals would sort and compare otherwise.
                 let spellings = [Y.to_owned(), format!("upper({Y})"), digits(Y), format!("upper({})", digits(Y))];
@@ -271,9 +336,16 @@ impl Real<'_> {
             }
             _ if self.name == "bit" => Some(Handling::converted(number, X)),
             // It would read 5 as 2005, also in a comparison.
-            _ if self.name == "year" => Some(Handling::converted(cast("SIGNED"), X)),
+            _ if self.name == "year" => {
+                let found_by = Some(format!("({X} = {Y} AND {} = {Y})", cast("SIGNED")).into());
+                Some(Handling { found_by, ..Handling::converted(cast("SIGNED"), X) })
+            }
             // Arithmetic on these could give nothing negative.
             Kind::Int if is_unsigned && !is_wide => widened("SIGNED"),
+            // Longer decimals can differ and be one float.
+            Kind::Float if self.name == "decimal" && self.length().is_some_and(|digits| digits <= 15) => {
+                widened("DOUBLE")
+            }
             Kind::Float if self.name == "decimal" => Some(Handling::converted(cast("DOUBLE"), X)),
             // Its rounding can give a neighbour of the nearest float.
             Kind::Float if self.name == "double" && self.length().is_some() => {
@@ -294,8 +366,16 @@ impl Real<'_> {
             Kind::Time => "TIME(6)",
             _ => "DATETIME(6)",
         };
+        let is_moment = matches!(kind, Kind::DateTime | Kind::Timestamp);
         if self.is(&TEXTS) || self.is(&BINARIES) {
-            return Some(Handling { is_read_as_stored: true, ..Handling::converted(cast(usual), X) });
+            let column = if is_moment { self.moment_in_text() } else { cast(usual) };
+            return Some(Handling { is_read_as_stored: true, ..Handling::converted(column, X) });
+        }
+        if is_moment && self.is(&INTEGERS) {
+            let epoch = "TIMESTAMP '1970-01-01 00:00:00'";
+            let seconds = format!("(timestampdiff(MICROSECOND, {epoch}, {}) * 0.000001)", cast(usual));
+            let own = OwnType::new(format!("CAST({epoch} + INTERVAL {X} SECOND AS {usual})"), &seconds).lossless();
+            return Some(Handling::of(own, format!("floor({seconds})")));
         }
         // A computed time is cut, where MySQL would round it into the future.
         let digits =
@@ -303,6 +383,14 @@ impl Real<'_> {
         let computed =
             format!("({} - INTERVAL (microsecond({X}) % {}) MICROSECOND)", cast(usual), 10_u32.pow(6 - digits));
         Some(Handling { computed: computed.into(), ..Handling::converted(X, X) })
+    }
+
+    /// A cast alone would round nanoseconds, and on MariaDB pass over an offset.
+    fn moment_in_text(&self) -> String {
+        let text = self.as_ours(X);
+        let local = format!("regexp_substr({text}, '^[0-9-]{{10}}([T ][0-9:]{{5,8}}([.][0-9]{{1,6}}){{0,1}}){{0,1}}')");
+        let offset = format!("time_to_sec(concat(right({text}, 5), ':00')) * IF({text} LIKE '%-__:__', -1, 1)");
+        format!("(CAST({local} AS DATETIME(6)) - INTERVAL IF({text} REGEXP ':.*[+-]..:..$', {offset}, 0) SECOND)")
     }
 
     fn as_json(&self) -> Option<Handling> {

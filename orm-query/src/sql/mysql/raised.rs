@@ -14,6 +14,8 @@ pub enum Raised {
     TimeOutOfRange,
     /// `chr` was given a number that is no code point.
     NoCharacter,
+    /// A column would cut or respell a text that SQL computed.
+    TextWouldChange,
 }
 
 impl Raised {
@@ -23,6 +25,7 @@ impl Raised {
             Self::LongSortKey => "'orm_long_sort_key'",
             Self::TimeOutOfRange => "'orm_time_out_of_range'",
             Self::NoCharacter => "'orm_no_character'",
+            Self::TextWouldChange => "'orm_text_would_change'",
         }
     }
 
@@ -35,7 +38,7 @@ impl Raised {
     pub fn named_in(message: &str) -> Option<Self> {
         // Another overflow may quote an expression that has one of ours inside it.
         let (_, quoted) = message.split_once('\'').filter(|(_, quoted)| quoted.starts_with("exp("))?;
-        let all = [Self::LongSortKey, Self::TimeOutOfRange, Self::NoCharacter];
+        let all = [Self::LongSortKey, Self::TimeOutOfRange, Self::NoCharacter, Self::TextWouldChange];
         all.into_iter().find(|raised| quoted.contains(raised.name()))
     }
 }

@@ -34,6 +34,8 @@ pub struct ColumnType {
 /// The text that our SQL fails to cast, to refuse a value. The server's error quotes it.
 pub const WOULD_CHANGE: &str = "the column would cut or round the value";
 
+const DEFAULT_COLLATION: &str = "pg_catalog.\"default\"";
+
 /// Types whose values are numbers, and their usual names.
 const NUMBERS: [&str; 6] = ["int2", "int4", "int8", "numeric", "float4", "float8"];
 const TEXTS: [&str; 3] = ["text", "varchar", "bpchar"];
@@ -43,7 +45,7 @@ const HAS_MIN_AND_MAX: [&str; 9] = ["bpchar", "citext", "inet", "cidr", "interva
 impl ColumnType {
     /// What `column` needs, given that it has this type.
     pub fn adapt(&self, column: &ColumnDef) -> Adaptation {
-        let limit = self.limit().filter(|limit| !column.implies(limit));
+        let limit = self.limit().map(|limit| limit.for_kind(column.kind)).filter(|limit| !column.implies(limit));
         let handling = match (column.kind, column.structure) {
             (_, Structure::Array { element, .. }) if self.is_array => Some(self.array(element)),
             (Kind::Text, _) if self.is_array => Some(self.array_as_text()),
@@ -52,7 +54,13 @@ impl ColumnType {
             (kind, _) if self.is(&TEXTS) || self.is(&["citext"]) => Some(self.kept_as_text(kind)),
             (kind, structure) => self.as_other(kind, structure),
         };
-        Adaptation::new(limit, handling)
+        Adaptation { guard: self.guard().filter(|_| column.kind == Kind::Text), ..Adaptation::new(limit, handling) }
+    }
+
+    /// These cut text, or the spaces at its end, with no error.
+    fn guard(&self) -> Option<Template> {
+        let changes = format!("CAST(CAST({X} AS {}) AS text) <> ({X} COLLATE \"C\")", self.modified);
+        matches!(self.limit()?, Limit::Characters { .. } | Limit::Bytes { .. }).then(|| unless(&changes, X).into())
     }
 
     fn is(&self, names: &[&str]) -> bool {
@@ -112,6 +120,7 @@ impl ColumnType {
             labels: self.labels.clone().unwrap_or_default(),
             extremes: if has_min_and_max { Default::default() } else { extremes_as_arrays() },
             folds: self.labels.is_none(),
+            precedence: 2 * u8::from(self.is(&["citext"])) + u8::from(self.is(&["bpchar"])),
             ..OwnType::new(usual, &cast)
         };
         if let Some(collation) = &self.collation {
@@ -126,12 +135,15 @@ impl ColumnType {
         Some(Handling { column, loads_as_text, ..Handling::of(own, stored) })
     }
 
-    /// A column's collation follows it by itself. Only two Rust values that are compared with each other need telling.
+    /// A column's collation follows it by itself. Only the default one yields to any other, so the rest must be named.
     fn collated(&self, own: OwnType, collation: &str) -> OwnType {
-        if !self.collation_folds {
+        if collation == DEFAULT_COLLATION {
             return own;
         }
-        OwnType { from_usual: format!("(CAST({X} AS {}) COLLATE {collation})", self.sql).into(), folds: true, ..own }
+        let usual = format!("(CAST({X} AS text) COLLATE \"C\")").into();
+        let from_usual = format!("(CAST({X} AS {}) COLLATE {collation})", self.sql).into();
+        let precedence = if self.collation_folds { 2 } else { own.precedence };
+        OwnType { usual, from_usual, precedence, folds: own.folds || self.collation_folds, ..own }
     }
 
     /// `value`, but an error if the modifier would change it. `brackets` make the types those of arrays.
@@ -247,6 +259,15 @@ impl ColumnType {
                 let own = OwnType::new(cast(usual_type(kind)), X).lossless();
                 Handling { loads_as_text: false, ..Handling::of(own, X) }
             }
+            (Kind::Int, "numeric" | "float4" | "float8")
+            | (Kind::Date, "timestamp" | "timestamptz")
+            | (Kind::DateTime | Kind::Timestamp, "date") => {
+                Handling::of(OwnType::new(cast(usual_type(kind)), X).lossless().read_as_it_is(), X)
+            }
+            (Kind::DateTime | Kind::Timestamp, "int4" | "int8") => Handling::converted(
+                format!("CAST(to_timestamp({X}) AS {})", usual_type(kind)),
+                format!("floor(extract(epoch FROM {X}))"),
+            ),
             (Kind::Uuid, "bytea") => {
                 let own =
                     OwnType::new(format!("CAST(encode({X}, 'hex') AS uuid)"), format!("uuid_send({X})")).lossless();

@@ -27,7 +27,12 @@ pub(crate) fn change(
         // With a limit, MySQL must compute the subquery before it writes, and cannot merge it into the statement.
         SqlDialect::MySql | SqlDialect::MariaDb => Some(u64::MAX),
     };
-    check_given_values(tree.assignments.as_deref().unwrap_or_default(), tree.table, &tree.rows.sources, dialect)?;
+    check_given_values(
+        tree.assignments.as_deref().unwrap_or_default(),
+        tree.table,
+        (&tree.rows.sources, &tree.rows.ctes),
+        dialect,
+    )?;
     let tree = &*adapt::change(tree, proposed.map(|(id, _)| id), dialect)?;
     let staged = must_stage(tree, dialect).then(|| tree.staged(stage_limit));
     if staged.is_some() && tree.table.is_keyless() {
@@ -50,7 +55,7 @@ pub(crate) fn do_update(
     set: &[Assign],
 ) -> Result<()> {
     if let Some(table) = target.as_table() {
-        check_given_values(set, table, &[], out.dialect)?;
+        check_given_values(set, table, (&[], &[]), out.dialect)?;
     }
     let set = &*adapt::on_conflict(target, proposed, set, out.dialect)?;
     let mut renderer = Renderer::new(out);

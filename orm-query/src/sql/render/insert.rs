@@ -7,7 +7,7 @@ use crate::tree::{Assign, Conflict, InsertTree};
 use crate::{ColumnDef, Effect, Error, ErrorKind, Fill, KeySource, Result, Sql, SqlDialect, SqlWriter, TableDef};
 
 pub(crate) fn insert(tree: &InsertTree, dialect: SqlDialect) -> Result<Sql<'static>> {
-    check_given_values(&tree.assignments, tree.table, std::slice::from_ref(&tree.source), dialect)?;
+    check_given_values(&tree.assignments, tree.table, (std::slice::from_ref(&tree.source), &[]), dialect)?;
     let tree = &*adapt::insert(tree, dialect)?;
     let columns = Assign::columns(&tree.assignments, &tree.target)?;
     check_columns(tree.table, &columns)?;

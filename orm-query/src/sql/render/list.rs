@@ -61,8 +61,8 @@ impl Renderer<'_, '_> {
             && list.kinds.iter().all(|&kind| self.dialect.can_list(kind))
             && self.out.params.len() + count <= self.dialect.capabilities().max_params / 2;
         let item = |r: &mut Self, (at, value): (usize, &Value<'_>)| match operands.get(at).and_then(Node::own_type) {
-            Some(own) => r.spelled(&own.sought, |r, _| r.bind(value)),
-            None => r.bind(value),
+            Some(own) if !own.sought.changes_nothing() => r.spelled(&own.sought, |r, _| r.typed_value(value)),
+            _ => r.bind(value),
         };
         if is_short && width == 1 {
             return self.each(list.values.iter().map(|value| (0, value)), ", ", item);

@@ -12,10 +12,7 @@ impl Renderer<'_, '_> {
     pub(super) fn value(&mut self, scope: &Scope<'_>, node: &Node) -> Result<()> {
         match &node.op {
             Op::Column(id) => self.column(scope, *id),
-            Op::Value(value) => match self.dialect {
-                SqlDialect::Sqlite | SqlDialect::Postgres => self.bind(value),
-                SqlDialect::MySql | SqlDialect::MariaDb => self.mysql_typed_value(value),
-            },
+            Op::Value(value) => self.typed_value(value),
             Op::Invalid(flaw) => Err(flaw.error()),
             Op::Call(func, args) if !func.is_predicate() => self.call(scope, *func, args, node.shape.kind),
             Op::Scalar(select) => self.between("(", ")", |r| r.select(Some(scope), select, Outputs::Plain)),
@@ -27,6 +24,14 @@ impl Renderer<'_, '_> {
 
     pub(super) fn values(&mut self, scope: &Scope<'_>, nodes: &[Node]) -> Result<()> {
         self.each(nodes, ", ", |r, node| r.value(scope, node))
+    }
+
+    /// A Rust value whose type nothing beside it tells.
+    pub(super) fn typed_value(&mut self, value: &Value<'_>) -> Result<()> {
+        match self.dialect {
+            SqlDialect::Sqlite | SqlDialect::Postgres => self.bind(value),
+            SqlDialect::MySql | SqlDialect::MariaDb => self.mysql_typed_value(value),
+        }
     }
 
     pub(super) fn bind(&mut self, value: &Value<'_>) -> Result<()> {

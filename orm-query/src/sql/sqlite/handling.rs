@@ -93,7 +93,11 @@ impl ColumnType {
             Kind::Time => Some(converted("orm_time", X)),
             Kind::DateTime | Kind::Timestamp => Some(converted("orm_datetime", X)),
         };
-        Adaptation::new(limit, handling)
+        let is_guarded = column.kind == Kind::Text && limit == Some(Limit::NumericAffinity);
+        Adaptation {
+            guard: is_guarded.then(|| format!("orm_kept_text({X})").into()),
+            ..Adaptation::new(limit, handling)
+        }
     }
 
     fn has_other_layout(&self, kind: Kind) -> bool {
@@ -106,9 +110,12 @@ impl ColumnType {
 
     fn as_text(&self, structure: Structure, affinity: Affinity) -> Option<Handling> {
         let collated = self.collation.map(|collation| OwnType {
-            takes_any_value: true,
             is_lost_in_calls: true,
-            ..OwnType::new(X, format!("({X} COLLATE {collation})")).with_plain_parameters()
+            precedence: 1,
+            ..OwnType::new(format!("({X} COLLATE BINARY)"), format!("({X} COLLATE {collation})"))
+                .lossless()
+                .with_plain_parameters()
+                .read_as_it_is()
         });
         let plain = || collated.clone().unwrap_or_else(|| OwnType::new(X, X).lossless());
         let own = match structure {

@@ -4,6 +4,7 @@ mod handling;
 
 use rust_decimal::Decimal;
 
+pub use crate::data::table::is_respelled_number;
 pub use handling::ColumnType;
 
 use crate::Value;

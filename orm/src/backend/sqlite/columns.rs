@@ -2,20 +2,16 @@
 
 use orm_migrate::MARK;
 use orm_query::sql::sqlite::ColumnType;
-use orm_query::{ColumnDef, Decode, ErrorKind, Kind, Result, RowReader, SqlDialect, SqlWriter, TableDef, Value};
+use orm_query::{ColumnDef, Kind, Result, RowReader, SqlDialect, SqlWriter, TableDef, Value};
 
 use crate::ReadTx;
-use crate::backend::lookup::{adapted, found_of, lookup};
-use crate::clauses::names;
+use crate::backend::lookup::{adapted, found_of, lookup, rows_if_any, samples};
 
 /// A temporary table hides another, and its definition is elsewhere.
 const COLUMNS: &str = "SELECT c.name, c.type, coalesce(instr(s.sql, ?2), 0) > 0, \
     coalesce(s.type = 'view' OR s.sql LIKE '%collate%', TRUE) \
     FROM pragma_table_xinfo(?1) AS c LEFT JOIN sqlite_schema AS s ON s.name = ?1 COLLATE NOCASE \
     AND s.type IN ('table', 'view') AND NOT EXISTS (SELECT 1 FROM sqlite_temp_schema WHERE name = ?1 COLLATE NOCASE)";
-
-/// How many rows are looked at, at each end of a table that another tool made.
-const SAMPLED_ROWS: usize = 100;
 
 struct Found {
     real: ColumnType,
@@ -37,7 +33,9 @@ pub(super) async fn real_table(
             real.collation = collation(tx, table, column).await?;
         }
         if !real.is_ours && ColumnType::needs_samples(column) {
-            real.samples = samples(tx, table, column).await?;
+            // The newest rows first, where the table can tell which those are.
+            real.samples = samples(tx, table, column, dialect, " ORDER BY _rowid_ DESC").await?;
+            real.samples.extend(samples(tx, table, column, dialect, "").await?);
         }
         columns.push((column.name.to_owned(), real));
     }
@@ -59,28 +57,4 @@ async fn collation(tx: &mut ReadTx, table: &TableDef, column: &ColumnDef) -> Res
         [(_, true)] => Some("RTRIM"),
         _ => None,
     })
-}
-
-/// Values of the newest rows, where the table can tell which those are, and then of the oldest.
-async fn samples(tx: &mut ReadTx, table: &TableDef, column: &ColumnDef) -> Result<Vec<Value<'static>>> {
-    let mut samples = Vec::new();
-    for order in [" ORDER BY _rowid_ DESC", ""] {
-        let mut out = SqlWriter::new(SqlDialect::Sqlite);
-        names(out.push("SELECT "), [column]);
-        out.push(" FROM ").table(table).push(&format!("{order} LIMIT {SAMPLED_ROWS}"));
-        let rows = rows_if_any(tx, out.text, |row| row.rest()).await?;
-        samples.extend(rows.into_iter().flatten().filter(|value| !value.is_null()));
-    }
-    Ok(samples)
-}
-
-/// No rows if SQLite cannot run the query: a table may have no row ids, or a collation that only its maker has.
-async fn rows_if_any<R: Send + 'static>(tx: &mut ReadTx, query: String, decode: Decode<R>) -> Result<Vec<R>> {
-    match tx.fetch(&lookup(query, Vec::new()), decode).await {
-        Err(error) if matches!(error.kind(), ErrorKind::Database | ErrorKind::InvalidValue) => {
-            tx.clear_statement_failure();
-            Ok(Vec::new())
-        }
-        answer => answer,
-    }
 }

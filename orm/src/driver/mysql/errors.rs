@@ -78,6 +78,7 @@ fn of_raised(raised: Raised) -> Error {
         ),
         Raised::TimeOutOfRange => (ErrorKind::InvalidValue, "1441", "cannot compute a value: the time is out of range"),
         Raised::NoCharacter => (ErrorKind::InvalidValue, "1690", "cannot compute a value: the number is no character"),
+        Raised::TextWouldChange => (ErrorKind::InvalidValue, "1265", "the column would cut or change the text"),
     };
     Error::new(kind, message).with_code(code)
 }

@@ -2,9 +2,10 @@
 
 use orm_query::{Effect, Error, ErrorKind, KeySource, Result, Sql, Value};
 
+use super::batch::Batch;
 use super::statements::{KeyFirst, Statements};
 use crate::ReadTx;
-use crate::store::layout::{By, Form, Layout};
+use crate::store::layout::{By, Form, Layout, NewRows};
 use crate::store::new_key::NewKey;
 
 impl Statements {
@@ -25,6 +26,12 @@ impl Statements {
     ) -> Result<Option<NewKey>> {
         // A transaction that is spoiled already must stay so.
         tx.check_unspoiled()?;
+        for by in self.layout.constraints().filter(|&by| self.has_spellings(by)) {
+            let row = Batch::new(self, NewRows { form, values: &row, count: 1 });
+            if Box::pin(row.stored_key(tx, by)).await?.is_some() {
+                return Ok(None);
+            }
+        }
         let insert = self.insert_of(form);
         let sql = self.sql(&insert.one_unless_taken, row, &self.layout.key_outputs, Effect::WriteFew);
         match self.send_insert(tx, form, &sql).await {

@@ -106,6 +106,11 @@ impl Statements {
         }
     }
 
+    /// Whether a constraint on `by` can miss a row that has the same values, as another tool spelled them.
+    pub(super) fn has_spellings(&self, by: By) -> bool {
+        self.layout.matched(by).iter().any(|column| column.handling.is_some_and(|handling| handling.has_spellings()))
+    }
+
     /// A statement from cached text that finds rows by `values`.
     #[inline]
     pub(super) fn finding<'a>(

@@ -21,6 +21,39 @@ impl Statements {
         decode: Decode<R>,
     ) -> Result<R> {
         let row = Batch::new(self, row);
+        if !self.has_spellings(by) {
+            return self.upsert_by_constraint(tx, row, by, change, decode).await;
+        }
+        Box::pin(tx.atomically(async |tx| {
+            let Some(key) = row.stored_key(tx, by).await? else {
+                return self.upsert_by_constraint(tx, row, by, change, decode).await;
+            };
+            if let Some(update) = row.update(&key, change)? {
+                tx.run_sql(&update).await?;
+            }
+            self.read_back(tx, key, decode).await
+        }))
+        .await
+    }
+
+    async fn read_back<R: Send + 'static>(
+        &'static self,
+        tx: &mut ReadTx,
+        key: Vec<Value<'_>>,
+        decode: Decode<R>,
+    ) -> Result<R> {
+        let sql = self.find(By::Key, key, RowVersion::ForUpdate)?;
+        tx.fetch(&sql, decode).await?.pop().ok_or_else(|| self.layout.row_not_inserted())
+    }
+
+    async fn upsert_by_constraint<R: Send + 'static>(
+        &'static self,
+        tx: &mut ReadTx,
+        row: Batch<'_>,
+        by: By,
+        change: Assigned,
+        decode: Decode<R>,
+    ) -> Result<R> {
         let Some(steps) = self.backend.stepped_upsert() else {
             let sql = row.upsert(by, &change)?;
             return match tx.fetch(&sql, decode).await {
@@ -30,14 +63,23 @@ impl Statements {
         };
         tx.atomically(async |tx| {
             let key = upsert_in_steps(tx, steps, row, by, |key| row.update(key, change)).await?;
-            let sql = self.find(By::Key, key, RowVersion::ForUpdate)?;
-            tx.fetch(&sql, decode).await?.pop().ok_or_else(|| self.layout.row_not_inserted())
+            self.read_back(tx, key, decode).await
         })
         .await
     }
 
     pub async fn insert_or_overwrite(&'static self, tx: &mut ReadTx, rows: NewRows<'_>, by: By) -> Result<()> {
-        for part in Batch::new(self, rows).parts() {
+        let batch = Batch::new(self, rows);
+        if self.has_spellings(by) {
+            for row in batch.each_row().map(|values| Batch { values, rows: 1, ..batch }) {
+                match row.stored_key(tx, by).await? {
+                    Some(key) => _ = tx.run_sql(&row.overwrite(&key, by)?).await?,
+                    None => self.overwrite_part(tx, row, by).await?,
+                }
+            }
+            return Ok(());
+        }
+        for part in batch.parts() {
             let Some(rounds) = self.rounds(tx, part, by).await? else {
                 self.overwrite_part(tx, part, by).await?;
                 continue;
@@ -118,6 +160,14 @@ async fn upsert_in_steps(
 }
 
 impl<'a> Batch<'a> {
+    /// The key of the row that has this one's values of `by`, however those are spelled there.
+    pub(super) async fn stored_key(self, tx: &mut ReadTx, by: By) -> Result<Option<Vec<Value<'static>>>> {
+        let Statements { layout, .. } = self.statements;
+        let Some(wanted) = layout.pick_clashing(self.form, self.values, by) else { return Ok(None) };
+        let find = self.statements.find(by, wanted, RowVersion::Visible)?;
+        tx.fetch(&find, |row| row.rest()).await?.first().map(|row| layout.key_of(row)).transpose()
+    }
+
     fn upsert(self, by: By, change: &Assigned) -> Result<Sql<'a>> {
         let Statements { table, dialect, layout, .. } = self.statements;
         let (mut out, by) = (SqlWriter::new(*dialect), layout.matched(by));

@@ -124,6 +124,12 @@ macro_rules! field {
                     q.join(Sample, |other| other.n.eq(n) & other.v.eq(sample.v));
                     sample.n
                 });
+                let from_a_cte = select(|q| {
+                    let all = q.with(Sample.select(|s| (s.n, s.v)));
+                    let (n, value) = q.from(all);
+                    q.filter(value.eq(v()));
+                    n
+                });
                 let others = Sample.filter(|s| s.v.not_in([v()])).select(|s| s.n);
                 vec![
                     ("eq", numbers(Sample.filter(|s| s.v.eq(v()))).await),
@@ -133,6 +139,7 @@ macro_rules! field {
                     ("in a subquery", numbers(Sample.filter(|s| s.v.is_in(that_row()))).await),
                     ("a scalar subquery", numbers(Sample.filter(|s| s.v.eq(that_row().scalar()))).await),
                     ("a join with values", db.all(with_list).await.map(sorted)),
+                    ("a CTE", db.all(from_a_cte).await.map(sorted)),
                     ("a self join", db.all(with_itself).await.map(sorted)),
                 ]
             }
@@ -244,6 +251,9 @@ macro_rules! key_field {
                         db.run(async |tx| tx.upsert(KeyedId, &Keyed { n: -1, ..row.clone() }, |_, _| ()).await);
                     ways.push(("upsert", upserted.await.map(|row| Some(row.n))));
                     ways.push(("insert_unique", if_so(db.insert_unique(&row).await.map(|id| id.is_none()))));
+                    let overwritten = db.run(async |tx| tx.upsert_many(KeyedId, [row.clone()]).await).await;
+                    let copies = db.count(Keyed.filter(|k| k.n.eq(row.n))).await;
+                    ways.push(("upsert_many", if_so(overwritten.and(copies).map(|copies| copies == 1))));
                     ways.push(("replace", if_so(db.run(async |tx| tx.replace(&id, &row).await).await)));
                 }
                 ways.push(("delete", if_so(db.run(async |tx| tx.delete(&id).await).await)));

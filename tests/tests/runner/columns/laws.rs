@@ -195,8 +195,7 @@ impl<V: CanBeKey> Table<V> {
             script(db, &create("")).await;
         }
         for (n, key) in self.firsts() {
-            // A constraint cannot see through another tool's spelling of a value.
-            all_give(V::reach(db, key.clone(), has_constraint && spec.literals.is_empty()).await, &Some(*n), key)?;
+            all_give(V::reach(db, key.clone(), has_constraint).await, &Some(*n), key)?;
         }
         Ok(())
     }

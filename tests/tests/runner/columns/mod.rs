@@ -4,6 +4,7 @@ mod cases;
 mod changes;
 mod fields;
 mod laws;
+mod meeting;
 mod mysql;
 mod postgres;
 mod spec;

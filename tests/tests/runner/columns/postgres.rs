@@ -124,6 +124,7 @@ pub async fn specs(db: &Db) -> Vec<Spec> {
         on("UTCTime", "timestamp", INSTANTS),
         on("UTCTime", "second", INSTANTS).refusing("2030-12-31T23:59:59.5Z"),
         on("UTCTime", "text", INSTANTS).holding("'2024-02-29T10:00:00+02:00'"),
+        on("UTCTime", "int8", INSTANTS).refusing("2030-12-31T23:59:59.5Z").holding("1577934246"),
         on("UUID", "uuid", UUIDS),
         on("UUID", "bytea", UUIDS),
         on("UUID", "varchar(36)", UUIDS).holding("'A1B2C3D4-E5F6-4789-ABCD-EF0123456789'"),
