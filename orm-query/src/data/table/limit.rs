@@ -139,7 +139,7 @@ fn check_float(value: &Value<'_>, is_single: bool, places: Option<i32>) -> Optio
     let float = if let Value::Float(number) = value { Some(*number) } else { to_float(value) };
     let is_exact = |float: f64| match value {
         // Text is read back in its shortest form.
-        Value::Text(_) if is_single => (float as f32).to_string().parse() == Ok(float),
+        Value::Text(_) if is_single && (float as f32).to_string().parse() == Ok(float) => true,
         Value::Decimal(number) if to_decimal(&Value::Float(float)) != Some(*number) => false,
         _ => !is_single || f64::from(float as f32) == float,
     };
