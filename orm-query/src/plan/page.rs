@@ -1,7 +1,7 @@
 //! Keyset paging: each page starts after the sort keys of the last row of the page before.
 
 use super::cursor::Position;
-use super::ties::{break_ties, with_documents_as_text};
+use super::ties::{break_ties, sort_by_windows, with_documents_as_text};
 use super::{cursor, fingerprint, render};
 use crate::tree::{Func, Node, SelectTree, Sort};
 use crate::{Command, Dialect, Error, ErrorKind, Kind, Result, Value, text_form};
@@ -43,20 +43,26 @@ impl PageQuery {
         if let Some((_, position)) = &start {
             keep_earlier_order(&mut query.order, position);
         }
+        // The cursor counts the rows that tie, so they need a fixed order, but what fixes it need not be in the cursor.
+        let cursor_keys = query.order.len();
+        if !is_total {
+            sort_by_windows(&mut query);
+        }
         if !render::orders_documents(dialect) {
             query = with_documents_as_text(query, own_keys);
         }
         if !query.can_add_filter() {
             query = query.into_subquery();
         }
-        let kinds: Vec<Kind> = query.order.iter().map(|sort| sort.key().shape.kind).collect();
-        let marked = query.order.iter().map(|sort| sort.unsigned).collect();
+        let order = query.order.get(..cursor_keys).unwrap_or(&query.order);
+        let kinds: Vec<Kind> = order.iter().map(|sort| sort.key().shape.kind).collect();
+        let marked = order.iter().map(|sort| sort.unsigned).collect();
         if let Some((ties, position)) = &start {
             let values = values_of(position, &kinds, dialect).ok_or_else(cursor::invalid)?;
-            query.filters.extend(following(&query.order, values, !is_total));
+            query.filters.extend(following(order, values, !is_total));
             query.offset = (!is_total).then_some(*ties);
         }
-        let keys = query.order.iter().map(Sort::key).map(|key| Node::call(Func::Same, vec![key.clone()], key.shape));
+        let keys = order.iter().map(Sort::key).map(|key| Node::call(Func::Same, vec![key.clone()], key.shape));
         query.outputs.extend(keys);
         query.limit = Some(size.saturating_add(1));
         let size = usize::try_from(size).unwrap_or(usize::MAX);

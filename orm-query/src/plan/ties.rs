@@ -8,7 +8,7 @@ use crate::tree::{
     ColumnId, CteTree, Func, Join, Node, Op, Relation, SelectTree, Shape, Sort, SourceId, SourceTree, Visit,
 };
 
-/// Extends the order until only rows with the same outputs can tie. Returns whether no rows can.
+/// Extends the order until only rows that read the same values can tie. Returns whether no rows can.
 pub(super) fn break_ties(query: &mut SelectTree) -> bool {
     let ctes: Vec<&CteTree> = query.ctes.iter().collect();
     let (keys, is_total) = match identity(query, &ctes) {
@@ -23,6 +23,20 @@ pub(super) fn break_ties(query: &mut SelectTree) -> bool {
         }
     }
     is_total
+}
+
+/// Sorts the rows that still tie by their window functions, whose values can differ even between equal rows.
+pub(super) fn sort_by_windows(query: &mut SelectTree) {
+    for output in query.outputs.iter().filter(|output| output.has_window()) {
+        let key = if output.shape.kind == Kind::Text { exact(output) } else { output.clone() };
+        if !query.order.iter().any(|sort| sort.node == key) {
+            query.order.push(Sort::new(key, false));
+        }
+    }
+}
+
+fn exact(text: &Node) -> Node {
+    Node::call(Func::Exact, vec![text.clone()], text.shape)
 }
 
 /// Breaks ties by the text of JSON documents, which has an order everywhere. The first `own_keys` are the user's.
@@ -73,9 +87,9 @@ fn visible_differences(query: &SelectTree, ctes: &[&CteTree]) -> Vec<Node> {
     let mut keys: Vec<Node> = query.sources.iter().flat_map(of_source).collect();
     // Ties are counted in Rust, so the database must not take `a` for `A` either.
     let texts = query.order.iter().map(|sort| &sort.node).chain(&keys).filter(|key| key.shape.kind == Kind::Text);
-    let mut exact: Vec<Node> = texts.map(|text| Node::call(Func::Exact, vec![text.clone()], text.shape)).collect();
+    let mut texts: Vec<Node> = texts.map(exact).collect();
     keys.retain(|key| key.shape.kind != Kind::Text);
-    keys.append(&mut exact);
+    keys.append(&mut texts);
     keys
 }
 

@@ -9,6 +9,7 @@ use crate::support::*;
 every_backend!(
     pages_are_right_under_ties_and_nulls,
     any_query_can_be_paged,
+    equal_rows_that_a_window_tells_apart_are_paged_once,
     a_join_by_key_adds_no_sort_key,
     a_cursor_holds_keys_and_no_other_columns,
     text_that_a_collation_blurs_is_paged_once,
@@ -132,6 +133,25 @@ async fn any_query_can_be_paged(backend: Backend) {
     pages_are(&db, numbered, "1, 2, 3, 4").await;
     let legs = || Pet.select(|pet| pet.legs);
     pages_are(&db, legs().union_all(legs()), "2, 2, 3, 3, 4, 4, 4, 4").await;
+}
+
+async fn equal_rows_that_a_window_tells_apart_are_paged_once(backend: Backend) {
+    let db = backend.empty().await;
+    let numbered = select(|q| {
+        let parity = q.from(values((0..24_i64).map(|number| number % 2)));
+        q.window().order_by(parity.desc()).row_number()
+    });
+    let as_text = select(|q| {
+        let parity = q.from(values((0..24_i64).map(|number| number % 2)));
+        (q.window().order_by(parity.desc()).row_number() + 10).cast::<String>()
+    });
+    let expected: Vec<i64> = (13..=24).chain(1..=12).collect();
+    let texts: Vec<String> = expected.iter().map(|number| (number + 10).to_string()).collect();
+    for size in [1, 3, 5] {
+        assert_eq!(paged(&db, &numbered, size).await, expected);
+        assert_eq!(paged(&db, &numbered.clone().limit(15), size).await, expected[..15]);
+        assert_eq!(paged(&db, &as_text, size).await, texts);
+    }
 }
 
 async fn every_type_can_be_a_sort_key(backend: Backend) {
