@@ -13,7 +13,7 @@ impl Renderer<'_, '_> {
         // The renderer itself writes a computed group key as its least value, and does so from before the grouping.
         let is_group_key = scope.group.is_some() && !scope.keys_only;
         // A window function runs after grouping, and an aggregate before it.
-        let scope = &Scope { keys_only: scope.keys_only && aggregate.window.is_some(), ..*scope };
+        let scope = &if aggregate.window.is_some() { *scope } else { scope.ungrouped() };
         let tied = tied_to_its_query(scope, aggregate)?;
         let aggregate = tied.as_deref().unwrap_or(aggregate);
         let first = aggregate.args.first();
@@ -76,6 +76,7 @@ impl Renderer<'_, '_> {
     }
 
     fn window(&mut self, scope: &Scope<'_>, window: &WindowTree, func: Agg) -> Result<()> {
+        let scope = &Scope { wraps_derived: false, ..*scope };
         let frame = window.frame.filter(|_| func.uses_frame());
         self.push(" OVER (");
         let start = self.out.text.len();

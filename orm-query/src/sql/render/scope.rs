@@ -16,6 +16,8 @@ pub(super) struct Scope<'s> {
     pub group: Option<&'s GroupTree>,
     /// We are past `GROUP BY` and outside any aggregate.
     pub keys_only: bool,
+    /// A subquery's column must not be written bare here: see [`for_term`](Self::for_term).
+    pub wraps_derived: bool,
     pub in_join_condition: bool,
     pub hidden: Option<Hidden>,
     /// The first source is being written to, and goes by its table's name.
@@ -72,8 +74,18 @@ impl<'s> Scope<'s> {
         Self { hidden: Some(if sees_out { Hidden::Siblings } else { Hidden::Everything(dialect) }), ..*self }
     }
 
+    /// This scope, for one output or sort key.
+    ///
+    /// In a window function, and beside one or an aggregate, MariaDB swaps a merged subquery's column for the expression
+    /// behind it. That is not NULL where an outer join found no match, and the query's other uses of the column go wrong
+    /// too. Inside a function of its own, the column is left alone.
+    pub fn for_term(&self, dialect: SqlDialect, node: &Node) -> Self {
+        let may_summarize = || node.as_column().is_none() && (self.keys_only || node.has_window());
+        Self { wraps_derived: dialect == SqlDialect::MariaDb && may_summarize(), ..*self }
+    }
+
     pub fn ungrouped(&self) -> Self {
-        Self { keys_only: false, ..*self }
+        Self { keys_only: false, wraps_derived: false, ..*self }
     }
 
     fn chain(&self) -> impl Iterator<Item = &Scope<'s>> {

@@ -62,7 +62,8 @@ impl Renderer<'_, '_> {
         if let Some(group) = tree.group.as_ref().filter(|group| !group.keys.is_empty()) {
             self.group_by(scope, &group.keys)?;
         }
-        self.clause(grouped, " HAVING ", tree.group.as_ref().map_or(&[], |group| &group.having))?;
+        let having = &Scope { wraps_derived: self.dialect == SqlDialect::MariaDb, ..*grouped };
+        self.clause(having, " HAVING ", tree.group.as_ref().map_or(&[], |group| &group.having))?;
         if !tree.order.is_empty() {
             self.order_by(grouped, &tree.order)?;
         }
@@ -104,7 +105,8 @@ impl Renderer<'_, '_> {
             self.push("1");
         }
         for (at, node) in nodes.iter().enumerate() {
-            self.push(if at > 0 { ", " } else { "" }).value(scope, node)?;
+            let own = &scope.for_term(self.dialect, node);
+            self.push(if at > 0 { ", " } else { "" }).value(own, node)?;
             match purpose {
                 Outputs::Result => self.out.outputs.push(scope.table_column(node.unconverted())),
                 Outputs::Named => _ = self.numbered(" AS c", at),

@@ -59,6 +59,9 @@ impl Renderer<'_, '_> {
         match scope.find(id)? {
             Place::Table { alias: Some(alias), def, .. } => _ = self.alias(alias).push(".").out.ident(def.name),
             Place::Table { alias: None, table, def } => _ = self.out.ident(table).push(".").ident(def.name),
+            Place::Derived { alias, index } if scope.wraps_derived => {
+                self.push("COALESCE(").alias(alias).numbered(".c", index).push(")");
+            }
             Place::Derived { alias, index } => _ = self.alias(alias).numbered(".c", index),
             Place::Key { scope, index, key } => return self.computed_key(&scope, index, key),
             Place::Proposed { how: Proposed::Excluded, def, .. } => {
@@ -149,7 +152,7 @@ impl Renderer<'_, '_> {
     }
 
     pub(super) fn sorts(&mut self, scope: &Scope<'_>, order: &[Sort]) -> Result<()> {
-        self.each(order, ", ", |r, sort| r.sort(scope, sort))
+        self.each(order, ", ", |r, sort| r.sort(&scope.for_term(r.dialect, &sort.node), sort))
     }
 
     fn sort(&mut self, scope: &Scope<'_>, sort: &Sort) -> Result<()> {

@@ -18,6 +18,9 @@ every_backend!(
     a_constant_null_is_no_distinct_value,
     a_subquery_under_a_window_sees_its_own_row,
     a_change_can_read_its_table_where_that_makes_no_difference,
+    an_unmatched_subquery_is_null_in_and_beside_a_window,
+    an_unmatched_subquery_is_null_beside_an_aggregate,
+    a_filter_sees_a_subquerys_column_that_a_window_reads,
     windows_give_the_same_rows_each_time,
     the_extremes_of_a_windows_own_key_are_those_of_its_frame,
 );
@@ -116,6 +119,49 @@ async fn a_subquery_under_a_window_sees_its_own_row(backend: Backend) {
         })
     });
     assert_eq!(db.all(per_group.limit(2).offset(1)).await.unwrap(), [(20, Some(4)), (10, Some(3))]);
+}
+
+async fn an_unmatched_subquery_is_null_in_and_beside_a_window(backend: Backend) {
+    let db = with_amounts(backend, &[1, 9, 2]).await;
+    let query = select(|q| {
+        let item = q.from(Item);
+        let (_, five) = q.left_join(Item.select(|i| (i.amount + 1, val(5_i64))), |(next, _)| next.eq(item.amount));
+        let by_id = q.window().order_by(item.id.desc());
+        q.order_by(item.id.desc());
+        (by_id.lag(five, 1), by_id.sum(five), by_id.row_number() + five)
+    });
+    assert_eq!(
+        db.all(query).await.unwrap(),
+        [(None, Some(5), Some(6)), (Some(5), Some(5), None), (None, Some(5), None)]
+    );
+}
+
+async fn an_unmatched_subquery_is_null_beside_an_aggregate(backend: Backend) {
+    let db = with_amounts(backend, &[1, 9, 2]).await;
+    let groups = |least: Option<i64>| {
+        select(|q| {
+            let item = q.from(Item);
+            let (_, five) = q.left_join(Item.select(|i| (i.amount + 1, val(5_i64))), |(next, _)| next.eq(item.amount));
+            q.group_by(five, |g, five| {
+                g.having(least.map_or(val(true).per_group(), |least| (five + count_rows()).ge(least)));
+                g.order_by((five + count_rows()).asc());
+                (count_rows(), five + count_rows())
+            })
+        })
+    };
+    assert_eq!(db.all(groups(None)).await.unwrap(), [(2, None), (1, Some(6))]);
+    assert_eq!(db.all(groups(Some(0))).await.unwrap(), [(1, Some(6))]);
+}
+
+async fn a_filter_sees_a_subquerys_column_that_a_window_reads(backend: Backend) {
+    let db = with_amounts(backend, &[1, 2, 3]).await;
+    let query = select(|q| {
+        let amount = q.from(Item.select(|i| i.amount));
+        q.filter(Item.order_by(|i| i.id.asc()).select(|_| amount).scalar().gt(1));
+        q.order_by(amount.asc());
+        (amount, q.window().order_by(amount.asc()).first_value(amount))
+    });
+    assert_eq!(db.all(query).await.unwrap(), [(2, Some(2)), (3, Some(2))]);
 }
 
 async fn a_change_can_read_its_table_where_that_makes_no_difference(backend: Backend) {
