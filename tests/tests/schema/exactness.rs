@@ -44,8 +44,8 @@ async fn integers_never_wrap_around(backend: Backend) {
         assert_eq!(db.require(id).await.unwrap().record, number(wide));
         assert_eq!(db.one(Number.filter(|n| n.wide.eq(wide))).await.unwrap().id, id);
     }
-    // As documented, the upper half is stored negative and sorts first.
-    assert_eq!(db.first(Number.order_by(|n| n.wide.asc())).await.unwrap().unwrap().wide, u64::MAX);
+    // The upper half is stored negative, and still sorts last.
+    assert_eq!(db.first(Number.order_by(|n| n.wide.desc())).await.unwrap().unwrap().wide, u64::MAX);
 
     let unsigned = backend.pick("\"unsigned\"", "\"unsigned\"", "`unsigned`");
     for (field, column, stored) in

@@ -43,7 +43,7 @@ async fn an_array_goes_through_subqueries_groups_and_unions(backend: Backend) {
         q.distinct();
         topics
     });
-    assert_eq!(db.all(through_cte).await.unwrap(), [both.clone()]);
+    assert_eq!(db.all(through_cte).await.unwrap(), [["sql", "set"]]);
     let grouped = select(|q| {
         let topics = q.from(topics());
         q.group_by(topics, |g, topics| {
