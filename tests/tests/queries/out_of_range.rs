@@ -18,7 +18,7 @@ async fn no_subtraction_wraps_around(backend: Backend) {
     for query in overflows {
         fails(&db, query, ErrorKind::InvalidValue, "range").await;
     }
-    let edges = Tally.select(|t| (t.hits - t.misses, t.misses - 1 - t.hits, t.hits - t.hits));
+    let edges = Tally.select(|t| (t.hits - t.misses, t.misses - 1 - t.hits, t.hits - i64::MIN));
     assert_eq!(db.one(edges).await.unwrap(), (i64::MIN, i64::MAX, 0));
 }
 
