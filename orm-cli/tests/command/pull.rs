@@ -15,6 +15,8 @@ every_backend!(data: chinook_is_pulled);
 quirk_of!(sqlite: a_table_that_the_language_refuses_is_left_alone);
 quirk_of!(postgres: counters_beside_the_key_reach_a_new_database);
 every_backend!(needs(UnvalidatedConstraints): what_is_not_valid_is_a_comment);
+quirk_of!(postgres: a_table_with_no_columns_is_an_entity);
+quirk_of!(mysql: a_binary_enum_keeps_its_collation_and_default);
 quirk_of!(mysql: a_counter_in_a_composite_key_is_a_comment, a_redefined_column_keeps_its_details);
 
 pub const INCLUDE: &str = r#"include "schema.orm""#;
@@ -187,6 +189,34 @@ async fn a_table_that_the_language_refuses_is_left_alone(backend: Backend) {
     script(&db, sql).await;
     let schema = pull(&db).1;
     assert!(["\nB", "\nC\n", "\nLineBreak"].iter().all(|entity| schema.contains(entity)), "{schema}");
+}
+
+async fn a_table_with_no_columns_is_an_entity(backend: Backend) {
+    let db = backend.empty().await;
+    script(&db, "CREATE TABLE bare ()").await;
+    assert_eq!(pull(&db).1, "Bare !nokey\n");
+}
+
+async fn a_binary_enum_keeps_its_collation_and_default(backend: Backend) {
+    let (db, fresh) = (backend.empty().await, backend.empty().await);
+    let table = "CREATE TABLE t (id int PRIMARY KEY, e enum('a', 'A') COLLATE `binary` DEFAULT 'A',
+        s set('it''s', 'é') COLLATE `binary` DEFAULT 'it''s,é', n set('a') COLLATE `binary` DEFAULT '')";
+    script(&db, &format!("{table}; INSERT INTO t (id, e) VALUES (1, 'a')")).await;
+    let (project, schema) = pull(&db);
+    assert!(schema.contains(r#"collate=binary default="'A'""#), "{schema}");
+    // Release `2e8cbe7` pulled what MySQL shows.
+    if db.dialect() == orm::Dialect::MySql {
+        project.write("schema.orm", schema.replace(" collate=binary", "").replace(r#""'A'""#, r#""'0x41'""#));
+        project.expect(0, "migrate --check --schema schema.orm");
+    }
+    project.write("schema.orm", schema.replace(" Maybe", ""));
+    for db in [&db, &fresh] {
+        project.expect(0, &format!("migrate --schema schema.orm --database {}", db.url()));
+        script(db, "INSERT INTO t (id) VALUES (2)").await;
+        let added = "SELECT hex(e), hex(CONCAT(s)), hex(CONCAT(n)), collation(e), collation(s) FROM t WHERE id = 2";
+        assert_eq!(rows(db, added).await, [["41", "697427732CC3A9", "", "binary", "binary"]]);
+    }
+    assert_eq!(rows(&db, "SELECT hex(e) FROM t WHERE id = 1").await, [["61"]]);
 }
 
 async fn a_redefined_column_keeps_its_details(backend: Backend) {

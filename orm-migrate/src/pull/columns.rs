@@ -30,10 +30,6 @@ pub fn describe(mut model: Model, catalog: &Catalog) -> Result<(Model, Vec<Strin
             if (refers && !references) || wanted.has_collation_of(live, dialect) || field.collation.is_some() {
                 return;
             }
-            // MySQL shows none for a binary enum, where `collate=default` would mean the database's.
-            if live.collation.is_none() && catalog.default_collation.is_some() {
-                return;
-            }
             if field.element.unwrap_or(field.storage) == Storage::Text || field.sql_type.is_some() {
                 field.collation = Some(live.collation.clone().map_or(Collation::Default, Collation::Named));
                 has_changed = true;

@@ -9,7 +9,7 @@ use orm_migrate::{
     ObjectKind, SqlType, Table,
 };
 
-use super::defaults::may_be_garbled;
+use super::defaults::{label_from_hex, may_be_garbled};
 use super::escapes::{expression, in_standard_quotes};
 use crate::backend::migration::{Tables, read_only_sql};
 use crate::{Dialect, ReadTx, Result};
@@ -139,6 +139,9 @@ fn column(described: [String; 10], dialect: Dialect) -> Column {
     } else {
         Some(format!("'{}'", default.replace('\'', "''")))
     };
+    // MySQL shows no collation for a binary enum or set, and its default in hexadecimal.
+    let has_binary_labels = collation.is_empty() && ["enum(", "set("].iter().any(|start| sql_type.starts_with(start));
+    let exact_default = default.as_deref().filter(|_| has_binary_labels).and_then(label_from_hex);
     let content = Content::from_comment(&comment);
     let on_update = extra.split_once("ON UPDATE ").and_then(|(_, rest)| rest.split([' ', ',']).next());
     let clauses = [
@@ -153,11 +156,12 @@ fn column(described: [String; 10], dialect: Dialect) -> Column {
         sql_type: content.map_or(sql_type.clone(), |content| content.mark(&sql_type)),
         nullable: nullable == "YES",
         default,
+        exact_default,
         default_form: if is_computed { DefaultForm::Expression } else { DefaultForm::Literal },
         generated: present(expression(generated, dialect)),
         is_virtual: extra.contains("VIRTUAL"),
         counter: extra.contains("AUTO_INCREMENT").then_some(Counter::Identity),
-        collation: present(collation),
+        collation: if has_binary_labels { Some("binary".into()) } else { present(collation) },
         extra: clauses.into_iter().flatten().collect::<Vec<_>>().join(" "),
         ..Column::default()
     };

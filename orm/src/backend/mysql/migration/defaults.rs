@@ -16,6 +16,12 @@ pub(super) fn may_be_garbled(column: &Column, dialect: Dialect) -> bool {
     })
 }
 
+/// `'A'` for `'0x41'`.
+pub(super) fn label_from_hex(shown: &str) -> Option<String> {
+    let label = String::from_utf8(unhex(shown.strip_prefix("'0x")?.strip_suffix('\'')?)).ok()?;
+    Some(format!("'{}'", label.replace('\'', "''")))
+}
+
 /// True if the table has any.
 pub(super) async fn read_exact_defaults(tx: &mut Tx, table: &mut Table) -> Result<bool> {
     let mut has_read = false;
