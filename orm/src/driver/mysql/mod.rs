@@ -4,6 +4,7 @@ mod connect;
 mod endpoint;
 mod errors;
 mod relayed;
+mod reuse;
 mod session;
 mod sort_room;
 mod stop;
@@ -90,6 +91,7 @@ impl MySql {
             self.check_placeholders(&text, sql.params.len()).await?;
         }
         let is_kept = self.repeats_windows || !lex(&text, self.about.dialect).any(|token| token.is("OVER"));
+        let is_kept = is_kept && (self.about.dialect != Dialect::MariaDb || reuse::mariadb_can_repeat(sql));
         Ok(self.connection.fetch_many(sqlx_core::query::query_with(AssertSqlSafe(text), arguments).persistent(is_kept)))
     }
 

@@ -22,6 +22,7 @@ every_backend!(
     an_unmatched_subquery_is_null_beside_an_aggregate,
     a_filter_sees_a_subquerys_column_that_a_window_reads,
     windows_give_the_same_rows_each_time,
+    a_source_that_is_sorted_by_a_subquery_can_be_read_again,
     the_extremes_of_a_windows_own_key_are_those_of_its_frame,
 );
 
@@ -220,4 +221,17 @@ async fn windows_give_the_same_rows_each_time(backend: Backend) {
     for rows in thrice.await.unwrap() {
         assert_eq!(rows, [(3, Some(60), Some(20)), (1, Some(10), None), (2, Some(30), Some(10))]);
     }
+}
+
+async fn a_source_that_is_sorted_by_a_subquery_can_be_read_again(backend: Backend) {
+    let db = with_amounts(backend, &[30, 10, 20]).await;
+    let query = select(|q| {
+        let by_rank = Item.order_by(|i| Item.filter(|other| other.amount.lt(i.amount)).count().asc());
+        let amount = q.from(by_rank.limit(2).select(|i| i.amount));
+        q.filter(amount.is_in(Item.select(|i| i.amount * 2 - amount)));
+        q.order_by(amount.asc());
+        amount
+    });
+    let twice = db.read(async |tx| Ok([tx.all(&query).await?, tx.all(&query).await?]));
+    assert_eq!(twice.await.unwrap(), [[10, 20], [10, 20]]);
 }
