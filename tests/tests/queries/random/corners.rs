@@ -146,12 +146,12 @@ async fn an_unmatched_subquery_is_null_beside_an_aggregate(backend: Backend) {
             q.group_by(five, |g, five| {
                 g.having(least.map_or(val(true).per_group(), |least| (five + count_rows()).ge(least)));
                 g.order_by((five + count_rows()).asc());
-                (five, five + count_rows())
+                (count_rows(), five + count_rows())
             })
         })
     };
-    assert_eq!(db.all(groups(None)).await.unwrap(), [(None, None), (Some(5), Some(6))]);
-    assert_eq!(db.all(groups(Some(0))).await.unwrap(), [(Some(5), Some(6))]);
+    assert_eq!(db.all(groups(None)).await.unwrap(), [(2, None), (1, Some(6))]);
+    assert_eq!(db.all(groups(Some(0))).await.unwrap(), [(1, Some(6))]);
 }
 
 async fn a_filter_sees_a_subquerys_column_that_a_window_reads(backend: Backend) {
