@@ -36,6 +36,8 @@ case ${1:-} in
     : "${ORM_TEST_POSTGRES:?set it as for the rest of the suite}"
     list_binaries "$PWD/tests/"
     start postgres 19532
+    # This server is thrown away, and each test's database would cost it a sync.
+    psql -Xq -h 127.0.0.1 -p 19532 -U postgres -c 'ALTER SYSTEM SET fsync = off' -c 'SELECT pg_reload_conf()' > /dev/null
     start pgbouncer 19632 19532
     export ORM_TEST_POSTGRES="postgres://postgres@127.0.0.1:19632/postgres?pgbouncer=true"
     filter=::postgres
