@@ -66,9 +66,13 @@ impl Renderer<'_, '_> {
     }
 
     /// Once MySQL has merged a left-joined subquery into its query, date functions see the times that the subquery
-    /// computes even in rows that found no match.
-    pub(super) fn no_merge_hint(&mut self, scope: &Scope<'_>) -> Result<()> {
-        let is_at_risk = |source: &SourceTree| source.join == Join::Left && may_compute_time(source);
+    /// computes even in rows that found no match. And `HAVING` misreads, or cannot find, a key that any such computes.
+    pub(super) fn no_merge_hint(&mut self, scope: &Scope<'_>, tree: &SelectTree) -> Result<()> {
+        let tested_keys = tree.group.iter().filter(|group| !group.having.is_empty()).flat_map(|group| &group.keys);
+        let is_at_risk = |source: &SourceTree| {
+            (source.join == Join::Left && may_compute_time(source))
+                || tested_keys.clone().any(|key| may_be_computed_by(key, source))
+        };
         if !scope.sources.iter().any(is_at_risk) {
             return Ok(());
         }
@@ -79,6 +83,19 @@ impl Renderer<'_, '_> {
                 Ok(())
             })
         })
+    }
+}
+
+/// Whether `key` is a column of `source` that may be more than a table's own.
+fn may_be_computed_by(key: &Node, source: &SourceTree) -> bool {
+    let Some(id) = key.as_column().filter(|id| id.source == source.id) else { return false };
+    match &source.relation {
+        Relation::Select(select) => {
+            let is_column = select.outputs.get(id.index).is_some_and(|output| output.as_column().is_some());
+            !is_column || select.sources.iter().any(|inner| inner.as_table().is_none())
+        }
+        Relation::Cte(_) | Relation::Raw(_) => true,
+        Relation::Table(_) | Relation::Values(_) | Relation::Compound { .. } => false,
     }
 }
 

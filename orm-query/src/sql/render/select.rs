@@ -53,7 +53,7 @@ impl Renderer<'_, '_> {
         self.with(scope)?;
         self.push("SELECT ");
         if self.dialect == SqlDialect::MySql {
-            self.no_merge_hint(scope)?;
+            self.no_merge_hint(scope, tree)?;
         }
         self.push(if tree.distinct { "DISTINCT " } else { "" });
         self.outputs(grouped, &tree.outputs, outputs)?;
@@ -62,8 +62,7 @@ impl Renderer<'_, '_> {
         if let Some(group) = tree.group.as_ref().filter(|group| !group.keys.is_empty()) {
             self.group_by(scope, &group.keys)?;
         }
-        let having =
-            &Scope { wraps_derived: matches!(self.dialect, SqlDialect::MySql | SqlDialect::MariaDb), ..*grouped };
+        let having = &Scope { wraps_derived: self.dialect == SqlDialect::MariaDb, ..*grouped };
         self.clause(having, " HAVING ", tree.group.as_ref().map_or(&[], |group| &group.having))?;
         if !tree.order.is_empty() {
             self.order_by(grouped, &tree.order)?;

@@ -59,11 +59,6 @@ impl Renderer<'_, '_> {
         match scope.find(id)? {
             Place::Table { alias: Some(alias), def, .. } => _ = self.alias(alias).push(".").out.ident(def.name),
             Place::Table { alias: None, table, def } => _ = self.out.ident(table).push(".").ident(def.name),
-            // In `HAVING`, MySQL finds a key that a merged subquery computes only inside an aggregate.
-            Place::Derived { alias, index } if scope.wraps_derived && self.dialect == SqlDialect::MySql => {
-                let is_own_key = scope.keys_only && alias >= scope.first_alias;
-                self.push(if is_own_key { "min(" } else { "(" }).alias(alias).numbered(".c", index).push(")");
-            }
             Place::Derived { alias, index } if scope.wraps_derived => {
                 self.push("COALESCE(").alias(alias).numbered(".c", index).push(")");
             }
