@@ -72,9 +72,13 @@ impl Statements {
         let batch = Batch::new(self, rows);
         if self.has_spellings(by) {
             for row in batch.each_row().map(|values| Batch { values, rows: 1, ..batch }) {
-                match row.stored_key(tx, by).await? {
-                    Some(key) => _ = tx.run_sql(&row.overwrite(&key, by)?).await?,
-                    None => self.overwrite_part(tx, row, by).await?,
+                // The row that was found may be gone by the time of the update.
+                let is_overwritten = match row.stored_key(tx, by).await? {
+                    Some(key) => tx.run_sql(&row.overwrite(&key, by)?).await?.rows > 0,
+                    None => false,
+                };
+                if !is_overwritten {
+                    self.overwrite_part(tx, row, by).await?;
                 }
             }
             return Ok(());
